@@ -1,0 +1,1 @@
+"""One module for each command: `SUMMARY`, `add_arguments`, `run` and `show`."""

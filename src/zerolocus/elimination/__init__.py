@@ -1,0 +1,1 @@
+"""Geometric resolutions and what is computed from them."""

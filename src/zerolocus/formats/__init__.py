@@ -1,0 +1,1 @@
+"""Text and foreign objects in, text out."""

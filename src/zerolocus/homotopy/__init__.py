@@ -1,0 +1,1 @@
+"""Start systems, path tracking, endgames and certification."""

@@ -1,0 +1,1 @@
+"""Sparse overdetermined systems of very high degree."""

@@ -1,0 +1,1 @@
+"""Systems, polynomials, programs and the vocabulary that every layer shares."""

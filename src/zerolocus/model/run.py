@@ -1,0 +1,77 @@
+"""What one call shares among its engines: seed, threads, deadline and progress."""
+
+import math
+import os
+import random
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+
+from zerolocus.model.errors import InputError, TimeLimitError
+
+ProgressListener = Callable[[str, int, int | None], None]
+progress_listener: ContextVar[ProgressListener | None] = ContextVar("progress", default=None)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
+    """An option's value as an int, or an error that names the option."""
+    if isinstance(value, Integral) and least <= int(value) <= (math.inf if most is None else most):
+        return int(value)
+    span = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number {span}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Run:
+    seed: int = 0
+    threads: int = 1
+    deadline: float = math.inf
+
+    @classmethod
+    def start(
+        cls, seed: int = 0, threads: int | None = None, timeout: float | None = None
+    ) -> "Run":
+        """Check the options that every command takes, and start the clock."""
+        if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
+            raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+        return cls(
+            whole_number("seed", seed, 0),
+            available_cores() if threads is None else whole_number("threads", threads, 1, 4096),
+            math.inf if timeout is None else time.monotonic() + timeout,
+        )
+
+    def random(self, purpose: str) -> random.Random:
+        """A generator fixed by the seed and the purpose, whatever else has drawn numbers."""
+        return random.Random(f"{self.seed:x}/{purpose}")
+
+    def fork(self, purpose: str) -> "Run":
+        """The same run with independent random choices."""
+        return replace(self, seed=self.random(purpose).getrandbits(64))
+
+    def within(self, seconds: float) -> "Run":
+        """The same run, with at most this long left."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def check(self) -> None:
+        """Raise TimeLimitError once the deadline has passed."""
+        if time.monotonic() > self.deadline:
+            raise TimeLimitError("the time allowed ran out")
+
+    def progress(self, stage: str, done: int, total: int | None = None) -> None:
+        """Report progress to the terminal, if one listens, and check the deadline."""
+        listener = progress_listener.get()
+        if listener is not None:
+            listener(stage, done, total)
+        self.check()

@@ -1,0 +1,1 @@
+"""Exact real root counts for circuits."""

@@ -1,0 +1,1 @@
+"""Lattices, monomial maps, polytopes, mixed cells and the decomposition tree."""
