@@ -1,0 +1,3 @@
+from zerolocus.cli.main import entry_point
+
+entry_point()

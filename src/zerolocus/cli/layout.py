@@ -1,0 +1,21 @@
+"""Pieces of the answers that people read."""
+
+import textwrap
+from collections.abc import Sequence
+
+from zerolocus.model.result import Result
+
+
+def headline(result: Result) -> str:
+    """The summary and the guarantee on one line, then the reason if there is one."""
+    line = f"{result.summary()}; {result.guarantee}"
+    return f"{line}\n{textwrap.fill(result.reason, 100)}" if result.reason else line
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Right-aligned columns."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    return "\n".join(
+        "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in (header, *rows)
+    )

@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from zerolocus.cli.arguments import run_options
+from zerolocus.cli.layout import headline
+from zerolocus.model.system import System
+
+if TYPE_CHECKING:
+    from zerolocus.commands.solution_set import SolutionSet
+
+SUMMARY = "all isolated complex solutions, certified"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--torus", action="store_true", help="only solutions without a zero coordinate")
+    add("--real", action="store_true", help="only real solutions")
+    add("--positive", action="store_true", help="only solutions with positive coordinates")
+    add("--digits", type=int, metavar="D", help="give D correct digits of every coordinate")
+    add("--all", action="store_true", help="do not shorten a long table")
+
+
+def run(system: System, arguments: Namespace) -> SolutionSet:
+    from zerolocus.commands.solve import solve
+
+    return solve(
+        system,
+        torus=arguments.torus,
+        real=arguments.real,
+        positive=arguments.positive,
+        digits=arguments.digits,
+        **run_options(arguments),
+    )
+
+
+def show(result: SolutionSet, arguments: Namespace) -> str:
+    from zerolocus.cli.solution_table import solution_table
+
+    if not result.solutions:
+        return headline(result)
+    complete = arguments.all or arguments.output is not None
+    listing = solution_table(
+        result.variables, result.solutions, digits=arguments.digits, complete=complete
+    )
+    return f"{headline(result)}\n\n{listing}"

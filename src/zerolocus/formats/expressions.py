@@ -1,0 +1,227 @@
+"""The expression grammar that every text format shares. It keeps its own stack: no recursion."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from zerolocus.formats.assembly import Assembly, Quotient
+from zerolocus.formats.tokens import SUPERSCRIPTS, Text, Token
+from zerolocus.model.errors import InputError, RefusalError
+from zerolocus.model.limits import MAX_NESTING
+from zerolocus.model.numbers import IMAGINARY_UNIT, parse_rational
+
+_FUNCTIONS = frozenset(
+    [
+        "abs",
+        "acos",
+        "arccos",
+        "arcsin",
+        "arctan",
+        "asin",
+        "atan",
+        "conj",
+        "cos",
+        "cosh",
+        "cot",
+        "exp",
+        "ln",
+        "log",
+        "max",
+        "min",
+        "sin",
+        "sinh",
+        "sqrt",
+        "tan",
+        "tanh",
+    ]
+)
+_PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
+_COMPARISONS = {"<", ">", "<=", ">=", "≤", "≥", "!=", "≠"}
+
+
+@contextmanager
+def located(text: Text, offset: int) -> Iterator[None]:
+    """Give a place to the errors raised without one."""
+    try:
+        yield
+    except (InputError, RefusalError) as error:
+        raise _placed(error, text, offset) from None
+
+
+def _placed(error: InputError | RefusalError, text: Text, offset: int) -> Exception:
+    if isinstance(error, RefusalError):
+        return RefusalError(str(text.error(str(error), offset)))
+    return error if error.line else text.error(error.cause, offset)
+
+
+@dataclass
+class _Sum:
+    """What has been read inside one pair of brackets."""
+
+    bracket: Token | None = None
+    terms: list[Quotient] = field(default_factory=list)
+    product: Quotient | None = None
+    dividing: Token | None = None
+    negative: bool = False
+    bases: list[tuple[Quotient, bool, Token]] = field(default_factory=list)
+    """Bases that wait for their exponents, each with its sign and its `^`."""
+
+
+class ExpressionReader:
+    def __init__(
+        self, text: Text, assembly: Assembly, imaginary_units: Collection[str] = ("I",)
+    ) -> None:
+        self.text = text
+        self.assembly = assembly
+        self.imaginary_units = imaginary_units
+        self.introduced: dict[str, Token] = {}
+        """Where each undeclared name first stands."""
+        self.exponent_letters: dict[str, Token] = {}
+        """The first number like 2e-3, by the name that it could also contain."""
+        self._numbers: dict[str, Quotient] = {}
+        self._offset = 0
+
+    def equation(self, tokens: list[Token]) -> Quotient:
+        """`left = right` as left - right, or an expression alone."""
+        signs = [k for k, token in enumerate(tokens) if token.kind == "="]
+        if not signs:
+            return self.expression(tokens)
+        if len(signs) > 1:
+            raise self.text.error("an equation has one '=' only", tokens[signs[1]].offset)
+        left, sign, right = tokens[: signs[0]], tokens[signs[0]], tokens[signs[0] + 1 :]
+        if not left or not right:
+            raise self.text.error(f"nothing {'follows' if left else 'precedes'} '='", sign.offset)
+        return self.assembly.subtract(self.expression(left), self.expression(right))
+
+    def expression(self, tokens: list[Token]) -> Quotient:
+        try:
+            return self._read(tokens)
+        except (InputError, RefusalError) as error:
+            raise _placed(error, self.text, self._offset) from None
+
+    def _read(self, tokens: list[Token]) -> Quotient:
+        stack = [_Sum()]
+        operand: Quotient | None = None
+        for position, token in enumerate(tokens):
+            self._offset = token.offset
+            kind, current = token.kind, stack[-1]
+            if operand is not None and kind in ("name", "(", "number"):
+                self._check_juxtaposition(tokens[position - 1], token, current)
+                self._end_factor(current, operand)
+                operand = None
+            if operand is None:
+                if kind == "name":
+                    operand = self._name(token)
+                elif kind == "number":
+                    operand = self._number(token)
+                elif kind in ("+", "-"):
+                    current.negative ^= kind == "-"
+                elif kind == "(":
+                    if len(stack) > MAX_NESTING:
+                        raise RefusalError(f"brackets nest more than {MAX_NESTING} deep, the limit")
+                    stack.append(_Sum(token))
+                else:
+                    raise InputError(_unexpected(token, "a number, a name or '('"))
+            elif kind == "superscript":
+                exponent = parse_rational(token.text.translate(_PLAIN_DIGITS))
+                operand = self.assembly.integer_power(operand, int(exponent.p))
+            elif kind == ")":
+                if current.bracket is None:
+                    raise InputError("this ')' closes nothing")
+                operand = self._end_sum(stack.pop(), operand)
+            else:
+                self._operator(token, current, operand)
+                operand = None
+        if operand is None:
+            raise InputError(f"the expression ends after {tokens[-1]}")
+        if stack[-1].bracket is not None:
+            raise self.text.error("this '(' is never closed", stack[-1].bracket.offset)
+        return self._end_sum(stack[0], operand)
+
+    def _operator(self, token: Token, current: _Sum, operand: Quotient) -> None:
+        if token.kind == "^":
+            current.bases.append((operand, current.negative, token))
+            current.negative = False
+        elif token.kind in ("*", "/"):
+            self._end_factor(current, operand)
+            current.dividing = token if token.kind == "/" else None
+        elif token.kind in ("+", "-"):
+            current.terms.append(self._end_factor(current, operand))
+            current.product = None
+            current.negative = token.kind == "-"
+        else:
+            raise InputError(_unexpected(token, "an operator"))
+
+    def _end_factor(self, current: _Sum, factor: Quotient) -> Quotient:
+        assembly, offset = self.assembly, self._offset
+        if current.negative:
+            factor = assembly.negate(factor)
+        while current.bases:
+            base, negative, caret = current.bases.pop()
+            self._offset = caret.offset
+            factor = assembly.power(base, factor)
+            if negative:
+                factor = assembly.negate(factor)
+        if current.dividing:
+            self._offset = current.dividing.offset
+            factor = assembly.invert(factor)
+        if current.product is not None:
+            factor = assembly.multiply(current.product, factor)
+        current.product, current.negative, current.dividing = factor, False, None
+        self._offset = offset
+        return factor
+
+    def _end_sum(self, current: _Sum, operand: Quotient) -> Quotient:
+        return self.assembly.add([*current.terms, self._end_factor(current, operand)])
+
+    def _name(self, token: Token) -> Quotient:
+        name = token.text
+        if not self.assembly.knows(name):
+            if name in self.imaginary_units:
+                return self.assembly.constant(IMAGINARY_UNIT)
+            if name.lower() in _FUNCTIONS and self._opens_bracket(token):
+                raise InputError(f"not polynomial: {name}(...) is a function")
+            self.introduced[name] = token
+        return self.assembly.symbol(name)
+
+    def _opens_bracket(self, token: Token) -> bool:
+        return self.text.content[token.end : token.end + 20].lstrip(" ").startswith(("(", "["))
+
+    def _number(self, token: Token) -> Quotient:
+        value = self._numbers.get(token.text)
+        if value is None:
+            value = self._numbers[token.text] = self.assembly.constant(parse_rational(token.text))
+            letter = token.text.lstrip("0123456789.")
+            if letter:
+                self.exponent_letters.setdefault(letter[0] if letter[1] in "+-" else letter, token)
+        return value
+
+    def _check_juxtaposition(self, before: Token, token: Token, current: _Sum) -> None:
+        """A product needs no `*` only where it can mean nothing else, as in 2x and (x + 1)y."""
+        if "\n" in self.text.content[before.end : token.offset]:
+            raise InputError(f"an operator or a separator is missing before {token}")
+        if before.kind == "name" and token.kind == "(":
+            raise InputError(
+                f"{before.text}(...) could be a function or a product: write {before.text}*(...)"
+            )
+        if token.kind == "number" or before.kind == "name":
+            raise InputError(
+                f"an operator is missing between {before} and {token}; "
+                "if this line is a title or a remark, start it with '#'"
+            )
+        if current.dividing:
+            raise InputError(
+                f"{token} could multiply the fraction or its denominator: write 1/2*x or 1/(2*x)"
+            )
+        if before.kind == "number" and token.text.startswith("_"):
+            raise InputError("write numbers without '_' between their digits")
+
+
+def _unexpected(token: Token, wanted: str) -> str:
+    if token.kind in _COMPARISONS:
+        return f"{token} is not an equation; a 'nonzero:' line excludes a hypersurface"
+    if token.kind in ("[", "]", "{", "}"):
+        return f"group with round brackets, not {token}"
+    if token.kind == "√":
+        return "not polynomial: a square root"
+    return f"expected {wanted}, found {token}"

@@ -1,0 +1,31 @@
+"""Python's and other libraries' numbers, as exact coefficients."""
+
+import math
+from decimal import Decimal
+from numbers import Complex, Rational, Real
+
+from flint import fmpq, fmpz
+
+from zerolocus.model.errors import InputError
+from zerolocus.model.numbers import Gaussian, Number, gaussian, parse_rational
+
+
+def exact_number(value: object) -> Number | None:
+    """The value, a float meaning its shortest decimal; None if it is not a number."""
+    if isinstance(value, fmpq | Gaussian):
+        return value
+    if isinstance(value, fmpz):
+        return fmpq(value)
+    if isinstance(value, Rational):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, Real | Decimal):
+        return _decimal(value)
+    if isinstance(value, Complex):
+        return gaussian(_decimal(value.real), _decimal(value.imag))
+    return None
+
+
+def _decimal(value: Real | Decimal | float) -> fmpq:
+    if not (value.is_finite() if isinstance(value, Decimal) else math.isfinite(value)):
+        raise InputError(f"{value} is not a finite number")
+    return parse_rational(str(value))
