@@ -1,5 +1,6 @@
 """The expression grammar that every text format shares. It keeps its own stack: no recursion."""
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,31 +11,7 @@ from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_NESTING
 from zerolocus.model.numbers import IMAGINARY_UNIT, parse_rational
 
-_FUNCTIONS = frozenset(
-    [
-        "abs",
-        "acos",
-        "arccos",
-        "arcsin",
-        "arctan",
-        "asin",
-        "atan",
-        "conj",
-        "cos",
-        "cosh",
-        "cot",
-        "exp",
-        "ln",
-        "log",
-        "max",
-        "min",
-        "sin",
-        "sinh",
-        "sqrt",
-        "tan",
-        "tanh",
-    ]
-)
+_FUNCTION = re.compile(r"(a|arc)?(sin|cos|tan|cot)h?|abs|conj|exp|ln|log|max|min|sqrt", re.I)
 _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
 _COMPARISONS = {"<", ">", "<=", ">=", "≤", "≥", "!=", "≠"}
 
@@ -179,7 +156,7 @@ class ExpressionReader:
         if not self.assembly.knows(name):
             if name in self.imaginary_units:
                 return self.assembly.constant(IMAGINARY_UNIT)
-            if name.lower() in _FUNCTIONS and self._opens_bracket(token):
+            if _FUNCTION.fullmatch(name) and self._opens_bracket(token):
                 raise InputError(f"not polynomial: {name}(...) is a function")
             self.introduced[name] = token
         return self.assembly.symbol(name)

@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 from numbers import Complex, Rational, Real
+from typing import SupportsFloat
 
 from flint import fmpq, fmpz
 
@@ -25,7 +26,7 @@ def exact_number(value: object) -> Number | None:
     return None
 
 
-def _decimal(value: Real | Decimal | float) -> fmpq:
+def _decimal(value: SupportsFloat) -> fmpq:
     if not (value.is_finite() if isinstance(value, Decimal) else math.isfinite(value)):
         raise InputError(f"{value} is not a finite number")
     return parse_rational(str(value))

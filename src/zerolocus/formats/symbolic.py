@@ -69,7 +69,7 @@ class Expression:
     def __eq__(self, other: object) -> Equation:  # type: ignore[override]
         difference = self._binary("-", other)
         if difference is NotImplemented:
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         return Equation(difference, self is other)
 
     __hash__ = object.__hash__

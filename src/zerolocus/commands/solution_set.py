@@ -1,0 +1,107 @@
+"""The answer of `solve`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zerolocus.model.result import Json, Result, plural
+from zerolocus.model.solution import Solution
+
+
+class Counts(NamedTuple):
+    distinct: int
+    with_multiplicity: int | None
+    """None if a multiplicity is undecided."""
+    real: int | None
+    """None if a solution's reality is undecided."""
+    certified: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SolutionSet(Result):
+    """Isolated solutions, the real ones first. The guarantee speaks of this list."""
+
+    command: ClassVar[str] = "solve"
+
+    solutions: tuple[Solution, ...]
+    finite: bool | None
+    """Whether the system has finitely many complex solutions; None if undecided."""
+    method: str
+    paths: int = 0
+    """How many paths were tracked to the system."""
+    characteristic: int = 0
+    """In characteristic p the solutions are the points with coordinates in F_p."""
+
+    def __len__(self) -> int:
+        return len(self.solutions)
+
+    def __iter__(self) -> Iterator[Solution]:
+        return iter(self.solutions)
+
+    @cached_property
+    def points(self) -> NDArray[np.complex128]:
+        """One row for each solution, with columns in the order of `variables`."""
+        rows = [solution.coordinates for solution in self.solutions]
+        return _frozen(np.array(rows, dtype=complex).reshape(len(rows), len(self.variables)))
+
+    @cached_property
+    def real_points(self) -> NDArray[np.float64]:
+        """The rows of `points` that are known to be real."""
+        is_real = np.array([bool(solution.real) for solution in self.solutions], dtype=bool)
+        return _frozen(self.points.real[is_real])
+
+    @cached_property
+    def counts(self) -> Counts:
+        multiplicities = [solution.multiplicity for solution in self.solutions]
+        realities = [solution.real for solution in self.solutions]
+        return Counts(
+            distinct=len(self.solutions),
+            with_multiplicity=None if None in multiplicities else sum(filter(None, multiplicities)),
+            real=None if None in realities else realities.count(True),
+            certified=sum(solution.certified for solution in self.solutions),
+        )
+
+    def summary(self) -> str:
+        distinct, with_multiplicity, real, certified = self.counts
+        noun = "solution" if self.finite else "isolated solution"
+        text = plural(distinct, noun) if distinct else f"no {noun}"
+        if with_multiplicity not in (None, distinct):
+            text += f" ({with_multiplicity} with multiplicity)"
+        if self.characteristic:
+            text += f" in F_{self.characteristic}"
+        elif distinct:
+            known_real = sum(bool(solution.real) for solution in self.solutions)
+            text += f", {'at least ' if real is None else ''}{known_real} real"
+            text += f", {'all' if certified == distinct else certified} certified"
+        if self.finite is False:
+            text += ", and infinitely many solutions that `decompose` describes"
+        return text
+
+    def _json_fields(self) -> Json:
+        return {
+            "counts": self.counts._asdict(),
+            "finite": self.finite,
+            "method": self.method,
+            "paths": self.paths,
+            "characteristic": str(self.characteristic),
+            "solutions": [solution.to_dict() for solution in self.solutions],
+        }
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        return {
+            "solutions": tuple(map(Solution.from_dict, data["solutions"])),
+            "finite": data["finite"],
+            "method": data["method"],
+            "paths": data["paths"],
+            "characteristic": int(data["characteristic"]),
+        }
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
