@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 Vectors = Sequence[Sequence[int]]
 Matrix = list[list[int]]
@@ -31,7 +31,7 @@ def determinant(matrix: Vectors) -> int:
 
 def inverse(matrix: Vectors) -> tuple[Matrix, int]:
     """The inverse of a regular matrix, as numerators and their least positive denominator."""
-    numerators, denominator = _flint(matrix).inv().numer_denom()
+    numerators, denominator = fmpq_mat(_flint(matrix)).inv().numer_denom()
     return _rows(numerators), int(denominator)
 
 
@@ -98,7 +98,7 @@ def reduction(basis: Vectors) -> tuple[Matrix, Matrix]:
     """(R, U) with U unimodular and U * basis = R LLL-reduced, for independent vectors."""
     if not basis:
         return [], []
-    reduced, transform = _flint(basis).lll(transform=True)
+    reduced, transform = _flint(basis).lll(True)
     return _rows(reduced), _rows(transform)
 
 
@@ -136,36 +136,41 @@ def unimodular_completion(basis: Vectors, dimension: int) -> Matrix:
     return completed
 
 
-def size_reduced(vectors: Vectors, basis: Vectors) -> Matrix:
-    """Each vector less a near point of the lattice with this reduced basis (Babai's rounding)."""
-    lattice = _flint(basis)
-    given = _flint(vectors, lattice.ncols())
-    gram = lattice * lattice.transpose()
-    numerators, denominator = gram.solve(lattice * given.transpose()).transpose().numer_denom()
-    scale = int(denominator)
-    nearest = [[(2 * x + scale) // (2 * scale) for x in row] for row in _rows(numerators)]
-    return _rows(given - _flint(nearest, len(basis)) * lattice)
+def size_reduced(vectors: Vectors, basis: Vectors, skip: int = 0) -> Matrix:
+    """Each vector less a near point of the lattice with this reduced basis (Babai's rounding).
+
+    The first `skip` coordinates are carried along, and play no part in the distance.
+    """
+    if not vectors or not basis:
+        return [list(vector) for vector in vectors]
+    tails = [_flint([row[skip:] for row in rows]) for rows in (vectors, basis)]
+    numerators, denominator = _least_squares(*tails)
+    nearest = [[(2 * x + denominator) // (2 * denominator) for x in v] for v in _rows(numerators)]
+    return _rows(_flint(vectors) - _flint(nearest) * _flint(basis))
 
 
 def coordinates(vectors: Vectors, basis: Vectors) -> Matrix:
     """The integer matrix C with C * basis = vectors; ValueError for a vector off the lattice."""
     lattice = _flint(basis, len(vectors[0]) if vectors else 0)
     given = _flint(vectors, lattice.ncols())
-    if lattice.nrows() == lattice.ncols():
-        solution = lattice.transpose().solve(given.transpose())
-    else:
-        solution = (lattice * lattice.transpose()).solve(lattice * given.transpose())
-    found, denominator = solution.transpose().numer_denom()
+    found, denominator = _least_squares(given, lattice)
     if denominator != 1 or found * lattice != given:
         raise ValueError("a vector lies outside the lattice")
     return _rows(found)
 
 
+def _least_squares(vectors: fmpz_mat, basis: fmpz_mat) -> tuple[fmpz_mat, int]:
+    """The coordinates of the vectors' projections on the span, as numerators and denominator."""
+    gram = fmpq_mat(basis * basis.transpose())
+    solution = gram.solve(fmpq_mat(basis * vectors.transpose()))
+    numerators, denominator = solution.transpose().numer_denom()
+    return numerators, int(denominator)
+
+
 def _hermite(matrix: fmpz_mat) -> tuple[fmpz_mat, fmpz_mat]:
     if matrix.is_zero():
         return matrix, _flint(identity(matrix.nrows()))
-    form, transform = matrix.hnf(transform=True)
-    return form, transform
+    return matrix.hnf(True)
 
 
 def _flint(rows: Vectors, width: int = 0) -> fmpz_mat:
