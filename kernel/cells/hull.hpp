@@ -21,6 +21,11 @@ class Hull {
     // In the order of their discovery; complete once every point has been classified.
     const std::vector<int>& vertices() const { return vertices_; }
 
+    void add_vertex(int point) {
+        is_vertex_[point] = true;
+        vertices_.push_back(point);
+    }
+
     template <class Poll>
     void classify(int point, Poll& poll) {
         // Greedy choices are quick but might cycle; Bland's least indices cannot.
@@ -74,8 +79,7 @@ class Hull {
         if (best != vacant) return best;
         // The lexicographically first point of a face is a vertex.
         for (int point = 0; point < points_.size(); ++point) consider(point, true);
-        is_vertex_[best] = true;
-        vertices_.push_back(best);
+        add_vertex(best);
         return best;
     }
 
@@ -86,5 +90,28 @@ class Hull {
     std::vector<bool> is_vertex_;
     std::vector<int> vertices_;
 };
+
+// Whether a few perceptron steps find a linear form that this point alone maximises. They need no
+// determinants, so they stay in fast integers on points whose simplices do not.
+inline bool is_plainly_a_vertex(const Points<double>& points, int dimension, int point) {
+    constexpr int steps = 32;
+    if (2 * steps * points.norm() * points.norm() >= exact_limit) return false;
+    std::vector<double> form(dimension);
+    for (int step = 0; step < steps; ++step) {
+        int rival = point;
+        double highest = points.dot(point, form.data());
+        for (int other = 0; other < points.size(); ++other) {
+            const double height = points.dot(other, form.data());
+            if (other != point && height >= highest) {
+                rival = other;
+                highest = height;
+            }
+        }
+        if (rival == point) return true;
+        for (const auto& entry : points[point]) form[entry.axis] += entry.value;
+        for (const auto& entry : points[rival]) form[entry.axis] -= entry.value;
+    }
+    return false;
+}
 
 }  // namespace zerolocus

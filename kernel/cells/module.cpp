@@ -11,31 +11,46 @@ void check_signals() {
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
+// The points, each with a last coordinate 1.
 template <class Integer>
-nb::list vertices_with(const nb::list& given, const nb::callable& poll) {
-    const int dimension = given.size() ? int(nb::len(nb::object(given[0]))) : 0;
+Points<Integer> read_homogeneous(const nb::list& given, int dimension) {
     Points<Integer> points;
     for (nb::handle point : given) {
-        points.read(point, dimension);
-        points.set(dimension, 1);
+        points.read(point, dimension - 1);
+        points.set(dimension - 1, 1);
         points.finish();
     }
-    auto sometimes = [&poll, calls = 0u]() mutable {
-        check_signals();
-        if (++calls % 64 == 0) poll();
-    };
-    Hull<Integer> hull(points, dimension + 1);
-    for (int point = 0; point < points.size(); ++point) hull.classify(point, sometimes);
+    return points;
+}
+
+template <class Integer, class Poll>
+nb::list complete_hull(const Points<Integer>& points, int dimension, const std::vector<int>& known,
+                       Poll& poll) {
+    Hull<Integer> hull(points, dimension);
+    for (int vertex : known) hull.add_vertex(vertex);
+    for (int point = 0; point < points.size(); ++point) hull.classify(point, poll);
     nb::list found;
     for (int vertex : hull.vertices()) found.append(vertex);
     return found;
 }
 
-nb::list vertices(const nb::list& points, const nb::callable& poll) {
+nb::list vertices(const nb::list& given, const nb::callable& poll) {
+    const int dimension = 1 + (given.size() ? int(nb::len(nb::object(given[0]))) : 0);
+    auto sometimes = [&poll, calls = 0u]() mutable {
+        check_signals();
+        if (++calls % 64 == 0) poll();
+    };
+    Points<double> points;
+    std::vector<int> known;
     try {
-        return vertices_with<double>(points, poll);
+        points = read_homogeneous<double>(given, dimension);
+        return complete_hull(points, dimension, known, sometimes);
     } catch (const Overflow&) {
-        return vertices_with<Long>(points, poll);
+        for (int point = 0; point < points.size(); ++point) {
+            sometimes();
+            if (is_plainly_a_vertex(points, dimension, point)) known.push_back(point);
+        }
+        return complete_hull(read_homogeneous<Long>(given, dimension), dimension, known, sometimes);
     }
 }
 

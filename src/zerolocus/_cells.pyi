@@ -1,11 +1,11 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Literal
 
 def vertices(points: list[tuple[int, ...]], poll: Callable[[], object], /) -> list[int]:
     """The indices of the vertices, in any order, of distinct points in lexicographic order."""
 
 def mixed_cells(
-    equations: list[tuple[Sequence[Sequence[int]], list[int], int, list[int]]],
+    equations: list[tuple[tuple[tuple[int, ...], ...], list[int], int, list[int]]],
     keep_cells: bool,
     allowed: int,
     threads: int,

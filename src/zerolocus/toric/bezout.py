@@ -33,17 +33,19 @@ def bezout_number(supports: Sequence[Support]) -> int:
 
 
 def best_partition(
-    supports: Sequence[Support], effort: int = 20_000, run: Run | None = None
+    supports: Sequence[Support], effort: int | None = None, run: Run | None = None
 ) -> Partition:
     """A partition of n >= 1 variables whose Bezout number is small, and at most `bezout_number`.
 
     It is the best of all for up to five variables. Otherwise (the problem is NP-hard) it is the
     best that a deterministic local search finds in about `effort` steps, several million of which
-    take a second.
+    take a second. The default grows with the number of variables.
     """
-    search = _Search(supports, effort, run or Run())
-    if len(supports) <= _EXHAUSTIVE_VARIABLES:
-        search.steps_left = 2**62
+    if effort is None:
+        effort = min(max(20_000, 200 * len(supports) ** 2), 1_000_000)
+    exhaustive = len(supports) <= _EXHAUSTIVE_VARIABLES
+    search = _Search(supports, 2**62 if exhaustive else effort, run or Run())
+    if exhaustive:
         for groups in _all_partitions(len(supports)):
             search.number(groups)
     else:
@@ -56,6 +58,8 @@ class _Search:
         self.n = len(supports)
         self.steps_left = effort
         self.run = run
+        # No one partition may use up the search: those with many groups are dear.
+        self.steps_each = effort // 6
         self.points = [support or [(0,) * self.n] for support in supports]
         everything = (1 << self.n) - 1
         self.known_degrees = {everything: [max(map(sum, points)) for points in self.points]}
@@ -82,7 +86,7 @@ class _Search:
                 groups = better
 
     def number(self, groups: _Groups) -> float:
-        """The Bezout number, an int; or infinity, if the steps ran out before it was found."""
+        """The Bezout number, an int; or infinity, if it would take too many steps."""
         if groups not in self.numbers:
             if self.steps_left <= 0:
                 return math.inf
@@ -110,9 +114,10 @@ class _Search:
             for row in zip(*map(self.degrees, groups), strict=True)
         ]
         states = {sum(mask.bit_count() << g * width for g, mask in enumerate(groups)): 1}
+        floor = self.steps_left - self.steps_each
         for row in sorted(rows, key=len):
             self.steps_left -= 5 + len(states) * len(row)
-            if self.steps_left <= 0:
+            if self.steps_left < floor:
                 return math.inf
             following: dict[int, int] = {}
             for degree, unit, field in row:

@@ -33,6 +33,10 @@ class Subsystem:
     equations: tuple[int, ...]
     rank: int
 
+    @property
+    def is_overdetermined(self) -> bool:
+        return self.rank < len(self.equations)
+
 
 def differences(supports: Iterable[Support]) -> list[Exponent]:
     """Distinct vectors that generate the lattice of differences within each support."""

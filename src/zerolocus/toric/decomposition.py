@@ -7,12 +7,15 @@ translated so that each variable's least exponent is 0.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from zerolocus.model.polynomial import Exponent
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
+from zerolocus.toric.bezout import bezout_number
 from zerolocus.toric.blocks import differences, find_subsystem
 from zerolocus.toric.lattice import Matrix
 from zerolocus.toric.polytopes import Support, at_origin
@@ -84,7 +87,7 @@ def decompose_supports(supports: Sequence[Support], run: Run | None = None) -> N
     if not given:
         return Leaf(given)
     subsystem = find_subsystem(given)
-    if subsystem and subsystem.rank < len(subsystem.equations):
+    if subsystem and subsystem.is_overdetermined:
         return Degenerate(given, subsystem.equations)
     return _node(given, subsystem.equations if subsystem else (), run or Run())
 
@@ -101,12 +104,9 @@ def _node(supports: Supports, base_equations: tuple[int, ...], run: Run) -> Node
     if basis is None:
         return _triangular(supports, base_equations, run) if base_equations else Leaf(supports)
     # Coordinates are linear forms on the exponents: here, the columns of numerators / denominator.
-    numerators, denominator = lattice.inverse(basis)
-    forms = _small_forms(lattice.transpose(numerators), supports)
-    child = tuple(
-        tuple(tuple(x // denominator for x in point) for point in _images(support, forms))
-        for support in supports
-    )
+    numerators, denominator = lattice.inverse(lattice.reduction(basis)[0])
+    forms, images = _small_forms(lattice.transpose(numerators), supports)
+    child = tuple(tuple(tuple(x // denominator for x in p) for p in image) for image in images)
     dual, scale = lattice.inverse(lattice.transpose(forms))
     matrix = [[x * denominator // scale for x in row] for row in dual]
     index = abs(lattice.determinant(matrix))
@@ -132,61 +132,73 @@ def _proper_sublattice(vectors: list[Exponent]) -> Matrix | None:
 def _triangular(supports: Supports, base_equations: tuple[int, ...], run: Run) -> Triangular:
     fibre_equations = tuple(i for i in range(len(supports)) if i not in base_equations)
     base, fibre = ([supports[i] for i in part] for part in (base_equations, fibre_equations))
-    base_forms, fibre_forms = _split_forms(base, fibre)
-    merged, fibre_points = [], []
-    for support in fibre:
-        images = _images(support, fibre_forms)
-        place = {point: k for k, point in enumerate(dict.fromkeys(images))}
-        merged.append(tuple(place))
-        fibre_points.append(tuple(place[point] for point in images))
+    # The fibre's coordinates are the linear forms that are constant on each base support.
+    fibre_forms, fibre_images = _small_forms(lattice.kernel(differences(base)), fibre)
+    run.check()
+    others = lattice.unimodular_completion(fibre_forms, len(supports))[len(fibre) :]
+    base_forms, base_images = _small_forms(others, base)
+    base_forms = _size_reduced(base_forms, fibre_forms, fibre)
+    places = [{point: k for k, point in enumerate(dict.fromkeys(image))} for image in fibre_images]
     return Triangular(
         supports,
         lattice.inverse(lattice.transpose(base_forms + fibre_forms))[0],
         base_equations,
         fibre_equations,
-        _child(tuple(_images(support, base_forms) for support in base), run),
-        _child(tuple(merged), run),
-        tuple(fibre_points),
-        tuple(_images(support, base_forms) for support in fibre),
+        _child(base_images, run),
+        _child(tuple(map(tuple, places)), run),
+        tuple(
+            tuple(place[p] for p in image)
+            for place, image in zip(places, fibre_images, strict=True)
+        ),
+        _images(fibre, base_forms),
     )
 
 
-def _split_forms(base: Sequence[Support], fibre: Sequence[Support]) -> tuple[Matrix, Matrix]:
-    """A basis of all linear forms, in two parts: the second is constant on each base support."""
-    dimension = len(base) + len(fibre)
-    fibre_forms = _small_forms(lattice.kernel(differences(base)), fibre)
-    others = lattice.unimodular_completion(fibre_forms, dimension)[len(fibre) :]
-    # Adding a fibre form to a base form changes only the base exponents of the fibre's points.
-    columns = lattice.transpose(differences(fibre))
-    measured = (
-        [
-            form + values
-            for form, values in zip(forms, lattice.multiply(forms, columns), strict=True)
-        ]
-        for forms in (_small_forms(others, base), fibre_forms)
-    )
-    reduced = lattice.size_reduced(next(measured), next(measured), skip=dimension)
-    return [row[:dimension] for row in reduced], fibre_forms
+def _size_reduced(base_forms: Matrix, fibre_forms: Matrix, fibre: Sequence[Support]) -> Matrix:
+    """Add fibre forms to the base forms, which changes only the base exponents in the fibre."""
+    forms, k = base_forms + fibre_forms, len(base_forms)
+    values = lattice.multiply(forms, lattice.transpose(differences(fibre)))
+    rows = [form + row for form, row in zip(forms, values, strict=True)]
+    reduced = lattice.size_reduced(rows[:k], rows[k:], skip=len(forms))
+    return [row[: len(forms)] for row in reduced]
 
 
-def _small_forms(forms: Matrix, supports: Sequence[Support]) -> Matrix:
-    """Another basis of the forms' lattice, whose values on the supports are small.
+def _small_forms(forms: Matrix, supports: Sequence[Support]) -> tuple[Matrix, Supports]:
+    """A basis of the forms' lattice with small values on the supports, and their images under it.
 
-    Reducing the values, not the forms, is what keeps a child's exponents low.
+    Reducing the values is what bounds a child's exponents. But small exponents need not give small
+    total degrees, so the basis in hand stays unless its Bezout number is larger.
     """
-    values = lattice.multiply(forms, lattice.transpose(differences(supports)))
-    forms = lattice.multiply(lattice.reduction(values)[1], forms)
-    # Of x and 1/x, take the variable that gives the smaller sum of exponents.
-    excess = [0] * len(forms)
-    for support in supports:
-        for j, row in enumerate(lattice.multiply(forms, lattice.transpose(support))):
-            excess[j] += 2 * sum(row) - len(row) * (min(row) + max(row))
-    signed = [
-        [-x for x in form] if (surplus, 0) > (0, next(filter(None, form))) else form
-        for form, surplus in zip(forms, excess, strict=True)
-    ]
-    return sorted(signed, key=lambda form: [not x for x in form])
+    forms = _tidy(forms)
+    images = _images(supports, forms)
+    values = lattice.transpose(differences(images))
+    reduced = _tidy(lattice.multiply(lattice.reduction(values)[1], forms))
+    if reduced != forms:
+        turned = _turned(reduced, _images(supports, reduced))
+        if bezout_number(turned[1]) < bezout_number(images):
+            return turned
+    return min((forms, images), _turned(forms, images), key=lambda pair: bezout_number(pair[1]))
 
 
-def _images(support: Support, forms: Matrix) -> tuple[Exponent, ...]:
-    return at_origin(list(map(tuple, lattice.multiply(support, lattice.transpose(forms)))))
+def _tidy(forms: Matrix) -> Matrix:
+    """The forms with positive leading entries, in the order of the variables."""
+    signed = (form if next(filter(None, form)) > 0 else [-x for x in form] for form in forms)
+    return sorted(signed, key=lambda form: ([not x for x in form], form))
+
+
+def _turned(forms: Matrix, images: Supports) -> tuple[Matrix, Supports]:
+    """Of each coordinate and its reciprocal, take the one with the smaller sum of exponents."""
+    excess = [[2 * sum(c) - len(c) * max(c) for c in zip(*image, strict=True)] for image in images]
+    signs = [-1 if sum(column) > 0 else 1 for column in zip(*excess, strict=True)]
+    if -1 not in signs:
+        return forms, images
+    return (
+        [[sign * x for x in form] for sign, form in zip(signs, forms, strict=True)],
+        tuple(at_origin([tuple(map(operator.mul, signs, p)) for p in image]) for image in images),
+    )
+
+
+def _images(supports: Sequence[Support], forms: Matrix) -> Supports:
+    points = [point for support in supports for point in support]
+    values = map(tuple, lattice.multiply(points, lattice.transpose(forms)))
+    return tuple(at_origin(list(islice(values, len(support)))) for support in supports)

@@ -1,7 +1,7 @@
 """Mixed cells and mixed volumes, exactly.
 
 `effort` caps the work of enumerating cells. It counts steps, the same on every machine and for any
-number of threads; one core does a million or two each second.
+number of threads; one core does about a million each second.
 """
 
 from __future__ import annotations
@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
+from zerolocus.toric.bezout import bezout_number
+from zerolocus.toric.blocks import find_subsystem
 from zerolocus.toric.decomposition import (
     Degenerate,
     Lacunary,
@@ -30,9 +32,9 @@ if TYPE_CHECKING:
 MAX_CELL_VARIABLES = 256
 
 _OPERATIONS_PER_STEP = 1000
-# A lift times a degree must stay below 2^52, or the kernel turns to its slow integers.
-_LIFT_BITS = 40
-_SIMPLEX_BITS = 40
+_LIFT_BITS = 44
+# A simplex lift times a degree must stay below 2^52, or the kernel turns to its slow integers.
+_SIMPLEX_BITS = 34
 _DRAWS = 20
 
 
@@ -59,7 +61,7 @@ class MixedSubdivision:
 def mixed_subdivision(
     supports: Sequence[Support], run: Run, effort: int | None = None
 ) -> MixedSubdivision:
-    """The mixed cells of n >= 1 supports in n variables, for a lifting drawn from the run's seed."""
+    """The mixed cells of n >= 1 supports in n variables, for a lifting fixed by the seed."""
     import numpy as np
 
     n = len(supports)
@@ -111,6 +113,8 @@ class _Enumerator:
         hulls = [[support[k] for k in vertices(support, self.run)] for support in supports]
         if all(len(hull) == 2 for hull in hulls):
             return abs(lattice.determinant([subtract(*hull) for hull in hulls]))
+        if number := _attained_bezout_number(hulls):
+            return number
         if indecomposable and list(map(len, hulls)) == list(map(len, supports)):
             return self.cells(hulls, keep=False).mixed_volume
         return self._tree_volume(decompose_supports(hulls, self.run))
@@ -122,7 +126,7 @@ class _Enumerator:
             return node.index * self._tree_volume(node.child)
         if isinstance(node, Triangular):
             return self._tree_volume(node.base) * self._tree_volume(node.fibre)
-        # A projection can move points inside the hull, and without them there may be more structure.
+        # A projection can move points inside the hull, and dropping them can reveal structure.
         return self.volume(node.supports, indecomposable=True)
 
     def cells(self, hulls: Sequence[Support], keep: bool) -> _Cells:
@@ -134,7 +138,8 @@ class _Enumerator:
             )
         moved = [at_origin(hull) for hull in hulls]
         degrees = [max(map(sum, hull), default=0) for hull in moved]
-        order = _order(moved, degrees)
+        # Low degrees first keep the mixed volumes of the early stages small.
+        order = sorted(range(len(moved)), key=lambda i: (degrees[i], -len(moved[i])))
         rng = self.run.random("lifting")
         for _ in range(_DRAWS):
             lifts = [[rng.getrandbits(_LIFT_BITS) for _ in moved[i]] for i in order]
@@ -157,8 +162,20 @@ class _Enumerator:
         self.run.progress("mixed cells", operations // _OPERATIONS_PER_STEP)
 
 
-def _order(hulls: Sequence[Support], degrees: list[int]) -> list[int]:
-    return list(range(len(hulls)))
+def _attained_bezout_number(hulls: Sequence[Support]) -> int | None:
+    """The Bezout number, if the constant terms and pure powers of top degree already reach it.
+
+    They span faces of the simplex, scaled, and such faces have mixed volume 0 or 1.
+    """
+    moved = [at_origin(hull) for hull in hulls]
+    faces = []
+    for hull in moved:
+        degree = max(map(sum, hull), default=0)
+        faces.append([point for point in hull if max(point) in (0, degree)])
+    if any(len(face) < 2 for face in faces):
+        return None
+    subsystem = find_subsystem(faces)
+    return None if subsystem and subsystem.is_overdetermined else bezout_number(moved)
 
 
 def _simplex_lifts(axis: int, dimension: int, rng: random.Random) -> list[int]:

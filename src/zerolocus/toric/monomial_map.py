@@ -19,7 +19,7 @@ _TURN = 2 * math.pi
 
 @dataclass(frozen=True)
 class MonomialMap:
-    """The map y_j = x^matrix[j]. Points are arrays of logarithms, with coordinates on the last axis.
+    """The map y_j = x^matrix[j]. Points are arrays of logarithms, coordinates on the last axis.
 
     The solutions of the binomial system x^A = b are `MonomialMap(A).preimages(log(b))`.
     """
@@ -77,7 +77,7 @@ class MonomialMap:
                 generator = np.array([entries[j] % denominator for entries in numerators], np.int64)
                 multiples = np.outer(np.arange(row[j], dtype=np.int64), generator)
                 turns = ((multiples[:, np.newaxis] + turns) % denominator).reshape(-1, len(form))
-        return turns * (_TURN / denominator)
+        return turns.astype(np.float64) * (_TURN / denominator)
 
 
 def _floats(numerators: lattice.Vectors, denominator: int) -> NDArray[np.float64]:

@@ -1,0 +1,168 @@
+"""`analyze`: structure and root bounds, without solving."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from flint import fmpz
+
+from zerolocus.formats.reading import Names, Source, read
+from zerolocus.model.errors import RefusalError, TimeLimitError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.numbers import ONE, count_text, integer_text
+from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.result import Json, Result, plural
+from zerolocus.model.run import Run
+from zerolocus.model.system import System
+from zerolocus.toric.bezout import best_partition
+from zerolocus.toric.mixed_cells import MAX_CELL_VARIABLES, mixed_volume
+from zerolocus.toric.outline import Outline, is_circuit, outline
+from zerolocus.toric.polytopes import Support, with_origin
+
+_BOUNDS = ("bezout", "multihomogeneous_bezout", "mixed_volume", "affine_mixed_volume")
+_PARTITION_EFFORT = 300_000
+# Python's json module neither writes nor reads a number of more than 4,300 digits.
+_LONGEST_NUMBER_BITS = 14_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Analysis(Result):
+    """Bounds on the isolated solutions, with multiplicity. `reason` explains any None."""
+
+    command: ClassVar[str] = "analyze"
+
+    equation_count: int
+    """Equations that expand to zero are not counted."""
+    bezout: int
+    multihomogeneous_bezout: int | None = None
+    partition: tuple[tuple[str, ...], ...] | None = None
+    """The groups of variables that give `multihomogeneous_bezout`."""
+    mixed_volume: int | None = None
+    """Bounds only the solutions without a zero coordinate."""
+    affine_mixed_volume: int | None = None
+    """The mixed volume with a constant term added to each equation."""
+    decomposition: Json | None = None
+    """The tree of lacunary and triangular structure, as in the JSON answer."""
+    circuit: bool | None = None
+
+    def summary(self) -> str:
+        affine = (self.bezout, self.multihomogeneous_bezout, self.affine_mixed_volume)
+        bound = min(number for number in affine if number is not None)
+        text = f"{plural(self.equation_count, 'equation')} in "
+        text += f"{plural(len(self.variables), 'variable')}, "
+        if bound == 0 or self.equation_count < len(self.variables):
+            return text + "no isolated solution"
+        return text + f"at most {count_text(bound)} isolated solution{'s' if bound > 1 else ''}"
+
+    def _json_fields(self) -> Json:
+        return {
+            "equation_count": self.equation_count,
+            **{key: _json_count(getattr(self, key)) for key in _BOUNDS},
+            "partition": self.partition and list(map(list, self.partition)),
+            "decomposition": self.decomposition,
+            "circuit": self.circuit,
+        }
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        return {
+            **{key: data[key] for key in ("equation_count", "decomposition", "circuit")},
+            **{key: data[key] and int(fmpz(data[key])) for key in _BOUNDS},
+            "partition": data["partition"] and tuple(map(tuple, data["partition"])),
+        }
+
+
+def analyze(
+    system: Source,
+    *,
+    variables: Names = None,
+    seed: int = 0,
+    threads: int | None = None,
+    timeout: float | None = None,
+) -> Analysis:
+    """Bound the number of isolated solutions and find the system's structure, without solving it.
+
+    Only the exponents matter, so the bounds hold for every value of any parameters. A system that
+    is too large to expand, or runs out of time, gets a `partial` answer with the bounds found.
+    """
+    run = Run.start(seed, threads, timeout)
+    system = read(system, variables=variables)
+    n = len(system.variables)
+    degrees = system.equations.degrees([1] * n + [0] * (len(system.symbols) - n))
+    found: dict[str, Any] = {"equation_count": len(degrees), "bezout": _bezout(degrees, n)}
+    guarantee, reason = Guarantee.PROVED, None
+    try:
+        supports = _supports(system)
+        found["equation_count"] = len(supports)
+        found["bezout"] = _bezout([max(map(sum, s)) for s in supports.values()], n)
+        if len(supports) == n > 0:
+            for fields in _square_fields(supports, system.variables, run):
+                found |= fields
+        else:
+            found["circuit"] = False
+            reason = "the other bounds need as many nonzero equations as variables"
+    except (RefusalError, TimeLimitError) as error:
+        guarantee, reason = Guarantee.PARTIAL, f"some bounds are missing: {error}"
+    return Analysis(
+        variables=system.variables,
+        seed=run.seed,
+        guarantee=guarantee,
+        reason=reason,
+        **found,
+    )
+
+
+def _bezout(degrees: Sequence[int], variable_count: int) -> int:
+    """The n largest degrees suffice: n generic combinations keep every isolated solution."""
+    return math.prod(sorted(degrees, reverse=True)[:variable_count])
+
+
+def _supports(system: System) -> dict[int, Support]:
+    """The exponents of the variables in each equation that is not zero, by its index."""
+    n = len(system.variables)
+    return {
+        i: list(dict.fromkeys(exponent[:n] for exponent in polynomial.terms))
+        for i, polynomial in enumerate(system.polynomials)
+        if polynomial.terms
+    }
+
+
+def _square_fields(
+    numbered: dict[int, Support], names: tuple[str, ...], run: Run
+) -> Iterator[dict[str, Any]]:
+    """The quick findings first, so that they survive a time limit."""
+    supports = list(numbered.values())
+    if len(names) > MAX_CELL_VARIABLES:
+        raise RefusalError(f"they are limited to {MAX_CELL_VARIABLES} variables")
+    yield {"circuit": is_circuit(supports)}
+    partition = best_partition(supports, _PARTITION_EFFORT, run)
+    yield {
+        "multihomogeneous_bezout": partition.number,
+        "partition": tuple(tuple(names[j] for j in group) for group in partition.groups),
+    }
+    tree = outline(supports, run)
+    yield {
+        "mixed_volume": tree.mixed_volume,
+        "decomposition": _json_tree(tree, list(numbered), names),
+    }
+    affine = with_origin(supports)
+    unchanged = affine == supports
+    yield {"affine_mixed_volume": tree.mixed_volume if unchanged else mixed_volume(affine, run)}
+
+
+def _json_tree(node: Outline, indices: list[int], names: tuple[str, ...]) -> Json:
+    monomials = (Polynomial(len(names), {tuple(row): ONE}) for row in node.coordinates)
+    tree: Json = {
+        "kind": node.kind,
+        "equations": [indices[i] for i in node.equations],
+        "coordinates": [monomial.text(names) for monomial in monomials],
+        "mixed_volume": _json_count(node.mixed_volume),
+    }
+    if node.kind == "lacunary":
+        tree["index"] = _json_count(node.mixed_volume // node.children[0].mixed_volume)
+    return tree | {"children": [_json_tree(child, indices, names) for child in node.children]}
+
+
+def _json_count(count: int | None) -> int | str | None:
+    return integer_text(count) if count and count.bit_length() > _LONGEST_NUMBER_BITS else count
