@@ -1,0 +1,173 @@
+"""`gcd`: the common roots of sparse polynomials in one variable, at any degree."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any, ClassVar, NamedTuple
+
+from flint import fmpz
+
+from zerolocus.formats.reading import Names, Source, read
+from zerolocus.lacunary import laurent
+from zerolocus.lacunary.field import NumberField
+from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.relations import PRODUCT_NORM
+from zerolocus.lacunary.univariate import Roots, common_roots
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.numbers import count_text, integer_text
+from zerolocus.model.result import Json, Result, plural
+from zerolocus.model.run import Run
+
+
+class TorsionCoset(NamedTuple):
+    """The x for which x^exponent is a primitive root of unity of this order."""
+
+    exponent: int
+    order: int
+    factor: str | None = None
+    """Over a number field only part of the coset may count: the roots of this polynomial."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CommonRoots(Result):
+    """The common roots are those of `nontorsion`, the cosets in `torsion`, and 0 if `zero`."""
+
+    command: ClassVar[str] = "gcd"
+
+    nontorsion: Mapping[int, str]
+    """A divisor of every polynomial, as a map from exponents to coefficients."""
+    torsion: tuple[TorsionCoset, ...]
+    """The roots of unity among the common roots. Cosets may overlap."""
+    zero: bool
+    relation_bound: int | None = None
+    """Unless proved: every relation among the exponents up to this norm has been used."""
+
+    @property
+    def coprime(self) -> bool | None:
+        """Whether there is no common root; None if a partial answer has found none."""
+        if self.zero or self.torsion or len(self.nontorsion) > 1:
+            return False
+        return None if self.guarantee is Guarantee.PARTIAL else True
+
+    def summary(self) -> str:
+        parts = ["0"] * self.zero
+        if len(self.nontorsion) > 1:
+            parts.append(f"those of a factor of degree {count_text(max(self.nontorsion))}")
+        if self.torsion:
+            parts.append(f"{plural(len(self.torsion), 'coset')} of roots of unity")
+        if parts:
+            return f"common roots: {', '.join(parts)}"
+        return "coprime" if self.coprime else "no common root found"
+
+    def _json_fields(self) -> Json:
+        return {
+            "nontorsion": {integer_text(e): c for e, c in self.nontorsion.items()},
+            "torsion": [
+                {"exponent": integer_text(exponent), "order": integer_text(order), "factor": factor}
+                for exponent, order, factor in self.torsion
+            ],
+            "zero": self.zero,
+            "coprime": self.coprime,
+            "relation_bound": self.relation_bound,
+        }
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        return {
+            "nontorsion": MappingProxyType(
+                {int(fmpz(e)): c for e, c in data["nontorsion"].items()}
+            ),
+            "torsion": tuple(
+                TorsionCoset(int(fmpz(coset["exponent"])), int(coset["order"]), coset["factor"])
+                for coset in data["torsion"]
+            ),
+            "zero": data["zero"],
+            "relation_bound": data["relation_bound"],
+        }
+
+
+def gcd(
+    system: Source,
+    *,
+    variables: Names = None,
+    seed: int = 0,
+    threads: int | None = None,
+    timeout: float | None = None,
+) -> CommonRoots:
+    """The common complex roots of polynomials in one variable with few terms and any degree.
+
+    Coefficients are rational, Gaussian, or in the field of an `algebraic:` header.
+    """
+    run = Run.start(seed, threads, timeout)
+    system = read(system, variables=variables)
+    system.require("gcd", algebraic=True, complex_coefficients=True)
+    if len(system.variables) > 1:
+        raise RefusalError(
+            f"gcd takes polynomials in one variable, not in {', '.join(system.variables)}; "
+            "`reduce` takes several"
+        )
+    field, generator = laurent.coefficient_field(system)
+    polynomials, conditions = (
+        [laurent.from_polynomial(polynomial, 1, field) for polynomial in group]
+        for group in (system.polynomials, system.nonzero_polynomials)
+    )
+    polynomials = list(filter(None, polynomials))
+    if not polynomials:
+        raise RefusalError("every polynomial is zero, so every number is a common root")
+    roots = common_roots(polynomials, field, run)
+    evidence = [roots, *(_excluded(roots, polynomials, g, field, run) for g in conditions)]
+    bound = min((part.bound for part in evidence if part.bound is not None), default=None)
+    guarantee, reason = _guarantee(bound, all(part.has_all_torsion for part in evidence))
+    names = (*system.variables, generator)
+    terms = sorted(roots.nontorsion.items(), reverse=True)
+    return CommonRoots(
+        variables=system.variables,
+        seed=run.seed,
+        guarantee=guarantee,
+        reason=reason,
+        nontorsion=MappingProxyType({e: laurent.text({(): c}, [generator]) for (e,), c in terms}),
+        torsion=tuple(
+            TorsionCoset(
+                c.exponent, c.order, c.factor and laurent.text(c.polynomial, names) or None
+            )
+            for c in roots.torsion
+        ),
+        zero=not any((0,) in p for p in polynomials) and all((0,) in g for g in conditions),
+        relation_bound=bound,
+    )
+
+
+def _excluded(
+    roots: Roots, polynomials: Sequence[Laurent], condition: Laurent, field: NumberField, run: Run
+) -> Roots:
+    """The evidence that a `nonzero` condition removes none of the roots."""
+    if len(roots.nontorsion) == 1 and not roots.torsion:
+        return roots
+    shared = common_roots([*polynomials, *filter(None, [condition])], field, run)
+    if len(shared.nontorsion) > 1 or shared.torsion:
+        raise RefusalError(
+            "a 'nonzero' condition or a denominator vanishes at some common roots, which gcd "
+            "cannot leave out; `reduce` can"
+        )
+    return shared
+
+
+def _guarantee(bound: int | None, has_all_torsion: bool) -> tuple[Guarantee, str | None]:
+    if not has_all_torsion:
+        return Guarantee.PARTIAL, (
+            "the search for roots of unity reached its limit: the roots listed are common roots, "
+            "but there may be more"
+        )
+    if bound is None:
+        return Guarantee.PROVED, None
+    if bound < PRODUCT_NORM:
+        return Guarantee.PARTIAL, (
+            "there are too many terms for this degree to use all short relations among the "
+            "exponents: the roots listed are common roots, but there may be more"
+        )
+    return Guarantee.CONDITIONAL, (
+        f"the roots listed are common roots, and no root of unity is missing; no other root is "
+        f"missing if the relations among the exponents of norm up to {bound}, which were all used, "
+        "suffice for the theorem of Bombieri and Zannier"
+    )

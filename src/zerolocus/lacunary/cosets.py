@@ -1,0 +1,74 @@
+"""Sets of roots of unity, of any order, in one variable."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from flint import fmpz, fmpz_poly
+
+from zerolocus.lacunary import laurent
+from zerolocus.lacunary.laurent import Laurent
+
+
+class Coset(NamedTuple):
+    """The x for which x^exponent is a primitive root of unity of this order."""
+
+    exponent: int
+    order: int
+    factor: Laurent | None = None
+    """Over a number field only some of those roots may count: the zeros of this polynomial."""
+
+    @property
+    def root_polynomial(self) -> Laurent:
+        """The polynomial whose zeros are the values of x^exponent."""
+        return self.factor or laurent.at_monomial(fmpz_poly.cyclotomic(self.order), (1,))
+
+    @property
+    def polynomial(self) -> Laurent:
+        """The polynomial whose zeros are the coset."""
+        return {(e * self.exponent,): c for (e,), c in self.root_polynomial.items()}
+
+    def contains(self, other: Coset) -> bool:
+        """Whether the other coset plainly lies in this one."""
+        ratio, remainder = divmod(self.exponent, other.exponent)
+        if remainder or other.order != self.order * math.gcd(other.order, ratio):
+            return False
+        return self.factor is None or self == other
+
+
+def prime_powers(number: int) -> dict[int, int]:
+    return {int(prime): int(power) for prime, power in fmpz(number).factor()}
+
+
+def totient(number: int) -> int:
+    return int(fmpz(number).euler_phi())
+
+
+def simplified(cosets: Iterable[Coset]) -> list[Coset]:
+    """The same union in few cosets, none of them inside another."""
+    whole, partial = set(), []
+    for exponent, order, factor in cosets:
+        if factor is None:
+            radical = math.prod(prime_powers(order))
+            whole.add((exponent * order // radical, radical))
+        elif (exponent, order, factor) not in partial:
+            partial.append(Coset(exponent, order, factor))
+    while merged := _merged(whole) - whole:
+        whole |= merged
+    kept: list[Coset] = []
+    for coset in [*(Coset(*pair) for pair in sorted(whole, reverse=True)), *partial]:
+        if not any(other.contains(coset) for other in kept):
+            kept.append(coset)
+    return sorted(kept, key=lambda coset: coset[:2])
+
+
+def _merged(pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
+    """x^(bp) has order m, prime to p, exactly when x^b has order m or mp."""
+    return {
+        (exponent * prime, order // prime)
+        for exponent, order in pairs
+        for prime in prime_powers(order)
+        if (exponent, order // prime) in pairs
+    }

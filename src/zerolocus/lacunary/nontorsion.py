@@ -1,0 +1,116 @@
+"""A common divisor of sparse polynomials that has all their common roots but roots of unity.
+
+This is Algorithm 4.2 of Amoroso, Leroux and Sombra, with the relations that lattice reduction
+finds in the place of all those below the constant of Bombieri and Zannier.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from zerolocus.lacunary import laurent
+from zerolocus.lacunary.coprimality import plane_curves_share_only_torsion, share_only_torsion
+from zerolocus.lacunary.cyclotomic_part import deflated
+from zerolocus.lacunary.field import NumberField, height
+from zerolocus.lacunary.field_gcd import exact_quotient, field_gcd
+from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.relations import Lift, Relations
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.run import Run
+
+MAX_DENSE_DEGREE = 1_000_000
+"""The degree up to which a dense gcd answers when the exponents are too many to reduce."""
+
+_CHEAP_DEGREE = 1_500
+_CHEAP_DEGREE_PER_TERM = 16
+_PROVING_DEGREE = 200_000
+_FIRST_DEGREE = 16
+_REACH = 1_024
+_FARTHEST_REACH = 100_000
+
+
+@dataclass(frozen=True)
+class Divisor:
+    polynomial: Laurent
+    is_gcd: bool = False
+    bound: int | None = None
+    """None if no root is missing; else a missing one needs a relation with a norm above this."""
+
+
+def common_divisor(
+    polynomials: Sequence[Laurent], field: NumberField, run: Run, *, dense: bool = True
+) -> Divisor:
+    """Fold the polynomials in two at a time, which keeps each lattice small."""
+    first, *others = sorted(polynomials, key=lambda p: (laurent.degree(p) > _CHEAP_DEGREE, len(p)))
+    divisor, bounds = Divisor(first, is_gcd=True), []
+    for done, other in enumerate(others):
+        run.progress("common divisor", done, len(others))
+        if len(divisor.polynomial) == 1:
+            return _final(replace(divisor, is_gcd=False), bounds, polynomials, field, run)
+        step = _of_pair([divisor.polynomial, other], field, run, dense)
+        divisor = replace(step, is_gcd=step.is_gcd and divisor.is_gcd)
+        bounds += [] if step.bound is None else [step.bound]
+    return _final(divisor, bounds, polynomials, field, run)
+
+
+def _final(
+    divisor: Divisor, bounds: list[int], given: Sequence[Laurent], field: NumberField, run: Run
+) -> Divisor:
+    """What two of the polynomials left unproved, all of them together may prove."""
+    if bounds and len(given) > 2:
+        rest = cofactors(given, divisor.polynomial, field)
+        bounds = [] if rest and share_only_torsion(rest, field, run) else bounds
+    return replace(divisor, bound=min(bounds, default=None))
+
+
+def cofactors(
+    polynomials: Sequence[Laurent], divisor: Laurent, field: NumberField
+) -> list[Laurent] | None:
+    """The quotients by a common divisor, unless one is longer than its dividend."""
+    quotients = [laurent.quotient(p, divisor, field, len(p)) for p in polynomials]
+    return list(filter(None, quotients)) if all(quotients) else None
+
+
+def _of_pair(pair: list[Laurent], field: NumberField, run: Run, dense: bool) -> Divisor:
+    degree = max(map(laurent.degree, deflated(pair)[0]))
+    cheap = max(_CHEAP_DEGREE, _CHEAP_DEGREE_PER_TERM * sum(map(len, pair)))
+    if not (dense and degree <= cheap):
+        try:
+            divisor = _by_relations(pair, field, run)
+            if divisor.bound is None or not dense:
+                return divisor
+            if degree > (MAX_DENSE_DEGREE if divisor.bound < _FIRST_DEGREE else _PROVING_DEGREE):
+                return divisor
+        except RefusalError as error:
+            if not dense or degree > MAX_DENSE_DEGREE:
+                message = f"{error}, unless the degree is at most {MAX_DENSE_DEGREE}"
+                raise RefusalError(message) from None
+    small, step = deflated(pair)
+    inflated = {(e * step,): c for (e,), c in field_gcd(small, field, run).items()}
+    return Divisor(inflated, is_gcd=True)
+
+
+def _by_relations(pair: list[Laurent], field: NumberField, run: Run) -> Divisor:
+    # Long coefficients allow long relations: x - 2 divides x^k - 2^k.
+    bits = max(height(c) for polynomial in pair for c in polynomial.values())
+    reach = min(max(_REACH, 4 * bits), _FARTHEST_REACH)
+    relations = Relations(pair, reach, run)
+    previous = None
+    for most_degree in (_FIRST_DEGREE, reach):
+        lift = relations.lift(most_degree)
+        if lift is previous:
+            break
+        previous = lift
+        lifted = field_gcd(lift.polynomials, field, run)
+        found = laurent.normalized(lift.pull_back(lifted), field)
+        if lift.rank == 1:
+            return Divisor(found, is_gcd=True)
+        rest = [exact_quotient(p, lifted, field) or {} for p in lift.polynomials]
+        rest_in_x = [lift.pull_back(p) for p in rest]
+        if share_only_torsion(rest_in_x, field, run) or plane_curves_share_only_torsion(
+            Lift(rest, lift.basis, lift.bound), field, run
+        ):
+            return Divisor(found)
+        if sum(map(len, rest_in_x)) < sum(map(len, pair)):
+            more = _by_relations(rest_in_x, field, run)
+            return replace(more, polynomial=laurent.product(found, more.polynomial, field))
+    return Divisor(found, bound=lift.bound)

@@ -1,0 +1,53 @@
+"""The common nonzero roots of sparse polynomials in one variable (Theorem 4.5)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from zerolocus.lacunary import laurent
+from zerolocus.lacunary.cosets import Coset, simplified
+from zerolocus.lacunary.cyclotomic_part import deflated, without_torsion
+from zerolocus.lacunary.field import UNITY, NumberField
+from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.nontorsion import cofactors, common_divisor
+from zerolocus.lacunary.torsion import torsion_cosets
+from zerolocus.model.run import Run
+
+
+@dataclass(frozen=True)
+class Roots:
+    nontorsion: Laurent
+    """A divisor of every polynomial."""
+    torsion: list[Coset]
+    bound: int | None = None
+    """None if no root is missing; else a missing one needs a relation with a norm above this."""
+    has_all_torsion: bool = True
+
+
+def common_roots(
+    polynomials: Sequence[Laurent], field: NumberField, run: Run, *, dense: bool = True
+) -> Roots:
+    """The roots that nonzero polynomials share. `dense` allows expanding those of low degree."""
+    given, step = deflated([laurent.normalized(p, field) for p in polynomials])
+    if any(len(polynomial) == 1 for polynomial in given):
+        return Roots({(0,): UNITY}, [])
+    divisor = common_divisor(given, field, run, dense=dense)
+    part, fewest = divisor.polynomial, min(map(len, given))
+    own: list[Coset] | None = None
+    if divisor.is_gcd and len(part) > fewest:
+        cosets, complete = torsion_cosets(given, field, run)
+        own = cosets
+    elif len(part) > fewest or not (
+        rest := [part] if divisor.is_gcd else cofactors(given, part, field)
+    ):
+        cosets, complete = torsion_cosets(given, field, run)
+    else:
+        own, complete = torsion_cosets([part], field, run)
+        more, more_complete = ([], True) if divisor.is_gcd else torsion_cosets(rest, field, run)
+        cosets, complete = simplified(own + more), complete and more_complete
+    part = laurent.normalized(without_torsion(part, field, run, own if cosets else []), field)
+    return Roots(
+        {(e * step,): c for (e,), c in part.items()},
+        [coset._replace(exponent=coset.exponent * step) for coset in cosets],
+        divisor.bound,
+        complete,
+    )
