@@ -40,11 +40,13 @@ def run_phc(program, system, limit):
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "system"), Path(folder, "output")
         source.write_text(f"{len(names)}\n" + "".join(f"{text};\n" for text in texts))
-        # The menu: MixedVol, with no start system, stable volume or file of cells.
-        elapsed, finished = timed_process([program, "-m", source, output], limit, "4\n0\nn\nn\n")
+        # The menu: DEMiCs, its fastest method, and no to every extra.
+        elapsed, finished = timed_process(
+            [program, "-m", source, output], limit, "5" + 4 * "\nn" + "\n"
+        )
         if finished is None:
             return elapsed, None
-        return elapsed, int(re.findall(r"mixed volume *(?::|is) *(\d+)", output.read_text())[-1])
+        return elapsed, int(re.findall(r"mixed volume : (\d+)", output.read_text())[-1])
 
 
 def run_gfan(program, system, limit):
@@ -58,7 +60,7 @@ def row(name, size, peers, limit):
     text = families.text(name, size)
     system = zl.read(text)
     supports = [polynomial.support for polynomial in system.polynomials]
-    alone, volume = timed(lambda: mixed_volume(supports, Run()))
+    alone, volume = timed(lambda: mixed_volume(supports, Run()), repeats=2)
     ours, output = timed_process([ZEROLOCUS, "analyze", "-", "--json", "--threads", "1"], 600, text)
     assert json.loads(output)["mixed_volume"] == volume
     cells = [f"{name}-{size}", volume, seconds(alone), seconds(ours)]

@@ -130,7 +130,7 @@ class _Enumerator:
         return self.volume(node.supports, indecomposable=True)
 
     def cells(self, hulls: Sequence[Support], keep: bool) -> _Cells:
-        from zerolocus import _cells
+        from zerolocus._cells import mixed_cells
 
         if len(hulls) > MAX_CELL_VARIABLES:
             raise RefusalError(
@@ -149,7 +149,7 @@ class _Enumerator:
                 (moved[i], lifts[k], degrees[i], _simplex_lifts(k, len(order), rng))
                 for k, i in enumerate(order)
             ]
-            answer = _cells.mixed_cells(equations, keep, self.allowed, self.run.threads, self._poll)
+            answer = mixed_cells(equations, keep, self.allowed, self.run.threads, self._poll)
             if answer == "exhausted":
                 raise EffortError(f"the mixed cells need more than {self.effort} steps")
             if answer != "tie":

@@ -40,9 +40,9 @@ def vertices(support: Support, run: Run | None = None) -> list[int]:
     elif len(points[0]) == 2:
         corners = _polygon(points)
     else:
-        from zerolocus import _cells
+        from zerolocus._cells import vertices as hull_vertices
 
-        corners = [points[k] for k in _cells.vertices(points, (run or Run()).check)]
+        corners = [points[k] for k in hull_vertices(points, (run or Run()).check)]
     return sorted(index[point] for point in corners)
 
 
