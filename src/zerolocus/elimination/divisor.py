@@ -1,0 +1,24 @@
+"""The zeros of a function g on a curve, from the residues of its logarithmic derivative.
+
+Summed over the branches, x dg/g is a rational function of t. Its poles are simple, one at each
+zero P, and the residue there is x(P) times the order of g at P. So the sum for x = 1 gives the
+values t(P) and the multiplicities, and the sums for the coordinates give the points, however
+singular they are.
+"""
+
+from collections.abc import Sequence
+
+from zerolocus.elimination.fibre import Fibre
+from zerolocus.elimination.fields import Poly
+from zerolocus.elimination.quotient import Quotient
+
+Divisor = dict[int, Fibre]
+"""Points by their multiplicity."""
+
+
+def points_from_ratios(above: Fibre, q: Poly, numerators: Sequence[Poly], common: Poly) -> Fibre:
+    """The points x = numerators / common at the roots of q, one dimension below a fibre."""
+    algebra = Quotient(above.field, q)
+    inverse = algebra.inverse(common % q)
+    coordinates = tuple(algebra.multiply(w % q, inverse) for w in numerators)
+    return Fibre(above.frame, above.dimension - 1, q, coordinates)

@@ -1,0 +1,205 @@
+"""The irredundant equidimensional decomposition of a system over a finite field.
+
+    parts = equidimensional(system, run)
+    for component in parts.components:      # highest dimension first
+        component.dimension, component.degree, component.fibre.q, component.fibre.coordinates
+
+A system in characteristic p is solved over F_p, or over an extension when F_p is too small for
+generic choices. Any other system is solved modulo a random prime, unless a `field` is given. The
+answer is right unless a random choice was unlucky in a way that no check sees.
+
+All the fibres share `parts.frame` (see `fibre.py`). To move within a component, take the points
+where it is reduced, `local.split_regular(parts.equations, fibre)`, and give them to
+`curve.lift_curve` with `parts.lifting_equations(fibre, rng)`. The fibre of any component, reduced
+or not, on another slice comes from solving again with another `frame`.
+
+The search in `kronecker.py` also yields subvarieties of larger components. If a point P is
+isolated in its slice, the multiplicities that the search met at P add up to at least the Samuel
+multiplicity, hence to at least the dimension of the local ring. So P is on a larger component
+exactly when its local ring outgrows that sum. In a complete intersection the two are equal.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from random import Random
+
+from zerolocus.elimination.divisor import Divisor
+from zerolocus.elimination.effort import Budget
+from zerolocus.elimination.equations import Equations, Workshop
+from zerolocus.elimination.fibre import Fibre, Frame
+from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
+from zerolocus.elimination.kronecker import Search
+from zerolocus.elimination.local import local_dimensions
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.run import Run
+from zerolocus.model.system import System
+
+_ATTEMPTS = 12
+# A prime field below the first size is not worth trying, and below the second an answer is
+# accepted only when a second draw finds nothing more.
+_USABLE_ORDER = 2**14
+_AMPLE_ORDER = 2**29
+
+
+@dataclass(frozen=True)
+class Component:
+    """The union of the irreducible components of one dimension, as a reduced variety."""
+
+    fibre: Fibre
+    cycle: Divisor
+    """The same points, by the multiplicity with which the search met them."""
+
+    @property
+    def dimension(self) -> int:
+        return self.fibre.dimension
+
+    @property
+    def degree(self) -> int:
+        return self.fibre.degree
+
+
+@dataclass(frozen=True)
+class Equidimensional:
+    field: Field
+    frame: Frame | None
+    """None if the linear equations have no solution."""
+    equations: Equations
+    """The equations that are not linear."""
+    components: tuple[Component, ...]
+
+    @property
+    def dimension(self) -> int:
+        """-1 for the empty set."""
+        return self.components[0].dimension if self.components else -1
+
+    @property
+    def isolated(self) -> Component | None:
+        return next((part for part in self.components if part.dimension == 0), None)
+
+    def multiplicities(self, component: Component, budget: Budget) -> Divisor:
+        """A component's points by the dimension of their local ring in the slice."""
+        if len(self.equations) == len(component.fibre.slice_directions):
+            return component.cycle
+        factors = local_dimensions(self.equations, component.fibre, math.inf, budget)
+        return {size: component.fibre.on(q) for size, q in factors.items() if size}
+
+    def lifting_equations(self, fibre: Fibre, rng: Random) -> Equations:
+        """One equation for each direction of the slice, regular wherever the system is."""
+        count = len(fibre.slice_directions)
+        if len(self.equations) == count:
+            return self.equations
+        shop = Workshop(self.field, len(fibre.coordinates))
+        values = shop.load(self.equations.program)
+        return shop.equations([shop.combination(values, rng) for _ in range(count)])
+
+
+def equidimensional(
+    system: System,
+    run: Run,
+    *,
+    field: Field | None = None,
+    frame: Frame | None = None,
+    effort: float | None = None,
+    extremes_only: bool = False,
+) -> Equidimensional:
+    """Decompose the closure of the solutions at which no `nonzero` condition vanishes.
+
+    The system has no parameters and no algebraic generator. A given `field` must be large, and
+    no denominator may vanish in it. A given `frame` must span the solutions of the linear
+    equations; if it proves not to be generic, UnluckyError is raised. `effort` caps the work (see
+    `effort.py`). With `extremes_only`, only the top dimension and the isolated points are listed.
+    """
+    budget, rng = Budget(run, effort), run.random("equidimensional")
+    if frame is not None:
+        return _decomposed(system, frame.field, frame, budget, rng, extremes_only)
+    answers: list[Equidimensional] = []
+    for attempt in range(_ATTEMPTS):
+        chosen = field or _working_field(system, attempt, rng)
+        try:
+            answer = _decomposed(system, chosen, None, budget, rng, extremes_only)
+        except UnluckyError:
+            continue
+        if chosen.order >= _AMPLE_ORDER or _shape(answer) in map(_shape, answers):
+            return answer
+        answers.append(answer)
+    raise RefusalError(f"{_ATTEMPTS} random choices of coordinates all failed to be generic")
+
+
+def extension_field(characteristic: int, order: int = _AMPLE_ORDER) -> Field:
+    """The smallest field of this characteristic with at least so many elements."""
+    degree = 1
+    while characteristic**degree < order:
+        degree += 1
+    return Field.of_degree(characteristic, degree)
+
+
+def _working_field(system: System, attempt: int, rng: Random) -> Field:
+    if not system.characteristic:
+        return random_prime_field(system, rng)
+    if system.characteristic >= _USABLE_ORDER and attempt < 4:
+        return Field(system.characteristic)
+    return extension_field(system.characteristic, _AMPLE_ORDER << 2 * attempt)
+
+
+def _shape(answer: Equidimensional) -> list[tuple[int, int]]:
+    return [(component.dimension, component.degree) for component in answer.components]
+
+
+def _decomposed(
+    system: System,
+    field: Field,
+    frame: Frame | None,
+    budget: Budget,
+    rng: Random,
+    extremes_only: bool,
+    prune: bool = True,
+) -> Equidimensional:
+    search = Search(system, field, budget, rng)
+    frame = frame or Frame.generic(field, search.linear, rng)
+    candidates = search.candidates(frame, prune) if frame else []
+    components: list[Component] = []
+    for dimension in sorted({fibre.dimension for fibre, _ in candidates}, reverse=True):
+        if extremes_only and components and dimension:
+            continue
+        cycle = _added([pair for pair in candidates if pair[0].dimension == dimension])
+        if components:
+            isolated = _isolated(search.equations, cycle, budget)
+            codimension = len(next(iter(cycle.values())).slice_directions)
+            lost = _degree(isolated.values()) < _degree(cycle.values())
+            if lost and search.pruned and codimension < len(search.equations):
+                return _decomposed(system, field, frame, budget, rng, extremes_only, prune=False)
+            cycle = isolated
+        if cycle:
+            components.append(Component(reduce(Fibre.union, cycle.values()), cycle))
+    return Equidimensional(field, frame, search.equations, tuple(components))
+
+
+def _degree(fibres: Iterable[Fibre]) -> int:
+    return sum(fibre.degree for fibre in fibres)
+
+
+def _added(parts: Sequence[tuple[Fibre, int]]) -> Divisor:
+    """The sum of cycles that may share points."""
+    points = reduce(Fibre.union, (fibre for fibre, _ in parts))
+    product = points.field.poly([1])
+    for fibre, multiplicity in parts:
+        product *= fibre.q**multiplicity
+    factors = {}
+    for factor, multiplicity in product.factor_squarefree()[1]:
+        factors[multiplicity] = factors.get(multiplicity, 1) * factor
+    return {multiplicity: points.on(factors[multiplicity]) for multiplicity in sorted(factors)}
+
+
+def _isolated(equations: Equations, cycle: Divisor, budget: Budget) -> Divisor:
+    """The points of a cycle that lie on no larger component."""
+    kept = {}
+    for bound, fibre in cycle.items():
+        embedded = local_dimensions(equations, fibre, bound, budget).get(None)
+        rest = fibre if embedded is None else fibre.on(fibre.q // embedded)
+        if rest.degree:
+            kept[bound] = rest
+    return kept

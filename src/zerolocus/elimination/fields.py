@@ -1,0 +1,132 @@
+"""Finite fields of any size, behind one interface to FLINT's three families of types."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from random import Random
+from typing import Any, TypeAlias
+
+import flint
+
+from zerolocus.model.numbers import Gaussian, Number, residue
+from zerolocus.model.system import System
+
+Scalar: TypeAlias = Any
+"""An nmod, fmpz_mod or fq_default."""
+Poly: TypeAlias = Any
+"""An nmod_poly, fmpz_mod_poly or fq_default_poly."""
+
+PRIME_BITS = 49
+TWO_ADICITY = 24
+
+
+class UnluckyError(Exception):
+    """A random choice was seen not to be generic: draw again."""
+
+
+@cache
+def _contexts(prime: int, modulus: tuple[int, ...]) -> tuple[Any, Any]:
+    """FLINT's contexts for scalars and polynomials.
+
+    They are kept for good: python-flint crashes if the garbage collector clears one before the
+    polynomials that use it.
+    """
+    polys = flint.fmpz_mod_poly_ctx(prime)
+    if not modulus:
+        return flint.fmpz_mod_ctx(prime), polys
+    kind: Any = "FQ_NMOD" if prime < 2**63 else "FQ"
+    scalars = flint.fq_default_ctx(modulus=polys(list(modulus)), var="z", fq_type=kind)
+    return scalars, flint.fq_default_poly_ctx(scalars)
+
+
+class Field:
+    """F_p, or its extension by a root of the irreducible `modulus` (constant term first)."""
+
+    def __init__(self, characteristic: int, modulus: Sequence[int] | None = None) -> None:
+        self.characteristic = p = characteristic
+        self.modulus = modulus
+        self.degree = len(modulus) - 1 if modulus else 1
+        self.order: int = p**self.degree
+        self.is_word = not modulus and p < 2**63
+        if not self.is_word:
+            self._scalars, self._polys = _contexts(p, tuple(modulus or ()))
+        self.zero, self.one = self.scalar(0), self.scalar(1)
+        self.generator = self._scalars.gen() if modulus else self.zero
+        self._images: dict[Number, Scalar] = {}
+
+    @classmethod
+    def of_degree(cls, characteristic: int, degree: int) -> Field:
+        """The field with characteristic^degree elements, always in the same presentation."""
+        if degree == 1:
+            return cls(characteristic)
+        polys, rng = flint.fmpz_mod_poly_ctx(characteristic), Random(0)
+        while True:
+            modulus = [rng.randrange(characteristic) for _ in range(degree)] + [1]
+            if polys(modulus).is_irreducible():
+                return cls(characteristic, modulus)
+
+    def scalar(self, value: int | list[int]) -> Scalar:
+        """An integer's image; in an extension also a polynomial in the generator, as a list."""
+        if self.is_word:
+            assert not isinstance(value, list)
+            return flint.nmod(value, self.characteristic)
+        return self._scalars(value)
+
+    def digits(self, value: Scalar) -> list[int]:
+        """The `degree` coordinates over F_p."""
+        return [int(c) for c in value.to_list()] if self.modulus else [int(value)]
+
+    def poly(self, coefficients: Sequence[Scalar]) -> Poly:
+        if self.is_word:
+            return flint.nmod_poly(list(coefficients), self.characteristic)
+        return self._polys(list(coefficients))
+
+    def constant(self, number: Number) -> Scalar:
+        """The image of an exact coefficient; I goes to a fixed square root of -1."""
+        image = self._images.get(number)
+        if image is None:
+            if isinstance(number, Gaussian):
+                root = int(flint.fmpz(self.characteristic - 1).sqrtmod(self.characteristic))
+                image = self.constant(number.re) + self.constant(number.im) * root
+            else:
+                image = self.scalar(residue(number, self.characteristic))
+            self._images[number] = image
+        return image
+
+    def random(self, rng: Random) -> Scalar:
+        digits = [rng.randrange(self.characteristic) for _ in range(self.degree)]
+        return self.scalar(digits if self.modulus else digits[0])
+
+    def dots(
+        self, rows: Sequence[Sequence[Scalar]], columns: Sequence[Sequence[Scalar]]
+    ) -> list[list[Scalar]]:
+        """The scalar product of each row with each column."""
+        if self.is_word and rows and columns and rows[0]:
+            left, right = (flint.nmod_mat(list(m), self.characteristic) for m in (rows, columns))
+            return (left * right.transpose()).tolist()
+        return [
+            [sum((a * b for a, b in zip(row, c, strict=True)), self.zero) for c in columns]
+            for row in rows
+        ]
+
+
+def random_prime_field(system: System, rng: Random) -> Field:
+    """F_p for a large prime at which no coefficient of the system vanishes or has a pole.
+
+    The primes are 1 modulo a high power of two, so they have -1 as a square and the roots of
+    unity of a fast Fourier transform. There are about a million of them.
+    """
+    numbers = {*system.equations.coefficients, *system.nonzero.coefficients}
+    while True:
+        cofactor = rng.randrange(
+            2 ** (PRIME_BITS - TWO_ADICITY - 1), 2 ** (PRIME_BITS - TWO_ADICITY)
+        )
+        prime = (cofactor << TWO_ADICITY) + 1
+        if flint.fmpz(prime).is_prime():
+            field = Field(prime)
+            try:
+                if all(field.constant(number) != 0 for number in numbers):
+                    return field
+            except ValueError:
+                continue

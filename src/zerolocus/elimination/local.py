@@ -1,0 +1,174 @@
+"""The local rings of a system at the points of a fibre, within the fibre's slice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+from zerolocus.elimination.effort import Budget
+from zerolocus.elimination.equations import Equations
+from zerolocus.elimination.fibre import Fibre, echelon
+from zerolocus.elimination.fields import Poly, Scalar
+from zerolocus.elimination.quotient import Algebra, Quotient, monic
+
+_Sparse = dict[int, Poly]
+_Germ = tuple[Poly, _Sparse]
+_Monomial = tuple[int, ...]
+
+
+def split_regular(equations: Equations, fibre: Fibre) -> tuple[Fibre, Fibre]:
+    """The points at which the Jacobian matrix has full rank on the slice, and the others."""
+    if not fibre.degree:
+        return fibre, fibre
+    directions = list(echelon(fibre.slice_directions).values())
+    rows = equations.jacobian(fibre.algebra, fibre.coordinates, directions)
+    singular = fibre.field.poly([1])
+    pending = [(fibre.q, rows, len(directions))]
+    while pending:
+        q, rows, width = pending.pop()
+        if not width:
+            continue
+        # A pivot may vanish at some of the points; these go on to the next row.
+        for k, pivot in enumerate(rows):
+            rest = q.gcd(pivot[0])
+            if rest != q:
+                part = Quotient(fibre.field, q // rest)
+                inverse = part.inverse(pivot[0] % part.q)
+                scaled = [part.multiply(x, inverse) for x in pivot[1:]]
+                others = [
+                    [(x - row[0] * y) % part.q for x, y in zip(row[1:], scaled, strict=True)]
+                    for row in rows[:k] + rows[k + 1 :]
+                ]
+                pending.append((part.q, others, width - 1))
+                q = rest
+        singular *= q
+    return fibre.on(fibre.q // singular), fibre.on(singular)
+
+
+def local_dimensions(
+    equations: Equations, fibre: Fibre, bound: float, budget: Budget
+) -> dict[int | None, Poly]:
+    """The factors of q by the dimension of the local ring; None where that exceeds the bound."""
+    regular, singular = split_regular(equations, fibre)
+    factors: dict[int | None, Poly] = {1: regular.q} if regular.degree else {}
+    if bound == 1 and singular.degree:
+        factors[None] = singular.q
+    elif singular.degree:
+        for factor, _ in singular.q.factor()[1]:
+            dimension = _local_dimension(equations, singular.on(monic(factor)), bound, budget)
+            factors[dimension] = factors.get(dimension, 1) * monic(factor)
+    return factors
+
+
+def _local_dimension(
+    equations: Equations, point: Fibre, bound: float, budget: Budget
+) -> int | None:
+    """The quotients by I + m^k grow strictly until they reach the local ring (Nakayama)."""
+    directions = list(echelon(point.slice_directions).values())
+    count, field = len(directions), point.field
+    ring = _Thickening(point.algebra, [()], [[{}] for _ in range(count)], budget)
+    while len(ring.basis) <= bound:
+        germs = [
+            (x, {k: field.poly([d[j]]) for k, d in enumerate(directions) if d[j] != 0})
+            for j, x in enumerate(point.coordinates)
+        ]
+        larger = ring.quotient(germ[1] for germ in equations.values(ring, germs))
+        if len(larger.basis) == len(ring.basis):
+            return len(ring.basis)
+        ring = larger
+    return None
+
+
+class _Thickening(Algebra[_Germ]):
+    """The ring O/mJ, given B = O/J by a basis of monomials and its multiplication tables.
+
+    A germ is a constant plus a sum of y_i * b_j, where y_i * b_j has index j * count + i. These
+    products span m/mJ, and their only relations say that the y_i commute. This is the dual of
+    the integration method in Mourrain, "Isolated points, duality and residues".
+    """
+
+    def __init__(
+        self,
+        residues: Quotient,
+        basis: Sequence[_Monomial],
+        tables: Sequence[Sequence[_Sparse]],
+        budget: Budget,
+    ) -> None:
+        super().__init__(residues.field)
+        self.residues, self.basis, self.tables = residues, basis, tables
+        self._count, self._budget = len(tables), budget
+
+    def _sum(self, terms: Iterable[tuple[Poly, _Sparse]]) -> _Sparse:
+        total: _Sparse = {}
+        products = 0
+        for weight, vector in terms:
+            products += len(vector)
+            for key, value in vector.items():
+                total[key] = total[key] + value * weight if key in total else value * weight
+        self._budget.spend(products * (100 + 20 * self.residues.degree))
+        q = self.residues.q
+        return {key: rest for key, value in total.items() if not (rest := value % q).is_zero()}
+
+    def _times_variable(self, vector: _Sparse, index: int) -> _Sparse:
+        """y_index times an element of B, in m/mJ."""
+        return {j * self._count + index: value for j, value in vector.items()}
+
+    def linear(self, offset: Scalar, weights: Sequence[Scalar], elements: Sequence[_Germ]) -> _Germ:
+        value = self.residues.linear(offset, weights, [e[0] for e in elements])
+        return value, self._sum(zip(weights, (e[1] for e in elements), strict=True))
+
+    def multiply(self, left: _Germ, right: _Germ) -> _Germ:
+        count = self._count
+        parts = ((c, self.tables[k % count][k // count]) for k, c in right[1].items())
+        multiples = {(): self._sum([(self.field.one, {0: right[0]}), *parts])}
+
+        def multiple(monomial: _Monomial) -> _Sparse:
+            known = len(monomial)
+            while monomial[:known] not in multiples:
+                known -= 1
+            for k in range(known, len(monomial)):
+                table, vector = self.tables[monomial[k]], multiples[monomial[:k]]
+                multiples[monomial[: k + 1]] = self._sum((c, table[j]) for j, c in vector.items())
+            return multiples[monomial]
+
+        terms = [
+            (c, self._times_variable(multiple(self.basis[k // count]), k % count))
+            for k, c in left[1].items()
+        ]
+        return self.residues.multiply(left[0], right[0]), self._sum([(left[0], right[1]), *terms])
+
+    def quotient(self, generators: Iterable[_Sparse]) -> _Thickening:
+        """The ring that starts from O/(mJ + generators)."""
+        count, one = self._count, self.field.poly([1])
+        rules: dict[int, _Sparse] = {}
+
+        def rewritten(vector: _Sparse) -> _Sparse:
+            return self._sum((c, rules.get(k, {k: one})) for k, c in vector.items())
+
+        for relation in (*generators, *self._commutators()):
+            if rest := rewritten(relation):
+                pivot = max(rest)
+                rule = self._sum([(-self.residues.inverse(rest.pop(pivot)), rest)])
+                for key, old in rules.items():
+                    if pivot in old:
+                        rules[key] = self._sum([(old.pop(pivot), rule), (one, old)])
+                rules[pivot] = rule
+        kept = [k for k in range(count * len(self.basis)) if k not in rules]
+        place = {k: j for j, k in enumerate(kept, 1)}
+        basis = [(), *(tuple(sorted((*self.basis[k // count], k % count))) for k in kept)]
+        images = [{0: one}, *(self.tables[k % count][k // count] for k in kept)]
+        tables = [
+            [
+                {place[k]: c for k, c in rewritten(self._times_variable(b, i)).items()}
+                for b in images
+            ]
+            for i in range(count)
+        ]
+        return _Thickening(self.residues, basis, tables, self._budget)
+
+    def _commutators(self) -> Iterable[_Sparse]:
+        for j in reversed(range(len(self.basis))):
+            for a, b in combinations(range(self._count), 2):
+                forward = self._times_variable(self.tables[a][j], b)
+                backward = self._times_variable(self.tables[b][j], a)
+                yield forward | {k: -c for k, c in backward.items()}
