@@ -1,0 +1,119 @@
+"""`count-real`: the exact number of distinct real roots."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from zerolocus.commands.real_engines import GeneralEngines
+from zerolocus.formats.reading import Names, Source, read
+from zerolocus.model.errors import InputError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.numbers import count_text
+from zerolocus.model.result import Json, Result, plural
+from zerolocus.model.run import Run
+from zerolocus.real.counts import Count, Unknown
+from zerolocus.real.signs import bit_mask, orthant_text
+from zerolocus.real.tally import Tally
+
+_Count = int | Literal["infinite"] | None
+
+_MAX_LISTED_ORTHANTS = 256
+_COUNTS = ("positive", "real_torus", "real")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class RealCount(Result):
+    """Numbers of distinct roots: each an int, "infinite", or None with a `reason`."""
+
+    command: ClassVar[str] = "count-real"
+
+    positive: _Count
+    """With every coordinate positive."""
+    real_torus: _Count
+    """With every coordinate real and not zero."""
+    real: _Count
+    orthants: Mapping[str, _Count] | None
+    """By signs, such as "+-+": the orthant asked for, or else those with roots if they are few."""
+    method: str
+
+    def summary(self) -> str:
+        return (
+            f"{_words(self.real)} real root{'' if self.real == 1 else 's'}, "
+            f"{_words(self.real_torus)} without a zero coordinate, {_words(self.positive)} positive"
+        )
+
+    def _json_fields(self) -> Json:
+        return {
+            **{key: getattr(self, key) for key in _COUNTS},
+            "orthants": None if self.orthants is None else dict(self.orthants),
+            "method": self.method,
+        }
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        orthants = None if data["orthants"] is None else dict(data["orthants"])
+        return {key: data[key] for key in (*_COUNTS, "method")} | {"orthants": orthants}
+
+
+def count_real(
+    system: Source,
+    *,
+    orthant: str | None = None,
+    variables: Names = None,
+    seed: int = 0,
+    threads: int | None = None,
+    timeout: float | None = None,
+) -> RealCount:
+    """Count the distinct real roots: all, those without a zero coordinate, and the positive ones.
+
+    Binomial systems, and n equations on at most n + 2 monomials, may have exponents of any size.
+    `orthant` asks for the count in one orthant, by a sign for each variable: "+-+" or "pnp".
+    """
+    run = Run.start(seed, threads, timeout)
+    system = read(system, variables=variables)
+    system.require("count-real")
+    size = len(system.variables)
+    asked = None if orthant is None else _read_orthant(orthant, size)
+    engines = GeneralEngines(run)
+    tally = Tally(system, engines, run)
+    counts = [tally.in_orthant(0), tally.in_torus, tally.real]
+    listed = (
+        tally.by_orthant(_MAX_LISTED_ORTHANTS)
+        if asked is None
+        else {asked: tally.in_orthant(asked)}
+    )
+    unknown = [c for c in (*counts, *(listed or {}).values()) if isinstance(c, Unknown)]
+    orthants = {orthant_text(k, size): _public(count) for k, count in (listed or {}).items()}
+    positive, real_torus, real = map(_public, counts)
+    return RealCount(
+        variables=system.variables,
+        seed=run.seed,
+        guarantee=Guarantee.PARTIAL if unknown else engines.guarantee,
+        reason="; ".join(dict.fromkeys(count.reason for count in unknown)) or engines.reason,
+        positive=positive,
+        real_torus=real_torus,
+        real=real,
+        orthants=None if listed is None else dict(sorted(orthants.items())),
+        method=", ".join([*tally.methods, *engines.methods]) or "trivial",
+    )
+
+
+def _read_orthant(signs: object, size: int) -> int:
+    if not isinstance(signs, str) or not set(signs) <= set("+-pn"):
+        raise InputError(f"an orthant is written with + and -, or p and n, not {signs!r}")
+    if len(signs) != size:
+        raise InputError(
+            f"the orthant has {plural(len(signs), 'sign')}, "
+            f"and the system has {plural(size, 'variable')}"
+        )
+    return bit_mask(sign in "-n" for sign in signs)
+
+
+def _public(count: Count) -> _Count:
+    return None if isinstance(count, Unknown) else count
+
+
+def _words(count: _Count) -> str:
+    if count is None:
+        return "an unknown number of"
+    return count_text(count) if isinstance(count, int) else "infinitely many"

@@ -1,0 +1,86 @@
+"""Multiplying equations by monomials, so that together they have few monomials.
+
+Clearing the denominators of a Laurent system moves each equation's support by itself, and hides
+that they had one. Binomials, too, fit on one more monomial than there are equations.
+"""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from zerolocus.model.polynomial import Exponent, Polynomial
+from zerolocus.model.run import Run
+
+# Differences of exponents that the search may form, beyond those of one straight pass.
+_SEARCH_BUDGET = 300_000
+
+Placement = dict[int, int]
+"""For some equations, the key of the monomial that multiplies them."""
+
+
+def alignments(equations: Sequence[Polynomial], run: Run) -> Iterator[list[Polynomial]]:
+    """Multiples of the equations with at most two monomials more than there are equations."""
+    limit = len(equations) + 2
+    if max(map(len, equations)) > limit:
+        return
+    # A linear key stands for each exponent. A collision only yields a support that is too large.
+    rng = run.random("alignment")
+    weights = [rng.getrandbits(96) for _ in range(equations[0].variable_count)]
+    supports = [
+        {sum(w * k for w, k in zip(weights, e, strict=True) if k): e for e in equation.terms}
+        for equation in equations
+    ]
+    for placement in _placements([list(support) for support in supports], limit, run):
+        yield _shifted(equations, supports, placement)
+
+
+def _shifted(
+    equations: Sequence[Polynomial], supports: Sequence[dict[int, Exponent]], placement: Placement
+) -> list[Polynomial]:
+    points: dict[int, Exponent] = {}
+    shifted = []
+    for index, shift in placement.items():
+        support, equation = supports[index], equations[index]
+        for key, exponent in support.items():
+            if key + shift in points:
+                target = points[key + shift]
+                equation = equation.shifted([a - b for a, b in zip(target, exponent, strict=True)])
+                break
+        points.update(zip((key + shift for key in support), equation.terms, strict=True))
+        shifted.append(equation)
+    return shifted
+
+
+def _placements(supports: list[list[int]], limit: int, run: Run) -> Iterator[Placement]:
+    """Best-first search. Overlaps in two points are followed at once; one point is a guess."""
+    sizes = list(map(len, supports))
+    first = sizes.index(max(sizes))
+    budget = _SEARCH_BUDGET + sum(sizes) * limit * len(supports)
+    order = count()
+    waiting: list[tuple[int, int, int, Placement, int, int]] = [(0, 0, 0, {}, first, 0)]
+    while waiting and budget > 0:
+        run.check()
+        guesses, _, _, earlier, index, shift = heapq.heappop(waiting)
+        placement = earlier | {index: shift}
+        union = {key + moved for k, moved in placement.items() for key in supports[k]}
+        rest = [k for k in range(len(supports)) if k not in placement]
+        if sum(sizes[k] - 2 for k in rest) + len(union) + len(rest) <= limit:
+            anchor = supports[first][0]
+            yield placement | {k: anchor - supports[k][0] for k in rest}
+            continue
+        moves = []
+        for k in rest:
+            budget -= sizes[k] * len(union)
+            overlaps = Counter(point - key for point in union for key in supports[k])
+            least = len(union) + sizes[k] - limit
+            fitting = [(n, k, moved) for moved, n in overlaps.items() if n >= least]
+            moves += fitting
+            if not fitting or max(fitting)[0] == sizes[k]:
+                moves = fitting
+                break
+        best, chosen, _ = max(moves, default=(0, 0, 0))
+        for overlap, k, moved in moves:
+            if k == chosen or best == 1:
+                cost = guesses + (overlap < best) + (overlap == 1)
+                heapq.heappush(waiting, (cost, -len(placement), next(order), placement, k, moved))

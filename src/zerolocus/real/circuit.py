@@ -1,0 +1,194 @@
+"""Real torus roots of a system whose monomials are confined to a point or to a line.
+
+That covers n independent equations on n + 1 or n + 2 monomials, whatever minors vanish, and what
+is left of them on a coordinate hyperplane.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from itertools import chain, islice, pairwise
+
+from flint import arb, fmpq, fmpz_mat
+
+from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.run import Run
+from zerolocus.real.alignment import alignments
+from zerolocus.real.arcs import Arc
+from zerolocus.real.brackets import Place
+from zerolocus.real.counts import INFINITE, UndecidedError, Unknown
+from zerolocus.real.gale import GaleDual, primitive
+from zerolocus.real.logarithms import cancels, weighted_sum
+from zerolocus.real.orbits import Orbit
+from zerolocus.real.signs import Coset
+from zerolocus.toric.lattice import Matrix, kernel, transpose
+
+# Dependent equations can make every alignment fail in the same way.
+_ALIGNMENTS_TRIED = 8
+
+
+class Binomials:
+    """The monomials are proportional to one known vector, or there is none."""
+
+    method = "binomial"
+
+    def __init__(self, dual: GaleDual) -> None:
+        self.dual = dual
+
+    def orbits(self) -> list[Orbit]:
+        if self.dual.kills_a_monomial:
+            return []
+        (values,) = self.dual.kernel
+        orthants, sizes = self.dual.orthants(values), list(map(abs, values))
+        if orthants is None or not all(cancels(b, sizes) for b in self.dual.relations):
+            return []
+        return [self.dual.orbit(orthants, lambda _: [arb(y).log() for y in sizes], 1)]
+
+    def is_finite(self) -> bool | None:
+        """Whether there are finitely many complex roots in the torus."""
+        dual = self.dual
+        return dual.kills_a_monomial or dual.is_spanning or not _is_monomial(dual, dual.kernel[0])
+
+
+class Circuit:
+    """The monomials are proportional to base + u * slope, and L(u) = 0 is left to solve.
+
+    `poles`, `value`, `critical_points` and `roots` describe L, at the current precision.
+    """
+
+    method = "circuit"
+
+    def __init__(self, dual: GaleDual, base: Sequence[int], slope: Sequence[int], run: Run) -> None:
+        self.dual, self._run = dual, run
+        self._base, self._slope = base, slope
+        self._vanishing = [fmpq(-a, c) if c else None for a, c in zip(base, slope, strict=True)]
+        self.poles = sorted({pole for pole in self._vanishing if pole is not None})
+        """Where a monomial vanishes, as one does at infinity. L is finite if its weights cancel."""
+
+    def _at(self, u: fmpq) -> list[int]:
+        p, q = int(u.p), int(u.q)
+        return [a * q + c * p for a, c in zip(self._base, self._slope, strict=True)]
+
+    @cached_property
+    def _sample(self) -> list[int]:
+        return self._at(self.poles[-1] + 1)
+
+    @cached_property
+    def _relations(self) -> tuple[Matrix, Matrix]:
+        """A basis of the relations in two parts: those whose sums vary, and those constant in u."""
+        column = {pole: k for k, pole in enumerate(self.poles)}
+        rows = []
+        for relation in self.dual.relations:
+            residues = [0] * len(column)
+            for weight, pole in zip(relation, self._vanishing, strict=True):
+                if pole is not None:
+                    residues[column[pole]] += weight
+            rows.append(residues + relation)
+        if len(rows) > 1:
+            rows = [primitive(row) for row in fmpz_mat(rows).rref()[0].tolist()]
+        varying = [row[len(column) :] for row in rows if any(row[: len(column)])]
+        return varying, [row[len(column) :] for row in rows[len(varying) :]]
+
+    def _stretches(self) -> Iterator[tuple[list[int], list[int]]]:
+        """The monomials at both ends of each interval between poles."""
+        return pairwise([[-c for c in self._slope], *map(self._at, self.poles), list(self._slope)])
+
+    def orbits(self) -> list[Orbit]:
+        if not all(cancels(b, list(map(abs, self._sample))) for b in self._relations[1]):
+            return []
+        orbits = []
+        for start, end in self._stretches():
+            orthants = self.dual.orthants([a + c for a, c in zip(start, end, strict=True)])
+            if orthants is not None:
+                try:
+                    orbits += self._orbits_between(start, end, orthants)
+                except UndecidedError as error:
+                    orbits.append(Orbit(orthants, Unknown(str(error))))
+        return orbits
+
+    def _orbits_between(self, start: list[int], end: list[int], orthants: Coset) -> list[Orbit]:
+        if not self._relations[0]:
+            return [Orbit(orthants, INFINITE)]
+        arc, *others = (Arc(start, end, weights, self._run) for weights in self._relations[0])
+        return [
+            self.dual.orbit(orthants, partial(_logarithms, arc, zero.place), zero.multiplicity)
+            for zero in arc.shared_zeros(others)
+        ]
+
+    def is_finite(self) -> bool | None:
+        """Whether there are finitely many complex roots in the torus; None if undecided."""
+        varying, constant = self._relations
+        if not varying:
+            return not _is_monomial(self.dual, self._sample)
+        if self.dual.is_spanning or not all(
+            cancels(b, [*map(abs, self._sample)]) for b in constant
+        ):
+            return True
+        return None
+
+    @property
+    def weights(self) -> list[int]:
+        """L(u) is the sum of weight * log|base + u * slope|; all zero if there is no relation."""
+        return next(chain(*self._relations), [0] * len(self._base))
+
+    def value(self, u: arb) -> arb:
+        forms = zip(self._base, self._slope, strict=True)
+        return weighted_sum(self.weights, [abs(u * c + a).log() for a, c in forms])
+
+    def critical_points(self, bits: int = 64) -> list[arb]:
+        return [u(place(bits)) for arc, u in self._charts() for place in arc.critical_places]
+
+    def roots(self, bits: int = 64) -> list[arb]:
+        """Every isolated zero of L, also those whose signs no real point has."""
+        return [u(zero.place(bits)) for arc, u in self._charts() for zero in arc.zeros]
+
+    def _charts(self) -> Iterator[tuple[Arc, "partial[arb]"]]:
+        """Each arc, with u as a function of its parameter."""
+        ends = pairwise([(-1, 0), *((int(u.p), int(u.q)) for u in self.poles), (1, 0)])
+        for (start, end), (left, right) in zip(self._stretches(), ends, strict=True):
+            if self._relations[0]:
+                yield Arc(start, end, self.weights, self._run), partial(_between, left, right)
+
+
+def _between(left: tuple[int, int], right: tuple[int, int], t: arb) -> arb:
+    s = t.exp()
+    return (s * right[0] + left[0]) / (s * right[1] + left[1])
+
+
+def _logarithms(arc: Arc, place: Place, bits: int) -> list[arb]:
+    return arc.logarithms(place(bits))
+
+
+def _is_monomial(dual: GaleDual, values: Sequence[int]) -> bool:
+    """Whether a complex point has monomials proportional to these values."""
+    sizes = list(map(abs, values))
+    if not all(cancels(b, sizes) for b in dual.relations):
+        return False
+    relations = dual.relations
+    if len(relations) > 1:
+        relations = kernel(transpose([[1, *e] for e in dual.exponents]))
+    return not any(
+        sum(weight for weight, y in zip(b, values, strict=True) if y < 0) % 2 for b in relations
+    )
+
+
+Structure = Binomials | Circuit
+
+
+def recognise(equations: Sequence[Polynomial], run: Run) -> Structure | None:
+    """The structure of nonzero equations, each of which may have been multiplied by a monomial."""
+    if not equations:
+        return None
+    if monomials := [equation for equation in equations if len(equation) == 1]:
+        return Binomials(GaleDual(monomials[:1]))
+    if all(len(equation) == 2 for equation in equations):
+        # Sharing one monomial leaves at most one more than the rank.
+        equations = [f.shifted([-k for k in f.support[0]]) for f in equations]
+    for candidate in islice(chain([equations], alignments(equations, run)), _ALIGNMENTS_TRIED):
+        if len({e for equation in candidate for e in equation.terms}) > len(candidate) + 2:
+            continue
+        dual = GaleDual(candidate)
+        if len(dual.kernel) <= 1 or dual.kills_a_monomial:
+            return Binomials(dual)
+        if len(dual.kernel) == 2:
+            return Circuit(dual, dual.kernel[0], dual.kernel[1], run)
+    return None

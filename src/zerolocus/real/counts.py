@@ -1,0 +1,47 @@
+"""Numbers of roots that may be infinite or unknown."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final, Literal
+
+INFINITE: Final = "infinite"
+
+
+@dataclass(frozen=True)
+class Unknown:
+    reason: str
+
+
+Count = int | Literal["infinite"] | Unknown
+
+
+class UndecidedError(Exception):
+    """A question that this method cannot settle; the message becomes the answer's reason."""
+
+
+def total(counts: Iterable[Count]) -> Count:
+    """The sum. It reads no further than an infinite term, which also hides an unknown one."""
+    known, unknown = 0, None
+    for count in counts:
+        if isinstance(count, int):
+            known += count
+        elif isinstance(count, Unknown):
+            unknown = unknown or count
+        else:
+            return INFINITE
+    return unknown or known
+
+
+def product(counts: Iterable[Count]) -> Count:
+    """The product. It reads no further than a zero, which also hides an unknown factor."""
+    known, unknown, infinite = 1, None, False
+    for count in counts:
+        if count == 0:
+            return 0
+        if isinstance(count, int):
+            known *= count
+        elif isinstance(count, Unknown):
+            unknown = unknown or count
+        else:
+            infinite = True
+    return unknown or (INFINITE if infinite else known)

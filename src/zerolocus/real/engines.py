@@ -1,0 +1,34 @@
+"""What this package asks of the general solvers, which `commands` supplies."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+from zerolocus.model.system import System
+from zerolocus.real.orbits import Balls, Orbit
+from zerolocus.real.signs import Coset, bit_mask
+from zerolocus.toric.decomposition import Supports
+
+
+class RealPoint(NamedTuple):
+    signs: tuple[int, ...]
+    """1, -1 or 0 for each coordinate."""
+    logarithms: Balls
+    """Of the absolute values, if no coordinate is zero."""
+
+
+class Engines(Protocol):
+    """Both methods raise UndecidedError where they cannot give every real root."""
+
+    def real_points(self, system: System) -> list[RealPoint]:
+        """The real roots of a system with finitely many complex ones."""
+
+    def real_points_for_balls(self, supports: Supports, coefficients: Balls) -> list[RealPoint]:
+        """The real torus roots of a square system, given its coefficients one after another."""
+
+
+def torus_orbits(points: Iterable[RealPoint]) -> list[Orbit]:
+    return [
+        Orbit(Coset(bit_mask(sign < 0 for sign in signs)), 1, logarithms)
+        for signs, logarithms in points
+        if all(signs)
+    ]

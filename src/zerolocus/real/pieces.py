@@ -1,0 +1,218 @@
+"""What is left of a system when some variables are zero, and some are known not to be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.numbers import ONE, Number
+from zerolocus.model.polynomial import Exponent, Polynomial
+from zerolocus.model.rings import Ring
+from zerolocus.model.system import System
+from zerolocus.real.gale import echelon
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Equations and conditions in some of the variables, the others being zero or unrelated."""
+
+    variables: tuple[int, ...]
+    """Their positions in the whole system. Everything else counts positions in this tuple."""
+    equations: tuple[Polynomial, ...]
+    conditions: tuple[Polynomial, ...] = ()
+    nonzero: frozenset[int] = frozenset()
+
+    @classmethod
+    def of(
+        cls, dimension: int, equations: Sequence[Polynomial], conditions: Sequence[Polynomial]
+    ) -> Piece:
+        piece = cls(tuple(range(dimension)), tuple(filter(None, equations)), tuple(conditions))
+        return piece._with_simple_conditions()
+
+    def _with_simple_conditions(self) -> Piece:
+        """Monomial conditions become nonzero variables."""
+        factors = {k for g in self.conditions for k in _occurring(g.lowest_exponents)}
+        conditions = tuple(g.without_monomial_factor() for g in self.conditions if len(g) != 1)
+        return replace(self, conditions=conditions, nonzero=self.nonzero | factors)
+
+    def system(self) -> System:
+        size = len(self.variables)
+        conditions = [
+            *self.conditions,
+            *(Polynomial.variable(size, k) for k in sorted(self.nonzero)),
+        ]
+        return System.from_polynomials(
+            [f"x{k}" for k in self.variables], self.equations, conditions
+        )
+
+    @property
+    def open(self) -> list[int]:
+        """The variables that may be zero."""
+        return [k for k in range(len(self.variables)) if k not in self.nonzero]
+
+    def keeping(self, kept: Sequence[int]) -> Piece:
+        """The piece with every other variable set to zero."""
+        dropped = sorted(set(range(len(self.variables))).difference(kept))
+
+        def restrict(f: Polynomial) -> Polynomial:
+            terms = ((e, c) for e, c in f.terms.items() if not any(e[k] for k in dropped))
+            return Polynomial(len(kept), {tuple([e[k] for k in kept]): c for e, c in terms})
+
+        return Piece(
+            tuple(self.variables[k] for k in kept),
+            tuple(filter(None, map(restrict, self.equations))),
+            tuple(map(restrict, self.conditions)),
+            frozenset(new for new, k in enumerate(kept) if k in self.nonzero),
+        )._with_simple_conditions()
+
+    def without(self, zero: Collection[int]) -> Piece:
+        return self.keeping([k for k in range(len(self.variables)) if k not in zero])
+
+    def components(self) -> list[Piece]:
+        """Pieces in disjoint variables, whose roots combine freely."""
+        size = len(self.variables)
+        members = [(f, {k for e in f.terms for k in _occurring(e)}) for f in self._polynomials]
+        groups = [{k} for k in range(size)]
+        for _, used in members:
+            joined = set().union(*(groups[k] for k in used))
+            for k in joined:
+                groups[k] = joined
+        distinct = sorted({min(group): sorted(group) for group in groups}.values())
+        if len(distinct) < 2 or not all(used for _, used in members):
+            return [self]
+        homes = [min(groups[min(used)]) for _, used in members]
+        split = len(self.equations)
+        return [
+            replace(
+                self,
+                equations=_at_home(self.equations, homes[:split], group[0]),
+                conditions=_at_home(self.conditions, homes[split:], group[0]),
+            ).keeping(group)
+            for group in distinct
+        ]
+
+    @property
+    def _polynomials(self) -> tuple[Polynomial, ...]:
+        return self.equations + self.conditions
+
+    @property
+    def key(self) -> object:
+        terms = tuple(frozenset(f.terms.items()) for f in self._polynomials)
+        return len(self.variables), len(self.equations), terms, self.nonzero
+
+    @cached_property
+    def echelon(self) -> list[Polynomial]:
+        return echelon(self.equations)
+
+    @property
+    def is_monomial(self) -> bool:
+        return all(len(f) == 1 for f in self.equations)
+
+    @property
+    def has_no_isolated_root(self) -> bool:
+        """For a settled piece: there are too few equations (Krull), or a variable can move."""
+        return bool(self.variables) and (
+            self.is_monomial or len(self.echelon) < len(self.variables)
+        )
+
+    def _simplified(self) -> Piece | None:
+        """The same roots with every forced choice made; None if there is plainly no root."""
+        if not all(self.conditions):
+            return None
+        vanishing = [f.support[0] for f in self.echelon if len(f) == 1]
+        nonzero = _closure(self.nonzero, _binomial_pairs([*self.equations, *self.echelon]))
+        choices = [_occurring(e) - nonzero for e in vanishing]
+        if not all(choices):
+            return None
+        size = len(self.variables)
+        rest = (Polynomial(size, _omit(f, vanishing)) for f in self.equations)
+        equations = (*(Polynomial(size, {e: ONE}) for e in vanishing), *filter(None, rest))
+        piece = replace(self, equations=equations, nonzero=nonzero)
+        zero = {k for choice in choices if len(choice) == 1 for k in choice}
+        return piece.without(zero) if zero else piece
+
+    def settled(self) -> Piece | None:
+        """`_simplified`, until no more variables are forced to vanish."""
+        piece: Piece | None = self
+        size = -1
+        while piece is not None and len(piece.variables) != size:
+            size = len(piece.variables)
+            piece = piece._simplified()
+        return piece
+
+    def faces(self) -> Iterator[Piece]:
+        """Disjoint pieces that hold every root with a zero coordinate."""
+        pairs = _binomial_pairs(self.equations)
+        nonzero = _closure(self.nonzero, pairs)
+        for k in self.open:
+            if k not in nonzero:
+                yield replace(self, nonzero=nonzero).without([k])
+                nonzero = _closure(nonzero | {k}, pairs)
+
+
+class _TermBound(Ring[int]):
+    """Evaluating a program here bounds the number of its terms, up to a ceiling."""
+
+    def __init__(self, ceiling: int) -> None:
+        super().__init__(lambda _: 1)
+        self._ceiling = ceiling
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[int]
+    ) -> int:
+        return min(sum(elements) + bool(offset), self._ceiling)
+
+    def multiply(self, left: int, right: int) -> int:
+        return min(left * right, self._ceiling)
+
+    def power(self, base: int, exponent: int) -> int:
+        if base <= 1:
+            return base
+        if exponent >= self._ceiling or min(base, exponent) > 64:
+            return self._ceiling
+        return min(math.comb(exponent + base - 1, exponent), self._ceiling)
+
+
+def expanded(system: System, terms: int) -> Piece | None:
+    """The system as a piece, unless that would take more terms than this, and than it has now."""
+    size = len(system.variables)
+    for program in (system.equations, system.nonzero):
+        ceiling = terms + sum(len(step.operands) + 1 for step in program.steps)
+        if ceiling in program.evaluate(_TermBound(ceiling), [1] * size):
+            return None
+    try:
+        return Piece.of(size, system.polynomials, system.nonzero_polynomials)
+    except RefusalError:
+        return None
+
+
+def _binomial_pairs(equations: Sequence[Polynomial]) -> list[list[set[int]]]:
+    return [[_occurring(e) for e in f.terms] for f in equations if len(f) == 2]
+
+
+def _closure(given: frozenset[int], pairs: Sequence[Sequence[set[int]]]) -> frozenset[int]:
+    """More nonzero variables: if one monomial of a binomial is not zero, neither is the other."""
+    nonzero, known = set(given), -1
+    while len(nonzero) > known:
+        known = len(nonzero)
+        for left, right in pairs:
+            if left <= nonzero or right <= nonzero:
+                nonzero |= left | right
+    return frozenset(nonzero)
+
+
+def _occurring(exponent: Exponent) -> set[int]:
+    return {k for k, power in enumerate(exponent) if power}
+
+
+def _omit(f: Polynomial, exponents: Collection[Exponent]) -> dict[Exponent, Number]:
+    return {e: c for e, c in f.terms.items() if e not in exponents}
+
+
+def _at_home(
+    polynomials: Sequence[Polynomial], homes: Sequence[int], home: int
+) -> tuple[Polynomial, ...]:
+    return tuple(f for f, k in zip(polynomials, homes, strict=True) if k == home)

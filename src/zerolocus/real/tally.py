@@ -1,0 +1,145 @@
+"""All real roots of a system: in the torus by orthant, and on the coordinate hyperplanes."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from zerolocus.model.errors import TimeLimitError
+from zerolocus.model.run import Run
+from zerolocus.model.system import System
+from zerolocus.real.circuit import recognise
+from zerolocus.real.coordinates import deflated, smaller_coordinates
+from zerolocus.real.counts import Count, UndecidedError, Unknown, product, total
+from zerolocus.real.engines import Engines, RealPoint, torus_orbits
+from zerolocus.real.orbits import Orbit, count_all, count_in, has_unknown, lifted
+from zerolocus.real.pieces import Piece, expanded
+from zerolocus.real.signs import Coset, bit_mask, spread
+from zerolocus.real.strata import Search
+from zerolocus.real.torus import Torus, square_tree
+
+_MAX_TERMS = 20_000
+
+
+class Factor(NamedTuple):
+    """The roots of the equations in a group of variables that no other equation uses."""
+
+    variables: Sequence[int]
+    orbits: list[Orbit]
+    on_hyperplanes: Count
+
+    @property
+    def real(self) -> Count:
+        return total([count_all(self.orbits), self.on_hyperplanes])
+
+
+class Tally:
+    """The roots of a system with rational coefficients. What time does not allow is unknown."""
+
+    def __init__(self, system: System, engines: Engines, run: Run) -> None:
+        self._engines, self._run = engines, run
+        self._torus = Torus(engines, run)
+        piece = expanded(system, _MAX_TERMS)
+        parts = piece.components() if piece else []
+        self._as_given = system if len(parts) == 1 else None
+        self._factors = list(map(self._factor, parts)) or [self._unexpanded(system)]
+
+    @property
+    def methods(self) -> list[str]:
+        return list(self._torus.methods)
+
+    @property
+    def real(self) -> Count:
+        return product(factor.real for factor in self._factors)
+
+    @property
+    def in_torus(self) -> Count:
+        return product(count_all(factor.orbits) for factor in self._factors)
+
+    def in_orthant(self, orthant: int) -> Count:
+        return product(
+            count_in(factor.orbits, bit_mask(orthant >> k & 1 for k in factor.variables))
+            for factor in self._factors
+        )
+
+    def by_orthant(self, limit: int) -> dict[int, Count] | None:
+        """The orthants that hold roots, if they are known and no more than `limit`."""
+        if self.in_torus == 0:
+            return {}
+        counts: dict[int, Count] = {0: 1}
+        for variables, orbits, _ in self._factors:
+            if has_unknown(orbits) or any(orbit.orthants.size > limit for orbit in orbits):
+                return None
+            own: dict[int, Count] = {}
+            for orbit in orbits:
+                for orthant in orbit.orthants:
+                    own[orthant] = total([own.get(orthant, 0), orbit.count])
+            if len(counts) * len(own) > limit:
+                return None
+            counts = {
+                earlier | spread(orthant, variables): product([a, b])
+                for orthant, b in own.items()
+                for earlier, a in counts.items()
+            }
+        return counts
+
+    def _unexpanded(self, system: System) -> Factor:
+        variables = range(len(system.variables))
+        try:
+            return _factor_of(variables, self._engines.real_points(system), [1] * len(variables))
+        except (UndecidedError, TimeLimitError) as error:
+            return _unknown(variables, None, error)
+
+    def _factor(self, piece: Piece) -> Factor:
+        orbits = None
+        try:
+            structure = recognise(piece.equations, self._run)
+            if structure is None and (factor := self._at_once(piece, self._as_given)):
+                return factor
+            orbits = self._torus.orbits(piece, structure)
+            search = Search(self._count_in_torus, self._count_at_once, self._run)
+            return Factor(piece.variables, orbits, search.on_hyperplanes(piece))
+        except TimeLimitError as error:
+            return _unknown(piece.variables, orbits, error)
+
+    def _count_in_torus(self, piece: Piece) -> Count:
+        return count_all(Torus(self._engines, self._run).orbits(piece))
+
+    def _count_at_once(self, piece: Piece) -> Count | None:
+        factor = None if recognise(piece.equations, self._run) else self._at_once(piece)
+        return factor and factor.real
+
+    def _at_once(self, piece: Piece, as_given: System | None = None) -> Factor | None:
+        """By the general engines in one call, if the torus offers no structure to use instead."""
+        if len(piece.variables) < 2 or len(piece.equations) < len(piece.variables):
+            return None
+        inner, powers = deflated(piece)
+        if square_tree(inner.equations, self._run) or smaller_coordinates(inner.equations):
+            return None
+        with suppress(UndecidedError):
+            system = as_given if as_given and inner == piece else inner.system()
+            factor = _factor_of(piece.variables, self._engines.real_points(system), powers)
+            if inner != piece:
+                self._torus.methods["lacunary"] = None
+            return factor
+        return None
+
+
+def _factor_of(
+    variables: Sequence[int], points: Sequence[RealPoint], powers: Sequence[int]
+) -> Factor:
+    """The real x with x_k^powers[k] = y_k for one of the points y."""
+    diagonal = [[power * (j == k) for j in range(len(powers))] for k, power in enumerate(powers)]
+    on_hyperplanes = sum(
+        math.prod(1 + sign for sign, power in zip(signs, powers, strict=True) if power % 2 == 0)
+        for signs, _ in points
+        if not all(signs)
+    )
+    return Factor(variables, lifted(torus_orbits(points), diagonal), on_hyperplanes)
+
+
+def _unknown(variables: Sequence[int], orbits: list[Orbit] | None, error: Exception) -> Factor:
+    unknown = Unknown(str(error))
+    if orbits is None:
+        orbits = [Orbit(Coset.everything(len(variables)), unknown)]
+    return Factor(variables, orbits, unknown)
