@@ -12,13 +12,15 @@ execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 # Each folder is one extension module, so that a layer loads only what it uses.
-foreach(name cells tracking)
+foreach(name cells modular tracking)
     file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
     if(sources)
         nanobind_add_module(_${name} NOMINSIZE NB_DOMAIN zerolocus ${sources})
         target_include_directories(_${name} PRIVATE .)
         target_link_libraries(_${name} PRIVATE Threads::Threads)
         target_compile_options(_${name} PRIVATE -Wall -Wextra -Wno-psabi -fno-math-errno)
+        # Exact sums and products break if the compiler fuses operations on its own.
+        target_compile_options(_${name} PRIVATE -ffp-contract=off)
         if(ZEROLOCUS_SANITIZE)
             set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
             target_compile_options(_${name} PRIVATE -O1 -g ${sanitizers})

@@ -31,7 +31,7 @@ from zerolocus.elimination.divisor import Divisor
 from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations, Workshop
 from zerolocus.elimination.fibre import Fibre, Frame
-from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
+from zerolocus.elimination.fields import Field, Poly, UnluckyError, random_prime_field
 from zerolocus.elimination.kronecker import Search
 from zerolocus.elimination.local import local_dimensions
 from zerolocus.model.errors import RefusalError
@@ -188,7 +188,7 @@ def _added(parts: Sequence[tuple[Fibre, int]]) -> Divisor:
     product = points.field.poly([1])
     for fibre, multiplicity in parts:
         product *= fibre.q**multiplicity
-    factors = {}
+    factors: dict[int, Poly] = {}
     for factor, multiplicity in product.factor_squarefree()[1]:
         factors[multiplicity] = factors.get(multiplicity, 1) * factor
     return {multiplicity: points.on(factors[multiplicity]) for multiplicity in sorted(factors)}

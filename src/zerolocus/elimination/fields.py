@@ -63,7 +63,7 @@ class Field:
         polys, rng = flint.fmpz_mod_poly_ctx(characteristic), Random(0)
         while True:
             modulus = [rng.randrange(characteristic) for _ in range(degree)] + [1]
-            if polys(modulus).is_irreducible():
+            if polys([*modulus]).is_irreducible():
                 return cls(characteristic, modulus)
 
     def scalar(self, value: int | list[int]) -> Scalar:

@@ -54,7 +54,7 @@ class Interpolation:
     def cut(self, equation: Equations) -> Divisor:
         """The zeros of one equation, which must not vanish on the fibre."""
         norm, *sums = self._interpolated(equation, lambda t: self._residue_sums(equation, t))
-        divisor = {}
+        divisor: Divisor = {}
         excess = norm.gcd(norm.derivative())
         numerators, common = [s // excess for s in sums], norm.derivative() // excess
         for factor, multiplicity in norm.factor_squarefree()[1]:

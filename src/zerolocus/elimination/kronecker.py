@@ -22,6 +22,8 @@ from zerolocus.elimination.fields import Field, UnluckyError
 from zerolocus.elimination.interpolation import Interpolation
 from zerolocus.elimination.local import local_dimensions, split_regular
 from zerolocus.elimination.quotient import Quotient
+from zerolocus.elimination.residues import Residues
+from zerolocus.elimination.spectral import transform_primes
 from zerolocus.model.builder import Value
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import count_text
@@ -91,7 +93,7 @@ class Search:
                     break
 
     def candidates(self, frame: Frame, prune: bool) -> list[tuple[Fibre, int]]:
-        """Fibres of subvarieties that cover the solutions, each with its multiplicity as a cycle."""
+        """Fibres of subvarieties that cover the solutions, each with its multiplicity."""
         found: list[tuple[Fibre, int]] = []
         everything = tuple(range(len(self._values)))
         solved, rest = self._sorted_out(frame.whole(), everything)
@@ -120,12 +122,15 @@ class Search:
 
     def _cut(self, branch: _Branch, prune: bool, found: list[tuple[Fibre, int]]) -> _Branch:
         shop, fibre = self._shop, branch.fibre
-        cutter = Interpolation(shop.equations(branch.used), fibre, self._budget, self._rng)
+        above = shop.equations(branch.used)
+        fast = Residues(above, fibre, self._budget) if transform_primes(self.field) else None
+        general = Interpolation(above, fibre, self._budget, self._rng)
         for value, remaining in self._choices(branch):
             equation, used = shop.equations([value]), (*branch.used, value)
             if equation.degrees[0] > MAX_DEGREE:
                 degree = count_text(equation.degrees[0])
                 raise RefusalError(f"an equation has degree {degree}; the limit is {MAX_DEGREE}")
+            cutter = fast if fast and fast.serves(equation) else general
             solved, unsolved = [], {}
             for multiplicity, points in cutter.cut(equation).items():
                 self._check(points, used)

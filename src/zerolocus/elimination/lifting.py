@@ -87,33 +87,32 @@ class Lifting(Generic[T]):
         )
         self.budget.expect(self.work(precision, self.equations.program.length + size * size))
 
-    def lift(self, precision: int) -> None:
-        """Raise the precision to at least this."""
+    def lift(self, precision: int, horizon: int | None = None) -> None:
+        """Reach at least this precision, by steps that lead economically to the horizon."""
+        horizon = horizon or precision
         if precision <= self.ring.precision:
             return
         self.check_size(precision)
         if not len(self.equations):
             self._move(self.ring.at(precision))
-            return
-        if self._factored is None or _REUSE * self._factored.ring.precision < precision:
-            block = -(-precision // _REUSE)
-            self.lift(block)
-            self._factor(min(self.ring.precision, precision - self.ring.precision))
-        assert self._factored is not None
         while (known := self.ring.precision) < precision:
-            self.budget.run.progress(
-                f"lifting a curve of degree {self.fibre.degree}", known, precision
-            )
-            self._step(self._factored, min(known + self._factored.ring.precision, precision))
+            stage = f"lifting a curve of degree {self.fibre.degree}"
+            self.budget.run.progress(stage, known, horizon)
+            block = -(-horizon // _REUSE)
+            while block > known:
+                block = -(-block // _REUSE)
+            if self._factored is None or self._factored.ring.precision < block:
+                self._factored = None
+                self._factored = self._factor(block)
+            self._step(self._factored, min(known + self._factored.ring.precision, horizon))
 
-    def _factor(self, precision: int) -> None:
+    def _factor(self, precision: int) -> Factored[T]:
         size, ring = len(self.equations), self.ring.at(precision)
         operations = self.equations.derivatives.program.length + 8 * size**2 + size**3 // 3
         self.budget.spend(self.work(precision, operations))
-        self._factored = None
         point = [ring.shifted(x) for x in self.point]
         rows = self.equations.jacobian(ring, point, self.fibre.slice_directions)
-        self._factored = Factored(ring, rows)
+        return Factored(ring, rows)
 
     def _move(self, ring: SeriesRing[T]) -> None:
         """Pass to a higher precision, without yet correcting the new terms."""

@@ -120,7 +120,8 @@ class _Thickening(Algebra[_Germ]):
     def multiply(self, left: _Germ, right: _Germ) -> _Germ:
         count = self._count
         parts = ((c, self.tables[k % count][k // count]) for k, c in right[1].items())
-        multiples = {(): self._sum([(self.field.one, {0: right[0]}), *parts])}
+        multiples: dict[_Monomial, _Sparse] = {}
+        multiples[()] = self._sum([(self.field.one, {0: right[0]}), *parts])
 
         def multiple(monomial: _Monomial) -> _Sparse:
             known = len(monomial)

@@ -1,0 +1,66 @@
+// Integers modulo a prime below 2^49, as signed doubles, eight at a time.
+//
+// A fused multiply-add gives the rounding error of a product, so every operation is exact: see
+// van der Hoeven, Lecerf and Quintin, "Modular SIMD arithmetic in Mathemagix".
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+
+namespace zerolocus::modular {
+
+using Size = std::size_t;
+inline constexpr Size LANES = 8;
+
+struct Lanes {
+    double lane[LANES];
+
+    double& operator[](Size k) { return lane[k]; }
+    double operator[](Size k) const { return lane[k]; }
+};
+
+// The lanes make(0), ..., make(7), in a loop that the compiler turns into vector instructions.
+template <class Make>
+inline Lanes lanewise(Make make) {
+    Lanes result;
+#pragma GCC unroll 1
+    for (Size k = 0; k < LANES; ++k) result[k] = make(k);
+    return result;
+}
+
+struct Modulus {
+    double p;
+    double reciprocal;
+
+    explicit Modulus(double prime) : p(prime), reciprocal(1 / prime) {}
+
+    // A representative of absolute value at most about p / 2.
+    double reduce(double a) const { return std::fma(-quotient(a), p, a); }
+
+    // A representative of absolute value at most p, provided that |a b| <= 4 p^2.
+    double multiply(double a, double b) const {
+        const double high = a * b;
+        return std::fma(-quotient(high), p, high) + std::fma(a, b, -high);
+    }
+
+    double power(double base, std::uint64_t exponent) const {
+        double result = 1;
+        for (base = reduce(base); exponent; exponent /= 2, base = multiply(base, base)) {
+            if (exponent % 2) result = multiply(result, base);
+        }
+        return reduce(result);
+    }
+
+    double inverse(double a) const { return power(a, static_cast<std::uint64_t>(p) - 2); }
+
+  private:
+    double quotient(double a) const {
+        constexpr double shift = 0x1.8p52;  // Adding it rounds to an integer.
+        return std::fma(a, reciprocal, shift) - shift;
+    }
+};
+
+inline Size blocks_of_lanes(Size count) { return (count + LANES - 1) / LANES; }
+
+}  // namespace zerolocus::modular
