@@ -19,6 +19,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--real", action="store_true", help="only real solutions")
     add("--positive", action="store_true", help="only solutions with positive coordinates")
     add("--digits", type=int, metavar="D", help="give D correct digits of every coordinate")
+    add(
+        "--method",
+        default="auto",
+        metavar="NAME",
+        help="total-degree, multihomogeneous, polyhedral, decomposable or exact (default: auto)",
+    )
+    add("--max-paths", type=int, default=10**7, metavar="N", help="refuse more (default 10000000)")
+    add("--verify", action="store_true", help="check the count modulo a prime, whatever it costs")
     add("--all", action="store_true", help="do not shorten a long table")
 
 
@@ -31,6 +39,9 @@ def run(system: System, arguments: Namespace) -> SolutionSet:
         real=arguments.real,
         positive=arguments.positive,
         digits=arguments.digits,
+        method=arguments.method,
+        max_paths=arguments.max_paths,
+        verify=arguments.verify,
         **run_options(arguments),
     )
 

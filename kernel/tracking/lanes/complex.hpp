@@ -1,0 +1,91 @@
+// Complex numbers in lanes, with real and imaginary parts in separate vectors.
+
+template <class Real>
+struct Complex {
+    Real re{}, im{};
+
+    // Copied part by part: GCC moves a whole struct in 16-byte pieces, and the next load stalls.
+    ZEROLOCUS_INLINE Complex() {}
+    ZEROLOCUS_INLINE Complex(Real real, Real imaginary) : re(real), im(imaginary) {}
+    ZEROLOCUS_INLINE Complex(const Complex& other) : re(other.re), im(other.im) {}
+    ZEROLOCUS_INLINE Complex& operator=(const Complex& other) { re = other.re, im = other.im; return *this; }
+};
+
+template <class Real>
+ZEROLOCUS_INLINE Complex<Real> operator+(const Complex<Real>& a, const Complex<Real>& b) {
+    return {a.re + b.re, a.im + b.im};
+}
+template <class Real>
+ZEROLOCUS_INLINE Complex<Real> operator-(const Complex<Real>& a, const Complex<Real>& b) {
+    return {a.re - b.re, a.im - b.im};
+}
+template <class Real>
+ZEROLOCUS_INLINE Complex<Real> operator*(const Complex<Real>& a, const Complex<Real>& b) {
+    return {neg_mul_add(a.im, b.im, a.re * b.re), mul_add(a.re, b.im, a.im * b.re)};
+}
+template <class Real>
+ZEROLOCUS_INLINE Complex<Real> scaled(const Complex<Real>& a, Lanes factor) {
+    return {a.re * make<Real>(factor), a.im * make<Real>(factor)};
+}
+template <class Real>
+ZEROLOCUS_INLINE Complex<Real> select(Mask mask, const Complex<Real>& yes, const Complex<Real>& no) {
+    return {select(mask, yes.re, no.re), select(mask, yes.im, no.im)};
+}
+template <class Real>
+ZEROLOCUS_INLINE Complex<Lanes> lead(const Complex<Real>& a) {
+    return {lead(a.re), lead(a.im)};
+}
+template <class Real>
+ZEROLOCUS_INLINE Complex<Real> widen(const Complex<Lanes>& a) {
+    return {make<Real>(a.re), make<Real>(a.im)};
+}
+
+// |re| + |im|: between the modulus and sqrt(2) times it.
+template <class Real>
+ZEROLOCUS_INLINE Lanes size(const Complex<Real>& a) {
+    return abs(lead(a.re)) + abs(lead(a.im));
+}
+
+template <class Real>
+ZEROLOCUS_INLINE Complex<Real> reciprocal(const Complex<Real>& a) {
+    const Lanes scale = 1.0 / size(a);
+    const Complex<Real> unit = scaled(a, scale);
+    const Real factor = reciprocal(mul_add(unit.re, unit.re, unit.im * unit.im)) * make<Real>(scale);
+    return {unit.re * factor, -(unit.im * factor)};
+}
+
+template <class Real>
+ZEROLOCUS_INLINE void add_product(Complex<Real>& sum, const Complex<Real>& a, const Complex<Real>& b) {
+    sum = {neg_mul_add(a.im, b.im, mul_add(a.re, b.re, sum.re)),
+           mul_add(a.im, b.re, mul_add(a.re, b.im, sum.im))};
+}
+template <class Real>
+ZEROLOCUS_INLINE void subtract_product(Complex<Real>& sum, const Complex<Real>& a, const Complex<Real>& b) {
+    sum = {mul_add(a.im, b.im, neg_mul_add(a.re, b.re, sum.re)),
+           neg_mul_add(a.im, b.re, neg_mul_add(a.re, b.im, sum.im))};
+}
+
+template <bool is_real, class Real>
+ZEROLOCUS_INLINE void add_multiple(Complex<Real>& sum, const Coefficient& c, const Complex<Real>& x) {
+    const Real re = make<Real>(all(c.re), all(c.re_low));
+    if constexpr (is_real) {
+        sum = {mul_add(re, x.re, sum.re), mul_add(re, x.im, sum.im)};
+    } else {
+        add_product(sum, {re, make<Real>(all(c.im), all(c.im_low))}, x);
+    }
+}
+
+template <class Real>
+inline void set_lane(Complex<Real>& z, int lane, Scalar high, Scalar low = 0) {
+    if constexpr (std::is_same_v<Real, Wide>) {
+        z.re.high[lane] = high.real(), z.im.high[lane] = high.imag();
+        z.re.low[lane] = low.real(), z.im.low[lane] = low.imag();
+    } else {
+        z.re[lane] = high.real(), z.im[lane] = high.imag();
+    }
+}
+template <class Real>
+inline void get_lane(const Complex<Real>& z, int lane, Scalar& high, Scalar& low) {
+    high = {lead(z.re)[lane], lead(z.im)[lane]};
+    low = {trail(z.re)[lane], trail(z.im)[lane]};
+}

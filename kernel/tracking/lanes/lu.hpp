@@ -1,0 +1,112 @@
+// LU factors of one Jacobian in each lane. Lanes pivot apart, by masked swaps.
+
+template <class Real>
+class Factors {
+  public:
+    using Number = Complex<Real>;
+
+    explicit Factors(int n)
+        : n_(n), lu_(size_t(n) * n), row_size_(n), row_weight_(n), swaps_(size_t(n) * width), swap_ends_(n) {}
+
+    // Pivots are compared as if columns were scaled by `weights` and rows to unit size.
+    void factor(const Tape& tape, const Number* nodes, const Lanes* weights) {
+        const int n = n_;
+        const int32_t* source = tape.jacobian.data();
+        for (int i = 0; i < n; ++i) {
+            Number* const entries = row(i);
+            Lanes total{};
+            for (int j = 0; j < n; ++j) {
+                entries[j] = nodes[*source++];
+                total = mul_add(size(entries[j]), weights[j], total);
+            }
+            row_size_[i] = total;
+            row_weight_[i] = 1.0 / total;
+        }
+        for (int k = 0; k < n; ++k) {
+            pivot(k);
+            Number* const top = row(k);
+            const Number inverse = top[k] = reciprocal(top[k]);
+            int i = k + 1;
+            for (; i + 1 < n; i += 2) eliminate<2>(top, row(i), k, inverse);
+            if (i < n) eliminate<1>(top, row(i), k, inverse);
+        }
+    }
+
+    void solve(Number* x) const {
+        const int n = n_;
+        for (int k = 0, s = 0; k < n; ++k) {
+            for (; s < swap_ends_[k]; ++s) exchange(swaps_[s].lanes, x[k], x[swaps_[s].row]);
+        }
+        for (int i = 1; i < n; ++i) {
+            const Number* const entries = row(i);
+            Number sum = x[i];
+            for (int j = 0; j < i; ++j) subtract_product(sum, entries[j], x[j]);
+            x[i] = sum;
+        }
+        for (int i = n - 1; i >= 0; --i) {
+            const Number* const entries = row(i);
+            Number sum = x[i];
+            for (int j = n - 1; j > i; --j) subtract_product(sum, entries[j], x[j]);
+            x[i] = sum * entries[i];
+        }
+    }
+
+    // The weighted size of a row of the Jacobian, which stands for the size of its equation's terms.
+    Lanes row_size(int i) const { return row_size_[i]; }
+
+  private:
+    struct Swap {
+        Mask lanes;
+        int row;
+    };
+
+    Number* row(int i) const { return lu_.data() + size_t(i) * n_; }
+
+    template <class T>
+    ZEROLOCUS_INLINE static void exchange(Mask lanes, T& a, T& b) {
+        const T old = a;
+        a = select(lanes, b, old);
+        b = select(lanes, old, b);
+    }
+
+    template <int rows>
+    ZEROLOCUS_INLINE void eliminate(const Number* top, Number* below, int k, const Number& inverse) {
+        const int n = n_;
+        Number factors[rows];
+        for (int r = 0; r < rows; ++r) factors[r] = below[r * n + k] = below[r * n + k] * inverse;
+        for (int j = k + 1; j < n; ++j) {
+            const Number entry = top[j];
+            for (int r = 0; r < rows; ++r) subtract_product(below[r * n + j], factors[r], entry);
+        }
+    }
+
+    // Swaps are dear, so the diagonal stays unless another row is much larger.
+    void pivot(int k) {
+        constexpr double threshold = 16;
+        const int n = n_;
+        Lanes best = threshold * size(row(k)[k]) * row_weight_[k], choice = all(k);
+        for (int i = k + 1; i < n; ++i) {
+            const Lanes candidate = size(row(i)[k]) * row_weight_[i];
+            choice = select(candidate > best, all(i), choice);
+            best = max(candidate, best);
+        }
+        int count = k ? swap_ends_[k - 1] : 0;
+        for (int lane = 0; any(choice != all(k)); ++lane) {
+            const int i = static_cast<int>(choice[lane]);
+            if (i == k) continue;
+            const Mask lanes = choice == all(i);
+            Number *const a = row(k), *const b = row(i);
+            for (int j = 0; j < n; ++j) exchange(lanes, a[j], b[j]);
+            exchange(lanes, row_weight_[k], row_weight_[i]);
+            swaps_[count++] = {lanes, i};
+            choice = select(lanes, all(k), choice);
+        }
+        swap_ends_[k] = count;
+    }
+
+    int n_;
+    Buffer<Number> lu_;
+    Buffer<Lanes> row_size_, row_weight_;
+    Buffer<Swap> swaps_;
+    Buffer<int> swap_ends_;
+};

@@ -1,0 +1,246 @@
+// The predictor-corrector loop: one path in each lane, refilled as paths end.
+
+template <class Real>
+class Tracker {
+  public:
+    Tracker(const TrackJob& job, Queue& queue)
+        : job_(job), tape_(*job.tape), queue_(queue), n_(tape_.unknowns),
+          nodes_(size_t(taylor_order + 1) * tape_.nodes), series_(size_t(taylor_order + 1) * n_),
+          work_(n_), target_(tape_.parameters), slope_(tape_.parameters), weights_(n_),
+          inverse_weights_(n_), factors_(n_) {
+        nodes_[Tape::one].re = make<Real>(all(1));
+    }
+
+    void run(const std::atomic<bool>& stop) {
+        for (int lane = 0; lane < width; ++lane) refill(lane);
+        while (busy_lanes_ > 0 && !stop.load(std::memory_order_relaxed)) step();
+    }
+
+  private:
+    using Number = Complex<Real>;
+
+    // Coordinates below this are measured absolutely, so that a path can end at zero.
+    double least_weight() const { return job_.torus ? 1e-200 : std::is_same_v<Real, Wide> ? 1e-14 : 1e-5; }
+
+    Number* unknowns(int order = 0) { return &nodes_[size_t(order) * tape_.nodes + Tape::first_unknown]; }
+    Number* parameters(int order) { return unknowns(order) + n_; }
+    Number* series(int order) { return &series_[size_t(order) * n_]; }
+
+    void refill(int lane) {
+        Path& path = paths_[lane] = Path{};
+        const int64_t index = queue_.next.fetch_add(1);
+        if (index >= queue_.size) return;
+        ++busy_lanes_;
+        path.index = index;
+        path.t = job_.start_time[index];
+        for (int i = 0; i < n_; ++i) {
+            set_lane(series(0)[i], lane, job_.high[index * n_ + i], job_.low[index * n_ + i]);
+            for (int k = 1; k <= taylor_order; ++k) set_lane(series(k)[i], lane, 0);
+        }
+        set_lane(pole_, lane, 0);
+        const int m = tape_.parameters;
+        for (int k = 0; k < m; ++k) {
+            const Scalar slope = job_.slope[job_.slope_row[index] * m + k];
+            set_lane(target_[k], lane, job_.target[job_.target_row[index] * m + k]);
+            set_lane(slope_[k], lane, slope);
+            if (job_.exponential) path.longest_rate = std::max(path.longest_rate, slope.real());
+        }
+    }
+
+    void finish(int lane, Status status) {
+        const Path& path = paths_[lane];
+        const int64_t first = path.index * n_;
+        for (int i = 0; i < n_; ++i) get_lane(series(0)[i], lane, job_.high[first + i], job_.low[first + i]);
+        job_.reports[path.index] = {double(status), path.t, double(path.steps), path.condition,
+                                    path.growth_decades(), path.valuation};
+        ++queue_.done;
+        --busy_lanes_;
+        refill(lane);
+    }
+
+    void step() {
+        Lanes t, fraction;
+        for (int lane = 0; lane < width; ++lane) {
+            t[lane] = paths_[lane].next_t();
+            fraction[lane] = paths_[lane].fraction;
+        }
+        predict(fraction);
+        set_parameters(t);
+        const Lanes first = correct();
+        const Lanes second = correct();
+        const Lanes condition = estimate_condition();
+        Corrections corrections[width];
+        Mask accepted{};
+        for (int lane = 0; lane < width; ++lane) {
+            corrections[lane] = {first[lane], second[lane], 16 * roundoff<Real> * condition[lane]};
+            const bool stands = Path::accepts(corrections[lane], paths_[lane].started ? job_.caution : 1);
+            accepted[lane] = -int64_t{paths_[lane].index >= 0 && stands};
+        }
+        const Outlook outlook = any(accepted) ? advance(accepted) : Outlook{};
+        for (int lane = 0; lane < width; ++lane) {
+            Path& path = paths_[lane];
+            if (path.index < 0) continue;
+            if (accepted[lane]) {
+                path.condition = condition[lane];
+                after_success(lane, corrections[lane], outlook);
+            } else if (path.t == 0) {
+                finish(lane, Status::reached);
+            } else {
+                path.reject();
+                if (path.fraction < 1e-13 || path.rejections > 12) finish(lane, Status::stalled);
+            }
+        }
+    }
+
+    struct Outlook {
+        Lanes last, before_last, size, valuation, drift;
+    };
+
+    void after_success(int lane, const Corrections& corrections, const Outlook& outlook) {
+        Path& path = paths_[lane];
+        path.t = path.next_t();
+        path.started = true;
+        ++path.steps;
+        if (path.t == 0) {
+            // Steps of length 0 polish the end point.
+            path.fraction = 0;
+            if (corrections.is_converged() || ++path.polishes > 3) finish(lane, Status::reached);
+            return;
+        }
+        path.observe({outlook.valuation[lane], outlook.drift[lane]});
+        const bool is_large = outlook.size[lane] > job_.divergence_size;
+        if (path.growth_decades() > (is_large ? 2 : job_.divergence_decades)) {
+            return finish(lane, Status::diverged);
+        }
+        if (path.t < job_.least_time) return finish(lane, Status::settled);
+        if (path.steps >= job_.max_steps) return finish(lane, Status::exhausted);
+        path.plan(corrections, {outlook.last[lane], outlook.before_last[lane]}, job_.caution);
+    }
+
+    // The series continued as a geometric one: a Pade approximant with one pole for all coordinates.
+    void predict(Lanes fraction) {
+        Complex<Lanes> ratio = scaled(pole_, fraction);
+        ratio = select(size(ratio) < 1.1, ratio, Complex<Lanes>{});
+        const Number tail = widen<Real>(reciprocal(Complex<Lanes>{1.0 - ratio.re, -ratio.im}));
+        const Real h = make<Real>(fraction);
+        for (int i = 0; i < n_; ++i) {
+            Number x = series(taylor_order)[i] * tail;
+            for (int k = taylor_order - 1; k >= 0; --k) {
+                x = {mul_add(x.re, h, series(k)[i].re), mul_add(x.im, h, series(k)[i].im)};
+            }
+            unknowns()[i] = x;
+            weights_[i] = max(max(size(x), size(series(0)[i])), max(fraction * size(series(1)[i]), all(least_weight())));
+            inverse_weights_[i] = 1.0 / weights_[i];
+        }
+    }
+
+    // The series are in s, for the time t * (1 - s): they keep their scale as t nears 0.
+    void set_parameters(Lanes t) {
+        for (int k = 0; k < tape_.parameters; ++k) {
+            if (job_.exponential) {
+                const Lanes rate = slope_[k].re * t;
+                Complex<Lanes> term = scaled(target_[k], decay(-rate));
+                for (int order = 0; order <= taylor_order; ++order) {
+                    parameters(order)[k] = widen<Real>(term);
+                    term = scaled(term, rate * (1.0 / (order + 1)));
+                }
+            } else {
+                const Number offset = scaled(widen<Real>(slope_[k]), t);
+                parameters(0)[k] = widen<Real>(target_[k]) + offset;
+                parameters(1)[k] = Number{} - offset;
+            }
+        }
+    }
+
+    // The largest weighted coordinate, and NaN if there is one.
+    Lanes norm(const Number* vector) const {
+        Lanes largest{}, total{};
+        for (int i = 0; i < n_; ++i) {
+            const Lanes entry = size(vector[i]) * inverse_weights_[i];
+            largest = max(largest, entry);
+            total += entry;
+        }
+        return largest + 0.0 * total;
+    }
+
+    // work = -J^-1 times the outputs' coefficient of this order.
+    void solve_outputs(int order) {
+        const Number* const values = &nodes_[size_t(order) * tape_.nodes];
+        for (int i = 0; i < n_; ++i) work_[i] = Number{} - values[tape_.outputs[i]];
+        factors_.solve(work_.data());
+    }
+
+    Lanes correct() {
+        evaluate_with_jacobian(tape_, nodes_.data());
+        factors_.factor(tape_, nodes_.data(), weights_.data());
+        solve_outputs(0);
+        for (int i = 0; i < n_; ++i) unknowns()[i] = unknowns()[i] + work_[i];
+        return norm(work_.data());
+    }
+
+    // How far the point moves when each equation changes by its own size, in unrelated directions.
+    Lanes estimate_condition() {
+        Complex<Lanes> direction{all(1), Lanes{}};
+        for (int i = 0; i < n_; ++i) {
+            direction = direction * direction * Complex<Lanes>{all(-0.28), all(0.96)};
+            direction = scaled(direction, 1.0 / size(direction));
+            work_[i] = widen<Real>(scaled(direction, factors_.row_size(i)));
+        }
+        factors_.solve(work_.data());
+        return max(all(1), norm(work_.data()));
+    }
+
+    template <int order = 1>
+    void expand() {
+        for (int i = 0; i < n_; ++i) unknowns(order)[i] = Number{};
+        evaluate<order>(tape_, tape_.value_steps, nodes_.data());
+        solve_outputs(order);
+        for (int i = 0; i < n_; ++i) unknowns(order)[i] = work_[i];
+        if constexpr (order < taylor_order) {
+            evaluate<order>(tape_, tape_.value_steps, nodes_.data());
+            expand<order + 1>();
+        }
+    }
+
+    // Moves the accepted lanes to the corrected point, with the series of the path through it.
+    Outlook advance(Mask accepted) {
+        expand();
+        Complex<Lanes> overlap{};
+        Lanes square = all(1e-300);
+        Outlook outlook{norm(unknowns(taylor_order)), norm(unknowns(taylor_order - 1)), {}, {}, {}};
+        for (int i = 0; i < n_; ++i) {
+            for (int k = 0; k <= taylor_order; ++k) series(k)[i] = select(accepted, unknowns(k)[i], series(k)[i]);
+            const auto a = scaled(lead(series(taylor_order - 1)[i]), inverse_weights_[i]);
+            add_product(overlap, {a.re, -a.im}, scaled(lead(series(taylor_order)[i]), inverse_weights_[i]));
+            square += a.re * a.re + a.im * a.im;
+            if (job_.divergence_size < INFINITY) observe_growth(i, outlook);
+        }
+        pole_ = select(accepted, scaled(overlap, 1.0 / square), pole_);
+        return outlook;
+    }
+
+    // With v = t x'/x, the path is x ~ t^v once v is real and t v' has died away.
+    void observe_growth(int i, Outlook& outlook) {
+        const Complex<Lanes> x = lead(series(0)[i]), inverse = reciprocal(x);
+        const Complex<Lanes> slope = lead(series(1)[i]) * inverse;
+        const Complex<Lanes> change = scaled(lead(series(2)[i]) * inverse, all(2)) - slope - slope * slope;
+        const Mask inverted = size(x) < (job_.torus ? 1.0 : 0.0);
+        const Lanes extent = select(inverted, size(inverse), size(x));
+        const Mask largest = extent > outlook.size;
+        outlook.size = select(largest, extent, outlook.size);
+        outlook.valuation = select(largest, select(inverted, slope.re, -slope.re), outlook.valuation);
+        outlook.drift = select(largest, size(change) + abs(slope.im), outlook.drift);
+    }
+
+    const TrackJob& job_;
+    const Tape& tape_;
+    Queue& queue_;
+    const int n_;
+    int busy_lanes_ = 0;
+    Path paths_[width];
+    Complex<Lanes> pole_{};  // the ratio of the two highest Taylor coefficients
+    Buffer<Number> nodes_, series_, work_;
+    Buffer<Complex<Lanes>> target_, slope_;
+    Buffer<Lanes> weights_, inverse_weights_;
+    Factors<Real> factors_;
+};

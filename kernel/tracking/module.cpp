@@ -1,0 +1,139 @@
+// The Python face of the tracker; _tracking.pyi documents it.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/complex.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "jobs.hpp"
+#include "workers.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace zerolocus {
+namespace {
+
+template <class T, int dimensions>
+using Array = nb::ndarray<T, nb::ndim<dimensions>, nb::c_contig, nb::device::cpu>;
+
+std::vector<const Backend*> usable_backends() {
+    std::vector<const Backend*> backends;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
+        backends.push_back(&avx512_backend);
+    }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        backends.push_back(&avx2_backend);
+    }
+#endif
+    backends.push_back(&baseline_backend);
+    backends.push_back(&scalar_backend);
+    return backends;
+}
+
+const Backend& backend_named(const std::string& name) {
+    for (const Backend* backend : usable_backends()) {
+        if (name == backend->name) return *backend;
+    }
+    throw std::invalid_argument("this processor has no backend " + name);
+}
+
+template <class A, class... Sizes>
+void require_shape(const A& array, Sizes... sizes) {
+    size_t axis = 0;
+    if (((array.shape(axis++) != static_cast<size_t>(sizes)) || ...)) {
+        throw std::invalid_argument("an array has the wrong shape");
+    }
+}
+
+void require_rows(const Array<const Scalar, 2>& table, const Array<const int64_t, 1>& rows,
+                  size_t count, int columns) {
+    require_shape(table, table.shape(0), columns);
+    require_shape(rows, count);
+    for (size_t k = 0; k < count; ++k) {
+        if (static_cast<size_t>(rows(k)) >= table.shape(0)) throw std::out_of_range("no such row");
+    }
+}
+
+template <class Job>
+void run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& job, size_t count,
+         int lanes, int threads, const nb::callable& progress) {
+    Queue queue;
+    queue.size = static_cast<int64_t>(count);
+    const auto useful = static_cast<int>(std::min<int64_t>(threads, (queue.size - 1) / lanes + 1));
+    run_workers(
+        std::max(useful, 1), [&](const std::atomic<bool>& stop) { work(job, queue, stop); },
+        [&] { progress(queue.done.load()); });
+}
+
+void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
+           Array<const double, 1> start_time, Array<const Scalar, 2> target,
+           Array<const int64_t, 1> target_row, Array<const Scalar, 2> slope,
+           Array<const int64_t, 1> slope_row, Array<double, 2> reports, bool exponential,
+           bool double_double, bool torus, double caution, double divergence_size, double divergence_decades, double least_time,
+           int max_steps, const std::string& backend_name, int threads, nb::callable progress) {
+    const size_t count = high.shape(0);
+    require_shape(high, count, tape.unknowns);
+    require_shape(low, count, tape.unknowns);
+    require_shape(start_time, count);
+    require_shape(reports, count, sizeof(PathReport) / sizeof(double));
+    require_rows(target, target_row, count, tape.parameters);
+    require_rows(slope, slope_row, count, tape.parameters);
+    const TrackJob job{&tape, high.data(), low.data(), start_time.data(), target.data(),
+                       slope.data(), target_row.data(), slope_row.data(),
+                       reinterpret_cast<PathReport*>(reports.data()), exponential, double_double, torus,
+                       caution, divergence_size, divergence_decades, least_time, max_steps};
+    const Backend& backend = backend_named(backend_name);
+    run(backend.track, job, count, backend.lanes, threads, progress);
+}
+
+void certify(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
+             Array<const Scalar, 2> parameters, Array<double, 2> radius, Array<bool, 1> real,
+             bool real_system, const std::string& backend_name, int threads,
+             nb::callable progress) {
+    const size_t count = high.shape(0);
+    require_shape(high, count, tape.unknowns);
+    require_shape(low, count, tape.unknowns);
+    require_shape(parameters, count, 2 * tape.parameters);
+    require_shape(radius, count, tape.unknowns);
+    require_shape(real, count);
+    const CertifyJob job{&tape, high.data(), low.data(), parameters.data(),
+                         radius.data(), real.data(), real_system};
+    const Backend& backend = backend_named(backend_name);
+    run(backend.certify, job, count, backend.lanes, threads, progress);
+}
+
+}  // namespace
+}  // namespace zerolocus
+
+NB_MODULE(_tracking, module) {
+    using namespace zerolocus;
+    nb::class_<Tape>(module, "Tape")
+        .def("__init__",
+             [](Tape* tape, int unknowns, int parameters, const std::vector<int32_t>& code,
+                const std::vector<Scalar>& high, const std::vector<Scalar>& low,
+                const std::vector<int32_t>& outputs) {
+                 std::vector<Coefficient> coefficients;
+                 for (size_t k = 0; k < high.size(); ++k) {
+                     const Scalar rest = low.at(k);
+                     coefficients.push_back({high[k].real(), high[k].imag(), rest.real(), rest.imag()});
+                 }
+                 new (tape) Tape(unknowns, parameters, code, coefficients, outputs);
+             })
+        .def_ro("unknowns", &Tape::unknowns)
+        .def_ro("parameters", &Tape::parameters)
+        .def_prop_ro("length", [](const Tape& tape) { return tape.terms.size(); });
+    module.def("backends", [] {
+        std::vector<std::string> names;
+        for (const Backend* backend : usable_backends()) names.emplace_back(backend->name);
+        return names;
+    });
+    module.def("track", track, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(), "start_time"_a,
+               "target"_a, "target_row"_a, "slope"_a, "slope_row"_a, "reports"_a.noconvert(),
+               "exponential"_a, "double_double"_a, "torus"_a, "caution"_a, "divergence_size"_a, "divergence_decades"_a, "least_time"_a,
+               "max_steps"_a, "backend"_a, "threads"_a, "progress"_a);
+    module.def("certify", certify, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(),
+               "parameters"_a, "radius"_a.noconvert(), "real"_a.noconvert(), "real_system"_a,
+               "backend"_a, "threads"_a, "progress"_a);
+}

@@ -1,0 +1,44 @@
+// A straight-line program laid out for the kernel, with its Jacobian.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace zerolocus {
+
+// Each part is high + low, as a double-double.
+struct Coefficient {
+    double re, im, re_low, im_low;
+};
+
+enum class Kind : int32_t { real_sum, complex_sum, product_sum };
+
+// A sum of coefficients[left] * node[right], or for a product_sum of node[left] * node[right].
+struct Term {
+    int32_t left, right;
+};
+
+struct Step {
+    Kind kind;
+    int32_t node, begin, end;
+};
+
+// Nodes 0 and 1 hold zero and one; the unknowns, the parameters and the steps follow.
+struct Tape {
+    static constexpr int32_t zero = 0, one = 1, first_unknown = 2;
+
+    // `code` lists each step as (is_product, term count, left, right, left, right, ...).
+    Tape(int unknowns, int parameters, std::span<const int32_t> code,
+         std::span<const Coefficient> coefficients, std::span<const int32_t> outputs);
+
+    int unknowns, parameters, nodes;
+    std::vector<Coefficient> coefficients;
+    std::vector<Term> terms;
+    std::vector<Step> value_steps, jacobian_steps;
+    std::vector<int32_t> outputs, jacobian;
+
+    int first_parameter() const { return first_unknown + unknowns; }
+};
+
+}  // namespace zerolocus

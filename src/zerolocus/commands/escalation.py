@@ -1,0 +1,302 @@
+"""All isolated complex solutions: the homotopy first, and then ever more evidence until it is enough.
+
+Work is rationed by counts of operations, never by the clock, so that every run decides alike.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from zerolocus.commands.solution_set import SolutionSet
+from zerolocus.homotopy.listing import in_order, list_roots, multiple_solution
+from zerolocus.homotopy.preparation import Problem
+from zerolocus.homotopy.screening import Screen, Verdict
+from zerolocus.homotopy.solver import Search
+from zerolocus.model.errors import RefusalError, TimeLimitError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.result import plural
+from zerolocus.model.run import Run
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
+from zerolocus.model.system import System
+
+if TYPE_CHECKING:
+    from zerolocus.elimination.census import Census
+
+# In the units of `census`, about 10^8 to the second.
+_CHEAP_EFFORT = 1e8
+_DOUBT_EFFORT = 2e9
+_EFFORT_PER_PATH = 1e4
+
+# Longer coefficients are often rounded, which leaves huge solutions where exact ones have none.
+_DELICATE_BITS = 12
+_EXACT_FIRST_SOLUTIONS = 40
+_EXACT_LAST_SOLUTIONS = 2_000
+_MAX_ARB_PATHS = 64
+_RESTARTS = 2
+_FEW_PATHS = 20_000
+
+
+@dataclass(frozen=True)
+class Options:
+    digits: int | None
+    method: str | None
+    max_paths: int
+    verify: bool
+
+
+def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
+    problem = Problem.of(system)
+    referee = _Referee(system, options.verify, run)
+    if problem.has_constant_equation:
+        return _no_solutions(system, True, run)
+    if problem.surplus < 0:
+        # Krull: fewer equations than unknowns leave no isolated solution.
+        return _no_solutions(system, _is_finite_below_square(problem, referee, options, run), run)
+    return _Escalation(system, problem, referee, options, run).answer()
+
+
+def _no_solutions(system: System, finite: bool | None, run: Run) -> SolutionSet:
+    return SolutionSet(
+        variables=system.variables,
+        seed=run.seed,
+        guarantee=Guarantee.PROVED,
+        solutions=(),
+        finite=finite,
+        method="inspection",
+    )
+
+
+def _is_finite_below_square(problem: Problem, referee: _Referee, options: Options, run: Run) -> bool | None:
+    if not problem.nonzero.outputs and len(problem.polynomials or ()) == len(problem.equations) <= 1:
+        return False
+    try:
+        if census := referee.count(_CHEAP_EFFORT):
+            return census.dimension < 0
+        few = Options(None, None, min(options.max_paths, _FEW_PATHS), False)
+        section = solve_complex(problem.sliced(run.random("slice")), few, run)
+    except (RefusalError, TimeLimitError):
+        return None
+    if section.solutions or section.finite is False:
+        return False
+    return None if section.guarantee is Guarantee.PARTIAL else section.finite
+
+
+class _Referee:
+    """The count modulo a random prime, made once, as soon as the effort allowed covers it."""
+
+    def __init__(self, system: System, verify: bool, run: Run) -> None:
+        self.system = system
+        self.verify = verify
+        self.run = run
+        self.census: Census | None = None
+        self._tried = 0.0
+
+    def count(self, effort: float) -> Census | None:
+        effort = math.inf if self.verify else effort
+        if self.census is None and effort > self._tried:
+            from zerolocus.elimination.census import census
+
+            self._tried = effort
+            try:
+                self.census = census(self.system, self.run, None if self.verify else effort)
+            except RefusalError:
+                return None
+        return self.census
+
+
+class _Escalation:
+    def __init__(self, system: System, problem: Problem, referee: _Referee, options: Options, run: Run) -> None:
+        self.system = system
+        self.problem = problem
+        self.referee = referee
+        self.options = options
+        self.run = run
+        square = problem.square(run.random("squaring"))
+        self.search = Search(square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths)
+        self.screen = Screen(problem, self.search)
+        self.multiple: list[Solution] = []
+        self.has_component = False
+        self._exact_tried = False
+
+    def answer(self) -> SolutionSet:
+        try:
+            for result in self._stages():
+                if result is not None:
+                    return result
+            return self._listed(Guarantee.PARTIAL, self._shortfall())
+        except TimeLimitError:
+            self.search.run = replace(self.run, deadline=math.inf)
+            self.options = replace(self.options, digits=None)
+            return self._listed(Guarantee.PARTIAL, "the time allowed ran out")
+
+    def _stages(self) -> Iterator[SolutionSet | None]:
+        """Each stage costs more than the last, and yields an answer if it has settled the matter."""
+        search, referee = self.search, self.referee
+        search.begin()
+        yield self._by_bound()
+        if search.attempts and search.attempt.open.sum() <= 64:
+            search.raise_precision()
+            yield self._by_bound()
+        referee.count(_CHEAP_EFFORT + _EFFORT_PER_PATH * search.paths)
+        yield self._by_census_or_exactly()
+        if not search.attempts or search.meets_bound():
+            referee.count(_DOUBT_EFFORT)
+            yield self._by_census_or_exactly() or self._by_paths()
+            yield self._exactly(_EXACT_LAST_SOLUTIONS)
+            return
+        for restart in range(_RESTARTS + 1):
+            if restart:
+                search.restart()
+            yield from self._finish_attempt()
+            yield self._exactly(_EXACT_FIRST_SOLUTIONS * 4**restart)
+        yield self._exactly(_EXACT_LAST_SOLUTIONS)
+
+    def _finish_attempt(self) -> Iterator[SolutionSet | None]:
+        from zerolocus.homotopy.ball_tracking import finish_in_arb
+
+        search, referee, attempt = self.search, self.referee, self.search.attempt
+        is_delicate = search.system.height > _DELICATE_BITS
+        search.raise_precision(diverged=is_delicate or self._lacks_simple_roots())
+        yield self._by_bound() or self._by_census()
+        if is_delicate or attempt.doubts or self.problem.surplus:
+            referee.count(_DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths)
+            yield self._by_census_or_exactly()
+        if attempt.open.any():
+            self._run_endgames()
+            yield self._by_bound() or self._by_census()
+        unfinished = attempt.open | attempt.diverged if self._lacks_simple_roots() else attempt.open
+        if 0 < unfinished.sum() <= _MAX_ARB_PATHS:
+            finish_in_arb(search, unfinished, min(self.screen.bits, 1024))
+            yield self._by_bound() or self._by_census()
+        if referee.census is None and not attempt.doubts and attempt.careful:
+            yield self._by_paths()
+
+    def _run_endgames(self) -> None:
+        from zerolocus.homotopy.dual_space import multiplicity
+        from zerolocus.homotopy.singular import explain_open_paths
+
+        screen, problem = self.screen, self.problem
+        bits = max(screen.bits // 2, bits_for(self.options.digits or DOUBLE_DIGITS))
+        ends = explain_open_paths(self.search, bits)
+        wanted = (Verdict.KEPT, Verdict.PRESUMED_KEPT)
+        self.has_component |= any(screen.judge(box, 128) in wanted for box in ends.on_components)
+        found = []
+        for root in ends.roots:
+            if screen.judge(root.box, 2 * bits) in wanted:
+                dimension: int | None = root.multiplicity
+                if problem.surplus:
+                    point = [complex(x.mid()) for x in screen.unscaled(root.box)]
+                    dimension = multiplicity(problem.equations, point, root.multiplicity)
+                found.append(multiple_solution(screen, root.box, dimension, self.options.digits))
+        if len(found) >= len(self.multiple):
+            self.multiple = found
+
+    @property
+    def _simple_count(self) -> int:
+        return int(self.screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT).sum())
+
+    def _lacks_simple_roots(self) -> bool:
+        census = self.referee.census
+        return census is not None and self._simple_count < census.multiplicities.get(1, 0)
+
+    def _by_census_or_exactly(self) -> SolutionSet | None:
+        if self.problem.surplus:
+            # Only exact arithmetic can certify that the surplus equations vanish.
+            return self._exactly(_EXACT_FIRST_SOLUTIONS) or self._by_census()
+        return self._by_census() or self._exactly(_EXACT_FIRST_SOLUTIONS)
+
+    def _by_bound(self) -> SolutionSet | None:
+        search = self.search
+        if not search.meets_bound():
+            return None
+        presumed = self.screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED)
+        if search.torus and search.meets_mixed_volume():
+            presumed &= search.in_torus
+        if presumed.any():
+            return None
+        if len(search.roots) == 0 or self.options.verify:
+            # A bound of 0 says nothing about curves.
+            self.referee.count(_DOUBT_EFFORT)
+            if self.referee.census is not None and self._by_census() is None:
+                return None
+        return self._listed(Guarantee.PROVED)
+
+    def _by_census(self) -> SolutionSet | None:
+        census = self.referee.census
+        found = Counter({1: self._simple_count}) + Counter(s.multiplicity for s in self.multiple)
+        if census is None or dict(found) != census.multiplicities:
+            return None
+        if self.multiple:
+            reason = "the counts agree modulo a random prime; multiple solutions are not certified"
+            return self._listed(Guarantee.NUMERICAL, reason)
+        return self._listed(Guarantee.PROBABLE, "the count agrees with the one modulo a random prime")
+
+    def _by_paths(self) -> SolutionSet | None:
+        if self.referee.census is not None:
+            return None
+        if self._finite() is None and self.search.attempts:
+            self._look_for_components()
+        reason = "every path reached a solution or was seen to diverge; --verify checks the count"
+        return self._listed(Guarantee.NUMERICAL, reason)
+
+    def _look_for_components(self) -> None:
+        search = self.search
+        if search.planner.bezout <= min(self.options.max_paths, max(_FEW_PATHS, 4 * search.paths)):
+            search.restart(rotated=True)
+            search.raise_precision()
+            if search.attempt.open.any():
+                self._run_endgames()
+
+    def _exactly(self, most_solutions: int) -> SolutionSet | None:
+        census = self.referee.census
+        if census is None or self._exact_tried or not 0 < census.isolated <= most_solutions:
+            return None
+        from zerolocus.commands.exact_solutions import solve_exactly
+
+        self._exact_tried = True
+        try:
+            result = solve_exactly(self.system, self.options.digits, self.run)
+        except RefusalError:
+            return None
+        return replace(result, solutions=in_order(result.solutions), paths=self.search.paths)
+
+    def _finite(self) -> bool | None:
+        search, census = self.search, self.referee.census
+        if len(search.roots) and search.meets_bound():
+            return True
+        if census is not None:
+            return census.dimension <= 0
+        if self.has_component:
+            return False
+        conclusive = (a.start.meets_components and not a.doubts for a in search.attempts)
+        return True if any(conclusive) else None
+
+    def _shortfall(self) -> str:
+        census = self.referee.census
+        if census is not None:
+            return f"modulo a random prime there are {plural(census.isolated, 'isolated solution')}"
+        doubts = min(attempt.doubts for attempt in self.search.attempts)
+        return f"{plural(doubts, 'path')} neither reached a solution nor were seen to diverge"
+
+    def _listed(self, guarantee: Guarantee, reason: str | None = None) -> SolutionSet:
+        chosen = self.screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT)
+        solutions = list_roots(self.screen, chosen, self.options.digits) + self.multiple
+        result = SolutionSet(
+            variables=self.system.variables,
+            seed=self.run.seed,
+            guarantee=guarantee,
+            reason=reason,
+            solutions=in_order(solutions),
+            finite=self._finite(),
+            method=self.search.method,
+            paths=self.search.paths,
+        )
+        if result.counts.real is None and guarantee is not Guarantee.PARTIAL:
+            # With complex coefficients, intervals cannot show that a solution is real.
+            self.referee.count(_CHEAP_EFFORT)
+            return self._exactly(_EXACT_FIRST_SOLUTIONS) or result
+        return result

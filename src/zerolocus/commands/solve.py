@@ -1,0 +1,107 @@
+"""`solve`: choose the engine that the system's structure allows."""
+
+from dataclasses import replace
+
+from zerolocus.commands.escalation import Options, solve_complex
+from zerolocus.commands.solution_set import SolutionSet
+from zerolocus.formats.reading import Names, Source, read
+from zerolocus.homotopy.planning import METHODS
+from zerolocus.homotopy.solver import DEFAULT_MAX_PATHS
+from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.limits import MAX_DIGITS
+from zerolocus.model.run import Run, whole_number
+from zerolocus.model.solution import Solution
+from zerolocus.model.system import System
+
+# Above this degree, the sparse methods for overdetermined systems are asked first.
+_HIGH_DEGREE = 500
+
+
+def solve(
+    system: Source,
+    *,
+    torus: bool = False,
+    real: bool = False,
+    positive: bool = False,
+    digits: int | None = None,
+    method: str = "auto",
+    max_paths: int = DEFAULT_MAX_PATHS,
+    verify: bool = False,
+    variables: Names = None,
+    seed: int = 0,
+    threads: int | None = None,
+    timeout: float | None = None,
+) -> SolutionSet:
+    """All isolated complex solutions, each with a certified enclosure where one can be had.
+
+    `torus`, `real` and `positive` keep the solutions whose coordinates are all nonzero, real or
+    positive. `digits` refines them. `method` forces "total-degree", "multihomogeneous",
+    "polyhedral", "decomposable" or "exact". `verify` checks the count modulo a random prime,
+    whatever that costs. After `timeout` seconds the answer is what has been found, as `partial`.
+    """
+    run = Run.start(seed, threads, timeout)
+    if method not in ("auto", "exact", *METHODS):
+        raise InputError(f"method must be auto, {', '.join(METHODS)} or exact, not {method!r}")
+    options = Options(
+        digits=None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS),
+        method=None if method == "auto" else method,
+        max_paths=whole_number("max_paths", max_paths, 1),
+        verify=verify,
+    )
+    system = read(system, variables=variables)
+    system.require("solve", finite_field=True, complex_coefficients=True)
+    if torus or positive:
+        system = system.in_torus()
+    try:
+        result = _route(system, real or positive, positive, options, run)
+    except TimeLimitError as error:
+        return SolutionSet(
+            variables=system.variables,
+            seed=run.seed,
+            guarantee=Guarantee.PARTIAL,
+            reason=str(error),
+            solutions=(),
+            finite=None,
+            method=method,
+            characteristic=system.characteristic,
+        )
+    return keep_real(result, positive) if real or positive else result
+
+
+def _route(system: System, real: bool, positive: bool, options: Options, run: Run) -> SolutionSet:
+    if system.characteristic:
+        from zerolocus.commands.exact_solutions import solve_in_prime_field
+
+        if real or options.digits or options.method in METHODS:
+            raise RefusalError("real solutions, digits and homotopies need characteristic 0")
+        return solve_in_prime_field(system, run)
+    if options.method == "exact":
+        from zerolocus.commands.exact_solutions import solve_exactly
+
+        return solve_exactly(system, options.digits, run)
+    result = None
+    if options.method is None and real:
+        from zerolocus.commands.circuit_solutions import solve_circuit
+
+        result = solve_circuit(system, positive=positive, digits=options.digits, run=run)
+    is_overdetermined = len(system.equations) > len(system.variables)
+    if result is None and options.method is None and is_overdetermined and max(system.equations.degrees()) > _HIGH_DEGREE:
+        from zerolocus.commands.sparse_solutions import solve_sparse
+
+        result = solve_sparse(system, options.digits, run)
+    return solve_complex(system, options, run) if result is None else result
+
+
+def keep_real(result: SolutionSet, positive: bool) -> SolutionSet:
+    """The real or positive solutions, with any that may be."""
+    kept = tuple(s for s in result.solutions if s.real is not False and (not positive or _is_positive(s)))
+    undecided = sum(solution.real is None for solution in kept)
+    if undecided and result.guarantee is not Guarantee.PARTIAL:
+        reason = f"whether {undecided} of the listed solutions are real is undecided"
+        result = replace(result, guarantee=Guarantee.PARTIAL, reason=reason)
+    return replace(result, solutions=kept)
+
+
+def _is_positive(solution: Solution) -> bool:
+    return not any(re.startswith("-") for re, _ in solution.point)

@@ -1,0 +1,114 @@
+"""One start system's paths to the target, and what became of each."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from zerolocus.homotopy.generic import CAUTIONS, carry
+from zerolocus.homotopy.square import SquareSystem
+from zerolocus.homotopy.starts import Start
+from zerolocus.homotopy.tracking import Flags, Paths, Settings, Status, resume
+from zerolocus.model.run import Run
+
+CHECKPOINT = 2.0**-10
+
+# A path that can go no further counts as diverging if it has grown steadily for this many decades.
+_STEADY_DECADES = 2.5
+_PILOT_PATHS = 24
+
+
+class Attempt:
+    """`careful` stops all paths at CHECKPOINT to see that none has crossed another: later, a jump
+    onto a diverging path would leave no trace.
+    """
+
+    def __init__(self, system: SquareSystem, start: Start, careful: bool, run: Run) -> None:
+        self.start = start
+        self.careful = careful
+        self.run = run
+        self.homotopy = start.homotopy_to(system.program)
+        self.settings = Settings(torus=start.torus, divergence_size=1e10, least_time=1e-30)
+        self.paths = Paths.starting_at(start.points(np.arange(start.count)))
+        self.root = np.full(start.count, -1)
+        """The number of the certified root at which each path ends, or -1."""
+        self.explained = np.zeros(start.count, dtype=bool)
+        """Which other paths an endgame has accounted for."""
+        self.lost = np.zeros(start.count, dtype=bool)
+        """Which paths failed, or crossed, before the checkpoint."""
+        self._checkpoint: Paths | None = None
+
+    def all_of_a_sample_arrive(self) -> bool:
+        sample = self.run.random("pilot").sample(range(len(self.paths)), _PILOT_PATHS)
+        paths = self.paths[np.array(sample)]
+        resume(self.homotopy, paths, paths.having(Status.PENDING), self.settings, self.run)
+        return bool(paths.having(Status.REACHED).all())
+
+    def follow(self) -> None:
+        everything = self.paths.having(Status.PENDING)
+        if self.careful:
+            self._checkpoint = self.at_checkpoint(everything)
+            self.lost = ~self._checkpoint.having(Status.PENDING)
+            self.paths[everything] = self._checkpoint
+        resume(self.homotopy, self.paths, ~self.lost, self.settings, self.run)
+
+    def at_checkpoint(self, chosen: Flags) -> Paths:
+        if self._checkpoint is not None:
+            return self._checkpoint[chosen]
+        origin = Paths.starting_at(self.start.points(np.flatnonzero(chosen)), 1 - CHECKPOINT)
+        settings = Settings(torus=self.start.torus)
+        paths = carry(self.homotopy.until(CHECKPOINT), origin, settings, self.run)
+        paths.reports[paths.having(Status.REACHED), 0] = Status.PENDING
+        paths.time[:] += CHECKPOINT
+        return paths
+
+    def retrack(self, chosen: Flags, caution: float) -> None:
+        self.paths[chosen] = Paths.starting_at(self.start.points(np.flatnonzero(chosen)))
+        self.root[chosen] = -1
+        settings = replace(self.settings, caution=caution, max_steps=20_000)
+        resume(self.homotopy, self.paths, chosen, settings, self.run)
+
+    def continue_in_double_double(self, chosen: Flags, patient: bool) -> None:
+        """From where each path stopped; one that jumped to t = 0 goes back to the checkpoint.
+
+        `patient` follows growing paths as far as the precision lasts.
+        """
+        arrived = chosen & self.paths.having(Status.REACHED)
+        if arrived.any():
+            self.paths[arrived] = self.at_checkpoint(arrived)
+        settings = replace(
+            self.settings,
+            double_double=True,
+            divergence_size=1e24,
+            divergence_decades=np.inf if patient else 2 * _STEADY_DECADES,
+            least_time=1e-60,
+            max_steps=600,
+        )
+        resume(self.homotopy, self.paths, chosen, settings, self.run)
+
+    def retrack_in_double_double(self, chosen: Flags) -> None:
+        self.paths[chosen] = Paths.starting_at(self.start.points(np.flatnonzero(chosen)))
+        self.root[chosen] = -1
+        settings = replace(self.settings, double_double=True, caution=CAUTIONS[0])
+        resume(self.homotopy, self.paths, chosen, settings, self.run)
+
+    @property
+    def crossed(self) -> Flags:
+        """Paths that share a simple root, which only one can truly reach."""
+        visits = np.bincount(self.root + 1, minlength=1)
+        return (self.root >= 0) & (visits[self.root + 1] > 1)
+
+    @property
+    def diverged(self) -> Flags:
+        paths = self.paths
+        stopped = paths.having(Status.STALLED, Status.SETTLED, Status.EXHAUSTED)
+        steady = stopped & (paths.growth_decades >= _STEADY_DECADES)
+        return (paths.having(Status.DIVERGED) | steady) & (self.root < 0)
+
+    @property
+    def open(self) -> Flags:
+        """Paths that have neither a root nor another explanation."""
+        return (self.root < 0) & ~self.diverged & ~self.explained
+
+    @property
+    def doubts(self) -> int:
+        return int((self.open | self.crossed).sum()) + self.start.missing

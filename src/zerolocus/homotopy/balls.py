@@ -1,0 +1,140 @@
+"""Newton's method and Krawczyk's test in Arb, at any precision."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from flint import acb, acb_mat, arb, ctx
+
+from zerolocus.model.builder import with_jacobian
+from zerolocus.model.numbers import Gaussian, Number, to_ball
+from zerolocus.model.program import Program
+from zerolocus.model.rings import Ring
+
+Box = list[acb]
+
+_UNIT_SQUARE = acb(arb(0, 1), arb(0, 1))
+
+
+class _Balls(Ring[acb]):
+    def combine(self, offset: Number, coefficients: Sequence[Number], elements: Sequence[acb]) -> acb:
+        total = to_ball(offset) if isinstance(offset, Gaussian) else acb(offset)
+        for c, element in zip(coefficients, elements, strict=True):
+            total += element * (to_ball(c) if isinstance(c, Gaussian) else c)
+        return total
+
+
+BALLS = _Balls(to_ball)
+
+
+class BallSystem:
+    """A program with its Jacobian. The methods that take no `bits` use the current precision."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.n = program.input_count
+
+    @cached_property
+    def _with_jacobian(self) -> Program:
+        return with_jacobian(self.program)
+
+    def linearise(self, point: Box) -> tuple[acb_mat, acb_mat]:
+        """The values, as a column, and the Jacobian."""
+        rows = len(self.program)
+        values = self._with_jacobian.evaluate(BALLS, point)
+        return acb_mat(rows, 1, values[:rows]), acb_mat(rows, self.n, values[rows:])
+
+    def newton_step(self, point: Box) -> Box | None:
+        """The correction to subtract, in the least-squares sense if there are more equations."""
+        values, jacobian = self.linearise(point)
+        if len(self.program) > self.n:
+            adjoint = jacobian.transpose().conjugate()
+            values, jacobian = adjoint * values, adjoint * jacobian
+        step = solve_approximately(jacobian, values)
+        return None if step is None else step.entries()
+
+    def newton(self, point: Box, bits: int, iterations: int = 12) -> Box | None:
+        """A point good to about half the bits or more; None unless convergence is quadratic."""
+        with ctx.workprec(bits):
+            previous = None
+            for _ in range(iterations + bits.bit_length()):
+                step = self.newton_step(point)
+                if step is None:
+                    return None
+                point = [(x - d).mid() for x, d in zip(point, step, strict=True)]
+                length = relative_size(step, point, bits // 4)
+                if length < arb(2) ** -(bits // 2):
+                    return point
+                if previous is not None and not length < previous / 3:
+                    return None
+                previous = length
+        return None
+
+    def certify(self, point: Box, bits: int) -> tuple[Box, bool | None] | None:
+        """A box that holds exactly one zero, a simple one, and whether that zero is real."""
+        centre = self.newton(point, bits)
+        if centre is None:
+            return None
+        with ctx.workprec(bits):
+            if self.program.is_real and relative_size([acb(x.imag) for x in centre], centre, bits // 4) < arb(2) ** -(bits // 2):
+                # A box that is symmetric about the reals holds the conjugate of its one zero.
+                box = self._krawczyk([acb(x.real) for x in centre], bits)
+                if box is not None:
+                    return box, True
+            box = self._krawczyk(centre, bits)
+        if box is None:
+            return None
+        return box, None if all(x.imag.contains(0) for x in box) else False
+
+    def _krawczyk(self, centre: Box, bits: int) -> Box | None:
+        values, jacobian = self.linearise(centre)
+        identity = acb_mat(self.n, self.n, [int(i == j) for i in range(self.n) for j in range(self.n)])
+        inverse = solve_approximately(jacobian, identity)
+        if inverse is None:
+            return None
+        step = inverse * values
+        weights = _weights(centre, bits // 4)
+        reach = 16 * relative_size(step.entries(), centre, bits // 4) + arb(2) ** -bits
+        offsets = [_UNIT_SQUARE * (reach * weight).upper() for weight in weights]
+        around = [x + offset for x, offset in zip(centre, offsets, strict=True)]
+        image = (identity - inverse * self.linearise(around)[1]) * acb_mat(self.n, 1, offsets) - step
+        # A square is within sqrt(2) radii of its centre, so this margin also makes it a contraction.
+        pairs = zip(offsets, image.entries(), strict=True)
+        if not all(offset.contains_interior(2 * entry) for offset, entry in pairs):
+            return None
+        # Widened, so that a sharper box of the same zero will lie inside.
+        with ctx.workprec(2 * bits):
+            return [x + offset * 0.75 for x, offset in zip(centre, offsets, strict=True)]
+
+    def sharpen(self, box: Box, bits: int) -> tuple[Box, bool | None] | None:
+        """`certify` again with more bits, for the very zero that the box holds."""
+        found = self.certify([x.mid() for x in box], bits)
+        if found is None or not all(old.contains(new) for old, new in zip(box, found[0], strict=True)):
+            return None
+        return found
+
+
+def solve_approximately(matrix: acb_mat, right: acb_mat) -> acb_mat | None:
+    solution = matrix.solve(right, nonstop=True, algorithm="approx").mid()
+    return solution if all(entry.is_finite() for entry in solution.entries()) else None
+
+
+def _weights(point: Box, floor_bits: int) -> list[arb]:
+    """Each coordinate's size, but not so small that noise at a zero coordinate would count."""
+    floor = arb(2) ** -floor_bits
+    return [abs(x).upper().max(floor) for x in point]
+
+
+def relative_size(vector: Box, point: Box, floor_bits: int) -> arb:
+    pairs = zip(vector, _weights(point, floor_bits), strict=True)
+    return max((abs(entry) / weight).upper() for entry, weight in pairs)
+
+
+def exact_point(high: Sequence[complex], low: Sequence[complex]) -> Box:
+    """high + low, without rounding."""
+    with ctx.workprec(2200):
+        return [acb(a) + acb(b) for a, b in zip(high, low, strict=True)]
+
+
+def box_around(centre: Box, radii: Iterable[float | arb]) -> Box:
+    with ctx.workprec(2200):
+        return [x + _UNIT_SQUARE * radius for x, radius in zip(centre, radii, strict=True)]

@@ -1,0 +1,55 @@
+"""Tracking towards systems whose roots are all simple, where every path must arrive alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from zerolocus.homotopy.neighbours import close_pairs, is_shared, representatives
+from zerolocus.homotopy.tracking import (
+    Homotopy,
+    Indices,
+    Paths,
+    Points,
+    Settings,
+    Status,
+    resume,
+    track,
+)
+from zerolocus.model.run import Run
+
+CAUTIONS = (8, 64)
+
+
+def carry(homotopy: Homotopy, origin: Paths, settings: Settings, run: Run) -> Paths:
+    """The paths at t = 0. Those that fail or cross are tracked again, with shorter steps and then
+    in double-double; any that still do are left STALLED.
+    """
+    paths = origin[np.arange(len(origin))]
+    track(homotopy, paths, settings, run)
+    for caution in CAUTIONS:
+        again = ~paths.having(Status.REACHED, Status.DIVERGED) | is_shared(_labels(paths))
+        if not again.any():
+            return paths
+        careful = replace(settings, caution=caution, double_double=caution == CAUTIONS[-1])
+        paths[again] = origin[again]
+        resume(homotopy, paths, again, careful, run)
+    paths.reports[_labels(paths) != np.arange(len(paths)), 0] = Status.STALLED
+    return paths
+
+
+def transport(homotopy: Homotopy, origin: Paths, run: Run) -> Points:
+    """The end of each path in the torus, or NaN."""
+    size = np.inf if homotopy.exponential else 1e12
+    paths = carry(homotopy, origin, Settings(torus=True, divergence_size=size, least_time=1e-30), run)
+    return np.where(paths.having(Status.REACHED)[:, np.newaxis], paths.high, np.nan)
+
+
+def _labels(paths: Paths) -> Indices:
+    """The first path that ended at the same root of the same target."""
+    arrived = np.flatnonzero(paths.having(Status.REACHED))
+    # Phases and logarithms of the moduli, so that tiny roots are told apart as well as large ones.
+    ends = paths.high[arrived]
+    moduli = np.maximum(np.abs(ends), 1e-300)
+    keys = np.column_stack([ends / moduli, np.log(moduli), paths.target_row[arrived]])
+    first, second = close_pairs(keys, np.full(keys.shape, 1e-7))
+    return representatives(len(paths), (arrived[first], arrived[second]))

@@ -1,0 +1,68 @@
+"""Which roots of the square system solve the user's: its surplus equations and its conditions."""
+
+from enum import Enum, auto
+
+import numpy as np
+from flint import acb, arb, ctx
+
+from zerolocus.homotopy.balls import BALLS, Box
+from zerolocus.homotopy.preparation import Problem
+from zerolocus.homotopy.solver import Search
+from zerolocus.homotopy.tracking import Flags
+
+
+class Verdict(Enum):
+    """Intervals can prove that a value is not zero, but only suggest that it is."""
+
+    KEPT = auto()
+    DROPPED = auto()
+    PRESUMED_KEPT = auto()
+    PRESUMED_DROPPED = auto()
+
+
+class Screen:
+    def __init__(self, problem: Problem, search: Search) -> None:
+        self.problem = problem
+        self.search = search
+        self.bits = 256 + 8 * min(search.system.height, 2000)
+        """Enough to resolve what the coefficients' own length could hide."""
+        self._verdicts: list[Verdict] = []
+        self._only_coordinates = problem.surplus == 0 and all(
+            node < problem.unknowns for node in problem.nonzero.outputs
+        )
+
+    def unscaled(self, box: Box) -> Box:
+        """Exactly, in the user's units."""
+        with ctx.workprec(max(x.bits() for x in box) + 64):
+            return [x * arb(2) ** s for x, s in zip(box, self.search.system.shifts, strict=True)]
+
+    def judge(self, box: Box, bits: int) -> Verdict:
+        problem, point = self.problem, self.unscaled(box)
+        with ctx.workprec(bits):
+            values = problem.equations.evaluate(BALLS, point) if problem.surplus else []
+            if not all(value.contains(0) for value in values):
+                return Verdict.DROPPED
+            if any(map(_holds_zero, problem.nonzero.evaluate(BALLS, point))):
+                return Verdict.PRESUMED_DROPPED
+        return Verdict.PRESUMED_KEPT if problem.surplus else Verdict.KEPT
+
+    def having(self, *verdicts: Verdict) -> Flags:
+        """Which of the search's roots have one of these verdicts."""
+        roots = self.search.roots
+        columns = list(self.problem.nonzero.outputs) if self._only_coordinates else []
+        plain = (np.abs(roots.high[:, columns]) > 2 * roots.radius[:, columns]).all(axis=1)
+        for k in range(len(self._verdicts), len(roots)):
+            self._verdicts.append(Verdict.KEPT if self._only_coordinates and plain[k] else self._verdict(k))
+        return np.array([verdict in verdicts for verdict in self._verdicts], dtype=bool)
+
+    def _verdict(self, k: int) -> Verdict:
+        box = self.search.roots.box(k)
+        verdict = self.judge(box, 160)
+        if verdict in (Verdict.KEPT, Verdict.DROPPED):
+            return verdict
+        sharper = self.search.system.balls.sharpen(box, self.bits)
+        return verdict if sharper is None else self.judge(sharper[0], self.bits)
+
+
+def _holds_zero(value: acb) -> bool:
+    return bool(value.contains(0))

@@ -1,0 +1,76 @@
+"""A square system, scaled and made ready for the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from zerolocus._tracking import Tape
+from zerolocus.homotopy import scaling
+from zerolocus.homotopy.balls import BallSystem
+from zerolocus.homotopy.tape import tape_of
+from zerolocus.model.builder import Builder, Value, program_of
+from zerolocus.model.numbers import height
+from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.program import Program
+
+# Beyond this, the steps of a program could overflow where its expansion would not.
+_LARGEST_STEP_BITS = 100
+
+
+@dataclass(frozen=True)
+class SquareSystem:
+    """n nonzero equations in y, where the caller's unknowns are x = 2^shifts y."""
+
+    program: Program
+    polynomials: Sequence[Polynomial] | None
+    """The same equations expanded, unless that is too much work."""
+    shifts: tuple[int, ...]
+    height: int
+    """The bit length of the longest coefficient before scaling."""
+
+    @classmethod
+    def scaled(
+        cls, program: Program, polynomials: Sequence[Polynomial] | None, *, variables: bool = True
+    ) -> SquareSystem:
+        """Scale the equations, and the variables unless told not to; keep the shorter form."""
+        n = program.input_count
+        longest = max(map(height, program.coefficients), default=1)
+        if polynomials is None:
+            return cls(program, None, (0,) * n, longest)
+        shifts = scaling.variable_shifts(polynomials) if variables else [0] * n
+        own_shifts = [scaling.equation_shift(p, shifts) for p in polynomials]
+        expanded = [scaling.rescaled(p, shifts, s) for p, s in zip(polynomials, own_shifts, strict=True)]
+        builder = Builder()
+        inputs = builder.new_inputs(n)
+        outputs = program.evaluate(builder, _doubled(inputs, shifts))
+        program = builder.program(inputs, _doubled(outputs, own_shifts))
+        is_extreme = any(abs(scaling.log_size(c)) > _LARGEST_STEP_BITS for c in program.coefficients)
+        if is_extreme or program.length > 3 * sum(map(len, expanded)) + n * n:
+            program = program_of(expanded, n)
+        return cls(program, expanded, tuple(shifts), longest)
+
+    def __len__(self) -> int:
+        return len(self.program)
+
+    @cached_property
+    def degrees(self) -> list[int]:
+        if self.polynomials is None:
+            return self.program.degrees()
+        return [p.degree for p in self.polynomials]
+
+    @cached_property
+    def tape(self) -> Tape:
+        return tape_of(self.program)
+
+    @cached_property
+    def balls(self) -> BallSystem:
+        return BallSystem(self.program)
+
+
+def _doubled(values: Sequence[Value], shifts: Sequence[int]) -> list[Value]:
+    return [
+        Value(value.coefficient * scaling.power_of_two(shift), value.node)
+        for value, shift in zip(values, shifts, strict=True)
+    ]

@@ -1,0 +1,113 @@
+"""Writing programs in the form that the kernel runs."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from flint import fmpq
+
+from zerolocus._tracking import Tape
+from zerolocus.model.builder import Builder, Value
+from zerolocus.model.numbers import ONE, ZERO, Gaussian, Number, gaussian
+from zerolocus.model.polynomial import Exponent
+from zerolocus.model.program import Program
+from zerolocus.model.rings import Ring
+
+_ONE_NODE, _FIRST_UNKNOWN = 1, 2
+
+
+class TapeWriter(Ring[int]):
+    """The ring of a tape's nodes: evaluating a program in it writes the program down."""
+
+    def __init__(self, unknowns: int, parameters: int = 0) -> None:
+        super().__init__(lambda number: self.combine(number, (), ()))
+        self.one = _ONE_NODE
+        self.unknowns = list(range(_FIRST_UNKNOWN, _FIRST_UNKNOWN + unknowns))
+        self._count = _FIRST_UNKNOWN + unknowns + parameters
+        self.parameters = list(range(_FIRST_UNKNOWN + unknowns, self._count))
+        self._code: list[int] = []
+        self._high: list[complex] = []
+        self._low: list[complex] = []
+        self._products: dict[tuple[int, int], int] = {}
+
+    def _step(self, is_product: bool, terms: Iterable[tuple[int, int]]) -> int:
+        flat = [index for term in terms for index in term]
+        self._code += (is_product, len(flat) // 2, *flat)
+        self._count += 1
+        return self._count - 1
+
+    def linear(
+        self, high: Sequence[complex], nodes: Sequence[int], low: Sequence[complex] | None = None
+    ) -> int:
+        """The sum of (high + low) * node."""
+        first = len(self._high)
+        self._high += high
+        self._low += [0j] * len(high) if low is None else low
+        return self._step(False, enumerate(nodes, first))
+
+    def sum_of_products(self, pairs: Iterable[tuple[int, int]]) -> int:
+        return self._step(True, pairs)
+
+    def combine(self, offset: Number, coefficients: Sequence[Number], elements: Sequence[int]) -> int:
+        if offset:
+            coefficients, elements = (offset, *coefficients), (self.one, *elements)
+        halves = [double_double(c) for c in coefficients]
+        return self.linear([high for high, _ in halves], elements, [low for _, low in halves])
+
+    def multiply(self, left: int, right: int) -> int:
+        pair = (left, right) if left < right else (right, left)
+        if pair[0] == self.one:
+            return pair[1]
+        if pair not in self._products:
+            self._products[pair] = self.sum_of_products([pair])
+        return self._products[pair]
+
+    def monomial(self, exponent: Exponent) -> int:
+        node = self.one
+        for unknown, power in zip(self.unknowns, exponent, strict=True):
+            if power:
+                node = self.multiply(node, self.power(unknown, power))
+        return node
+
+    def tape(self, outputs: Sequence[int]) -> Tape:
+        sizes = len(self.unknowns), len(self.parameters)
+        return Tape(*sizes, self._code, self._high, self._low, outputs)
+
+    def program(self, outputs: Sequence[int]) -> Program:
+        """What has been written, as an exact program in the unknowns."""
+        builder = Builder()
+        inputs = builder.new_inputs(len(self.unknowns))
+        nodes = [Value(ZERO), Value(ONE), *inputs]
+        code = iter(self._code)
+        for is_product in code:
+            terms = [(next(code), nodes[next(code)]) for _ in range(next(code))]
+            factors = [nodes[k] if is_product else Value(exact_double(self._high[k])) for k, _ in terms]
+            nodes.append(builder.add(map(builder.multiply, factors, [node for _, node in terms])))
+        return builder.program(inputs, [nodes[k] for k in outputs])
+
+
+def exact_double(value: complex) -> Number:
+    return gaussian(*(fmpq(*part.as_integer_ratio()) for part in (value.real, value.imag)))
+
+
+def tape_of(program: Program) -> Tape:
+    """A square program; inputs beyond its number of outputs become the parameters."""
+    writer = TapeWriter(len(program), program.input_count - len(program))
+    return writer.tape(program.evaluate(writer, writer.unknowns + writer.parameters))
+
+
+def double_double(number: Number) -> tuple[complex, complex]:
+    """The nearest double and the nearest double to what is left; infinite past their range."""
+    if isinstance(number, Gaussian):
+        (re, re_low), (im, im_low) = _split(number.re), _split(number.im)
+        return complex(re, im), complex(re_low, im_low)
+    return (1.0, 0.0) if number == ONE else _split(number)
+
+
+def _split(value: fmpq) -> tuple[float, float]:
+    numerator, denominator = int(value.p), int(value.q)
+    try:
+        high = numerator / denominator
+    except OverflowError:
+        return math.inf, 0.0
+    top, bottom = high.as_integer_ratio()
+    return high, (numerator * bottom - top * denominator) / (denominator * bottom)

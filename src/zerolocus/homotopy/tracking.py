@@ -1,0 +1,165 @@
+"""Paths, and following them in the kernel."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass, field, fields
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+import zerolocus._tracking as kernel
+from zerolocus.model.errors import InputError
+from zerolocus.model.run import Run
+
+Points = NDArray[np.complex128]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+class Status(IntEnum):
+    PENDING = -1
+    REACHED = 0
+    """At t = 0."""
+    DIVERGED = 1
+    SETTLED = 2
+    """Still under way at the least time, as a path to a singular point is."""
+    STALLED = 3
+    """No step succeeds at this precision."""
+    EXHAUSTED = 4
+    """Out of steps."""
+
+
+@dataclass(frozen=True)
+class Homotopy:
+    """H(x, p(t)) = 0, followed down to t = 0.
+
+    p(t) is target + t * slope, or target * exp(-t * slope) if `exponential`. Each path picks its
+    own rows of `target` and `slope`.
+    """
+
+    tape: kernel.Tape
+    target: Points
+    slope: Points
+    exponential: bool = False
+
+    def until(self, time: complex) -> Homotopy:
+        """The same linear homotopy, with its clock set so that this time becomes 0."""
+        return Homotopy(self.tape, self.target + time * self.slope, self.slope)
+
+
+@dataclass(frozen=True)
+class Settings:
+    double_double: bool = False
+    torus: bool = False
+    """Whether a coordinate that tends to 0 diverges too."""
+    caution: float = 1
+    """Above 1, steps are shorter."""
+    divergence_size: float = math.inf
+    divergence_decades: float = math.inf
+    least_time: float = 0
+    max_steps: int = 4_000
+
+
+@dataclass
+class Paths:
+    """Where each path stands: its point, as a double-double, and the kernel's report on it."""
+
+    high: Points
+    low: Points
+    target_row: Indices
+    slope_row: Indices
+    reports: NDArray[np.float64] = field(repr=False)
+
+    @classmethod
+    def starting_at(
+        cls, points: Points, time: ArrayLike = 1, target_row: ArrayLike = 0, slope_row: ArrayLike = 0
+    ) -> Paths:
+        count = len(points)
+        reports = np.zeros((count, 6))
+        reports[:, 0], reports[:, 1] = Status.PENDING, time
+        rows = (np.full(count, row, dtype=np.int64) for row in (target_row, slope_row))
+        high = np.array(points, dtype=complex, order="C")
+        return cls(high, np.zeros_like(high), next(rows), next(rows), reports)
+
+    def __len__(self) -> int:
+        return len(self.high)
+
+    def __getitem__(self, chosen: Indices | Flags) -> Paths:
+        return Paths(*(getattr(self, column.name)[chosen] for column in fields(self)))
+
+    def __setitem__(self, chosen: Indices | Flags, paths: Paths) -> None:
+        for column in fields(self):
+            getattr(self, column.name)[chosen] = getattr(paths, column.name)
+
+    def having(self, *statuses: Status) -> Flags:
+        flags: Flags = self.reports[:, 0] == statuses[0]
+        for status in statuses[1:]:
+            flags |= self.reports[:, 0] == status
+        return flags
+
+    @property
+    def time(self) -> NDArray[np.float64]:
+        return self.reports[:, 1]
+
+    @property
+    def steps(self) -> NDArray[np.float64]:
+        return self.reports[:, 2]
+
+    @property
+    def condition(self) -> NDArray[np.float64]:
+        return self.reports[:, 3]
+
+    @property
+    def growth_decades(self) -> NDArray[np.float64]:
+        """For how many decades of t the largest coordinate has grown like a power of t."""
+        return self.reports[:, 4]
+
+    @property
+    def valuation(self) -> NDArray[np.float64]:
+        return self.reports[:, 5]
+
+
+def backend() -> str:
+    """The widest lanes that the processor has, unless ZEROLOCUS_BACKEND names others."""
+    usable = kernel.backends()
+    name = os.environ.get("ZEROLOCUS_BACKEND") or usable[0]
+    if name not in usable:
+        raise InputError(f"ZEROLOCUS_BACKEND is {name!r}; this processor runs {', '.join(usable)}")
+    return name
+
+
+def track(homotopy: Homotopy, paths: Paths, settings: Settings, run: Run) -> None:
+    """Move the paths on from where they stand. Those that have ended stay valid on a time-out."""
+    if not len(paths):
+        return
+    options: dict[str, Any] = vars(settings)
+    kernel.track(
+        homotopy.tape,
+        paths.high,
+        paths.low,
+        paths.time.copy(),
+        homotopy.target,
+        paths.target_row,
+        homotopy.slope,
+        paths.slope_row,
+        paths.reports,
+        exponential=homotopy.exponential,
+        backend=backend(),
+        threads=run.threads,
+        progress=lambda done: run.progress("tracking paths", done, len(paths)),
+        **options,
+    )
+
+
+def resume(homotopy: Homotopy, paths: Paths, chosen: Flags, settings: Settings, run: Run) -> None:
+    """`track` for some of the paths."""
+    if chosen.any():
+        some = paths[chosen]
+        try:
+            track(homotopy, some, settings, run)
+        finally:
+            paths[chosen] = some
