@@ -108,11 +108,7 @@ def gcd(
             "`reduce` takes several"
         )
     field, generator = laurent.coefficient_field(system)
-    polynomials, conditions = (
-        [laurent.from_polynomial(polynomial, 1, field) for polynomial in group]
-        for group in (system.polynomials, system.nonzero_polynomials)
-    )
-    polynomials = list(filter(None, polynomials))
+    polynomials, conditions = laurent.polynomials_of(system, field)
     if not polynomials:
         raise RefusalError("every polynomial is zero, so every number is a common root")
     roots = common_roots(polynomials, field, run)

@@ -1,5 +1,7 @@
 """Bounds on searches, counted in steps so that the answer does not depend on the machine."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from zerolocus.model.run import Run
@@ -13,9 +15,16 @@ class OutOfBudget(Exception):
 class Budget:
     steps: int
     run: Run
+    whole: Budget | None = None
+
+    def part(self, steps: int) -> Budget:
+        """At most so many of these steps, for an attempt that may be given up."""
+        return Budget(steps, self.run, self)
 
     def spend(self, steps: int) -> None:
         self.run.check()
-        self.steps -= steps
-        if self.steps < 0:
+        if steps > self.steps:
             raise OutOfBudget
+        if self.whole is not None:
+            self.whole.spend(steps)
+        self.steps -= steps

@@ -26,7 +26,16 @@ def coefficient_field(system: System) -> tuple[NumberField, str]:
     return NumberField(sum(coefficients, fmpq_poly())), name
 
 
-def from_polynomial(polynomial: Polynomial, count: int, field: NumberField) -> Laurent:
+def polynomials_of(system: System, field: NumberField) -> tuple[list[Laurent], list[Laurent]]:
+    """The equations that are not zero, and the conditions."""
+    equations, nonzero = (
+        [_from_polynomial(polynomial, len(system.variables), field) for polynomial in group]
+        for group in (system.polynomials, system.nonzero_polynomials)
+    )
+    return list(filter(None, equations)), nonzero
+
+
+def _from_polynomial(polynomial: Polynomial, count: int, field: NumberField) -> Laurent:
     """A polynomial in `count` variables, followed by the field's generator if it has one more."""
     terms = ((e, fmpq_poly(list(parts(c)))) for e, c in polynomial.terms.items())
     if polynomial.variable_count == count:

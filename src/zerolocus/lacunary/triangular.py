@@ -8,14 +8,23 @@ top, with every polynomial split into irreducible factors.
 
 from __future__ import annotations
 
+import math
+import random
 from collections.abc import Iterator, Sequence
+from itertools import islice, repeat
 from typing import NamedTuple
 
-from flint import fmpq_mpoly
+from flint import fmpq_mpoly, nmod_poly
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.budget import Budget
-from zerolocus.lacunary.field import NumberField
+from zerolocus.lacunary.field import UNITY, NumberField, Place
+from zerolocus.lacunary.field_gcd import field_gcd
+from zerolocus.model.numbers import residue
+
+_SAMPLES = 24
+_LOW_DEGREE = 16
+_MOST_NORM_TERMS = 5_000
 
 
 class Stratum(NamedTuple):
@@ -65,26 +74,50 @@ class Stratifier:
                 branches = branches_or_none
             else:
                 chain = sorted(known.equations, key=leading_variable, reverse=True)
-                if not self._covers(chain, known.nonzero):
-                    yield Stratum(chain, known.nonzero)
+                if not self._is_empty(Stratum(chain, known.nonzero)):
+                    yield Stratum(self._shortened(chain), known.nonzero)
                 continue
             pending += reversed(branches)
 
     def factors(self, polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
-        """The distinct factors over Q that vanish somewhere in the torus, simplest first."""
+        """The distinct factors that vanish somewhere in the torus, simplest first."""
         key = str(polynomial)
         if key not in self._known_factors:
-            self._budget.spend(100 + _size(polynomial) * int(polynomial.total_degree()) // 2)
+            degree = int(polynomial.total_degree())
+            self._budget.spend(
+                100 + (_size(polynomial) + degree) * degree // 2 + 10 * len(polynomial)
+            )
             found = [f for f, _ in polynomial.factor()[1] if len(f) > 1]
-            kept = [self._monic(f) for f in found if leading_variable(f) < self._count]
+            kept = [f for f in found if leading_variable(f) < self._count]
+            if self._field.degree > 1:
+                kept = _distinct([part for f in kept for part in self._over_the_field(f)])
             self._known_factors[key] = sorted(kept, key=_rank)
         return self._known_factors[key]
 
-    def _monic(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
-        if self._field.degree == 1:
-            return polynomial
-        terms = laurent.normalized(laurent.from_flint(polynomial, self._field), self._field)
-        return laurent.to_flint(terms, self._count)
+    def _over_the_field(self, polynomial: fmpq_mpoly) -> Iterator[fmpq_mpoly]:
+        """Normalized factors over the number field, as far as those of the norm tell them apart."""
+        field, run = self._field, self._budget.run
+        terms = laurent.from_flint(polynomial, field)
+        parts = [laurent.normalized(terms, field)]
+        if polynomial.degrees()[-1] > 0 and len(terms) ** field.degree <= _MOST_NORM_TERMS:
+            self._budget.spend(10 * len(terms) ** field.degree)
+            factors = laurent.norm(polynomial, field).factor()[1]
+            if len(factors) > 1:
+                parts = [
+                    field_gcd([terms, laurent.from_flint(f, field)], field, run) for f, _ in factors
+                ]
+        return (laurent.to_flint(part, self._count) for part in parts if len(part) > 1)
+
+    def _shortened(self, chain: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
+        """Each equation reduced by those below it that are monic, where that adds no terms."""
+        result: list[fmpq_mpoly] = []
+        for equation in chain:
+            for lower in reversed(result):
+                if self._split(lower, leading_variable(lower))[0].is_constant() and len(lower) < 4:
+                    rest = equation % lower % self._minimal
+                    equation = rest if len(rest) <= len(equation) else equation
+            result.append(equation)
+        return result
 
     def _with_equation(self, polynomial: fmpq_mpoly, known: Stratum) -> Iterator[Stratum]:
         """One case for each factor, in which the factors before it are not zero."""
@@ -102,10 +135,13 @@ class Stratifier:
         return -sum(factor in factors for factors in self._known_factors.values())
 
     def _reduced(self, polynomial: fmpq_mpoly, equations: list[fmpq_mpoly]) -> fmpq_mpoly:
-        """The remainder by the equations in one variable, which keeps the degrees down."""
+        """The remainder by the equations in one variable, and by others that shorten it."""
         for equation in equations:
             if sum(d > 0 for d in equation.degrees()[:-1]) == 1:
                 polynomial %= equation
+            elif len(equation) < len(polynomial) and polynomial.total_degree() <= _LOW_DEGREE:
+                self._budget.spend(len(equation) * len(polynomial) // 16)
+                polynomial = min(polynomial, polynomial % equation, key=len)
         return polynomial % self._minimal
 
     def _eliminate(self, known: Stratum) -> list[tuple[list[fmpq_mpoly], Stratum]] | None:
@@ -145,6 +181,36 @@ class Stratifier:
             self._budget.spend(10 + _size(polynomial) * len(divisor) // 16)
             polynomial = (initial * rest - lead * tail * generator**gap) % self._minimal
         return polynomial
+
+    def _is_empty(self, stratum: Stratum) -> bool:
+        """A point modulo a large prime spares the exact test, which alone may say yes."""
+        elements = [UNITY * c for p in (*stratum.equations, *stratum.nonzero) for c in p.coeffs()]
+        rng = self._budget.run.random("points of strata")
+        places = islice(self._field.places(rng, elements), _SAMPLES)
+        if any(self._has_point(stratum, place, rng) for place in places):
+            return False
+        return self._covers(*stratum)
+
+    def _has_point(self, stratum: Stratum, place: Place, rng: random.Random) -> bool:
+        point = [rng.randrange(1, place.prime) for _ in range(self._count)] + [place.root]
+
+        def value(polynomial: fmpq_mpoly) -> int:
+            terms = (
+                residue(c, place.prime)
+                * math.prod(map(pow, point, map(int, e), repeat(place.prime)))
+                for e, c in polynomial.terms()
+            )
+            return sum(terms) % place.prime
+
+        for equation in stratum.equations:
+            self._budget.spend(10 * len(equation))
+            variable = leading_variable(equation)
+            values = {k: value(part) for k, part in coefficients(equation, variable).items()}
+            fibre = nmod_poly([values.get(k, 0) for k in range(max(values) + 1)], place.prime)
+            if fibre.degree() < 1 or not (roots := fibre.roots()):
+                return False
+            point[variable] = rng.choice(sorted(int(root) for root, _ in roots))
+        return all(point[:-1]) and all(map(value, stratum.nonzero))
 
     def _covers(self, chain: list[fmpq_mpoly], factors: list[fmpq_mpoly]) -> bool:
         """Whether the hypersurfaces, with those of the coordinates, hold the triangular set."""

@@ -1,0 +1,100 @@
+"""A subset of the torus given by equations and conditions, kept in a simple form."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from flint import fmpz_poly
+
+from zerolocus.lacunary import directions, laurent
+from zerolocus.lacunary.cyclotomic_part import deflated
+from zerolocus.lacunary.field import NumberField
+from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.torsion import split_cyclotomic
+from zerolocus.model.run import Run
+from zerolocus.toric import lattice
+from zerolocus.toric.lattice import Matrix
+
+_CYCLOTOMIC_DEGREE = 2_000
+
+
+class Cell(NamedTuple):
+    equations: list[Laurent]
+    nonzero: list[Laurent]
+    periods: Matrix
+    """A Hermite basis of exponents e for which x^e = 1 follows from the equations."""
+
+    def on(self, hypersurface: Laurent) -> Cell:
+        return self._replace(equations=[*self.equations, hypersurface])
+
+    def off(self, hypersurface: Laurent) -> Cell:
+        return self._replace(nonzero=[*self.nonzero, hypersurface])
+
+
+def tidied(cell: Cell, field: NumberField, run: Run) -> Cell | None:
+    """The same set with exponents reduced by its periods (Algorithms 2.1 and 5.3); None if it is
+    plainly empty.
+    """
+    equations, nonzero, periods = cell
+    while True:
+        short = lattice.reduced_basis(periods)
+        equations = distinct(_reduced(p, short, field) for p in equations)
+        if any(len(equation) == 1 for equation in equations):
+            return None
+        own = periods_of(equations, field, run)
+        if all(directions.is_member(vector, periods) for vector in own):
+            break
+        periods = lattice.hermite_basis([*periods, *own])
+    binomials = [
+        laurent.normalized(laurent.at_monomial(fmpz_poly([-1, 1]), vector), field)
+        for vector in short
+        if not directions.is_member(vector, own)
+    ]
+    nonzero = [_reduced(g, short, field) for g in nonzero]
+    if not all(nonzero) or any(g in equations for g in nonzero):
+        return None
+    return Cell(equations + binomials, distinct(g for g in nonzero if len(g) > 1), periods)
+
+
+def periods_of(equations: list[Laurent], field: NumberField, run: Run) -> Matrix:
+    """A Hermite basis of the periods that come from equations with only roots of unity."""
+    found = []
+    for equation in equations:
+        if (direction := directions.line_of(equation)) is None:
+            continue
+        (small,), step = deflated([directions.along(equation, direction)])
+        if laurent.degree(small) * field.degree <= _CYCLOTOMIC_DEGREE:
+            norm = laurent.to_dense(laurent.norm(laurent.to_flint(small, 1), field))
+            orders, rest = split_cyclotomic(norm, run)
+            if rest.degree() == 0:
+                found.append([math.lcm(*orders) * step * x for x in direction])
+    return lattice.hermite_basis(found)
+
+
+def _reduced(polynomial: Laurent, periods: Matrix, field: NumberField) -> Laurent:
+    """The polynomial with short exponents, if that is clearly simpler."""
+    if periods and len(polynomial) > 1:
+        offsets = [laurent.difference(e, min(polynomial)) for e in polynomial]
+        parts = lattice.size_reduced(offsets, periods)
+        # Rounding can part two exponents of one class; the Hermite remainder cannot.
+        hermite = lattice.hermite_basis(periods)
+        chosen = {directions.divided(e, hermite)[1]: tuple(e) for e in parts}
+        exponents = (chosen[directions.divided(e, hermite)[1]] for e in parts)
+        short = laurent.collect(zip(exponents, polynomial.values(), strict=True))
+        if len(short) < len(polynomial) or 2 * _width(short) < _width(polynomial):
+            polynomial = short
+    return laurent.normalized(polynomial, field)
+
+
+def _width(polynomial: Laurent) -> int:
+    return sum(max(column) - min(column) for column in zip(*polynomial, strict=True))
+
+
+def distinct(polynomials: Iterable[Laurent]) -> list[Laurent]:
+    kept: list[Laurent] = []
+    for polynomial in polynomials:
+        if polynomial and polynomial not in kept:
+            kept.append(polynomial)
+    return kept

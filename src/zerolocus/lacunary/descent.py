@@ -1,0 +1,258 @@
+"""A subset of the torus as a disjoint union of complete intersections (Algorithms 5.4 and 5.5).
+
+Every step replaces a cell by a partition of it, and drops only what is proved empty. So the union
+is always exact; a search that fails can only leave a piece with too many equations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import NamedTuple
+
+from flint import fmpz_poly
+
+from zerolocus.lacunary import directions, laurent
+from zerolocus.lacunary.budget import Budget, OutOfBudget
+from zerolocus.lacunary.cell import Cell, distinct, periods_of, tidied
+from zerolocus.lacunary.codimension import is_complete_intersection
+from zerolocus.lacunary.field import NumberField
+from zerolocus.lacunary.finite_part import FinitePart, finite_part
+from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.relations import Lift, Relations
+from zerolocus.lacunary.strata import PulledStratum, in_plain_basis, is_onto, pulled_strata
+from zerolocus.lacunary.univariate import common_roots
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.polynomial import Exponent
+from zerolocus.toric import lattice
+
+REACH = 128
+"""The norm up to which relations among the exponents are sought."""
+MAX_STEPS = 30_000_000
+"""The work allowed for a whole system, in steps of very roughly a microsecond."""
+
+_ATTEMPT = 2_000_000
+_QUICK_ATTEMPT = 200_000
+_DEEPEST = 24
+_PLAIN_DEGREE = 24
+_SMALL_DEGREE = 6
+
+
+class Piece(NamedTuple):
+    equations: list[Laurent]
+    nonzero: list[Laurent]
+    bound: int | None = None
+    """None for a proved complete intersection; else the norm of the relations that were used,
+    which is 0 when a limit stopped the work."""
+
+
+@dataclass(frozen=True)
+class Descent:
+    field: NumberField
+    budget: Budget
+    searches: bool = True
+    """Whether to look for torsion cosets, which showing a cell empty can do without."""
+    depth: int = 0
+
+    def reduce(self, cell: Cell) -> list[Piece]:
+        """The pieces of a cell, without the conditions that their equations imply."""
+        return _rejoined([self._pruned(self._plainer(piece)) for piece in self._pieces(cell)])
+
+    def _plainer(self, piece: Piece) -> Piece:
+        """A piece of low degree as a triangular set in the variables themselves, if no longer."""
+        cell = Cell(piece.equations, [], [])
+        if piece.bound is None and len(cell.equations) > 1:
+            lift = Lift(cell.equations, lattice.identity(len(min(cell.equations[0]))), REACH)
+            if lift.degree <= _SMALL_DEGREE:
+                quick = replace(self, budget=self.budget.part(_QUICK_ATTEMPT))
+                strata = quick._attempt(cell, lift) or []
+                if len(strata) == 1 and _length(plain := strata[0].cell) <= _length(cell):
+                    return Piece(plain.equations, piece.nonzero + plain.nonzero)
+        return piece
+
+    def _pruned(self, piece: Piece) -> Piece:
+        kept = distinct(piece.nonzero)
+        for condition in sorted(kept, key=len, reverse=True) * (piece.bound is None):
+            others = [g for g in kept if g is not condition]
+            if self._is_empty(Cell([*piece.equations, condition], others, [])):
+                kept = others
+        return piece._replace(nonzero=kept)
+
+    def _is_empty(self, cell: Cell) -> bool:
+        quick = replace(self, budget=self.budget.part(_QUICK_ATTEMPT), searches=False)
+        return next(quick._pieces(cell), None) is None
+
+    def _pieces(self, given: Cell) -> Iterator[Piece]:
+        cell = tidied(given, self.field, self.budget.run)
+        if cell is None:
+            return
+        deeper = replace(self, depth=self.depth + 1)
+        if cell.equations and self.depth < _DEEPEST:
+            try:
+                self.budget.spend(200 * sum(map(len, cell.equations)))
+                line = _crowded_line(cell.equations)
+                steps = deeper._along(cell, line) if line else deeper._stratified(cell)
+            except (OutOfBudget, RefusalError):
+                pass
+            else:
+                yield from steps
+                return
+        is_proved = is_complete_intersection(cell.equations, cell.nonzero, self.field)
+        yield Piece(cell.equations, cell.nonzero, None if is_proved else 0)
+
+    def _along(self, cell: Cell, line: Exponent) -> Iterator[Piece]:
+        """Replace the equations in one monomial by their common roots."""
+        group = [p for p in cell.equations if directions.line_of(p) == line]
+        roots = common_roots(
+            [directions.along(p, line) for p in group], self.field, self.budget.run
+        )
+        factors = [coset.polynomial for coset in roots.torsion] + [roots.nontorsion]
+        factors = [directions.across(factor, line) for factor in factors if len(factor) > 1]
+        others = [p for p in cell.equations if p not in group]
+        bound = roots.bound if roots.has_all_torsion else 0
+
+        def pieces() -> Iterator[Piece]:
+            for k, factor in enumerate(factors):
+                yield from self._pieces(
+                    Cell([*others, factor], cell.nonzero + factors[:k], cell.periods)
+                )
+            rest = tidied(
+                cell._replace(nonzero=cell.nonzero + factors), self.field, self.budget.run
+            )
+            if bound is not None and rest and not self._is_refuted(rest):
+                yield Piece(rest.equations, rest.nonzero, bound)
+
+        return pieces()
+
+    def _stratified(self, cell: Cell) -> Iterator[Piece]:
+        relations = Relations(cell.equations + cell.nonzero, REACH, self.budget.run)
+        plain, small = relations.lift(_PLAIN_DEGREE), relations.lift(_SMALL_DEGREE)
+        # Longer relations help when they stand apart from the rest, and hinder when they are chance.
+        is_clear = is_onto(plain) or plain.bound == REACH
+        strata = self._attempt(cell, plain) if is_clear else None
+        if strata is None and not (is_clear and small is plain):
+            strata = self._attempt(cell, small)
+        if strata is None:
+            raise OutOfBudget
+        if is_complete_intersection(cell.equations, cell.nonzero, self.field) and not all(
+            stratum.is_proved and _length(stratum.cell) <= _length(cell) for stratum in strata
+        ):
+            return iter([Piece(cell.equations, cell.nonzero)])
+        return (piece for stratum in strata for piece in self._settled(stratum))
+
+    def _attempt(self, cell: Cell, lift: Lift) -> list[PulledStratum] | None:
+        with suppress(OutOfBudget):
+            return pulled_strata(cell, in_plain_basis(lift), self.field, self.budget.part(_ATTEMPT))
+        return None
+
+    def _settled(self, stratum: PulledStratum) -> Iterator[Piece]:
+        cell = stratum.cell
+        periods = periods_of(cell.equations, self.field, self.budget.run)
+        has_news = not all(directions.is_member(vector, cell.periods) for vector in periods)
+        if stratum.is_proved and not (has_news and cell.nonzero):
+            yield Piece(cell.equations, cell.nonzero)
+        elif has_news or _crowded_line(cell.equations):
+            yield from self._pieces(cell)
+        else:
+            finite = self._finite_part(cell)
+            if finite and not finite.orbits:
+                return
+            exact = self._with_longer_relations(stratum)
+            if exact is not None:
+                yield from (Piece(part.cell.equations, part.cell.nonzero) for part in exact)
+            elif self.searches:
+                yield from self._split(stratum, finite)
+            else:
+                yield Piece(cell.equations, cell.nonzero, 0)
+
+    def _finite_part(self, cell: Cell) -> FinitePart | None:
+        with suppress(OutOfBudget, RefusalError):
+            return finite_part(cell.equations, self.field, self.budget.part(_ATTEMPT))
+        return None
+
+    def _is_refuted(self, cell: Cell) -> bool:
+        finite = self._finite_part(cell)
+        return finite is not None and not finite.orbits
+
+    def _with_longer_relations(self, stratum: PulledStratum) -> list[PulledStratum] | None:
+        """The strata in a lift of higher degree, if that proves them all."""
+        cell = stratum.cell
+        with suppress(RefusalError):
+            lift = Relations(cell.equations + cell.nonzero, REACH, self.budget.run).lift(REACH)
+            if lift.rank < stratum.lift.rank and lift.degree > _SMALL_DEGREE:
+                strata = self._attempt(cell, lift)
+                if strata is not None and all(part.is_proved for part in strata):
+                    return strata
+        return None
+
+    def _split(self, stratum: PulledStratum, finite: FinitePart | None) -> Iterator[Piece]:
+        """Cut out the torsion cosets on which the stratum has too large a dimension."""
+        cell, bound, tried = stratum.cell, stratum.lift.bound, []
+        try:
+            for vector, order in self._candidates(stratum, finite):
+                wall = laurent.at_monomial(fmpz_poly.cyclotomic(order), vector)
+                if (wall := laurent.normalized(wall, self.field)) in tried:
+                    continue
+                tried.append(wall)
+                inside = list(self._pieces(cell.on(wall)))
+                if any(len(piece.equations) < len(cell.equations) for piece in inside):
+                    yield from inside
+                    cell = cell.off(wall)
+                    if self._is_empty(cell):
+                        return
+                elif any(piece.bound == 0 for piece in inside):
+                    bound = 0
+        except OutOfBudget:
+            bound = 0
+        yield Piece(cell.equations, cell.nonzero, bound)
+
+    def _candidates(
+        self, stratum: PulledStratum, finite: FinitePart | None
+    ) -> Iterator[tuple[list[int], int]]:
+        """For each coset found, one monomial with its order that the cell does not yet fix."""
+        # NumPy is slow to load, and most systems never get here.
+        from zerolocus.lacunary.coset_search import cosets_within, special_fibres
+
+        cell, budget = stratum.cell, self.budget.part(3 * _ATTEMPT)
+
+        def cosets() -> Iterator[list[tuple[list[int], int]]]:
+            for orbit in finite.orbits if finite else []:
+                if finite and (relations := orbit.relations()):
+                    yield [(vector, 1) for vector in lattice.multiply(relations, finite.basis)]
+            yield from cosets_within(cell.equations, self.field, budget)
+            for system in special_fibres(stratum.lift, self.field, budget):
+                yield from cosets_within(system, self.field, budget)
+
+        for coset in cosets():
+            for vector, order in coset:
+                if not directions.is_member([order * x for x in vector], cell.periods):
+                    yield vector, order
+                    break
+
+
+def _rejoined(pieces: list[Piece]) -> list[Piece]:
+    """Put together again two proved pieces that differ only in whether one polynomial vanishes."""
+    proved = [piece for piece in pieces if piece.bound is None]
+    for whole, part in permutations(proved, 2):
+        for wall in whole.nonzero:
+            rest = [g for g in whole.nonzero if g is not wall]
+            if _same([*whole.equations, wall], part.equations) and _same(rest, part.nonzero):
+                others = [piece for piece in pieces if piece is not whole and piece is not part]
+                return _rejoined([Piece(whole.equations, rest), *others])
+    return pieces
+
+
+def _same(left: list[Laurent], right: list[Laurent]) -> bool:
+    return len(left) == len(right) and all(polynomial in right for polynomial in left)
+
+
+def _crowded_line(equations: list[Laurent]) -> Exponent | None:
+    """A direction in which two of the equations are polynomials in one monomial."""
+    lines = list(filter(None, map(directions.line_of, equations)))
+    return next((line for line in lines if lines.count(line) > 1), None)
+
+
+def _length(cell: Cell) -> int:
+    return sum(map(len, cell.equations))
