@@ -7,6 +7,7 @@ singular they are.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Poly
@@ -22,3 +23,20 @@ def points_from_ratios(above: Fibre, q: Poly, numerators: Sequence[Poly], common
     inverse = algebra.inverse(common % q)
     coordinates = tuple(algebra.multiply(w % q, inverse) for w in numerators)
     return Fibre(above.frame, above.dimension - 1, q, coordinates)
+
+
+def added(parts: Sequence[tuple[Fibre, int]]) -> Divisor:
+    """The sum of multiples of fibres, which may share points."""
+    parts = [(fibre, multiplicity) for fibre, multiplicity in parts if fibre.degree]
+    if not parts:
+        return {}
+    points = reduce(Fibre.union, (fibre for fibre, _ in parts))
+    factors = {0: points.q}
+    for fibre, multiplicity in parts:
+        before, factors = factors, {}
+        for known, q in before.items():
+            common = q.gcd(fibre.q)
+            for total, factor in ((known + multiplicity, common), (known, q // common)):
+                if factor.degree():
+                    factors[total] = factors.get(total, 1) * factor
+    return {total: points.on(factors[total]) for total in sorted(factors)}

@@ -22,16 +22,16 @@ exactly when its local ring outgrows that sum. In a complete intersection the tw
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from random import Random
 
-from zerolocus.elimination.divisor import Divisor
+from zerolocus.elimination.divisor import Divisor, added
 from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations, Workshop
 from zerolocus.elimination.fibre import Fibre, Frame
-from zerolocus.elimination.fields import Field, Poly, UnluckyError, random_prime_field
+from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
 from zerolocus.elimination.kronecker import Search
 from zerolocus.elimination.local import local_dimensions
 from zerolocus.model.errors import RefusalError
@@ -165,7 +165,7 @@ def _decomposed(
     for dimension in sorted({fibre.dimension for fibre, _ in candidates}, reverse=True):
         if extremes_only and components and dimension:
             continue
-        cycle = _added([pair for pair in candidates if pair[0].dimension == dimension])
+        cycle = added([pair for pair in candidates if pair[0].dimension == dimension])
         if components:
             isolated = _isolated(search.equations, cycle, budget)
             codimension = len(next(iter(cycle.values())).slice_directions)
@@ -180,18 +180,6 @@ def _decomposed(
 
 def _degree(fibres: Iterable[Fibre]) -> int:
     return sum(fibre.degree for fibre in fibres)
-
-
-def _added(parts: Sequence[tuple[Fibre, int]]) -> Divisor:
-    """The sum of cycles that may share points."""
-    points = reduce(Fibre.union, (fibre for fibre, _ in parts))
-    product = points.field.poly([1])
-    for fibre, multiplicity in parts:
-        product *= fibre.q**multiplicity
-    factors: dict[int, Poly] = {}
-    for factor, multiplicity in product.factor_squarefree()[1]:
-        factors[multiplicity] = factors.get(multiplicity, 1) * factor
-    return {multiplicity: points.on(factors[multiplicity]) for multiplicity in sorted(factors)}
 
 
 def _isolated(equations: Equations, cycle: Divisor, budget: Budget) -> Divisor:

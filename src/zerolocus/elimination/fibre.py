@@ -60,6 +60,16 @@ class Frame:
         offsets = field.dots([self.origin], slopes)[0]
         return [[-offset, *row] for offset, row in zip(offsets, slopes, strict=True)]
 
+    def axes(self, start: int) -> Sequence[Vector]:
+        """The echelon basis of the space that the directions span from this one on."""
+        if start not in self._axes:
+            self._axes[start] = list(echelon(self.directions[start:]).values())
+        return self._axes[start]
+
+    @cached_property
+    def _axes(self) -> dict[int, Sequence[Vector]]:
+        return {}
+
     def whole(self) -> Fibre:
         """The fibre of the whole space."""
         point = tuple(self.field.poly([x]) for x in self.origin)
@@ -92,6 +102,11 @@ class Fibre:
     def slice_directions(self) -> Sequence[Vector]:
         """A basis of the linear space that cuts the fibre out."""
         return self.frame.directions[self.dimension :]
+
+    @property
+    def slice_axes(self) -> Sequence[Vector]:
+        """Another basis of that space, as close to the coordinate axes as it allows."""
+        return self.frame.axes(self.dimension)
 
     def values(self, equations: Equations) -> list[Poly]:
         return equations.values(self.algebra, self.coordinates)

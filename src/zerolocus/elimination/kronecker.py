@@ -1,24 +1,27 @@
 """The Kronecker solver: cut the space by one equation after another, keeping only fibres.
 
-Each branch of the search holds a fibre on which the equations used so far are regular. Points at
-which every equation vanishes leave the search as candidates. Components on which the next
-equation vanishes become a branch of their own. An equation whose intersection is not regular
-is mixed with the remaining ones, which by Bertini's theorem is enough.
+A branch of the search is a cycle of one dimension: pieces with multiplicities, each known by a
+fibre and by equations that are regular on it. Points at which every equation vanishes leave the
+search as candidates. Components on which the next equation vanishes become a branch of their
+own. A component of an intersection that is not regular is deflated, or dropped if it lies in
+another branch. Failing that, the equation is mixed with the remaining ones, which by Bertini's
+theorem makes the whole intersection regular, at the price of a higher degree.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
+from typing import NamedTuple
 
 from flint import fmpq
 
-from zerolocus.elimination.divisor import Divisor
+from zerolocus.elimination.deflation import regular_parts
+from zerolocus.elimination.divisor import Divisor, added
 from zerolocus.elimination.effort import MAX_DEGREE, Budget
-from zerolocus.elimination.equations import Workshop
+from zerolocus.elimination.equations import Equations, Workshop
 from zerolocus.elimination.fibre import Fibre, Frame
-from zerolocus.elimination.fields import Field, UnluckyError
+from zerolocus.elimination.fields import Field, Poly, UnluckyError
 from zerolocus.elimination.interpolation import Interpolation
 from zerolocus.elimination.local import local_dimensions, split_regular
 from zerolocus.elimination.quotient import Quotient
@@ -31,12 +34,18 @@ from zerolocus.model.rings import Ring
 from zerolocus.model.system import System
 
 
-@dataclass(frozen=True)
-class _Branch:
+class _Piece(NamedTuple):
     fibre: Fibre
+    lifting: tuple[Value, ...]
+    """One equation for each direction of the slice, regular on the fibre."""
+    multiplicity: int
+
+
+class _Branch(NamedTuple):
+    pieces: list[_Piece]
     used: tuple[Value, ...]
     remaining: tuple[int, ...]
-    """With the used equations, these generate the system's ideal near the fibre."""
+    """With the used equations, these generate the system's ideal."""
 
 
 class _Supports(Ring[frozenset[int]]):
@@ -94,84 +103,100 @@ class Search:
 
     def candidates(self, frame: Frame, prune: bool) -> list[tuple[Fibre, int]]:
         """Fibres of subvarieties that cover the solutions, each with its multiplicity."""
-        found: list[tuple[Fibre, int]] = []
         everything = tuple(range(len(self._values)))
         solved, rest = self._sorted_out(frame.whole(), everything)
-        found += [(solved, 1)]
-        branches = [_Branch(rest, (), everything)]
+        found, branches = [(solved, 1)], [_Branch([_Piece(rest, (), 1)], (), everything)]
         while branches:
-            branch = branches.pop()
-            if not (branch.fibre.degree and branch.fibre.dimension):
+            pieces, used, remaining = branches.pop()
+            pieces = [piece for piece in pieces if piece.fibre.degree and piece.fibre.dimension]
+            if not pieces:
                 continue
-            first = self._shop.equations([self._values[branch.remaining[0]]])
-            inside, across = branch.fibre.split(branch.fibre.values(first))
-            self._has_excess |= inside.degree > 0
-            branches.append(_Branch(inside, branch.used, branch.remaining[1:]))
-            if across.degree:
-                branches.append(
-                    self._cut(_Branch(across, branch.used, branch.remaining), prune, found)
-                )
+            first, inside, across = self._values[remaining[0]], [], []
+            for piece in pieces:
+                zero, other = piece.fibre.split(piece.fibre.values(self._shop.equations([first])))
+                inside += [piece._replace(fibre=zero)] * bool(zero.degree)
+                across += [piece._replace(fibre=other)] * bool(other.degree)
+            self._has_excess |= bool(inside)
+            branches.append(_Branch(inside, (*used, first), remaining[1:]))
+            if across:
+                branch, solutions = self._cut(_Branch(across, used, remaining), prune)
+                branches.append(branch)
+                found += solutions
         return [(fibre, multiplicity) for fibre, multiplicity in found if fibre.degree]
 
     def _sorted_out(self, fibre: Fibre, remaining: Sequence[int]) -> tuple[Fibre, Fibre]:
         """Of the wanted points, those that solve the remaining equations, and the others."""
         wanted = fibre.outside(self._conditions)
-        return wanted.split(
-            wanted.values(self._shop.equations([self._values[k] for k in remaining]))
-        )
+        equations = self._shop.equations([self._values[k] for k in remaining])
+        return wanted.split(wanted.values(equations))
 
-    def _cut(self, branch: _Branch, prune: bool, found: list[tuple[Fibre, int]]) -> _Branch:
-        shop, fibre = self._shop, branch.fibre
-        above = shop.equations(branch.used)
-        fast = Residues(above, fibre, self._budget) if transform_primes(self.field) else None
-        general = Interpolation(above, fibre, self._budget, self._rng)
+    def _cut(self, branch: _Branch, prune: bool) -> tuple[_Branch, list[tuple[Fibre, int]]]:
+        """The next branch, and the solutions met on the way."""
+        cutters = [self._cutter(piece) for piece in branch.pieces]
         for value, remaining in self._choices(branch):
-            equation, used = shop.equations([value]), (*branch.used, value)
+            solved, unsolved = [], []
+            for piece, cut in zip(branch.pieces, cutters, strict=True):
+                lifting = (*piece.lifting, value)
+                for order, points in cut(self._shop.equations([value])).items():
+                    # Two points that the frame fails to separate show as one that solves nothing.
+                    if any(not v.is_zero() for v in points.values(self._shop.equations(lifting))):
+                        raise UnluckyError
+                    solutions, others = self._sorted_out(points, remaining)
+                    solved.append((solutions, order * piece.multiplicity))
+                    if others.degree and others.dimension:
+                        unsolved.append(_Piece(others, lifting, order * piece.multiplicity))
+            used = (*branch.used, value)
+            pieces = self._regular(unsolved, used, prune)
+            if pieces is not None:
+                self._has_excess |= any(solutions.degree for solutions, _ in solved)
+                return _Branch(pieces, used, remaining), solved
+        raise UnluckyError
+
+    def _cutter(self, piece: _Piece) -> Callable[[Equations], Divisor]:
+        lifting, fibre, budget = self._shop.equations(piece.lifting), piece.fibre, self._budget
+        fast = Residues(lifting, fibre, budget) if transform_primes(self.field) else None
+        general = Interpolation(lifting, fibre, budget, self._rng)
+
+        def cut(equation: Equations) -> Divisor:
             if equation.degrees[0] > MAX_DEGREE:
                 degree = count_text(equation.degrees[0])
                 raise RefusalError(f"an equation has degree {degree}; the limit is {MAX_DEGREE}")
-            cutter = fast if fast and fast.serves(equation) else general
-            solved, unsolved = [], {}
-            for multiplicity, points in cutter.cut(equation).items():
-                self._check(points, used)
-                solutions, unsolved[multiplicity] = self._sorted_out(points, remaining)
-                solved.append((solutions, multiplicity))
-            proper = len(used) + len(remaining) == len(self._values)
-            regular = self._regular_rest(fibre, unsolved, used, prune and proper)
-            if regular is not None:
-                found += solved
-                self._has_excess |= any(solutions.degree for solutions, _ in solved)
-                return _Branch(regular, used, remaining)
-        raise UnluckyError
+            return (fast if fast and fast.serves(equation) else general).cut(equation)
 
-    def _check(self, points: Fibre, used: Sequence[Value]) -> None:
-        """Two points that the frame fails to separate show up as one that solves nothing."""
-        if not all(value.is_zero() for value in points.values(self._shop.equations(used))):
-            raise UnluckyError
+        return cut
 
-    def _regular_rest(
-        self, above: Fibre, points: Divisor, used: Sequence[Value], prune: bool
-    ) -> Fibre | None:
-        """The points to go on with, or None if the equations cannot lift them all."""
-        empty = above.on(self.field.poly([1]))
-        if above.dimension == 1 or not points:
-            return empty
-        equations, rest = self._shop.equations(used), empty
-        if 1 in points:
-            rest, points[1] = split_regular(equations, points[1])
-        singular = {m: fibre for m, fibre in points.items() if fibre.degree}
-        # A point that is not isolated lies on a larger component, which another branch holds.
-        if singular and not (
-            prune
-            and self._has_excess
-            and all(
-                list(local_dimensions(equations, fibre, m, self._budget)) == [None]
-                for m, fibre in singular.items()
-            )
-        ):
-            return None
-        self.pruned |= bool(singular)
-        return rest
+    def _regular(
+        self, pieces: Sequence[_Piece], used: tuple[Value, ...], prune: bool
+    ) -> list[_Piece] | None:
+        """The pieces of an intersection with equations that lift them, if all have some."""
+        regular, hard = [], []
+        for piece in pieces:
+            good, bad = split_regular(self._shop.equations(piece.lifting), piece.fibre)
+            regular.append(piece._replace(fibre=good))
+            hard += [piece._replace(fibre=bad)] * bool(bad.degree)
+        if not hard:
+            return regular
+        total = added([(piece.fibre, piece.multiplicity) for piece in pieces])
+        pruned = False
+        for multiplicity, points in added([(p.fibre, p.multiplicity) for p in hard]).items():
+            if prune and self._has_excess and len(used) == len(points.slice_directions):
+                embedded = self._embedded(points, total, used)
+                pruned |= embedded.degree() > 0
+                points = points.on(points.q // embedded)
+            parts, failed = regular_parts(self._shop, used, points, self._budget, self._rng)
+            if failed.degree:
+                return None
+            regular += [_Piece(fibre, lifting, multiplicity) for fibre, lifting in parts]
+        self.pruned |= pruned
+        return regular
+
+    def _embedded(self, points: Fibre, total: Divisor, used: Sequence[Value]) -> Poly:
+        """The factor of q whose points lie on a larger component, which another branch holds."""
+        equations, factor = self._shop.equations(used), self.field.poly([1])
+        for bound, fibre in total.items():
+            part = points.on(points.q.gcd(fibre.q))
+            factor *= local_dimensions(equations, part, bound, self._budget).get(None, 1)
+        return factor
 
     def _choices(self, branch: _Branch) -> Iterator[tuple[Value, tuple[int, ...]]]:
         """Equations to cut with, cheapest first, each with the equations that then remain."""
@@ -182,7 +207,9 @@ class Search:
             terms = [self._values[first], shop.combination(mixed, self._rng)]
             yield shop.builder.add(terms), tuple(others)
         # In characteristic p, Bertini's theorem needs the multiples by linear forms too.
-        if self.field.characteristic <= max(self._degrees) * branch.fibre.degree:
+        if self.field.characteristic <= max(self._degrees) * sum(
+            p.fibre.degree for p in branch.pieces
+        ):
             monomials = [Value(fmpq(1)), *shop.variables]
             forms = (shop.combination(monomials, self._rng) for _ in branch.remaining)
             values = (self._values[k] for k in branch.remaining)

@@ -7,41 +7,53 @@ from itertools import combinations
 
 from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations
-from zerolocus.elimination.fibre import Fibre, echelon
+from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Poly, Scalar
 from zerolocus.elimination.quotient import Algebra, Quotient, monic
 
+Pivots = tuple[tuple[int, int], ...]
+"""Row and column of each pivot."""
 _Sparse = dict[int, Poly]
 _Germ = tuple[Poly, _Sparse]
 _Monomial = tuple[int, ...]
 
 
-def split_regular(equations: Equations, fibre: Fibre) -> tuple[Fibre, Fibre]:
-    """The points at which the Jacobian matrix has full rank on the slice, and the others."""
+def pivot_patterns(equations: Equations, fibre: Fibre) -> list[tuple[Fibre, Pivots]]:
+    """The fibre in parts, by the pivots of the Jacobian matrix along the slice's axes."""
     if not fibre.degree:
-        return fibre, fibre
-    directions = list(echelon(fibre.slice_directions).values())
-    rows = equations.jacobian(fibre.algebra, fibre.coordinates, directions)
-    singular = fibre.field.poly([1])
-    pending = [(fibre.q, rows, len(directions))]
+        return []
+    rows = equations.jacobian(fibre.algebra, fibre.coordinates, fibre.slice_axes)
+    patterns = []
+    pending: list[tuple[Poly, dict[int, list[Poly]], int, Pivots]] = []
+    pending.append((fibre.q, dict(enumerate(rows)), 0, ()))
     while pending:
-        q, rows, width = pending.pop()
-        if not width:
+        q, matrix, column, pivots = pending.pop()
+        if column == len(fibre.slice_axes):
+            patterns.append((fibre.on(q), pivots))
             continue
         # A pivot may vanish at some of the points; these go on to the next row.
-        for k, pivot in enumerate(rows):
-            rest = q.gcd(pivot[0])
-            if rest != q:
-                part = Quotient(fibre.field, q // rest)
-                inverse = part.inverse(pivot[0] % part.q)
-                scaled = [part.multiply(x, inverse) for x in pivot[1:]]
-                others = [
-                    [(x - row[0] * y) % part.q for x, y in zip(row[1:], scaled, strict=True)]
-                    for row in rows[:k] + rows[k + 1 :]
-                ]
-                pending.append((part.q, others, width - 1))
-                q = rest
-        singular *= q
+        for index, (pivot, *tail) in matrix.items():
+            if q.degree() and (rest := q.gcd(pivot)) != q:
+                part, q = Quotient(fibre.field, q // rest), rest
+                inverse = part.inverse(pivot % part.q)
+                scaled = [part.multiply(x, inverse) for x in tail]
+                others = {
+                    k: [(x - lead * y) % part.q for x, y in zip(row, scaled, strict=True)]
+                    for k, (lead, *row) in matrix.items()
+                    if k != index
+                }
+                pending.append((part.q, others, column + 1, (*pivots, (index, column))))
+        if q.degree():
+            pending.append((q, {k: row[1:] for k, row in matrix.items()}, column + 1, pivots))
+    return patterns
+
+
+def split_regular(equations: Equations, fibre: Fibre) -> tuple[Fibre, Fibre]:
+    """The points at which the Jacobian matrix has full rank on the slice, and the others."""
+    singular = fibre.field.poly([1])
+    for part, pivots in pivot_patterns(equations, fibre):
+        if len(pivots) < len(fibre.slice_directions):
+            singular *= part.q
     return fibre.on(fibre.q // singular), fibre.on(singular)
 
 
@@ -64,7 +76,7 @@ def _local_dimension(
     equations: Equations, point: Fibre, bound: float, budget: Budget
 ) -> int | None:
     """The quotients by I + m^k grow strictly until they reach the local ring (Nakayama)."""
-    directions = list(echelon(point.slice_directions).values())
+    directions = point.slice_axes
     count, field = len(directions), point.field
     ring = _Thickening(point.algebra, [()], [[{}] for _ in range(count)], budget)
     while len(ring.basis) <= bound:
