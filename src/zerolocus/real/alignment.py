@@ -5,6 +5,7 @@ that they had one. Binomials, too, fit on one more monomial than there are equat
 """
 
 import heapq
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -12,8 +13,9 @@ from itertools import count
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
 
-# Differences of exponents that the search may form, beyond those of one straight pass.
-_SEARCH_BUDGET = 300_000
+# Differences of exponents that the search may form, beyond those of one straight pass. It is worth
+# more of them the longer the general engines would take.
+_LEAST_EFFORT, _EFFORT_PER_ROOT, _MOST_EFFORT = 3_000, 30, 300_000
 
 Placement = dict[int, int]
 """For some equations, the key of the monomial that multiplies them."""
@@ -31,7 +33,9 @@ def alignments(equations: Sequence[Polynomial], run: Run) -> Iterator[list[Polyn
         {sum(w * k for w, k in zip(weights, e, strict=True) if k): e for e in equation.terms}
         for equation in equations
     ]
-    for placement in _placements([list(support) for support in supports], limit, run):
+    bezout = math.prod(f.degree - sum(f.lowest_exponents) for f in equations)
+    effort = min(_LEAST_EFFORT + _EFFORT_PER_ROOT * bezout, _MOST_EFFORT)
+    for placement in _placements([list(support) for support in supports], limit, effort, run):
         yield _shifted(equations, supports, placement)
 
 
@@ -52,11 +56,13 @@ def _shifted(
     return shifted
 
 
-def _placements(supports: list[list[int]], limit: int, run: Run) -> Iterator[Placement]:
+def _placements(
+    supports: list[list[int]], limit: int, effort: int, run: Run
+) -> Iterator[Placement]:
     """Best-first search. Overlaps in two points are followed at once; one point is a guess."""
     sizes = list(map(len, supports))
     first = sizes.index(max(sizes))
-    budget = _SEARCH_BUDGET + sum(sizes) * limit * len(supports)
+    budget = effort + sum(sizes) * limit * len(supports)
     order = count()
     waiting: list[tuple[int, int, int, Placement, int, int]] = [(0, 0, 0, {}, first, 0)]
     while waiting and budget > 0:

@@ -72,21 +72,22 @@ class Circuit:
     def _sample(self) -> list[int]:
         return self._at(self.poles[-1] + 1)
 
+    def _residues(self, relation: Sequence[int]) -> list[int]:
+        """The weight of each pole, once the forms that vanish there are merged."""
+        residues = dict.fromkeys(self.poles, 0)
+        for weight, pole in zip(relation, self._vanishing, strict=True):
+            if pole is not None:
+                residues[pole] += weight
+        return list(residues.values())
+
     @cached_property
     def _relations(self) -> tuple[Matrix, Matrix]:
         """A basis of the relations in two parts: those whose sums vary, and those constant in u."""
-        column = {pole: k for k, pole in enumerate(self.poles)}
-        rows = []
-        for relation in self.dual.relations:
-            residues = [0] * len(column)
-            for weight, pole in zip(relation, self._vanishing, strict=True):
-                if pole is not None:
-                    residues[column[pole]] += weight
-            rows.append(residues + relation)
+        rows, split = [self._residues(b) + b for b in self.dual.relations], len(self.poles)
         if len(rows) > 1:
             rows = [primitive(row) for row in fmpz_mat(rows).rref()[0].tolist()]
-        varying = [row[len(column) :] for row in rows if any(row[: len(column)])]
-        return varying, [row[len(column) :] for row in rows[len(varying) :]]
+        varying = [row[split:] for row in rows if any(row[:split])]
+        return varying, [row[split:] for row in rows[len(varying) :]]
 
     def _stretches(self) -> Iterator[tuple[list[int], list[int]]]:
         """The monomials at both ends of each interval between poles."""
@@ -123,7 +124,9 @@ class Circuit:
             cancels(b, [*map(abs, self._sample)]) for b in constant
         ):
             return True
-        return None
+        # R(u) = 1 has as many roots as R has degree, and the poles can absorb only a few each.
+        degree = sum(map(abs, self._residues(varying[0]))) // 2
+        return False if len(self.dual.relations) == 1 and degree > len(self._base) ** 2 else None
 
     @property
     def weights(self) -> list[int]:

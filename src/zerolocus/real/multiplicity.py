@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from itertools import combinations
+from operator import le
 
 from flint import arb, arb_mat, fmpq_mat, fmpz_mat
 
 from zerolocus.model.numbers import ONE, rational
 from zerolocus.model.polynomial import Exponent, Polynomial
-from zerolocus.real.gale import coefficient_matrix, echelon
+from zerolocus.real.gale import echelon
 from zerolocus.real.pieces import Piece
 from zerolocus.real.precision import sign
 
@@ -19,8 +20,8 @@ _MAX_FACETS = 2_000
 class LocalRing:
     """Dimensions of local rings, at the current precision. A number proves the root isolated.
 
-    A regular Jacobian gives 1. Otherwise the dimension is additive over the factors of an equation,
-    and at the origin it is a volume (Kouchnirenko, "Polyedres de Newton et nombres de Milnor").
+    The dimension is a volume where the lowest terms are regular (Kouchnirenko, "Polyedres de Newton
+    et nombres de Milnor"), and is additive over the factors of an equation.
     """
 
     def __init__(self) -> None:
@@ -33,9 +34,9 @@ class LocalRing:
         if len(rows) != len(point) or self._steps > _MAX_STEPS:
             return None
         zeros = [k for k, x in enumerate(point) if x.is_zero()]
-        if not rows or sign(_jacobian(rows, point, zeros).det()):
+        if not rows:
             return 1
-        if len(zeros) == len(point) and (volume := _volume_under_diagram(rows)):
+        if volume := _volume_under_diagram(rows, point, zeros):
             return volume
         for k in zeros:
             *others, last = echelon(rows, by_variable=k)
@@ -69,41 +70,57 @@ def _monomial(exponent: Exponent, point: Sequence[arb]) -> arb:
     return math.prod((x**k for x, k in zip(point, exponent, strict=True) if k), start=arb(1))
 
 
-def _jacobian(equations: Sequence[Polynomial], point: Sequence[arb], zeros: list[int]) -> arb_mat:
-    """With the column of each nonzero coordinate multiplied by that coordinate."""
-    exponents, coefficients = coefficient_matrix(equations)
-    units = [arb(1) if x.is_zero() else x for x in point]
-    gradients = arb_mat(len(exponents), len(point))
-    for row, exponent in enumerate(exponents):
-        order = sum(exponent[k] for k in zeros)
-        if order <= 1:
-            value = _monomial(exponent, units)
-            for k in zeros if order else range(len(point)):
-                gradients[row, k] = value * exponent[k]
-    return arb_mat(coefficients) * gradients
+def _lowest_terms(
+    equations: Sequence[Polynomial], point: Sequence[arb], zeros: Sequence[int]
+) -> tuple[list[list[arb]], dict[Exponent, list[arb]]]:
+    """Columns of the expansion about the point.
 
-
-def _volume_under_diagram(equations: Sequence[Polynomial]) -> int | None:
-    """The multiplicity of the origin, if the Newton diagram meets every axis and is regular.
-
-    Regular means here that on each compact facet the monomials have independent coefficients.
+    First the derivatives in the logarithms of the nonzero coordinates; then the coefficients of
+    those monomials in the zero coordinates that no other divides.
     """
-    size = len(equations)
-    exponents, coefficients = coefficient_matrix(equations)
-    on_axes = {e.index(max(e)) for e in exponents if sum(e) == max(e)}
-    if len(on_axes) < size or math.comb(len(exponents), size) * size > _MAX_FACETS:
+    units = [arb(1) if x.is_zero() else x for x in point]
+    slopes = {k: [arb(0)] * len(point) for k in range(len(point)) if k not in zeros}
+    columns: dict[Exponent, list[arb]] = {}
+    for row, equation in enumerate(equations):
+        for exponent, coefficient in equation.terms.items():
+            value = _monomial(exponent, units) * rational(coefficient)
+            if any(order := tuple(exponent[k] for k in zeros)):
+                columns.setdefault(order, [arb(0)] * len(point))[row] += value
+            else:
+                for k, slope in slopes.items():
+                    slope[row] += value * exponent[k]
+    lowest = [e for e in columns if not any(d != e and all(map(le, d, e)) for d in columns)]
+    return list(slopes.values()), {e: columns[e] for e in lowest}
+
+
+def _volume_under_diagram(
+    equations: Sequence[Polynomial], point: Sequence[arb], zeros: Sequence[int]
+) -> int | None:
+    """The multiplicity, if the Newton diagram in the zero coordinates is regular on every facet.
+
+    The nonzero coordinates are then power series in the others, and putting those in adds only
+    terms above the diagram.
+    """
+    slopes, columns = _lowest_terms(equations, point, zeros)
+    size = len(zeros)
+    if size == 0:
+        return 1 if sign(arb_mat(slopes).det()) else None
+    on_axes = sum(sum(e) == max(e) for e in columns)
+    if on_axes < size or math.comb(len(columns), size) * size > _MAX_FACETS:
         return None
+    exponents = fmpq_mat(fmpz_mat(list(map(list, columns))))
     volume = 0
-    for facet in combinations(range(len(exponents)), size):
-        corners = fmpz_mat([list(exponents[j]) for j in facet])
+    for facet in combinations(columns, size):
+        corners = fmpq_mat(fmpz_mat(list(map(list, facet))))
         if not (determinant := corners.det()):
             continue
-        normal = fmpq_mat(corners).solve(fmpq_mat([[1]] * size))
-        heights = (fmpq_mat(fmpz_mat(list(map(list, exponents)))) * normal).entries()
+        normal = corners.solve(fmpq_mat([[1]] * size))
+        heights = (exponents * normal).entries()
         if min(normal.entries()) <= 0 or min(heights) < 1:
             continue
-        minor = fmpq_mat([[coefficients[i, j] for j in facet] for i in range(size)])
-        if heights.count(ONE) > size or not minor.det():
+        if heights.count(ONE) > size or not sign(
+            arb_mat(slopes + [columns[e] for e in facet]).det()
+        ):
             return None
-        volume += abs(int(determinant))
+        volume += abs(int(determinant.p))
     return volume
