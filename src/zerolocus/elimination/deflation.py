@@ -13,6 +13,7 @@ from zerolocus.elimination.equations import Workshop
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.local import Pivots, pivot_patterns
 from zerolocus.model.builder import Value
+from zerolocus.model.numbers import ONE
 
 # A round multiplies the length of the program, so only a few are worth their cost.
 _ROUNDS = 3
@@ -24,10 +25,13 @@ Regular = tuple[Fibre, tuple[Value, ...]]
 def regular_parts(
     shop: Workshop, values: Sequence[Value], fibre: Fibre, budget: Budget, rng: Random
 ) -> tuple[list[Regular], Fibre]:
-    """Parts of the fibre, each with equations that can lift it, and the points left without."""
+    """Parts of the fibre, each with equations that can lift it, and the points left without.
+
+    The equations come in the order of their pivots along the slice's axes.
+    """
     parts: list[Regular] = []
     failed = fibre.field.poly([1])
-    pending = [(fibre, list(dict.fromkeys(values)), 0)]
+    pending = [(fibre, _distinct(shop, values), 0)]
     while pending:
         points, rows, rounds = pending.pop()
         equations = shop.equations(rows)
@@ -37,13 +41,19 @@ def regular_parts(
         budget.spend(equations.derivatives.program.length * (1500 + 100 * points.degree))
         for part, pivots in pivot_patterns(equations, points):
             if len(pivots) == len(part.slice_directions):
-                parts.append((part, tuple(rows[k] for k, _ in sorted(pivots))))
+                parts.append((part, tuple(rows[k] for k, _ in pivots)))
             elif rounds < _ROUNDS:
                 added = _complement(shop, rows, part, pivots, rng)
-                pending.append((part, list(dict.fromkeys(rows + added)), rounds + 1))
+                pending.append((part, _distinct(shop, rows + added), rounds + 1))
             else:
                 failed *= part.q
     return parts, fibre.on(failed)
+
+
+def _distinct(shop: Workshop, values: Sequence[Value]) -> list[Value]:
+    """The steps that the values are multiples of; the zero multiples are left out."""
+    nodes = (value.node for value in values if shop.field.constant(value.coefficient) != 0)
+    return [Value(ONE, node) for node in dict.fromkeys(nodes)]
 
 
 def _complement(

@@ -25,6 +25,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain, count
 from random import Random
 
 from zerolocus.elimination.divisor import Divisor, added
@@ -89,12 +90,12 @@ class Equidimensional:
 
     def lifting_equations(self, fibre: Fibre, rng: Random) -> Equations:
         """One equation for each direction of the slice, regular wherever the system is."""
-        count = len(fibre.slice_directions)
-        if len(self.equations) == count:
+        size = len(fibre.slice_directions)
+        if len(self.equations) == size:
             return self.equations
         shop = Workshop(self.field, len(fibre.coordinates))
         values = shop.load(self.equations.program)
-        return shop.equations([shop.combination(values, rng) for _ in range(count)])
+        return shop.equations([shop.combination(values, rng) for _ in range(size)])
 
 
 def equidimensional(
@@ -130,10 +131,9 @@ def equidimensional(
 
 
 def extension_field(characteristic: int, order: int = _AMPLE_ORDER) -> Field:
-    """The smallest field of this characteristic with at least so many elements."""
-    degree = 1
-    while characteristic**degree < order:
-        degree += 1
+    """A field with at least so many elements. Its degree is smooth, so it has many subfields."""
+    degrees = (k for power in count() for k in (2 << power, 3 << power))
+    degree = next(k for k in chain([1], degrees) if characteristic**k >= order)
     return Field.of_degree(characteristic, degree)
 
 

@@ -11,7 +11,7 @@ from zerolocus.elimination.series import SeriesRing
 T = TypeVar("T")
 
 # One factored Jacobian matrix serves until the precision is this many times its own.
-_REUSE = 5
+REUSE = 5
 # What an operation costs in the interpreter, in units of work.
 _OVERHEAD = 600
 
@@ -57,6 +57,7 @@ class Lifting(Generic[T]):
 
     weight = 1.0
     """The cost of this ring's arithmetic, in units of work."""
+    stage = "lifting a curve"
 
     def __init__(
         self,
@@ -80,7 +81,7 @@ class Lifting(Generic[T]):
     def check_size(self, precision: int) -> None:
         """Refuse a precision that the memory or the budget would not reach."""
         count, size = len(self.point), len(self.equations)
-        live = 6 * (3 * count + size * size // _REUSE + 8)
+        live = 6 * (3 * count + size * size // REUSE + 8)
         check_memory(
             f"a curve of degree {self.fibre.degree} in {count} variables",
             8 * live * self.fibre.degree * precision * self.fibre.field.degree,
@@ -96,11 +97,10 @@ class Lifting(Generic[T]):
         if not len(self.equations):
             self._move(self.ring.at(precision))
         while (known := self.ring.precision) < precision:
-            stage = f"lifting a curve of degree {self.fibre.degree}"
-            self.budget.run.progress(stage, known, horizon)
-            block = -(-horizon // _REUSE)
+            self.budget.run.progress(f"{self.stage} ({self.fibre.degree} points)", known, horizon)
+            block = -(-horizon // REUSE)
             while block > known:
-                block = -(-block // _REUSE)
+                block = -(-block // REUSE)
             if self._factored is None or self._factored.ring.precision < block:
                 self._factored = None
                 self._factored = self._factor(block)

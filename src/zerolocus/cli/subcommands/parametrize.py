@@ -1,0 +1,48 @@
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from zerolocus.cli.arguments import run_options
+from zerolocus.cli.layout import headline
+from zerolocus.cli.univariate import HINT, polynomial_text, sum_text, unused_name
+from zerolocus.model.system import System
+
+if TYPE_CHECKING:
+    from zerolocus.commands.parametrize import Parametrization
+
+SUMMARY = "a finite solution set exactly, by the roots of one polynomial"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--torus", action="store_true", help="only solutions without a zero coordinate")
+    add("--all", action="store_true", help="do not shorten long polynomials")
+
+
+def run(system: System, arguments: Namespace) -> Parametrization:
+    from zerolocus.commands.parametrize import parametrize
+
+    return parametrize(system, torus=arguments.torus, **run_options(arguments))
+
+
+def show(result: Parametrization, arguments: Namespace) -> str:
+    if not result.degree:
+        return headline(result)
+    data, complete = result.to_dict(), arguments.all or arguments.output is not None
+    names = result.variables
+    t, q = unused_name("T", names), unused_name("q", names)
+    lines = [
+        f"{t} = {sum_text(list(zip(data['linear_form'], names, strict=True)), True)}",
+        f"{q}({t}) = {polynomial_text(data['q'], t, complete)} = 0",
+    ]
+    for name, numerator in zip(names, data["numerators"], strict=True):
+        lines.append(f"{name} = ({polynomial_text(numerator, t, complete)}) / {q}'({t})")
+    for multiplicity, factor in data["multiple"].items():
+        lines.append(
+            f"multiplicity {multiplicity} where {polynomial_text(factor, t, complete)} = 0"
+        )
+    if data["extension"]:
+        lines.append(f"in the coefficients, {polynomial_text(data['extension'], 'z', True)} = 0")
+    text = "\n".join(lines)
+    return f"{headline(result)}\n\n{text}" + f"\n\n{HINT}" * ("..." in text)

@@ -1,0 +1,42 @@
+"""Exact univariate polynomials, for a person."""
+
+from collections.abc import Sequence
+
+_SHORT_TERMS = 12
+_SHORT_DIGITS = 40
+HINT = "Long numbers and polynomials are shortened; --all or --json gives them whole."
+
+
+def sum_text(terms: Sequence[tuple[str, str]], complete: bool) -> str:
+    """The sum of the pairs (coefficient, monomial); `...` stands for what is left out."""
+    pieces = [_term(c if complete else _short(c), monomial) for c, monomial in terms if c != "0"]
+    if len(pieces) > _SHORT_TERMS and not complete:
+        pieces[3:-2] = ["..."]
+    return " + ".join(pieces).replace("+ -", "- ") or "0"
+
+
+def polynomial_text(coefficients: Sequence[str], name: str, complete: bool) -> str:
+    """From the coefficients, constant first."""
+    powers = ["", name, *(f"{name}^{k}" for k in range(2, len(coefficients)))]
+    return sum_text(list(zip(coefficients, powers, strict=False))[::-1], complete)
+
+
+def unused_name(name: str, variables: Sequence[str]) -> str:
+    return unused_name(name + "_", variables) if name in variables else name
+
+
+def _term(coefficient: str, monomial: str) -> str:
+    if not monomial:
+        return coefficient
+    if coefficient in ("1", "-1"):
+        return coefficient[:-1] + monomial
+    return f"({coefficient})*{monomial}" if " + " in coefficient else f"{coefficient}*{monomial}"
+
+
+def _short(number: str) -> str:
+    return "/".join(
+        f"{part[:10]}...[{len(part.lstrip('-'))} digits]"
+        if len(part) > _SHORT_DIGITS and part.lstrip("-").isdigit()
+        else part
+        for part in number.split("/")
+    )

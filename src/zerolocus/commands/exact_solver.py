@@ -1,0 +1,201 @@
+"""The isolated solutions, exactly: choosing a route, checking the result, and the guarantee."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+from zerolocus.elimination.descent import descended
+from zerolocus.elimination.effort import EffortError
+from zerolocus.elimination.fibre import Fibre
+from zerolocus.elimination.fields import Field, UnluckyError
+from zerolocus.elimination.heights import check_output, resolution_bits
+from zerolocus.elimination.local import split_regular
+from zerolocus.elimination.rational import Isolated, lift_to_rationals
+from zerolocus.elimination.resolution import Resolution, small_forms
+from zerolocus.elimination.substitution import (
+    EXACT_WORK,
+    as_equations,
+    exact_work,
+    holds_exactly,
+    holds_modulo_a_prime,
+    image,
+)
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.run import Run
+from zerolocus.model.system import System
+
+P_ADIC, NUMERICAL, MODULAR = "p-adic", "numerical", "modular"
+
+# A square system gets this much of the modular solver before homotopy is asked for the count.
+_FIRST_EFFORT = 2e7
+# Below this many bit operations, roughly, p-adic lifting ends before homotopy has started.
+_SMALL_LIFTING = 4e6
+_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Exact:
+    parts: dict[int, Resolution]
+    """The points of each multiplicity, for one linear form."""
+    field: Field | None
+    """None for Q."""
+    dimension: int
+    method: str
+    is_substituted_exactly: bool
+    meets_bound: bool
+
+    @cached_property
+    def resolution(self) -> Resolution:
+        """All the points, of which there must be some."""
+        return reduce(Resolution.union, self.parts.values())
+
+    @property
+    def guarantee(self) -> Guarantee:
+        is_proved = self.is_substituted_exactly and self.meets_bound
+        return Guarantee.PROVED if is_proved else Guarantee.PROBABLE
+
+    @property
+    def reason(self) -> str | None:
+        if self.guarantee is Guarantee.PROVED:
+            return None
+        where = "in random coordinates" if self.field else "modulo a random prime"
+        if not self.parts:
+            return f"none was found {where}"
+        check = "exactly" if self.is_substituted_exactly else "modulo a random prime"
+        count = "meets a root bound" if self.meets_bound else f"was found {where}"
+        return f"the points were substituted {check}, and their number {count}"
+
+
+def solve_isolated(
+    system: System,
+    run: Run,
+    *,
+    finite_for: str | None = None,
+    form: Sequence[int] | None = None,
+    route: str | None = None,
+) -> Exact:
+    """A system over Q or F_p, parametrized by `form` if that separates the points.
+
+    `finite_for` names a command that refuses infinite sets. `route` forces P_ADIC or NUMERICAL,
+    as far as the latter applies.
+    """
+    for attempt in range(_ATTEMPTS):
+        solver = _Solver(
+            system, run.fork(f"attempt {attempt}") if attempt else run, finite_for, form
+        )
+        try:
+            return (
+                solver.in_finite_field() if system.characteristic else solver.over_rationals(route)
+            )
+        except UnluckyError:
+            continue
+    raise RefusalError(f"{_ATTEMPTS} exact answers in a row failed their check")
+
+
+@dataclass(frozen=True)
+class _Solver:
+    system: System
+    run: Run
+    finite_for: str | None
+    form: Sequence[int] | None
+
+    def _forms(self) -> Iterator[tuple[int, ...]]:
+        return small_forms(len(self.system.variables), self.run.random("form"), self.form)
+
+    def _isolated(self, effort: float | None = None) -> Isolated:
+        isolated = Isolated.of(self.system, self.run, effort)
+        if self.finite_for and isolated.dimension > 0:
+            raise RefusalError(
+                f"{self.finite_for} needs finitely many solutions, and these form a set of "
+                f"dimension {isolated.dimension}; `decompose` describes it"
+            )
+        return isolated
+
+    def in_finite_field(self) -> Exact:
+        isolated, field = self._isolated(), Field(self.system.characteristic)
+        parts: dict[int, Resolution] = {}
+        if isolated.points:
+            field, parts = descended(isolated.points, self._forms(), self.run)
+        fibres = [part.fibre(field) for part in parts.values()]
+        equations = as_equations(self.system.equations, field)
+        if not all(value.is_zero() for fibre in fibres for value in fibre.values(equations)):
+            raise UnluckyError
+        meets_bound = len(fibres) == 1 and meets_bezout(self.system, fibres[0])
+        return Exact(parts, field, isolated.dimension, MODULAR, True, meets_bound)
+
+    def over_rationals(self, route: str | None) -> Exact:
+        system, isolated = self.system, None
+        is_square = len(system.equations) == len(system.variables)
+        try:
+            isolated = self._isolated(_FIRST_EFFORT if is_square and route != P_ADIC else None)
+        except EffortError:
+            route = NUMERICAL
+        if isolated is not None:
+            self._check_size(isolated.degree)
+        if route != P_ADIC and (isolated is None or self._suits_homotopy(isolated, route)):
+            from zerolocus.commands.numerical_route import NumericalRoots
+
+            roots = NumericalRoots.of(system, self.run, isolated.degree if isolated else None)
+            if isolated is None and not (roots and roots.is_complete):
+                isolated = self._isolated()
+                if (
+                    self._suits_homotopy(isolated, route)
+                    and roots
+                    and roots.count < isolated.degree
+                ):
+                    roots = NumericalRoots.of(system, self.run, isolated.degree)
+            if roots and (isolated is None or roots.count == isolated.degree):
+                self._check_size(roots.count)
+                if resolution := roots.resolution(system, self._forms(), self.run):
+                    dimension = isolated.dimension if isolated else 0
+                    return self._checked({1: resolution}, dimension, NUMERICAL, roots.is_complete)
+        isolated = isolated or self._isolated()
+        self._check_size(isolated.degree)
+        parts = lift_to_rationals(system, isolated, self._forms(), self.run)
+        return self._checked(parts, isolated.dimension, P_ADIC, False)
+
+    def _check_size(self, degree: int) -> None:
+        coefficients = (len(self.system.variables) + 1) * degree
+        check_output(coefficients, resolution_bits(self.system, degree))
+
+    def _suits_homotopy(self, isolated: Isolated, route: str | None) -> bool:
+        system, degree = self.system, isolated.degree
+        operations = system.equations.length + len(system.variables) ** 2
+        is_large = operations * degree * resolution_bits(system, degree) > _SMALL_LIFTING
+        return list(isolated.points) == [1] and (route == NUMERICAL or is_large)
+
+    def _checked(
+        self, parts: dict[int, Resolution], dimension: int, method: str, meets_bound: bool
+    ) -> Exact:
+        system, rng = self.system, self.run.random("check")
+        if not parts:
+            return Exact(parts, None, dimension, method, True, False)
+        whole = reduce(Resolution.union, parts.values())
+        if len(parts) > 1 and not holds_modulo_a_prime(system, whole, rng):
+            raise UnluckyError
+        is_exact = sum(exact_work(system.equations, part) for part in parts.values()) <= EXACT_WORK
+        if is_exact and not all(
+            holds_exactly(system.equations, p, self.run) for p in parts.values()
+        ):
+            raise UnluckyError
+        if not meets_bound and whole.degree == bezout_bound(system):
+            fibre = image(system, whole, rng)
+            meets_bound = fibre is not None and meets_bezout(system, fibre)
+        return Exact(parts, None, dimension, method, is_exact, meets_bound)
+
+
+def bezout_bound(system: System) -> int:
+    """No solution set has more irreducible components."""
+    degrees = sorted(system.equations.degrees(), reverse=True)[: len(system.variables)]
+    return math.prod(max(degree, 1) for degree in degrees)
+
+
+def meets_bezout(system: System, fibre: Fibre) -> bool:
+    """Whether the solutions in the fibre are simple, and so many that there is nothing else."""
+    if fibre.degree != bezout_bound(system):
+        return False
+    return not split_regular(as_equations(system.equations, fibre.field), fibre)[1].degree

@@ -1,0 +1,68 @@
+"""The fast route to an exact answer over Q: from a complete set of certified numerical roots."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from flint import acb
+
+from zerolocus.elimination.approximate import guesses_from_points
+from zerolocus.elimination.heights import resolution_bits
+from zerolocus.elimination.resolution import Resolution
+from zerolocus.elimination.substitution import holds_modulo_a_prime
+from zerolocus.homotopy.preparation import Problem
+from zerolocus.homotopy.screening import Screen, Verdict
+from zerolocus.homotopy.solver import Search
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.program import Program
+from zerolocus.model.run import Run
+from zerolocus.model.system import System
+
+_MAX_PATHS = 200_000
+# The precision may pass the estimate by this factor before the route is given up.
+_PATIENCE = 8
+
+
+@dataclass(frozen=True)
+class NumericalRoots:
+    program: Program
+    boxes: list[tuple[list[acb], bool]]
+    """The real roots and one of each conjugate pair, and whether each is real."""
+    count: int
+    is_complete: bool
+    """Proved, by a root bound."""
+
+    @classmethod
+    def of(cls, system: System, run: Run, expected: int | None = None) -> "NumericalRoots | None":
+        """The simple roots that homotopy certifies; None if it cannot be used."""
+        try:
+            problem = Problem.of(system)
+            if problem.surplus or problem.has_constant_equation:
+                return None
+            square = problem.square(run.random("squaring"))
+            search = Search(square, run, torus=problem.torus, max_paths=_MAX_PATHS)
+            screen = Screen(problem, search)
+            search.begin()
+            found = screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT).sum()
+            if search.attempts and not search.meets_bound() and found != expected:
+                search.raise_precision(diverged=expected is not None)
+        except RefusalError:
+            return None
+        kept = np.flatnonzero(screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT))
+        boxes = []
+        for k in kept.tolist():
+            box, is_real = screen.unscaled(search.roots.box(k)), bool(search.roots.real[k])
+            if is_real or next((x.imag > 0 for x in box if not x.imag.contains(0)), False):
+                boxes.append((box, is_real))
+        if sum(2 - is_real for _, is_real in boxes) != len(kept) or not boxes:
+            return None
+        presumed = screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any()
+        return cls(problem.equations, boxes, len(kept), search.meets_bound() and not presumed)
+
+    def resolution(
+        self, system: System, forms: Iterator[tuple[int, ...]], run: Run
+    ) -> Resolution | None:
+        limit = _PATIENCE * (resolution_bits(system, self.count) + 1000)
+        guesses = guesses_from_points(self.program, self.boxes, forms, limit, run)
+        rng = run.random("substitution")
+        return next((g for g in guesses if holds_modulo_a_prime(system, g, rng)), None)

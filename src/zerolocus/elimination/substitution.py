@@ -1,0 +1,99 @@
+"""Checking a resolution over Q by substituting it into the equations."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+from flint import fmpq_poly
+
+from zerolocus.elimination.equations import Equations, Workshop
+from zerolocus.elimination.fibre import Fibre
+from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
+from zerolocus.elimination.resolution import Resolution
+from zerolocus.model.numbers import Number, rational
+from zerolocus.model.program import Program
+from zerolocus.model.rings import Ring
+from zerolocus.model.run import Run
+from zerolocus.model.system import System
+
+# Exact substitution is made while the bits of all its products stay below this.
+EXACT_WORK = 2**29
+
+
+def as_equations(program: Program, field: Field) -> Equations:
+    shop = Workshop(field, program.input_count)
+    return shop.equations(shop.load(program))
+
+
+def image(system: System, resolution: Resolution, rng: Random) -> Fibre | None:
+    """The points modulo a new random prime; None if they are not distinct there."""
+    try:
+        field = random_prime_field(system, rng)
+        return resolution.modulo(field).fibre(field)
+    except (ZeroDivisionError, UnluckyError):
+        return None
+
+
+def holds_modulo_a_prime(system: System, resolution: Resolution, rng: Random) -> bool:
+    """True proves that q is squarefree and the conditions hold; the equations probably do."""
+    fibre = image(system, resolution, rng)
+    if fibre is None:
+        return False
+    field = fibre.field
+    value = fibre.algebra.linear(field.zero, resolution.form, fibre.coordinates)
+    return (
+        value == field.poly([0, 1]) % fibre.q
+        and all(v.is_zero() for v in fibre.values(as_equations(system.equations, field)))
+        and fibre.outside(as_equations(system.nonzero, field)).degree == fibre.degree
+    )
+
+
+class _Fraction(NamedTuple):
+    numerator: fmpq_poly
+    power: int
+    """Of q', the denominator."""
+
+
+class _Fractions(Ring[_Fraction]):
+    """Nothing is reduced modulo q, since a remainder would be far longer than the dividend."""
+
+    def __init__(self, denominator: fmpq_poly, run: Run) -> None:
+        super().__init__(lambda number: _Fraction(fmpq_poly([rational(number)]), 0))
+        self._denominator, self._run = denominator, run
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[_Fraction]
+    ) -> _Fraction:
+        sums = {0: fmpq_poly([rational(offset)])}
+        for c, (numerator, power) in zip(coefficients, elements, strict=True):
+            sums[power] = sums.get(power, 0) + numerator * rational(c)
+        total, reached = fmpq_poly(), 0
+        for power in sorted(sums):
+            total, reached = total * self._denominator ** (power - reached) + sums[power], power
+        return _Fraction(total, reached)
+
+    def multiply(self, left: _Fraction, right: _Fraction) -> _Fraction:
+        self._run.check()
+        return _Fraction(left.numerator * right.numerator, left.power + right.power)
+
+
+def exact_work(program: Program, resolution: Resolution) -> int:
+    bits = max(p.numer().height_bits() for p in (resolution.q, *resolution.numerators))
+    degree = max(program.degrees(), default=0)
+    return int(program.length * degree**2 * resolution.degree * (bits + 16))
+
+
+def holds_exactly(program: Program, resolution: Resolution, run: Run) -> bool:
+    """Whether every output vanishes at the points, and T is the form's value there."""
+    q, slope = resolution.q, resolution.q.derivative()
+    pairs = zip(resolution.form, resolution.numerators, strict=True)
+    if sum(c * w for c, w in pairs) != slope.left_shift(1) - resolution.degree * q:
+        return False
+    # With integer inputs, FLINT has no contents to cancel at every product.
+    scale = q.denom()
+    for w in resolution.numerators:
+        scale = scale.lcm(w.denom())
+    inputs = [_Fraction(w * scale, 1) for w in resolution.numerators]
+    values = program.evaluate(_Fractions(slope * scale, run), inputs)
+    # By Gauss's lemma a primitive divisor leaves an integer quotient.
+    return all((value.numerator.numer() % q.numer()).is_zero() for value in values)
