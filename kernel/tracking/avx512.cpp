@@ -15,5 +15,6 @@ inline bool any(Mask mask) { return _mm512_movepi64_mask((__m512i)mask) != 0; }
 }  // namespace zerolocus::avx512
 ZEROLOCUS_TARGET_END
 
-const zerolocus::Backend zerolocus::avx512_backend{"avx512", avx512::width, avx512::track, avx512::certify};
+const zerolocus::Backend zerolocus::avx512_backend{"avx512", avx512::width, avx512::track,
+                                                   avx512::certify};
 #endif

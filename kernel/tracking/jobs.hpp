@@ -32,21 +32,20 @@ struct PathReport {
     double valuation;       // that power
 };
 
-// Follow H(x, p(t)) = 0 from t = start_time to 0, where p(t) = target + t * slope, or
+// Follow H(x, p(t)) = 0 from each report's t to 0, where p(t) = target + t * slope, or
 // p(t) = target * exp(-t * slope) if `exponential`.
 struct TrackJob {
     const Tape* tape;
     Scalar *high, *low;  // start points in, end points out
-    const double* start_time;
     const Scalar *target, *slope;
     const int64_t *target_row, *slope_row;
     PathReport* reports;
     bool exponential, double_double;
-    bool torus;  // whether a coordinate that tends to 0 diverges too
-    double caution;          // 1, or more for shorter steps
-    double divergence_size;  // a steadily growing coordinate of this size ends its path
+    bool torus;                 // whether a coordinate that tends to 0 diverges too
+    double caution;             // 1, or more for shorter steps
+    double divergence_size;     // a steadily growing coordinate of this size ends its path
     double divergence_decades;  // and so does steady growth for this long, at any size
-    double least_time;       // a path that is still under way here has settled
+    double least_time;          // a path that is still under way here has settled
     int max_steps;
 };
 

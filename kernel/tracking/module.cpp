@@ -68,22 +68,33 @@ void run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& 
 }
 
 void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
-           Array<const double, 1> start_time, Array<const Scalar, 2> target,
-           Array<const int64_t, 1> target_row, Array<const Scalar, 2> slope,
-           Array<const int64_t, 1> slope_row, Array<double, 2> reports, bool exponential,
-           bool double_double, bool torus, double caution, double divergence_size, double divergence_decades, double least_time,
+           Array<const Scalar, 2> target, Array<const int64_t, 1> target_row,
+           Array<const Scalar, 2> slope, Array<const int64_t, 1> slope_row,
+           Array<double, 2> reports, bool exponential, bool double_double, bool torus,
+           double caution, double divergence_size, double divergence_decades, double least_time,
            int max_steps, const std::string& backend_name, int threads, nb::callable progress) {
     const size_t count = high.shape(0);
     require_shape(high, count, tape.unknowns);
     require_shape(low, count, tape.unknowns);
-    require_shape(start_time, count);
     require_shape(reports, count, sizeof(PathReport) / sizeof(double));
     require_rows(target, target_row, count, tape.parameters);
     require_rows(slope, slope_row, count, tape.parameters);
-    const TrackJob job{&tape, high.data(), low.data(), start_time.data(), target.data(),
-                       slope.data(), target_row.data(), slope_row.data(),
-                       reinterpret_cast<PathReport*>(reports.data()), exponential, double_double, torus,
-                       caution, divergence_size, divergence_decades, least_time, max_steps};
+    const TrackJob job{&tape,
+                       high.data(),
+                       low.data(),
+                       target.data(),
+                       slope.data(),
+                       target_row.data(),
+                       slope_row.data(),
+                       reinterpret_cast<PathReport*>(reports.data()),
+                       exponential,
+                       double_double,
+                       torus,
+                       caution,
+                       divergence_size,
+                       divergence_decades,
+                       least_time,
+                       max_steps};
     const Backend& backend = backend_named(backend_name);
     run(backend.track, job, count, backend.lanes, threads, progress);
 }
@@ -98,7 +109,7 @@ void certify(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
     require_shape(parameters, count, 2 * tape.parameters);
     require_shape(radius, count, tape.unknowns);
     require_shape(real, count);
-    const CertifyJob job{&tape, high.data(), low.data(), parameters.data(),
+    const CertifyJob job{&tape,         high.data(), low.data(), parameters.data(),
                          radius.data(), real.data(), real_system};
     const Backend& backend = backend_named(backend_name);
     run(backend.certify, job, count, backend.lanes, threads, progress);
@@ -117,7 +128,8 @@ NB_MODULE(_tracking, module) {
                  std::vector<Coefficient> coefficients;
                  for (size_t k = 0; k < high.size(); ++k) {
                      const Scalar rest = low.at(k);
-                     coefficients.push_back({high[k].real(), high[k].imag(), rest.real(), rest.imag()});
+                     coefficients.push_back(
+                         {high[k].real(), high[k].imag(), rest.real(), rest.imag()});
                  }
                  new (tape) Tape(unknowns, parameters, code, coefficients, outputs);
              })
@@ -129,10 +141,11 @@ NB_MODULE(_tracking, module) {
         for (const Backend* backend : usable_backends()) names.emplace_back(backend->name);
         return names;
     });
-    module.def("track", track, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(), "start_time"_a,
-               "target"_a, "target_row"_a, "slope"_a, "slope_row"_a, "reports"_a.noconvert(),
-               "exponential"_a, "double_double"_a, "torus"_a, "caution"_a, "divergence_size"_a, "divergence_decades"_a, "least_time"_a,
-               "max_steps"_a, "backend"_a, "threads"_a, "progress"_a);
+    module.def("track", track, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(), "target"_a,
+               "target_row"_a, "slope"_a, "slope_row"_a, "reports"_a.noconvert(), "exponential"_a,
+               "double_double"_a, "torus"_a, "caution"_a, "divergence_size"_a,
+               "divergence_decades"_a, "least_time"_a, "max_steps"_a, "backend"_a, "threads"_a,
+               "progress"_a);
     module.def("certify", certify, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(),
                "parameters"_a, "radius"_a.noconvert(), "real"_a.noconvert(), "real_system"_a,
                "backend"_a, "threads"_a, "progress"_a);

@@ -93,7 +93,8 @@ Tape::Tape(int unknowns_, int parameters_, std::span<const int32_t> code,
             if (!code[0]) {
                 const Coefficient& c = coefficients[term.left];
                 require(!std::isnan(c.re) && !std::isnan(c.im));
-                term.left = indices.try_emplace({c.re, c.im, c.re_low, c.im_low}, term.left).first->second;
+                term.left =
+                    indices.try_emplace({c.re, c.im, c.re_low, c.im_low}, term.left).first->second;
                 if (c.im != 0) step.kind = Kind::complex_sum;
             }
             terms.push_back(term);

@@ -34,7 +34,6 @@ def track(
     tape: Tape,
     high: _Complex,
     low: _Complex,
-    start_time: _Real,
     target: _Complex,
     target_row: NDArray[np.int64],
     slope: _Complex,
@@ -52,7 +51,7 @@ def track(
     threads: int,
     progress: Callable[[int], object],
 ) -> None:
-    """Moves `high` and `low` along their paths, and fills in a row of `reports` as each ends."""
+    """Moves `high` and `low` along their paths, from and into their rows of `reports`."""
 
 def certify(
     tape: Tape,

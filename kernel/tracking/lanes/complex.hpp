@@ -8,7 +8,10 @@ struct Complex {
     ZEROLOCUS_INLINE Complex() {}
     ZEROLOCUS_INLINE Complex(Real real, Real imaginary) : re(real), im(imaginary) {}
     ZEROLOCUS_INLINE Complex(const Complex& other) : re(other.re), im(other.im) {}
-    ZEROLOCUS_INLINE Complex& operator=(const Complex& other) { re = other.re, im = other.im; return *this; }
+    ZEROLOCUS_INLINE Complex& operator=(const Complex& other) {
+        re = other.re, im = other.im;
+        return *this;
+    }
 };
 
 template <class Real>
@@ -28,7 +31,8 @@ ZEROLOCUS_INLINE Complex<Real> scaled(const Complex<Real>& a, Lanes factor) {
     return {a.re * make<Real>(factor), a.im * make<Real>(factor)};
 }
 template <class Real>
-ZEROLOCUS_INLINE Complex<Real> select(Mask mask, const Complex<Real>& yes, const Complex<Real>& no) {
+ZEROLOCUS_INLINE Complex<Real> select(Mask mask, const Complex<Real>& yes,
+                                      const Complex<Real>& no) {
     return {select(mask, yes.re, no.re), select(mask, yes.im, no.im)};
 }
 template <class Real>
@@ -50,23 +54,27 @@ template <class Real>
 ZEROLOCUS_INLINE Complex<Real> reciprocal(const Complex<Real>& a) {
     const Lanes scale = 1.0 / size(a);
     const Complex<Real> unit = scaled(a, scale);
-    const Real factor = reciprocal(mul_add(unit.re, unit.re, unit.im * unit.im)) * make<Real>(scale);
+    const Real factor =
+        reciprocal(mul_add(unit.re, unit.re, unit.im * unit.im)) * make<Real>(scale);
     return {unit.re * factor, -(unit.im * factor)};
 }
 
 template <class Real>
-ZEROLOCUS_INLINE void add_product(Complex<Real>& sum, const Complex<Real>& a, const Complex<Real>& b) {
+ZEROLOCUS_INLINE void add_product(Complex<Real>& sum, const Complex<Real>& a,
+                                  const Complex<Real>& b) {
     sum = {neg_mul_add(a.im, b.im, mul_add(a.re, b.re, sum.re)),
            mul_add(a.im, b.re, mul_add(a.re, b.im, sum.im))};
 }
 template <class Real>
-ZEROLOCUS_INLINE void subtract_product(Complex<Real>& sum, const Complex<Real>& a, const Complex<Real>& b) {
+ZEROLOCUS_INLINE void subtract_product(Complex<Real>& sum, const Complex<Real>& a,
+                                       const Complex<Real>& b) {
     sum = {mul_add(a.im, b.im, neg_mul_add(a.re, b.re, sum.re)),
            neg_mul_add(a.im, b.re, neg_mul_add(a.re, b.im, sum.im))};
 }
 
 template <bool is_real, class Real>
-ZEROLOCUS_INLINE void add_multiple(Complex<Real>& sum, const Coefficient& c, const Complex<Real>& x) {
+ZEROLOCUS_INLINE void add_multiple(Complex<Real>& sum, const Coefficient& c,
+                                   const Complex<Real>& x) {
     const Real re = make<Real>(all(c.re), all(c.re_low));
     if constexpr (is_real) {
         sum = {mul_add(re, x.re, sum.re), mul_add(re, x.im, sum.im)};

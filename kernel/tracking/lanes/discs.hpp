@@ -10,7 +10,9 @@ struct Disc {
     ZEROLOCUS_INLINE Disc() {}
     ZEROLOCUS_INLINE Disc(const Complex<Real>& c, Lanes r) : centre(c), radius(r) {}
     ZEROLOCUS_INLINE Disc(const Disc& other) : centre(other.centre), radius(other.radius) {}
-    ZEROLOCUS_INLINE void operator=(const Disc& other) { centre = other.centre, radius = other.radius; }
+    ZEROLOCUS_INLINE void operator=(const Disc& other) {
+        centre = other.centre, radius = other.radius;
+    }
 };
 
 // One complex multiply-add, with its coefficient rounded, is wrong by less than this times the
@@ -21,9 +23,7 @@ constexpr double operation_error = 16 * roundoff<Real>;
 constexpr double underflow_error = 0x1p-900;
 
 // Covers the rounding in a dozen operations on radii, and the low parts that `size` leaves out.
-ZEROLOCUS_INLINE Lanes rounded_up(Lanes radius) {
-    return radius * (1 + 0x1p-47) + underflow_error;
-}
+ZEROLOCUS_INLINE Lanes rounded_up(Lanes radius) { return radius * (1 + 0x1p-47) + underflow_error; }
 
 template <class Real>
 ZEROLOCUS_INLINE void add_product(Disc<Real>& sum, const Disc<Real>& a, const Disc<Real>& b) {
@@ -40,6 +40,7 @@ ZEROLOCUS_INLINE void add_multiple(Disc<Real>& sum, const Coefficient& c, const 
     const Lanes sx = size(x.centre);
     const Lanes error = operation_error<Real> * (sc * sx + size(sum.centre));
     // The last term is for a coefficient that underflowed.
-    sum.radius = rounded_up(sum.radius + sc * x.radius + error + underflow_error * max(sx + x.radius, all(1)));
+    sum.radius = rounded_up(sum.radius + sc * x.radius + error +
+                            underflow_error * max(sx + x.radius, all(1)));
     add_multiple<is_real>(sum.centre, c, x.centre);
 }

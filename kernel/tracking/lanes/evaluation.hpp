@@ -22,7 +22,8 @@ void evaluate(const Tape& tape, const std::vector<Step>& steps, Number* nodes) {
             for (int k = step.begin; k < step.end; ++k) {
                 const Number *left = nodes + tape.terms[k].left, *right = top + tape.terms[k].right;
 #pragma GCC unroll 8
-                for (int i = 0; i <= order; ++i) add_product(sum, left[i * stride], *(right - i * stride));
+                for (int i = 0; i <= order; ++i)
+                    add_product(sum, left[i * stride], *(right - i * stride));
             }
             top[step.node] = sum;
         } else if (step.kind == Kind::real_sum) {
@@ -37,4 +38,24 @@ template <class Number>
 void evaluate_with_jacobian(const Tape& tape, Number* nodes) {
     evaluate(tape, tape.value_steps, nodes);
     evaluate(tape, tape.jacobian_steps, nodes);
+}
+
+// How much rounding can change each value, to first order and in units of the roundoff.
+template <class Number>
+void estimate_errors(const Tape& tape, const Number* nodes, Lanes* errors) {
+    for (int node = 0; node < tape.first_parameter() + tape.parameters; ++node)
+        errors[node] = size(nodes[node]);
+    for (const Step& step : tape.value_steps) {
+        Lanes sum{};
+        for (int k = step.begin; k < step.end; ++k) {
+            const auto [left, right] = tape.terms[k];
+            if (step.kind == Kind::product_sum) {
+                sum += mul_add(size(nodes[left]), errors[right], size(nodes[right]) * errors[left]);
+            } else {
+                const Coefficient& c = tape.coefficients[left];
+                sum = mul_add(all(std::fabs(c.re) + std::fabs(c.im)), errors[right], sum);
+            }
+        }
+        errors[step.node] = sum;
+    }
 }

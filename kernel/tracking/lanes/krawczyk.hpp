@@ -7,10 +7,21 @@
 class Certifier {
   public:
     explicit Certifier(const CertifyJob& job)
-        : job_(job), tape_(*job.tape), n_(tape_.unknowns), plain_(tape_.nodes), work_(n_),
-          inverse_(size_t(n_) * n_), wide_(tape_.nodes), discs_(tape_.nodes), weights_(n_),
-          offsets_(n_), radii_(n_), spread_(n_), factors_(n_) {
-        plain_[Tape::one].re = discs_[Tape::one].centre.re = wide_[Tape::one].centre.re.high = all(1);
+        : job_(job),
+          tape_(*job.tape),
+          n_(tape_.unknowns),
+          plain_(tape_.nodes),
+          work_(n_),
+          inverse_(size_t(n_) * n_),
+          wide_(tape_.nodes),
+          discs_(tape_.nodes),
+          weights_(n_),
+          offsets_(n_),
+          radii_(n_),
+          spread_(n_),
+          factors_(n_) {
+        plain_[Tape::one].re = discs_[Tape::one].centre.re = wide_[Tape::one].centre.re.high =
+            all(1);
     }
 
     void run(int64_t first, int count) {
@@ -37,7 +48,8 @@ class Certifier {
         const int m = tape_.parameters;
         for (int lane = 0; lane < width; ++lane) {
             const int64_t index = first + std::min(lane, count - 1);
-            for (int i = 0; i < n_; ++i) set_lane(centre(i), lane, job_.high[index * n_ + i], job_.low[index * n_ + i]);
+            for (int i = 0; i < n_; ++i)
+                set_lane(centre(i), lane, job_.high[index * n_ + i], job_.low[index * n_ + i]);
             const Scalar* const values = job_.parameters + index * 2 * m;
             for (int k = 0; k < m; ++k) set_lane(centre(n_ + k), lane, values[k], values[m + k]);
         }
@@ -69,7 +81,8 @@ class Certifier {
             Lanes length{};
             for (int i = 0; i < n_; ++i) length += size(work_[i]) / weights_[i];
             active &= length < 0.25 * previous;
-            for (int i = 0; i < n_; ++i) centre(i) = select(active, centre(i) - widen<Wide>(work_[i]), centre(i));
+            for (int i = 0; i < n_; ++i)
+                centre(i) = select(active, centre(i) - widen<Wide>(work_[i]), centre(i));
             previous = select(active, length, previous);
             active &= length > 1e-16;
         }
@@ -138,7 +151,9 @@ class Certifier {
             Lanes sum = offsets_[i] + dot_error() * radii_[i];
             for (int j = 0; j < n_; ++j) {
                 Complex<Lanes> entry{all(i == j), Lanes{}};
-                for (int k = 0; k < n_; ++k) subtract_product(entry, inverse(i, k), discs_[jacobian[size_t(k) * n_ + j]].centre);
+                for (int k = 0; k < n_; ++k)
+                    subtract_product(entry, inverse(i, k),
+                                     discs_[jacobian[size_t(k) * n_ + j]].centre);
                 sum += size(entry) * radii_[j] + size(inverse(i, j)) * spread_[j];
             }
             offsets_[i] = sum_rounded_up(sum);

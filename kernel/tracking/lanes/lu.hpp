@@ -6,7 +6,7 @@ class Factors {
     using Number = Complex<Real>;
 
     explicit Factors(int n)
-        : n_(n), lu_(size_t(n) * n), row_size_(n), row_weight_(n), swaps_(size_t(n) * width), swap_ends_(n) {}
+        : n_(n), lu_(size_t(n) * n), row_weight_(n), swaps_(size_t(n) * width), swap_ends_(n) {}
 
     // Pivots are compared as if columns were scaled by `weights` and rows to unit size.
     void factor(const Tape& tape, const Number* nodes, const Lanes* weights) {
@@ -19,7 +19,6 @@ class Factors {
                 entries[j] = nodes[*source++];
                 total = mul_add(size(entries[j]), weights[j], total);
             }
-            row_size_[i] = total;
             row_weight_[i] = 1.0 / total;
         }
         for (int k = 0; k < n; ++k) {
@@ -51,9 +50,6 @@ class Factors {
         }
     }
 
-    // The weighted size of a row of the Jacobian, which stands for the size of its equation's terms.
-    Lanes row_size(int i) const { return row_size_[i]; }
-
   private:
     struct Swap {
         Mask lanes;
@@ -70,7 +66,8 @@ class Factors {
     }
 
     template <int rows>
-    ZEROLOCUS_INLINE void eliminate(const Number* top, Number* below, int k, const Number& inverse) {
+    ZEROLOCUS_INLINE void eliminate(const Number* top, Number* below, int k,
+                                    const Number& inverse) {
         const int n = n_;
         Number factors[rows];
         for (int r = 0; r < rows; ++r) factors[r] = below[r * n + k] = below[r * n + k] * inverse;
@@ -106,7 +103,7 @@ class Factors {
 
     int n_;
     Buffer<Number> lu_;
-    Buffer<Lanes> row_size_, row_weight_;
+    Buffer<Lanes> row_weight_;
     Buffer<Swap> swaps_;
     Buffer<int> swap_ends_;
 };

@@ -12,7 +12,9 @@ constexpr bool has_fma = false;
 inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return a * b + c; }
 #endif
 
-inline Lanes neg_mul_add(Lanes a, Lanes b, Lanes c) { return has_fma ? mul_add(-a, b, c) : c - a * b; }
+inline Lanes neg_mul_add(Lanes a, Lanes b, Lanes c) {
+    return has_fma ? mul_add(-a, b, c) : c - a * b;
+}
 
 inline bool any(Mask mask) {
     int64_t bits = 0;

@@ -11,15 +11,18 @@ struct Corrections {
     double first, second;
     double noise;  // what rounding alone would give
 
-    bool is_converged() const { return second <= noise || second * second * second <= noise * first * first; }
+    bool is_converged() const {
+        return second <= noise || second * second * second <= noise * first * first;
+    }
 };
 
 struct Series {
     double last, before_last;  // sizes of the two highest Taylor coefficients
 };
 
+// t x'/x = valuation + i twist for the largest coordinate, so that x ~ t^valuation in the limit.
 struct Growth {
-    double valuation, drift;  // of the largest coordinate, x ~ t^valuation
+    double valuation, twist;
 };
 
 struct Path {
@@ -27,7 +30,7 @@ struct Path {
     double t = 0;
     double fraction = 0;  // the step under way goes from t to t * (1 - fraction)
     double longest_rate = 0;
-    int steps = 0, rejections = 0, polishes = 0;
+    int steps = 0, rejections = 0, polishes = 0, strained_steps = 0;
     bool started = false;
     double nonlinearity = 1;  // second correction over the square of the first
     double expected_error = 0, error_ratio = 1;
@@ -35,7 +38,9 @@ struct Path {
     double growing_since = 0, valuation = 0;
 
     double next_t() const { return t * (1 - fraction); }
-    double growth_decades() const { return growing_since > 0 && t > 0 ? std::log10(growing_since / t) : 0; }
+    double growth_decades() const {
+        return growing_since > 0 && t > 0 ? std::log10(growing_since / t) : 0;
+    }
 
     static bool accepts(const Corrections& c, double caution) {
         if (!(c.first < 0.25 && c.noise < 1e-4)) return false;
@@ -58,7 +63,8 @@ struct Path {
         if (expected_error > 0 && c.first > c.noise) {
             error_ratio = std::clamp(std::sqrt(error_ratio * c.first / expected_error), 0.02, 20.0);
         }
-        const double wanted = std::min({0.02 / nonlinearity, std::sqrt(2e-4 / nonlinearity), 0.03}) / caution;
+        const double wanted =
+            std::min({0.02 / nonlinearity, std::sqrt(2e-4 / nonlinearity), 0.03}) / caution;
         const double error = std::max(wanted, 8 * c.noise);
         const bool is_flat = series.last <= c.noise;
         const double pole = is_flat ? INFINITY : series.before_last / series.last;
@@ -74,9 +80,19 @@ struct Path {
         rejections = 0;
     }
 
+    // Growth is steady while the valuation stays real and near the value that it began with.
     void observe(const Growth& growth) {
+        const double drift = std::fabs(growth.valuation - valuation) + std::fabs(growth.twist);
+        if (growing_since > 0 && drift < -0.25 * valuation) return;
         valuation = growth.valuation;
-        const bool steady = valuation < -0.01 && growth.drift < -0.1 * valuation;
-        growing_since = !steady ? 0 : growing_since > 0 ? growing_since : t;
+        growing_since = valuation < -0.01 ? t : 0;
+    }
+
+    // Rounding spoils the higher coefficients long before the point itself: they then show a pole
+    // that is not there, and the path would crawl.
+    bool is_strained(const Series& series, double unit_roundoff) {
+        const bool near_pole = series.before_last < 0.05 * series.last;
+        if (near_pole && condition * condition * unit_roundoff > 1e-2) ++strained_steps;
+        return strained_steps > (unit_roundoff < 1e-20 ? 30 : 6);
     }
 };

@@ -4,10 +4,20 @@ template <class Real>
 class Tracker {
   public:
     Tracker(const TrackJob& job, Queue& queue)
-        : job_(job), tape_(*job.tape), queue_(queue), n_(tape_.unknowns),
-          nodes_(size_t(taylor_order + 1) * tape_.nodes), series_(size_t(taylor_order + 1) * n_),
-          work_(n_), target_(tape_.parameters), slope_(tape_.parameters), weights_(n_),
-          inverse_weights_(n_), factors_(n_) {
+        : job_(job),
+          tape_(*job.tape),
+          queue_(queue),
+          n_(tape_.unknowns),
+          nodes_(size_t(taylor_order + 1) * tape_.nodes),
+          series_(size_t(taylor_order + 1) * n_),
+          work_(n_),
+          probe_(n_),
+          target_(tape_.parameters),
+          slope_(tape_.parameters),
+          weights_(n_),
+          inverse_weights_(n_),
+          errors_(tape_.nodes),
+          factors_(n_) {
         nodes_[Tape::one].re = make<Real>(all(1));
     }
 
@@ -18,11 +28,16 @@ class Tracker {
 
   private:
     using Number = Complex<Real>;
+    static constexpr double noise_factor = 4 * roundoff<Real>;
 
     // Coordinates below this are measured absolutely, so that a path can end at zero.
-    double least_weight() const { return job_.torus ? 1e-200 : std::is_same_v<Real, Wide> ? 1e-14 : 1e-5; }
+    double least_weight() const {
+        return job_.torus ? 1e-200 : std::is_same_v<Real, Wide> ? 1e-14 : 1e-5;
+    }
 
-    Number* unknowns(int order = 0) { return &nodes_[size_t(order) * tape_.nodes + Tape::first_unknown]; }
+    Number* unknowns(int order = 0) {
+        return &nodes_[size_t(order) * tape_.nodes + Tape::first_unknown];
+    }
     Number* parameters(int order) { return unknowns(order) + n_; }
     Number* series(int order) { return &series_[size_t(order) * n_]; }
 
@@ -32,7 +47,11 @@ class Tracker {
         if (index >= queue_.size) return;
         ++busy_lanes_;
         path.index = index;
-        path.t = job_.start_time[index];
+        const PathReport& before = job_.reports[index];
+        path.t = before.t;
+        path.valuation = before.valuation;
+        if (before.growth_decades > 0)
+            path.growing_since = path.t * std::pow(10, before.growth_decades);
         for (int i = 0; i < n_; ++i) {
             set_lane(series(0)[i], lane, job_.high[index * n_ + i], job_.low[index * n_ + i]);
             for (int k = 1; k <= taylor_order; ++k) set_lane(series(k)[i], lane, 0);
@@ -50,8 +69,10 @@ class Tracker {
     void finish(int lane, Status status) {
         const Path& path = paths_[lane];
         const int64_t first = path.index * n_;
-        for (int i = 0; i < n_; ++i) get_lane(series(0)[i], lane, job_.high[first + i], job_.low[first + i]);
-        job_.reports[path.index] = {double(status), path.t, double(path.steps), path.condition,
+        for (int i = 0; i < n_; ++i)
+            get_lane(series(0)[i], lane, job_.high[first + i], job_.low[first + i]);
+        job_.reports[path.index] = {double(status),        path.t,
+                                    double(path.steps),    path.condition,
                                     path.growth_decades(), path.valuation};
         ++queue_.done;
         --busy_lanes_;
@@ -66,16 +87,19 @@ class Tracker {
         }
         predict(fraction);
         set_parameters(t);
-        const Lanes first = correct();
-        const Lanes second = correct();
+        const Lanes first = find_correction();
+        apply_correction(~Mask{});
+        const Lanes second = find_correction();
         const Lanes condition = estimate_condition();
         Corrections corrections[width];
         Mask accepted{};
         for (int lane = 0; lane < width; ++lane) {
-            corrections[lane] = {first[lane], second[lane], 16 * roundoff<Real> * condition[lane]};
-            const bool stands = Path::accepts(corrections[lane], paths_[lane].started ? job_.caution : 1);
+            corrections[lane] = {first[lane], second[lane], noise_factor * condition[lane]};
+            const bool stands =
+                Path::accepts(corrections[lane], paths_[lane].started ? job_.caution : 1);
             accepted[lane] = -int64_t{paths_[lane].index >= 0 && stands};
         }
+        settle(accepted, second, condition);
         const Outlook outlook = any(accepted) ? advance(accepted) : Outlook{};
         for (int lane = 0; lane < width; ++lane) {
             Path& path = paths_[lane];
@@ -85,6 +109,13 @@ class Tracker {
                 after_success(lane, corrections[lane], outlook);
             } else if (path.t == 0) {
                 finish(lane, Status::reached);
+            } else if (!path.started) {
+                // A rough start point, such as one from lower precision, gets more iterations.
+                if (++path.rejections > 8 || !(first[lane] < 0.05 && second[lane] < 0.05)) {
+                    finish(lane, Status::stalled);
+                } else {
+                    restart_from_corrected(lane);
+                }
             } else {
                 path.reject();
                 if (path.fraction < 1e-13 || path.rejections > 12) finish(lane, Status::stalled);
@@ -92,13 +123,22 @@ class Tracker {
         }
     }
 
+    void restart_from_corrected(int lane) {
+        for (int i = 0; i < n_; ++i) {
+            Scalar high, low;
+            get_lane(unknowns()[i], lane, high, low);
+            set_lane(series(0)[i], lane, high, low);
+        }
+    }
+
     struct Outlook {
-        Lanes last, before_last, size, valuation, drift;
+        Lanes last, before_last, size, valuation, twist;
     };
 
     void after_success(int lane, const Corrections& corrections, const Outlook& outlook) {
         Path& path = paths_[lane];
         path.t = path.next_t();
+        if (!path.started) path.rejections = 0;
         path.started = true;
         ++path.steps;
         if (path.t == 0) {
@@ -107,17 +147,20 @@ class Tracker {
             if (corrections.is_converged() || ++path.polishes > 3) finish(lane, Status::reached);
             return;
         }
-        path.observe({outlook.valuation[lane], outlook.drift[lane]});
+        path.observe({outlook.valuation[lane], outlook.twist[lane]});
         const bool is_large = outlook.size[lane] > job_.divergence_size;
         if (path.growth_decades() > (is_large ? 2 : job_.divergence_decades)) {
             return finish(lane, Status::diverged);
         }
         if (path.t < job_.least_time) return finish(lane, Status::settled);
         if (path.steps >= job_.max_steps) return finish(lane, Status::exhausted);
-        path.plan(corrections, {outlook.last[lane], outlook.before_last[lane]}, job_.caution);
+        const Series series{outlook.last[lane], outlook.before_last[lane]};
+        if (path.is_strained(series, roundoff<Real>)) return finish(lane, Status::stalled);
+        path.plan(corrections, series, job_.caution);
     }
 
-    // The series continued as a geometric one: a Pade approximant with one pole for all coordinates.
+    // The series continued as a geometric one: a Pade approximant with one pole for all
+    // coordinates.
     void predict(Lanes fraction) {
         Complex<Lanes> ratio = scaled(pole_, fraction);
         ratio = select(size(ratio) < 1.1, ratio, Complex<Lanes>{});
@@ -129,7 +172,8 @@ class Tracker {
                 x = {mul_add(x.re, h, series(k)[i].re), mul_add(x.im, h, series(k)[i].im)};
             }
             unknowns()[i] = x;
-            weights_[i] = max(max(size(x), size(series(0)[i])), max(fraction * size(series(1)[i]), all(least_weight())));
+            weights_[i] = max(max(size(x), size(series(0)[i])),
+                              max(fraction * size(series(1)[i]), all(least_weight())));
             inverse_weights_[i] = 1.0 / weights_[i];
         }
     }
@@ -170,24 +214,43 @@ class Tracker {
         factors_.solve(work_.data());
     }
 
-    Lanes correct() {
+    Lanes find_correction() {
         evaluate_with_jacobian(tape_, nodes_.data());
         factors_.factor(tape_, nodes_.data(), weights_.data());
         solve_outputs(0);
-        for (int i = 0; i < n_; ++i) unknowns()[i] = unknowns()[i] + work_[i];
         return norm(work_.data());
     }
 
-    // How far the point moves when each equation changes by its own size, in unrelated directions.
+    void apply_correction(Mask lanes) {
+        for (int i = 0; i < n_; ++i)
+            unknowns()[i] = select(lanes, unknowns()[i] + work_[i], unknowns()[i]);
+    }
+
+    // The series is taken where the last Jacobian was, and its error there is the last correction
+    // times the condition. Lanes that need no further iteration only repeat their last one.
+    void settle(Mask accepted, Lanes correction, Lanes condition) {
+        for (int iteration = 0; iteration < 3; ++iteration) {
+            const Lanes floor = iteration ? roundoff<Real> * condition : Lanes{};
+            const Mask unsettled = accepted & (correction * condition > 0.5) & (correction > floor);
+            if (!any(unsettled)) break;
+            apply_correction(unsettled);
+            correction = find_correction();
+        }
+        apply_correction(accepted);
+    }
+
+    // How far the point moves when each equation changes by its rounding error, in unrelated
+    // directions.
     Lanes estimate_condition() {
+        estimate_errors(tape_, nodes_.data(), errors_.data());
         Complex<Lanes> direction{all(1), Lanes{}};
         for (int i = 0; i < n_; ++i) {
             direction = direction * direction * Complex<Lanes>{all(-0.28), all(0.96)};
             direction = scaled(direction, 1.0 / size(direction));
-            work_[i] = widen<Real>(scaled(direction, factors_.row_size(i)));
+            probe_[i] = widen<Real>(scaled(direction, errors_[tape_.outputs[i]]));
         }
-        factors_.solve(work_.data());
-        return max(all(1), norm(work_.data()));
+        factors_.solve(probe_.data());
+        return max(all(1), norm(probe_.data()));
     }
 
     template <int order = 1>
@@ -209,9 +272,11 @@ class Tracker {
         Lanes square = all(1e-300);
         Outlook outlook{norm(unknowns(taylor_order)), norm(unknowns(taylor_order - 1)), {}, {}, {}};
         for (int i = 0; i < n_; ++i) {
-            for (int k = 0; k <= taylor_order; ++k) series(k)[i] = select(accepted, unknowns(k)[i], series(k)[i]);
+            for (int k = 0; k <= taylor_order; ++k)
+                series(k)[i] = select(accepted, unknowns(k)[i], series(k)[i]);
             const auto a = scaled(lead(series(taylor_order - 1)[i]), inverse_weights_[i]);
-            add_product(overlap, {a.re, -a.im}, scaled(lead(series(taylor_order)[i]), inverse_weights_[i]));
+            add_product(overlap, {a.re, -a.im},
+                        scaled(lead(series(taylor_order)[i]), inverse_weights_[i]));
             square += a.re * a.re + a.im * a.im;
             if (job_.divergence_size < INFINITY) observe_growth(i, outlook);
         }
@@ -219,17 +284,16 @@ class Tracker {
         return outlook;
     }
 
-    // With v = t x'/x, the path is x ~ t^v once v is real and t v' has died away.
     void observe_growth(int i, Outlook& outlook) {
         const Complex<Lanes> x = lead(series(0)[i]), inverse = reciprocal(x);
         const Complex<Lanes> slope = lead(series(1)[i]) * inverse;
-        const Complex<Lanes> change = scaled(lead(series(2)[i]) * inverse, all(2)) - slope - slope * slope;
         const Mask inverted = size(x) < (job_.torus ? 1.0 : 0.0);
         const Lanes extent = select(inverted, size(inverse), size(x));
         const Mask largest = extent > outlook.size;
         outlook.size = select(largest, extent, outlook.size);
-        outlook.valuation = select(largest, select(inverted, slope.re, -slope.re), outlook.valuation);
-        outlook.drift = select(largest, size(change) + abs(slope.im), outlook.drift);
+        outlook.valuation =
+            select(largest, select(inverted, slope.re, -slope.re), outlook.valuation);
+        outlook.twist = select(largest, slope.im, outlook.twist);
     }
 
     const TrackJob& job_;
@@ -239,8 +303,8 @@ class Tracker {
     int busy_lanes_ = 0;
     Path paths_[width];
     Complex<Lanes> pole_{};  // the ratio of the two highest Taylor coefficients
-    Buffer<Number> nodes_, series_, work_;
+    Buffer<Number> nodes_, series_, work_, probe_;
     Buffer<Complex<Lanes>> target_, slope_;
-    Buffer<Lanes> weights_, inverse_weights_;
+    Buffer<Lanes> weights_, inverse_weights_, errors_;
     Factors<Real> factors_;
 };

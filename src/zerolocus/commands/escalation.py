@@ -1,4 +1,4 @@
-"""All isolated complex solutions: the homotopy first, and then ever more evidence until it is enough.
+"""All isolated complex solutions: the homotopy first, then more evidence until it is enough.
 
 Work is rationed by counts of operations, never by the clock, so that every run decides alike.
 """
@@ -9,8 +9,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
+from zerolocus.commands.referee import CHEAP_EFFORT, DOUBT_EFFORT, Referee
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.homotopy.listing import in_order, list_roots, multiple_solution
 from zerolocus.homotopy.preparation import Problem
@@ -23,19 +23,17 @@ from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
 from zerolocus.model.system import System
 
-if TYPE_CHECKING:
-    from zerolocus.elimination.census import Census
-
-# In the units of `census`, about 10^8 to the second.
-_CHEAP_EFFORT = 1e8
-_DOUBT_EFFORT = 2e9
-_EFFORT_PER_PATH = 1e4
+# Tracking a path takes about this much of the referee's effort.
+_EFFORT_PER_PATH = 2e4
 
 # Longer coefficients are often rounded, which leaves huge solutions where exact ones have none.
 _DELICATE_BITS = 12
 _EXACT_FIRST_SOLUTIONS = 40
+_EXACT_SOON_SOLUTIONS = 200
 _EXACT_LAST_SOLUTIONS = 2_000
 _MAX_ARB_PATHS = 64
+# Up to this many paths, double-double is quicker than asking the referee.
+_FEW_HARD_PATHS = 64
 _RESTARTS = 2
 _FEW_PATHS = 20_000
 
@@ -50,7 +48,7 @@ class Options:
 
 def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
     problem = Problem.of(system)
-    referee = _Referee(system, options.verify, run)
+    referee = Referee(system, options.verify, run)
     if problem.has_constant_equation:
         return _no_solutions(system, True, run)
     if problem.surplus < 0:
@@ -70,11 +68,16 @@ def _no_solutions(system: System, finite: bool | None, run: Run) -> SolutionSet:
     )
 
 
-def _is_finite_below_square(problem: Problem, referee: _Referee, options: Options, run: Run) -> bool | None:
-    if not problem.nonzero.outputs and len(problem.polynomials or ()) == len(problem.equations) <= 1:
+def _is_finite_below_square(
+    problem: Problem, referee: Referee, options: Options, run: Run
+) -> bool | None:
+    if (
+        not problem.nonzero.outputs
+        and len(problem.polynomials or ()) == len(problem.equations) <= 1
+    ):
         return False
     try:
-        if census := referee.count(_CHEAP_EFFORT):
+        if census := referee.count(CHEAP_EFFORT):
             return census.dimension < 0
         few = Options(None, None, min(options.max_paths, _FEW_PATHS), False)
         section = solve_complex(problem.sliced(run.random("slice")), few, run)
@@ -85,38 +88,19 @@ def _is_finite_below_square(problem: Problem, referee: _Referee, options: Option
     return None if section.guarantee is Guarantee.PARTIAL else section.finite
 
 
-class _Referee:
-    """The count modulo a random prime, made once, as soon as the effort allowed covers it."""
-
-    def __init__(self, system: System, verify: bool, run: Run) -> None:
-        self.system = system
-        self.verify = verify
-        self.run = run
-        self.census: Census | None = None
-        self._tried = 0.0
-
-    def count(self, effort: float) -> Census | None:
-        effort = math.inf if self.verify else effort
-        if self.census is None and effort > self._tried:
-            from zerolocus.elimination.census import census
-
-            self._tried = effort
-            try:
-                self.census = census(self.system, self.run, None if self.verify else effort)
-            except RefusalError:
-                return None
-        return self.census
-
-
 class _Escalation:
-    def __init__(self, system: System, problem: Problem, referee: _Referee, options: Options, run: Run) -> None:
+    def __init__(
+        self, system: System, problem: Problem, referee: Referee, options: Options, run: Run
+    ) -> None:
         self.system = system
         self.problem = problem
         self.referee = referee
         self.options = options
         self.run = run
         square = problem.square(run.random("squaring"))
-        self.search = Search(square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths)
+        self.search = Search(
+            square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths
+        )
         self.screen = Screen(problem, self.search)
         self.multiple: list[Solution] = []
         self.has_component = False
@@ -134,17 +118,17 @@ class _Escalation:
             return self._listed(Guarantee.PARTIAL, "the time allowed ran out")
 
     def _stages(self) -> Iterator[SolutionSet | None]:
-        """Each stage costs more than the last, and yields an answer if it has settled the matter."""
+        """Each stage costs more than the last, and yields an answer if it settles the matter."""
         search, referee = self.search, self.referee
         search.begin()
         yield self._by_bound()
-        if search.attempts and search.attempt.open.sum() <= 64:
+        if search.attempts and search.attempt.open.sum() <= _FEW_HARD_PATHS:
             search.raise_precision()
             yield self._by_bound()
-        referee.count(_CHEAP_EFFORT + _EFFORT_PER_PATH * search.paths)
+        referee.count(CHEAP_EFFORT + _EFFORT_PER_PATH * search.paths, self._simple_count)
         yield self._by_census_or_exactly()
         if not search.attempts or search.meets_bound():
-            referee.count(_DOUBT_EFFORT)
+            referee.count(DOUBT_EFFORT)
             yield self._by_census_or_exactly() or self._by_paths()
             yield self._exactly(_EXACT_LAST_SOLUTIONS)
             return
@@ -152,7 +136,7 @@ class _Escalation:
             if restart:
                 search.restart()
             yield from self._finish_attempt()
-            yield self._exactly(_EXACT_FIRST_SOLUTIONS * 4**restart)
+            yield self._exactly(_EXACT_SOON_SOLUTIONS)
         yield self._exactly(_EXACT_LAST_SOLUTIONS)
 
     def _finish_attempt(self) -> Iterator[SolutionSet | None]:
@@ -160,11 +144,17 @@ class _Escalation:
 
         search, referee, attempt = self.search, self.referee, self.search.attempt
         is_delicate = search.system.height > _DELICATE_BITS
-        search.raise_precision(diverged=is_delicate or self._lacks_simple_roots())
-        yield self._by_bound() or self._by_census()
+        if not is_delicate:
+            search.raise_precision(diverged=self._lacks_simple_roots())
+            yield self._by_bound() or self._by_census()
         if is_delicate or attempt.doubts or self.problem.surplus:
-            referee.count(_DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths)
+            referee.count(DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths, self._simple_count)
             yield self._by_census_or_exactly()
+        if is_delicate or self._lacks_simple_roots():
+            search.raise_precision(diverged=referee.census is None or self._lacks_simple_roots())
+            yield self._by_bound() or self._by_census()
+        if self._lacks_simple_roots():
+            yield self._exactly(_EXACT_SOON_SOLUTIONS)
         if attempt.open.any():
             self._run_endgames()
             yield self._by_bound() or self._by_census()
@@ -218,9 +208,9 @@ class _Escalation:
             presumed &= search.in_torus
         if presumed.any():
             return None
-        if len(search.roots) == 0 or self.options.verify:
+        if self.options.verify or not search.proves_finiteness():
             # A bound of 0 says nothing about curves.
-            self.referee.count(_DOUBT_EFFORT)
+            self.referee.count(DOUBT_EFFORT)
             if self.referee.census is not None and self._by_census() is None:
                 return None
         return self._listed(Guarantee.PROVED)
@@ -233,13 +223,23 @@ class _Escalation:
         if self.multiple:
             reason = "the counts agree modulo a random prime; multiple solutions are not certified"
             return self._listed(Guarantee.NUMERICAL, reason)
-        return self._listed(Guarantee.PROBABLE, "the count agrees with the one modulo a random prime")
+        return self._listed(
+            Guarantee.PROBABLE, "the count agrees with the one modulo a random prime"
+        )
 
     def _by_paths(self) -> SolutionSet | None:
         if self.referee.census is not None:
             return None
         if self._finite() is None and self.search.attempts:
             self._look_for_components()
+        height, attempts = self.search.system.height, self.search.attempts
+        early = attempts[0].diverged_below(2 * height) if attempts else 0
+        if early and height > _DELICATE_BITS:
+            reason = (
+                f"with coefficients this long, {plural(early, 'path')} that seemed to diverge "
+                "could end at huge solutions; --verify decides"
+            )
+            return self._listed(Guarantee.PARTIAL, reason)
         reason = "every path reached a solution or was seen to diverge; --verify checks the count"
         return self._listed(Guarantee.NUMERICAL, reason)
 
@@ -266,7 +266,7 @@ class _Escalation:
 
     def _finite(self) -> bool | None:
         search, census = self.search, self.referee.census
-        if len(search.roots) and search.meets_bound():
+        if search.proves_finiteness():
             return True
         if census is not None:
             return census.dimension <= 0
@@ -297,6 +297,6 @@ class _Escalation:
         )
         if result.counts.real is None and guarantee is not Guarantee.PARTIAL:
             # With complex coefficients, intervals cannot show that a solution is real.
-            self.referee.count(_CHEAP_EFFORT)
+            self.referee.count(CHEAP_EFFORT)
             return self._exactly(_EXACT_FIRST_SOLUTIONS) or result
         return result

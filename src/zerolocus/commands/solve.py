@@ -86,7 +86,12 @@ def _route(system: System, real: bool, positive: bool, options: Options, run: Ru
 
         result = solve_circuit(system, positive=positive, digits=options.digits, run=run)
     is_overdetermined = len(system.equations) > len(system.variables)
-    if result is None and options.method is None and is_overdetermined and max(system.equations.degrees()) > _HIGH_DEGREE:
+    if (
+        result is None
+        and options.method is None
+        and is_overdetermined
+        and max(system.equations.degrees()) > _HIGH_DEGREE
+    ):
         from zerolocus.commands.sparse_solutions import solve_sparse
 
         result = solve_sparse(system, options.digits, run)
@@ -95,7 +100,9 @@ def _route(system: System, real: bool, positive: bool, options: Options, run: Ru
 
 def keep_real(result: SolutionSet, positive: bool) -> SolutionSet:
     """The real or positive solutions, with any that may be."""
-    kept = tuple(s for s in result.solutions if s.real is not False and (not positive or _is_positive(s)))
+    kept = tuple(
+        s for s in result.solutions if s.real is not False and (not positive or _is_positive(s))
+    )
     undecided = sum(solution.real is None for solution in kept)
     if undecided and result.guarantee is not Guarantee.PARTIAL:
         reason = f"whether {undecided} of the listed solutions are real is undecided"

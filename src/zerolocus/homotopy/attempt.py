@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from zerolocus.homotopy.generic import CAUTIONS, carry
+from zerolocus.homotopy.neighbours import is_shared
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
 from zerolocus.homotopy.tracking import Flags, Paths, Settings, Status, resume
@@ -64,7 +65,7 @@ class Attempt:
     def retrack(self, chosen: Flags, caution: float) -> None:
         self.paths[chosen] = Paths.starting_at(self.start.points(np.flatnonzero(chosen)))
         self.root[chosen] = -1
-        settings = replace(self.settings, caution=caution, max_steps=20_000)
+        settings = replace(self.settings, caution=caution, max_steps=4_000)
         resume(self.homotopy, self.paths, chosen, settings, self.run)
 
     def continue_in_double_double(self, chosen: Flags, patient: bool) -> None:
@@ -94,8 +95,7 @@ class Attempt:
     @property
     def crossed(self) -> Flags:
         """Paths that share a simple root, which only one can truly reach."""
-        visits = np.bincount(self.root + 1, minlength=1)
-        return (self.root >= 0) & (visits[self.root + 1] > 1)
+        return (self.root >= 0) & is_shared(self.root + 1)
 
     @property
     def diverged(self) -> Flags:
@@ -103,6 +103,12 @@ class Attempt:
         stopped = paths.having(Status.STALLED, Status.SETTLED, Status.EXHAUSTED)
         steady = stopped & (paths.growth_decades >= _STEADY_DECADES)
         return (paths.having(Status.DIVERGED) | steady) & (self.root < 0)
+
+    def diverged_below(self, bits: int) -> int:
+        """How many diverging paths were given up before any coordinate reached 2^bits."""
+        with np.errstate(divide="ignore"):
+            sizes = np.log2(np.abs(self.paths.high[self.diverged]))
+        return int(((np.abs(sizes) if self.start.torus else sizes).max(axis=1) < bits).sum())
 
     @property
     def open(self) -> Flags:

@@ -6,7 +6,13 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from zerolocus.homotopy.attempt import Attempt
-from zerolocus.homotopy.balls import BallSystem, Box, exact_point, relative_size, solve_approximately
+from zerolocus.homotopy.balls import (
+    BallSystem,
+    Box,
+    exact_point,
+    relative_size,
+    solve_approximately,
+)
 from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.tape import TapeWriter
 from zerolocus.homotopy.tracking import Flags, Status
@@ -57,7 +63,9 @@ class _Tracker:
                     continue
                 s, step = s - step, min(1.3 * step, 4)
                 history = [*history[1 - _HISTORY :], (s, corrected)]
-                if self._has_arrived(corrected):
+                motion = [x - y for x, y in zip(corrected, history[-2][1], strict=True)]
+                is_slow = relative_size(motion, corrected, self.bits // 2) < 0.01 * step
+                if is_slow and self._has_arrived(corrected):
                     return corrected
                 if s < -self.bits / 2:
                     break

@@ -16,7 +16,9 @@ _UNIT_SQUARE = acb(arb(0, 1), arb(0, 1))
 
 
 class _Balls(Ring[acb]):
-    def combine(self, offset: Number, coefficients: Sequence[Number], elements: Sequence[acb]) -> acb:
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[acb]
+    ) -> acb:
         total = to_ball(offset) if isinstance(offset, Gaussian) else acb(offset)
         for c, element in zip(coefficients, elements, strict=True):
             total += element * (to_ball(c) if isinstance(c, Gaussian) else c)
@@ -75,7 +77,9 @@ class BallSystem:
         if centre is None:
             return None
         with ctx.workprec(bits):
-            if self.program.is_real and relative_size([acb(x.imag) for x in centre], centre, bits // 4) < arb(2) ** -(bits // 2):
+            if self.program.is_real and relative_size(
+                [acb(x.imag) for x in centre], centre, bits // 4
+            ) < arb(2) ** -(bits // 2):
                 # A box that is symmetric about the reals holds the conjugate of its one zero.
                 box = self._krawczyk([acb(x.real) for x in centre], bits)
                 if box is not None:
@@ -87,7 +91,9 @@ class BallSystem:
 
     def _krawczyk(self, centre: Box, bits: int) -> Box | None:
         values, jacobian = self.linearise(centre)
-        identity = acb_mat(self.n, self.n, [int(i == j) for i in range(self.n) for j in range(self.n)])
+        identity = acb_mat(
+            self.n, self.n, [int(i == j) for i in range(self.n) for j in range(self.n)]
+        )
         inverse = solve_approximately(jacobian, identity)
         if inverse is None:
             return None
@@ -96,8 +102,10 @@ class BallSystem:
         reach = 16 * relative_size(step.entries(), centre, bits // 4) + arb(2) ** -bits
         offsets = [_UNIT_SQUARE * (reach * weight).upper() for weight in weights]
         around = [x + offset for x, offset in zip(centre, offsets, strict=True)]
-        image = (identity - inverse * self.linearise(around)[1]) * acb_mat(self.n, 1, offsets) - step
-        # A square is within sqrt(2) radii of its centre, so this margin also makes it a contraction.
+        image = (identity - inverse * self.linearise(around)[1]) * acb_mat(
+            self.n, 1, offsets
+        ) - step
+        # A square reaches sqrt(2) radii from its centre: the margin makes the map a contraction.
         pairs = zip(offsets, image.entries(), strict=True)
         if not all(offset.contains_interior(2 * entry) for offset, entry in pairs):
             return None
@@ -108,7 +116,9 @@ class BallSystem:
     def sharpen(self, box: Box, bits: int) -> tuple[Box, bool | None] | None:
         """`certify` again with more bits, for the very zero that the box holds."""
         found = self.certify([x.mid() for x in box], bits)
-        if found is None or not all(old.contains(new) for old, new in zip(box, found[0], strict=True)):
+        if found is None or not all(
+            old.contains(new) for old, new in zip(box, found[0], strict=True)
+        ):
             return None
         return found
 

@@ -42,7 +42,9 @@ def _with_kernel_vector(program: Program, frame: Points) -> Program:
     inputs = builder.new_inputs(n + frame.shape[1] - 1)
     vector: list[Value] = []
     for offset, *row in frame.tolist():
-        vector.append(builder.combine(exact_double(offset), list(map(exact_double, row)), inputs[n:]))
+        vector.append(
+            builder.combine(exact_double(offset), list(map(exact_double, row)), inputs[n:])
+        )
     values = with_jacobian(program).evaluate(builder, inputs[:n])
     images = [
         builder.add(map(builder.multiply, values[rows + i * n : rows + (i + 1) * n], vector))

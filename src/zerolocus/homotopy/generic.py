@@ -20,9 +20,12 @@ from zerolocus.model.run import Run
 CAUTIONS = (8, 64)
 
 
-def carry(homotopy: Homotopy, origin: Paths, settings: Settings, run: Run) -> Paths:
+def carry(
+    homotopy: Homotopy, origin: Paths, settings: Settings, run: Run, may_be_special: bool = False
+) -> Paths:
     """The paths at t = 0. Those that fail or cross are tracked again, with shorter steps and then
-    in double-double; any that still do are left STALLED.
+    in double-double; any that still do are left STALLED. With `may_be_special`, many failures
+    are put down to a target that is not generic after all, and stand.
     """
     paths = origin[np.arange(len(origin))]
     track(homotopy, paths, settings, run)
@@ -30,6 +33,8 @@ def carry(homotopy: Homotopy, origin: Paths, settings: Settings, run: Run) -> Pa
         again = ~paths.having(Status.REACHED, Status.DIVERGED) | is_shared(_labels(paths))
         if not again.any():
             return paths
+        if may_be_special and again.sum() > 4 + len(paths) / 20:
+            break
         careful = replace(settings, caution=caution, double_double=caution == CAUTIONS[-1])
         paths[again] = origin[again]
         resume(homotopy, paths, again, careful, run)
@@ -39,8 +44,10 @@ def carry(homotopy: Homotopy, origin: Paths, settings: Settings, run: Run) -> Pa
 
 def transport(homotopy: Homotopy, origin: Paths, run: Run) -> Points:
     """The end of each path in the torus, or NaN."""
-    size = np.inf if homotopy.exponential else 1e12
-    paths = carry(homotopy, origin, Settings(torus=True, divergence_size=size, least_time=1e-30), run)
+    settings = Settings(torus=True)
+    if not homotopy.exponential:
+        settings = replace(settings, divergence_size=1e30, least_time=1e-30, max_steps=500)
+    paths = carry(homotopy, origin, settings, run, may_be_special=not homotopy.exponential)
     return np.where(paths.having(Status.REACHED)[:, np.newaxis], paths.high, np.nan)
 
 

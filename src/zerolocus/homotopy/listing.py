@@ -29,7 +29,7 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
     if (digits or 0) <= 15 and np.abs(shifts).max() < 500:
         simple = _fit_doubles(roots, search.system.height) & ~crowded
     solutions = _from_doubles(roots[simple], shifts, certified)
-    others = np.flatnonzero(~simple)
+    others = np.flatnonzero(~simple).tolist()
     for done, k in enumerate(others):
         search.run.progress("refining", done, len(others))
         box, real = _resolved(screen, roots.box(k), bool(roots.real[k]), digits or DOUBLE_DIGITS)
@@ -50,7 +50,9 @@ def _fit_doubles(roots: Roots, height: int) -> Flags:
     return fits
 
 
-def _from_doubles(roots: Roots, shifts: np.typing.NDArray[np.int64], certified: bool) -> list[Solution]:
+def _from_doubles(
+    roots: Roots, shifts: np.typing.NDArray[np.int64], certified: bool
+) -> list[Solution]:
     listed = len(shifts)
     high, radius = roots.high[:, :listed] * 2.0**shifts, roots.radius[:, :listed] * 2.0**shifts
     parts = np.stack([high.real, high.imag], axis=-1)
@@ -74,7 +76,9 @@ def _resolved(screen: Screen, box: Box, is_real: bool, digits: int) -> tuple[Box
         vague = [x for x in box if x.rel_accuracy_bits() < wanted - 16]
         real = True if is_real else None if all(x.imag.contains(0) for x in box) else False
         looked_hard = bits > 2 * (screen.bits + wanted)
-        zeros_only = all(x.contains(0) for x in vague) and (real is not None or not system.program.is_real)
+        zeros_only = all(x.contains(0) for x in vague) and (
+            real is not None or not system.program.is_real
+        )
         if (not vague and real is not None) or (zeros_only and looked_hard):
             break
         sharper = system.balls.sharpen(box, bits)
@@ -88,13 +92,17 @@ def _digits_known(box: Box) -> int:
     return int(0.3 * max(min(x.rel_accuracy_bits(), 2 * x.bits() + 64) for x in box))
 
 
-def multiple_solution(screen: Screen, box: Box, multiplicity: int | None, digits: int | None) -> Solution:
+def multiple_solution(
+    screen: Screen, box: Box, multiplicity: int | None, digits: int | None
+) -> Solution:
     point = screen.unscaled(box)[: screen.problem.listed]
     real = all(x.imag.contains(0) for x in point)
     with ctx.workprec(64):
         known = max(acb.rel_accuracy_bits(x) for x in box)
     shown = min(digits or DOUBLE_DIGITS, max(known * 3 // 10 + 3, 12))
-    return Solution.from_balls(point, real=real, multiplicity=multiplicity, certified=False, digits=shown)
+    return Solution.from_balls(
+        point, real=real, multiplicity=multiplicity, certified=False, digits=shown
+    )
 
 
 def in_order(solutions: Sequence[Solution]) -> tuple[Solution, ...]:

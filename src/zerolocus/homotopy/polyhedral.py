@@ -50,7 +50,9 @@ def polyhedral_roots(
         rates = _rates(heights, pairs[block], equation_of)
         volumes = np.array(cells.volumes[block])
         points = _binomial_roots(exponents, coefficients, pairs[block], volumes)
-        paths = Paths.starting_at(points, _START_TIME, 0, np.repeat(np.arange(len(volumes)), volumes))
+        paths = Paths.starting_at(
+            points, _START_TIME, 0, np.repeat(np.arange(len(volumes)), volumes)
+        )
         homotopy = Homotopy(tape, coefficients[np.newaxis], rates.astype(complex), exponential=True)
         roots.append(transport(homotopy, paths, run))
     return np.concatenate(roots)
@@ -70,7 +72,10 @@ def _rates(
 
 
 def _binomial_roots(
-    exponents: NDArray[np.int64], coefficients: Points, pairs: NDArray[np.intp], volumes: NDArray[np.int64]
+    exponents: NDArray[np.int64],
+    coefficients: Points,
+    pairs: NDArray[np.intp],
+    volumes: NDArray[np.int64],
 ) -> Points:
     """The roots of each cell's x^A = b, cell after cell."""
     matrices = exponents[pairs[..., 0]] - exponents[pairs[..., 1]]

@@ -50,6 +50,11 @@ class Roots:
     def __getitem__(self, chosen: Indices | Flags) -> Roots:
         return Roots(*(column[chosen] for column in vars(self).values()))
 
+    def avoids_zero(self, columns: Sequence[int]) -> Flags:
+        """Where the polydisc alone shows that these coordinates are not zero."""
+        clear = np.abs(self.high[:, list(columns)]) > 2 * self.radius[:, list(columns)]
+        return np.asarray(clear.all(axis=1))
+
     def box(self, k: int) -> Box:
         box: Box | None = self.boxes[k]
         centre = exact_point(self.high[k].tolist(), self.low[k].tolist())

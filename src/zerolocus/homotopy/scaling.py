@@ -41,7 +41,7 @@ def variable_shifts(polynomials: Sequence[Polynomial]) -> list[int]:
     logarithms = np.concatenate([np.array(row) - np.mean(row) for row in sizes])
     shifts = np.round(np.linalg.lstsq(exponents, -logarithms, rcond=1e-10)[0])
     gain = np.linalg.norm(logarithms) - np.linalg.norm(logarithms + exponents @ shifts)
-    return [int(s) for s in shifts] if gain > 0 else [0] * n
+    return [int(s) for s in np.ravel(shifts)] if gain > 0 else [0] * n
 
 
 def equation_shift(polynomial: Polynomial, shifts: Sequence[int]) -> int:

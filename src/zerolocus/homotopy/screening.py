@@ -3,7 +3,7 @@
 from enum import Enum, auto
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import arb, ctx
 
 from zerolocus.homotopy.balls import BALLS, Box
 from zerolocus.homotopy.preparation import Problem
@@ -42,17 +42,18 @@ class Screen:
             values = problem.equations.evaluate(BALLS, point) if problem.surplus else []
             if not all(value.contains(0) for value in values):
                 return Verdict.DROPPED
-            if any(map(_holds_zero, problem.nonzero.evaluate(BALLS, point))):
+            if any(value.contains(0) for value in problem.nonzero.evaluate(BALLS, point)):
                 return Verdict.PRESUMED_DROPPED
         return Verdict.PRESUMED_KEPT if problem.surplus else Verdict.KEPT
 
     def having(self, *verdicts: Verdict) -> Flags:
         """Which of the search's roots have one of these verdicts."""
         roots = self.search.roots
-        columns = list(self.problem.nonzero.outputs) if self._only_coordinates else []
-        plain = (np.abs(roots.high[:, columns]) > 2 * roots.radius[:, columns]).all(axis=1)
+        plain = roots.avoids_zero(self.problem.nonzero.outputs if self._only_coordinates else ())
         for k in range(len(self._verdicts), len(roots)):
-            self._verdicts.append(Verdict.KEPT if self._only_coordinates and plain[k] else self._verdict(k))
+            self._verdicts.append(
+                Verdict.KEPT if self._only_coordinates and plain[k] else self._verdict(k)
+            )
         return np.array([verdict in verdicts for verdict in self._verdicts], dtype=bool)
 
     def _verdict(self, k: int) -> Verdict:
@@ -62,7 +63,3 @@ class Screen:
             return verdict
         sharper = self.search.system.balls.sharpen(box, self.bits)
         return verdict if sharper is None else self.judge(sharper[0], self.bits)
-
-
-def _holds_zero(value: acb) -> bool:
-    return bool(value.contains(0))

@@ -48,7 +48,9 @@ def explain_open_paths(search: Search, bits: int) -> SingularEnds:
         search.run.progress("singular solutions", done, len(leaders))
         members = label == leader
         point = ends[members].mean(axis=0)
-        attempt.explained[numbers[members]] = _explain(search, point, numbers[members], bits, result)
+        attempt.explained[numbers[members]] = _explain(
+            search, point, numbers[members], bits, result
+        )
     return result
 
 
@@ -60,7 +62,9 @@ def _explain(search: Search, point: Points, paths: Indices, bits: int, ends: Sin
     program = search.system.program
     if not relative_residual(program, point) < _ACCURACY:
         return False
-    if len(paths) == 1 and search.certify_in_arb(int(paths[0]), list(map(acb, point.tolist())), bits):
+    if len(paths) == 1 and search.certify_in_arb(
+        int(paths[0]), list(map(acb, point.tolist())), bits
+    ):
         return True
     if search.torus and (np.abs(point) < 1e-13).any():
         return True

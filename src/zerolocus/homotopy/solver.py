@@ -53,20 +53,26 @@ class Search:
     def in_torus(self) -> Flags:
         """The roots that are proved to have no zero coordinate."""
         roots = self.roots
-        flags: Flags = (np.abs(roots.high) > 2 * roots.radius).all(axis=1)
+        flags = roots.avoids_zero(range(len(self.system)))
         for k in np.flatnonzero(~flags):
             flags[k] = bool(roots.boxes[k]) and not any(x.contains(0) for x in roots.boxes[k])
         return flags
 
     def meets_bound(self) -> bool:
-        """Whether the certified roots are as many as a root bound, so that there is no other.
+        """Whether the certified roots are as many as a root bound, so that no other is isolated."""
+        return self._meets_bezout_number() or self.meets_mixed_volume()
 
-        If the bound is positive there is no curve either: a generic system nearby would have a
-        root near that curve as well, one too many.
+    def proves_finiteness(self) -> bool:
+        """Whether a positive bound is met. A nearby generic system has a root close to each of
+        ours, and would have one too many close to any curve.
         """
-        if self.method not in (POLYHEDRAL, DECOMPOSABLE) and len(self.roots) == self.planner.paths(self.method):
-            return True
-        return self.meets_mixed_volume()
+        if self._meets_bezout_number():
+            return len(self.roots) > 0
+        return self.meets_mixed_volume() and self.planner.paths(POLYHEDRAL) != 0
+
+    def _meets_bezout_number(self) -> bool:
+        is_affine = self.method not in (POLYHEDRAL, DECOMPOSABLE)
+        return is_affine and len(self.roots) == self.planner.paths(self.method)
 
     def meets_mixed_volume(self) -> bool:
         count = int(self.in_torus.sum()) if self.torus else len(self.roots)
@@ -95,7 +101,9 @@ class Search:
         """Another pass, from a new start system."""
         run = self.run.fork(f"attempt {len(self.attempts)}")
         if rotated:
-            start: Start = starts.total_degree(self.system.degrees, run.random("start"), rotated=True)
+            start: Start = starts.total_degree(
+                self.system.degrees, run.random("start"), rotated=True
+            )
         else:
             start = self.planner.start(self.method, run)
         self._pursue(Attempt(self.system, start, True, run))
@@ -111,8 +119,7 @@ class Search:
             raise
         self._collect(attempt.open)
         for caution in CAUTIONS:
-            stopped = attempt.paths.having(Status.EXHAUSTED) & attempt.open
-            again = attempt.crossed | stopped
+            again = attempt.crossed
             if not again.any() or self.meets_bound():
                 return
             attempt.retrack(again, caution)
@@ -142,12 +149,16 @@ class Search:
     def _collect(self, chosen: Flags) -> None:
         attempt = self.attempt
         arrived = chosen & attempt.paths.having(Status.REACHED)
-        attempt.root[arrived] = self._certify(attempt.paths.high[arrived], attempt.paths.low[arrived])
+        attempt.root[arrived] = self._certify(
+            attempt.paths.high[arrived], attempt.paths.low[arrived]
+        )
 
     def _certify(self, high: Points, low: Points) -> Indices:
         """The root that each point approximates, or -1."""
         system = self.system
-        candidates, proved = certify_points(system.tape, high, low, system.program.is_real, self.run)
+        candidates, proved = certify_points(
+            system.tape, high, low, system.program.is_real, self.run
+        )
         places = np.full(len(high), -1)
         if proved.any():
             self.roots, places[proved] = self.roots.merged(candidates[proved])

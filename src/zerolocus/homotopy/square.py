@@ -41,12 +41,16 @@ class SquareSystem:
             return cls(program, None, (0,) * n, longest)
         shifts = scaling.variable_shifts(polynomials) if variables else [0] * n
         own_shifts = [scaling.equation_shift(p, shifts) for p in polynomials]
-        expanded = [scaling.rescaled(p, shifts, s) for p, s in zip(polynomials, own_shifts, strict=True)]
+        expanded = [
+            scaling.rescaled(p, shifts, s) for p, s in zip(polynomials, own_shifts, strict=True)
+        ]
         builder = Builder()
         inputs = builder.new_inputs(n)
         outputs = program.evaluate(builder, _doubled(inputs, shifts))
         program = builder.program(inputs, _doubled(outputs, own_shifts))
-        is_extreme = any(abs(scaling.log_size(c)) > _LARGEST_STEP_BITS for c in program.coefficients)
+        is_extreme = any(
+            abs(scaling.log_size(c)) > _LARGEST_STEP_BITS for c in program.coefficients
+        )
         if is_extreme or program.length > 3 * sum(map(len, expanded)) + n * n:
             program = program_of(expanded, n)
         return cls(program, expanded, tuple(shifts), longest)

@@ -65,7 +65,9 @@ def total_degree(degrees: Sequence[int], rng: random.Random, *, rotated: bool = 
         if rotation is not None:
             forms = [writer.linear(row, writer.unknowns) for row in rotation.tolist()]
         return [
-            writer.linear([a, -a * cmath.exp(2j * math.pi * phase)], [writer.power(y, d), writer.one])
+            writer.linear(
+                [a, -a * cmath.exp(2j * math.pi * phase)], [writer.power(y, d), writer.one]
+            )
             for a, phase, y, d in zip(scales, phases, forms, degrees, strict=True)
         ]
 
@@ -114,13 +116,15 @@ def multihomogeneous(partition: Partition, rng: random.Random) -> Start:
         roots = np.empty((len(numbers), n), dtype=complex)
         owners = np.searchsorted(firsts, numbers, side="right") - 1
         order = np.argsort(owners, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(order) else ():
+        for rows in (
+            np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(order) else ()
+        ):
             owner = owners[rows[0]]
             rest = numbers[rows] - firsts[owner]
             for g, group in enumerate(groups):
                 table = group_roots(g, tuple(i for i in range(n) if assignments[owner][i] == g))
                 rest, choice = np.divmod(rest, len(table))
-                roots[np.ix_(rows, group)] = table[choice]
+                roots[rows[:, np.newaxis], list(group)] = table[choice]
         return roots
 
     return Start(write, partition.number, points)
@@ -139,7 +143,9 @@ def _assignments(partition: Partition) -> Iterator[tuple[int, ...]]:
     for i in range(n):
         levels.append({after for room in levels[i] for _, after in choices(i, room)})
     for i in reversed(range(n)):
-        levels[i] = {r for r in levels[i] if any(after in levels[i + 1] for _, after in choices(i, r))}
+        levels[i] = {
+            r for r in levels[i] if any(after in levels[i + 1] for _, after in choices(i, r))
+        }
     stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((), sizes)]
     while stack:
         chosen, room = stack.pop()
@@ -147,4 +153,6 @@ def _assignments(partition: Partition) -> Iterator[tuple[int, ...]]:
         if i == n:
             yield chosen
         else:
-            stack += [((*chosen, g), after) for g, after in choices(i, room) if after in levels[i + 1]]
+            stack += [
+                ((*chosen, g), after) for g, after in choices(i, room) if after in levels[i + 1]
+            ]

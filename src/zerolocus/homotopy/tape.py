@@ -47,7 +47,9 @@ class TapeWriter(Ring[int]):
     def sum_of_products(self, pairs: Iterable[tuple[int, int]]) -> int:
         return self._step(True, pairs)
 
-    def combine(self, offset: Number, coefficients: Sequence[Number], elements: Sequence[int]) -> int:
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[int]
+    ) -> int:
         if offset:
             coefficients, elements = (offset, *coefficients), (self.one, *elements)
         halves = [double_double(c) for c in coefficients]
@@ -80,7 +82,9 @@ class TapeWriter(Ring[int]):
         code = iter(self._code)
         for is_product in code:
             terms = [(next(code), nodes[next(code)]) for _ in range(next(code))]
-            factors = [nodes[k] if is_product else Value(exact_double(self._high[k])) for k, _ in terms]
+            factors = [
+                nodes[k] if is_product else Value(exact_double(self._high[k])) for k, _ in terms
+            ]
             nodes.append(builder.add(map(builder.multiply, factors, [node for _, node in terms])))
         return builder.program(inputs, [nodes[k] for k in outputs])
 

@@ -61,7 +61,7 @@ class Settings:
     divergence_size: float = math.inf
     divergence_decades: float = math.inf
     least_time: float = 0
-    max_steps: int = 4_000
+    max_steps: int = 1_000
 
 
 @dataclass
@@ -76,7 +76,11 @@ class Paths:
 
     @classmethod
     def starting_at(
-        cls, points: Points, time: ArrayLike = 1, target_row: ArrayLike = 0, slope_row: ArrayLike = 0
+        cls,
+        points: Points,
+        time: ArrayLike = 1,
+        target_row: ArrayLike = 0,
+        slope_row: ArrayLike = 0,
     ) -> Paths:
         count = len(points)
         reports = np.zeros((count, 6))
@@ -141,7 +145,6 @@ def track(homotopy: Homotopy, paths: Paths, settings: Settings, run: Run) -> Non
         homotopy.tape,
         paths.high,
         paths.low,
-        paths.time.copy(),
         homotopy.target,
         paths.target_row,
         homotopy.slope,

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNEL := $(shell find kernel -type f)
+CPP := $(filter %.cpp %.hpp,$(KERNEL))
+
+.PHONY: run test lint sanitize check-package clean
+
+run: .venv/installed
+	$(BIN)/zerolocus solve examples/circle_and_hyperbola.txt
+
+test: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
+
+# The kernel's tests under the address and undefined-behaviour sanitizers (GCC on Linux).
+# -S keeps the editable install out of the way.
+sanitize: .venv/installed
+	$(BIN)/pip install -q --no-deps --upgrade --target build/sanitized . \
+		-Ccmake.define.ZEROLOCUS_SANITIZE=ON -Cbuild-dir=build/sanitizing
+	ASAN_OPTIONS=detect_leaks=0 OPENBLAS_NUM_THREADS=1 \
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	PYTHONPATH=build/sanitized:$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])') \
+		$(BIN)/python -S -m pytest -q -s $(KERNEL_TESTS)
+
+KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py
+
+check-package: .venv/installed
+	$(BIN)/python .ci/check_package.py sdist
+
+.venv/installed: pyproject.toml $(KERNEL)
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+clean:
+	rm -rf .venv build dist

@@ -1,0 +1,74 @@
+"""Steps of a program as unknowns of their own: the same solutions, often with far fewer paths."""
+
+import math
+from collections.abc import Sequence
+
+from zerolocus.model.builder import Builder, Value
+from zerolocus.model.numbers import ONE, ZERO, Number
+from zerolocus.model.program import Program
+from zerolocus.model.rings import Ring
+
+_MAX_UNROLLED_UNKNOWNS = 100
+
+
+class _Unrolling(Ring[tuple[Value, int]]):
+    """Copies a program with its degrees, making each nonlinear sum that is a factor an unknown."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(lambda number: (Value(number), 0))
+        self.builder = Builder()
+        self.inputs = self.builder.new_inputs(count)
+        self.definitions: list[tuple[Value, int]] = []
+        self._sums: dict[int, Value | None] = {}
+
+    def _current(self, element: tuple[Value, int]) -> tuple[Value, int]:
+        value = element[0]
+        unknown = self._sums.get(value.node)
+        return element if unknown is None else (Value(value.coefficient, unknown.node), 1)
+
+    def _factor(self, element: tuple[Value, int]) -> tuple[Value, int]:
+        value, degree = element
+        if value.node in self._sums and self._sums[value.node] is None:
+            unknown = self._sums[value.node] = self.builder.new_input()
+            self.inputs.append(unknown)
+            self.definitions.append((self.builder.add([unknown, Value(-ONE, value.node)]), degree))
+        return self._current(element)
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[tuple[Value, int]]
+    ) -> tuple[Value, int]:
+        current = [self._current(element) for element in elements]
+        value = self.builder.combine(offset, coefficients, [value for value, _ in current])
+        degree = max((degree for _, degree in current), default=0)
+        if degree > 1 and len(elements) + bool(offset) > 1:
+            self._sums.setdefault(value.node, None)
+        return value, degree
+
+    def multiply(self, left: tuple[Value, int], right: tuple[Value, int]) -> tuple[Value, int]:
+        (a, d), (b, e) = self._factor(left), self._factor(right)
+        return self.builder.multiply(a, b), d + e
+
+    def power(self, base: tuple[Value, int], exponent: int) -> tuple[Value, int]:
+        value, degree = self._factor(base)
+        return self.builder.power(value, exponent), degree * exponent
+
+
+def unrolled(equations: Program, nonzero: Program) -> tuple[Program, Program]:
+    """With steps as unknowns, if that lowers the Bezout number, as it does for an iterated map."""
+    degrees = equations.degrees()
+    if max(degrees, default=0) <= 3:
+        return equations, nonzero
+    n = equations.input_count
+    ring = _Unrolling(n)
+    outputs = equations.evaluate(ring, [(x, 1) for x in ring.inputs])
+    outputs = [ring.combine(ZERO, [ONE], [output]) for output in outputs] + ring.definitions
+    bezout = math.prod(max(degree, 1) for _, degree in outputs)
+    if len(ring.inputs) > _MAX_UNROLLED_UNKNOWNS or 2 * bezout > math.prod(
+        max(d, 1) for d in degrees
+    ):
+        return equations, nonzero
+    builder = ring.builder
+    return (
+        builder.program(ring.inputs, [value for value, _ in outputs]),
+        builder.program(ring.inputs, nonzero.evaluate(builder, ring.inputs[:n])),
+    )
