@@ -18,6 +18,16 @@ from zerolocus.real.tally import Tally
 _Count = int | Literal["infinite"] | None
 
 _MAX_LISTED_ORTHANTS = 256
+_METHODS = (
+    "lacunary",
+    "triangular",
+    "binomial",
+    "circuit",
+    "univariate",
+    "signs",
+    "homotopy",
+    "exact",
+)
 _COUNTS = ("positive", "real_torus", "real")
 
 
@@ -94,7 +104,8 @@ def count_real(
         real_torus=real_torus,
         real=real,
         orthants=None if listed is None else dict(sorted(orthants.items())),
-        method=", ".join([*tally.methods, *engines.methods]) or "trivial",
+        method=", ".join(sorted({*tally.methods, *engines.methods}, key=_METHODS.index))
+        or "trivial",
     )
 
 

@@ -15,7 +15,7 @@ from zerolocus.model.run import Run
 
 # Differences of exponents that the search may form, beyond those of one straight pass. It is worth
 # more of them the longer the general engines would take.
-_LEAST_EFFORT, _EFFORT_PER_ROOT, _MOST_EFFORT = 3_000, 30, 300_000
+_LEAST_EFFORT, _MOST_EFFORT = 3_000, 300_000
 
 Placement = dict[int, int]
 """For some equations, the key of the monomial that multiplies them."""
@@ -34,7 +34,7 @@ def alignments(equations: Sequence[Polynomial], run: Run) -> Iterator[list[Polyn
         for equation in equations
     ]
     bezout = math.prod(f.degree - sum(f.lowest_exponents) for f in equations)
-    effort = min(_LEAST_EFFORT + _EFFORT_PER_ROOT * bezout, _MOST_EFFORT)
+    effort = min(_LEAST_EFFORT + bezout // 16, _MOST_EFFORT)
     for placement in _placements([list(support) for support in supports], limit, effort, run):
         yield _shifted(equations, supports, placement)
 

@@ -1,6 +1,6 @@
 """What this package asks of the general solvers, which `commands` supplies."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple, Protocol
 
 from zerolocus.model.system import System
@@ -19,8 +19,11 @@ class RealPoint(NamedTuple):
 class Engines(Protocol):
     """Both methods raise UndecidedError where they cannot give every real root."""
 
-    def real_points(self, system: System) -> list[RealPoint]:
-        """The real roots of a system with finitely many complex ones."""
+    def real_points(self, system: System, signed: Collection[int] = ()) -> list[RealPoint]:
+        """The real roots of a system with finitely many complex ones.
+
+        Where a root has a zero coordinate, only the signs of the `signed` variables are reliable.
+        """
 
     def real_points_for_balls(self, supports: Supports, coefficients: Balls) -> list[RealPoint]:
         """The real torus roots of a square system, given its coefficients one after another."""

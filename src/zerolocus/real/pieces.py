@@ -181,8 +181,11 @@ def expanded(system: System, terms: int) -> Piece | None:
     size = len(system.variables)
     for program in (system.equations, system.nonzero):
         ceiling = terms + sum(len(step.operands) + 1 for step in program.steps)
-        if ceiling in program.evaluate(_TermBound(ceiling), [1] * size):
-            return None
+        bounds = program.evaluate(_TermBound(ceiling), [1] * size)
+        if ceiling in bounds:
+            degree = max(d for d, b in zip(program.degrees(), bounds, strict=True) if b == ceiling)
+            if _TermBound(ceiling).power(size + 1, degree) == ceiling:
+                return None
     try:
         return Piece.of(size, system.polynomials, system.nonzero_polynomials)
     except RefusalError:

@@ -42,7 +42,7 @@ def separating_digits(found: Sequence[Roots], dimension: int, digits: int, run: 
             run.check()
             listed = [box for k in sorted(waiting) for box in boxes(k, chosen[k], one_radius)]
             with ctx.workprec(bits_for(max(chosen))):
-                waiting = _crowded(listed, dimension)
+                waiting = crowded(listed, dimension)
             for k in sorted(waiting):
                 chosen[k] *= 2
                 if chosen[k] > limit:
@@ -54,7 +54,7 @@ def separating_digits(found: Sequence[Roots], dimension: int, digits: int, run: 
     return raised(least, True, _MAX_DIGITS_FOR_ONE_RADIUS)
 
 
-def _crowded(boxes: list[_Box], dimension: int) -> set[int]:
+def crowded(boxes: list[_Box], dimension: int) -> set[int]:
     """The orbits with a box that cuts along the coordinates do not separate from all others."""
     groups = [boxes] if len(boxes) > 1 else []
     for k in range(dimension):

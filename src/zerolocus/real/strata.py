@@ -37,11 +37,15 @@ class Search:
     """
 
     def __init__(
-        self, in_torus: Callable[[Piece], Count], at_once: Callable[[Piece], Count | None], run: Run
+        self,
+        in_torus: Callable[[Piece], Count],
+        at_once: Callable[[Piece], Count | None],
+        run: Run,
+        cases: int = _MAX_CASES,
     ) -> None:
         self._in_torus, self._at_once = in_torus, at_once
         self._known: dict[object, Count] = {}
-        self._budget = _Budget(_MAX_CASES, run)
+        self._budget = _Budget(cases, run)
 
     def on_hyperplanes(self, piece: Piece) -> Count:
         try:

@@ -17,8 +17,12 @@ from zerolocus.real.pieces import Piece, expanded
 from zerolocus.real.signs import Coset, bit_mask, spread
 from zerolocus.real.strata import Search
 from zerolocus.real.torus import Torus, square_tree
+from zerolocus.toric.bezout import bezout_number
+from zerolocus.toric.decomposition import Leaf, Triangular
 
 _MAX_TERMS = 20_000
+_FEW_CASES = 50
+_SMALL_BEZOUT_NUMBER = 100_000
 
 
 class Factor(NamedTuple):
@@ -45,8 +49,8 @@ class Tally:
         self._factors = list(map(self._factor, parts)) or [self._unexpanded(system)]
 
     @property
-    def methods(self) -> list[str]:
-        return list(self._torus.methods)
+    def methods(self) -> set[str]:
+        return self._torus.methods
 
     @property
     def real(self) -> Count:
@@ -94,35 +98,78 @@ class Tally:
         orbits = None
         try:
             structure = recognise(piece.equations, self._run)
-            if structure is None and (factor := self._at_once(piece, self._as_given)):
+            is_plain = structure is None and self._is_plain(piece)
+            if is_plain and (factor := self._at_once(piece, self._as_given)):
                 return factor
             orbits = self._torus.orbits(piece, structure)
+            if structure is None and not is_plain and _is_small(piece):
+                count = self._quickly_on_hyperplanes(piece)
+                if count is not None:
+                    return Factor(piece.variables, orbits, count)
             search = Search(self._count_in_torus, self._count_at_once, self._run)
             return Factor(piece.variables, orbits, search.on_hyperplanes(piece))
         except TimeLimitError as error:
             return _unknown(piece.variables, orbits, error)
 
+    def _quickly_on_hyperplanes(self, piece: Piece) -> Count | None:
+        """By structure alone, or else with one call of the engines instead of one for each face."""
+
+        def by_structure(face: Piece) -> Count:
+            if len(face.variables) == 1 or len(face.echelon) < len(face.variables):
+                return self._count_in_torus(face)
+            structure = None if face.conditions else recognise(face.equations, self._run)
+            return count_all(structure.orbits()) if structure else Unknown("not a circuit")
+
+        count = Search(by_structure, lambda _: None, self._run, _FEW_CASES).on_hyperplanes(piece)
+        if not isinstance(count, Unknown):
+            return count
+        factor = self._at_once(piece, self._as_given)
+        return factor and factor.on_hyperplanes
+
     def _count_in_torus(self, piece: Piece) -> Count:
         return count_all(Torus(self._engines, self._run).orbits(piece))
 
     def _count_at_once(self, piece: Piece) -> Count | None:
-        factor = None if recognise(piece.equations, self._run) else self._at_once(piece)
+        if recognise(piece.equations, self._run) or not (_is_small(piece) or self._is_plain(piece)):
+            return None
+        factor = self._at_once(piece)
         return factor and factor.real
 
+    def _is_plain(self, piece: Piece) -> bool:
+        """Whether the torus offers no structure that saves work, beyond powers of the variables."""
+        equations = deflated(piece)[0].equations
+        if not equations:
+            return False
+        tree = square_tree(equations, self._run)
+        if (
+            isinstance(tree, Triangular)
+            and isinstance(tree.base, Leaf)
+            and isinstance(tree.fibre, Leaf)
+        ):
+            has_linear_part = 1 in (
+                bezout_number(part.supports) for part in (tree.base, tree.fibre)
+            )
+            return has_linear_part and _is_small(piece)
+        return tree is None and smaller_coordinates(equations) is None
+
     def _at_once(self, piece: Piece, as_given: System | None = None) -> Factor | None:
-        """By the general engines in one call, if the torus offers no structure to use instead."""
+        """By the general engines, in the torus and on the hyperplanes together."""
         if len(piece.variables) < 2 or len(piece.equations) < len(piece.variables):
             return None
         inner, powers = deflated(piece)
-        if square_tree(inner.equations, self._run) or smaller_coordinates(inner.equations):
-            return None
+        even = [k for k, power in enumerate(powers) if power % 2 == 0]
         with suppress(UndecidedError):
             system = as_given if as_given and inner == piece else inner.system()
-            factor = _factor_of(piece.variables, self._engines.real_points(system), powers)
+            factor = _factor_of(piece.variables, self._engines.real_points(system, even), powers)
             if inner != piece:
-                self._torus.methods["lacunary"] = None
+                self._torus.methods.add("lacunary")
             return factor
         return None
+
+
+def _is_small(piece: Piece) -> bool:
+    degrees = sorted((f.degree for f in deflated(piece)[0].equations), reverse=True)
+    return math.prod(degrees[: len(piece.variables)]) <= _SMALL_BEZOUT_NUMBER
 
 
 def _factor_of(

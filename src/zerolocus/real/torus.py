@@ -23,7 +23,15 @@ from zerolocus.real.engines import Engines, torus_orbits
 from zerolocus.real.fewnomials import MAX_DENSE_DEGREE, orbits_of_integers
 from zerolocus.real.fibres import Fibres
 from zerolocus.real.gale import GaleDual, coefficient_matrix, primitive
-from zerolocus.real.orbits import Orbit, check_point_count, has_unknown, lifted, paired
+from zerolocus.real.orbits import (
+    Orbit,
+    check_point_count,
+    count_all,
+    count_in,
+    has_unknown,
+    lifted,
+    paired,
+)
 from zerolocus.real.pieces import Piece
 from zerolocus.real.precision import precision_limit
 from zerolocus.real.signs import Coset
@@ -37,7 +45,7 @@ class Torus:
     """Finds real torus roots, and remembers the methods that it took."""
 
     def __init__(self, engines: Engines, run: Run) -> None:
-        self.methods: dict[str, None] = {}
+        self.methods: set[str] = set()
         self._engines, self._run = engines, run
 
     def orbits(self, piece: Piece, structure: Structure | None = None) -> list[Orbit]:
@@ -59,22 +67,24 @@ class Torus:
     def _of_equations(
         self, equations: Sequence[Polynomial], structure: Structure | None = None
     ) -> list[Orbit]:
-        known = None
+        attempts = []
         if structure := structure or recognise(equations, self._run):
-            self.methods[structure.method] = None
-            known = structure.orbits()
-            if not has_unknown(known):
-                return known
+            self.methods.add(structure.method)
+            attempts.append(structure.orbits())
+            if not has_unknown(attempts[-1]):
+                return attempts[-1]
         try:
-            return self._decomposed([f.without_monomial_factor() for f in equations])
+            attempts.append(self._decomposed([f.without_monomial_factor() for f in equations]))
+            reason = next((o.count for o in attempts[-1] if isinstance(o.count, Unknown)), None)
         except UndecidedError as error:
-            return known or self._by_signs(equations, error)
-
-    def _by_signs(self, equations: Sequence[Polynomial], error: UndecidedError) -> list[Orbit]:
-        orbits = orbits_by_signs(GaleDual(equations), Unknown(str(error)), self._run)
-        if not orbits or not all(isinstance(orbit.count, Unknown) for orbit in orbits):
-            self.methods["signs"] = None
-        return orbits
+            reason = Unknown(str(error))
+        if reason is None:
+            return attempts[-1]
+        by_signs = orbits_by_signs(GaleDual(equations), reason, self._run)
+        best = min([*attempts, by_signs], key=_ignorance)
+        if best is by_signs and not all(_ignorance(best)):
+            self.methods.add("signs")
+        return best
 
     def _decomposed(self, equations: Sequence[Polynomial]) -> list[Orbit]:
         size = equations[0].variable_count
@@ -82,13 +92,13 @@ class Torus:
             return self._univariate(equations[0])
         tree = square_tree(equations, self._run)
         if isinstance(tree, Lacunary):
-            self.methods["lacunary"] = None
+            self.methods.add("lacunary")
             return lifted(self._of_equations(_on(tree.child.supports, equations)), tree.matrix)
         if isinstance(tree, Triangular):
             with suppress(UndecidedError):
                 return self._triangular(tree, equations)
         if smaller := smaller_coordinates(equations):
-            self.methods["lacunary"] = None
+            self.methods.add("lacunary")
             return lifted(self._of_equations(smaller[0]), smaller[1])
         if size == 1 and max(f.degree for f in equations) <= MAX_DENSE_DEGREE:
             divisor = reduce(fmpq_mpoly.gcd, (f.to_flint() for f in equations))
@@ -114,7 +124,7 @@ class Torus:
         exponents, matrix = coefficient_matrix([equation])
         integers = primitive(matrix.numer_denom()[0].entries())
         step = math.gcd(*(k for (k,) in exponents))
-        self.methods |= dict.fromkeys(["lacunary", "univariate"][step == 1 :])
+        self.methods |= {"univariate", "lacunary"} if step > 1 else {"univariate"}
         powers = [k // step for (k,) in exponents]
         orbits = orbits_of_integers(powers, integers, precision_limit([equation]), self._run)
         return lifted(orbits, [[step]])
@@ -133,8 +143,13 @@ class Torus:
             given = [rational(c) for f in above for c in f.terms.values()]
             fibres = Fibres(self._engines, precision_limit(equations), self._run)
             orbits = fibres.above(tree, base, lambda _: list(map(arb, given)))
-        self.methods["triangular"] = None
+        self.methods.add("triangular")
         return orbits
+
+
+def _ignorance(orbits: Sequence[Orbit]) -> tuple[bool, bool, bool]:
+    in_torus, positive = count_all(orbits), count_in(orbits, 0)
+    return has_unknown(orbits), isinstance(in_torus, Unknown), isinstance(positive, Unknown)
 
 
 def _on(supports: Supports, equations: Sequence[Polynomial]) -> list[Polynomial]:

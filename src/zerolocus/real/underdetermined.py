@@ -17,18 +17,19 @@ from zerolocus.real.orbits import Orbit
 from zerolocus.real.signs import Coset
 
 _MAX_SIGN_PATTERNS = 256
-_MAX_TABLEAU_ENTRIES = 2_000
+_MAX_TABLEAU_ENTRIES = 10_000
 _SLICES = 24
 
 
 def orbits_by_signs(dual: GaleDual, unknown: Unknown, run: Run) -> list[Orbit]:
     """What the signs of the terms decide, for a system of any shape."""
     size = len(dual.exponents)
-    if size * dual.coefficients.nrows() > _MAX_TABLEAU_ENTRIES:
+    tried = min(_MAX_SIGN_PATTERNS, _MAX_TABLEAU_ENTRIES // (size * dual.coefficients.nrows()))
+    if not tried:
         return [Orbit(Coset.everything(dual.dimension), unknown)]
     patterns = dual.sign_map.image
     orbits = []
-    for pattern in islice(patterns, _MAX_SIGN_PATTERNS):
+    for pattern in islice(patterns, tried):
         signs = [-1 if pattern >> k & 1 else 1 for k in range(size)]
         point = _kernel_point(dual.coefficients, signs, run)
         orthants = None if point is None else dual.orthants(point)
@@ -36,7 +37,7 @@ def orbits_by_signs(dual: GaleDual, unknown: Unknown, run: Run) -> list[Orbit]:
             count = _count_around(dual, point, orthants.offset, run)
             if count != 0:
                 orbits.append(Orbit(orthants, unknown if count is None else count))
-    if patterns.size > _MAX_SIGN_PATTERNS:
+    if patterns.size > tried:
         units = [1 << k for k in range(dual.dimension)]
         orbits += [Orbit(Coset(unit, tuple(units[:k])), unknown) for k, unit in enumerate(units)]
     return orbits
