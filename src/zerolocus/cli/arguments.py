@@ -8,6 +8,8 @@ from typing import TypedDict
 
 import zerolocus
 
+_DRAWN = ("solve", "sample-real", "analyze", "count-real")
+
 
 class RunOptions(TypedDict):
     seed: int
@@ -39,8 +41,17 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         command.set_defaults(subcommand=subcommand)
         command.add_argument("file", metavar="FILE", help="the system, or - for standard input")
         subcommand.add_arguments(command)
+        command.set_defaults(plot=None, plot_kind=None)
+        if name in _DRAWN:
+            _add_plot_options(command)
         _add_common_options(command)
     return parser.parse_args(argv)
+
+
+def _add_plot_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--plot", type=Path, metavar="FILE", help="also draw a picture: .png, .svg or .pdf")
+    add("--plot-kind", metavar="KIND", help="complex, curves, polygons or circuit")
 
 
 def _add_common_options(command: argparse.ArgumentParser) -> None:

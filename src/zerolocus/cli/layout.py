@@ -1,5 +1,6 @@
 """Pieces of the answers that people read."""
 
+import sys
 import textwrap
 from collections.abc import Sequence
 
@@ -10,6 +11,12 @@ def headline(result: Result) -> str:
     """The summary and the guarantee on one line, then the reason if there is one."""
     line = f"{result.summary()}; {result.guarantee}"
     return f"{line}\n{textwrap.fill(result.reason, 100)}" if result.reason else line
+
+
+def remark(text: str) -> None:
+    """Say something that is no part of the answer."""
+    if sys.stderr is not None:
+        print(f"zerolocus: {text}", file=sys.stderr)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

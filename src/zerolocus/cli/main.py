@@ -1,21 +1,26 @@
 """`zerolocus COMMAND FILE`: arguments, input, output and exit status."""
 
-import argparse
-import json
 import os
 import sys
+import time
+from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from zerolocus.cli.arguments import parse_arguments
+from zerolocus.cli.deadline import Watch, supervise
+from zerolocus.cli.layout import headline, remark
+from zerolocus.cli.outputs import check_outputs
 from zerolocus.cli.terminal import progress_bar, write_answer
 from zerolocus.formats.atomic import write_atomically
 from zerolocus.formats.decoding import read_file, read_stream
 from zerolocus.formats.reading import read
 from zerolocus.model.errors import InputError, TimeLimitError, ZerolocusError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.result import json_header
+from zerolocus.model.result import NoAnswer
+from zerolocus.model.run import Run
+from zerolocus.model.system import System
 
 ANSWERED, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
 
@@ -23,65 +28,97 @@ ANSWERED, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
 def entry_point() -> NoReturn:
     # The kernel has its own threads, and starting those of BLAS is a good part of a small solve.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(main())
+    sys.exit(main(owns_process=True))
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> int:
+    """The exit status. Only with `owns_process` may it fork, to enforce `--timeout`."""
     try:
-        return _answer(parse_arguments(sys.argv[1:] if argv is None else argv))
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        Run.start(arguments.seed, arguments.threads, arguments.timeout)
+        check_outputs(arguments)
+        if arguments.timeout is None or not owns_process:
+            return _answer(arguments, Watch())
+        return supervise(
+            lambda watch: _answer(arguments, watch),
+            arguments.timeout,
+            lambda variables: _no_answer(arguments, variables, "the time allowed ran out"),
+        )
     except ZerolocusError as error:
-        print(f"zerolocus: {error}", file=sys.stderr)
+        remark(str(error))
         return BAD_INPUT
     except MemoryError:
-        print("zerolocus: this needs more memory than is free", file=sys.stderr)
+        remark("this needs more memory than is free")
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("zerolocus: interrupted", file=sys.stderr)
+        remark("interrupted")
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has gone; keep the interpreter from flushing into the closed pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return ANSWERED
 
 
-def _answer(arguments: argparse.Namespace) -> int:
-    if arguments.output:
-        check_output_path(arguments.output, arguments.file)
-    from_stdin = arguments.file == "-"
-    content = read_stream(sys.stdin.buffer) if from_stdin else read_file(Path(arguments.file))
-    try:
-        system = read(content)
-    except ZerolocusError as error:
-        raise InputError(f"{'standard input' if from_stdin else arguments.file}: {error}") from None
+def _answer(arguments: Namespace, watch: Watch) -> int:
+    started = time.monotonic()
+    system = _read_system(arguments.file)
+    watch.announce(system.variables)
+    if arguments.timeout is not None:
+        arguments.timeout = max(arguments.timeout - (time.monotonic() - started), 1e-9)
+    if arguments.plot:
+        from zerolocus.plots.figures import check_request
+
+        check_request(arguments.plot, arguments.command, system, arguments.plot_kind)
+    elif arguments.plot_kind:
+        raise InputError("--plot-kind needs --plot FILE")
     try:
         with progress_bar():
             result = arguments.subcommand.run(system, arguments)
     except TimeLimitError as error:
-        guarantee = Guarantee.PARTIAL
-        header = json_header(
-            arguments.command, system.variables, arguments.seed, guarantee, str(error)
+        watch.release()
+        return _no_answer(arguments, system.variables, str(error))
+    watch.release()
+    text = result.to_json() if arguments.json else arguments.subcommand.show(result, arguments)
+    _write(text, arguments.output)
+    if arguments.plot:
+        from zerolocus.plots.figures import picture
+
+        write_atomically(
+            arguments.plot, picture(arguments.plot, result, system, arguments.plot_kind)
         )
-        text = json.dumps(header) if arguments.json else f"no answer; partial\n{error}"
-    else:
-        guarantee = result.guarantee
-        text = result.to_json() if arguments.json else arguments.subcommand.show(result, arguments)
-    if arguments.output:
-        write_atomically(arguments.output, text + "\n")
-    else:
-        write_answer(text)
-    return PARTIAL if guarantee is Guarantee.PARTIAL else ANSWERED
+    return PARTIAL if result.guarantee is Guarantee.PARTIAL else ANSWERED
 
 
-def check_output_path(output: Path, input_name: str) -> None:
-    """Fail before the work, not after it."""
-    if output.is_dir():
-        raise InputError(f"cannot write {output}: it is a folder")
-    if not output.absolute().parent.is_dir():
-        raise InputError(f"cannot write {output}: its folder does not exist")
+def _read_system(file: str) -> System:
+    if file == "-" and sys.stdin is None:
+        raise InputError("standard input is closed")
+    content = read_stream(sys.stdin.buffer) if file == "-" else read_file(Path(file))
     try:
-        source = os.fstat(sys.stdin.fileno()) if input_name == "-" else Path(input_name).stat()
-        is_input = output.is_file() and os.path.samestat(source, output.stat())
-    except OSError:
-        return
-    if is_input:
-        raise InputError(f"cannot write {output}: it is the input file")
+        return read(content)
+    except ZerolocusError as error:
+        raise InputError(f"{'standard input' if file == '-' else file}: {error}") from None
+
+
+def _no_answer(arguments: Namespace, variables: Sequence[str], reason: str) -> int:
+    result = NoAnswer(
+        asked=arguments.command,
+        variables=tuple(variables),
+        seed=arguments.seed,
+        guarantee=Guarantee.PARTIAL,
+        reason=reason,
+    )
+    if arguments.json or not getattr(arguments, "to", None):
+        _write(result.to_json() if arguments.json else headline(result), arguments.output)
+    else:
+        # Another program would read these words as its input.
+        remark(headline(result))
+    return PARTIAL
+
+
+def _write(text: str, output: Path | None) -> None:
+    if output:
+        write_atomically(output, text + "\n")
+    elif sys.stdout is not None:
+        try:
+            write_answer(text)
+        except OSError as error:
+            # Keep the interpreter from flushing into the same stream again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise InputError(f"cannot write the answer: {error.strerror}") from None

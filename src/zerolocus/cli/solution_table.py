@@ -1,15 +1,21 @@
-"""A list of solutions, for a person."""
+"""A list of solutions, for a person or for another program."""
+
+from __future__ import annotations
 
 import shutil
 from collections.abc import Sequence
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
+from typing import TYPE_CHECKING
 
-from zerolocus.cli.layout import table
+from zerolocus.cli.layout import headline, remark, table
+from zerolocus.formats.display import SHORT_DIGITS, solution_rows
+from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.solution import Solution
+
+if TYPE_CHECKING:
+    from zerolocus.commands.solution_set import SolutionSet
 
 _SHORT_ROWS = 20
 _SHORT_BLOCKS = 6
-_SHORT_DIGITS = 8
 
 
 def solution_table(
@@ -21,11 +27,7 @@ def solution_table(
 ) -> str:
     """One row for each solution, or one block where rows would be wider than the terminal."""
     shown = solutions if complete else solutions[:_SHORT_ROWS]
-    cells = [[_complex_text(z, digits or _SHORT_DIGITS) for z in s.point] for s in shown]
-    rows = [
-        [str(k), *row, _remarks(solution)]
-        for k, (row, solution) in enumerate(zip(cells, shown, strict=True), 1)
-    ]
+    rows = solution_rows(shown, digits or SHORT_DIGITS)
     text = table(["#", *variables, ""], rows)
     if max(map(len, text.split("\n"))) > shutil.get_terminal_size((120, 24)).columns:
         rows = rows if complete else rows[:_SHORT_BLOCKS]
@@ -45,27 +47,13 @@ def _block(variables: Sequence[str], row: Sequence[str]) -> str:
     return "\n".join([f"solution {number}" + (f" ({remarks})" if remarks else ""), *lines])
 
 
-def _remarks(solution: Solution) -> str:
-    remarks = ["real"] if solution.real else ["real?"] if solution.real is None else []
-    if solution.multiplicity != 1:
-        remarks.append(f"multiplicity {solution.multiplicity or 'unknown'}")
-    if not solution.certified:
-        remarks.append("not certified")
-    return ", ".join(remarks)
+def solution_list(result: SolutionSet, to: str) -> str:
+    """A list for another program. It has no room for a warning, which goes to standard error."""
+    from zerolocus.formats.names import describe_renaming, renaming
 
-
-def _complex_text(coordinate: tuple[str, str], digits: int) -> str:
-    re, im = (_rounded(part, digits) for part in coordinate)
-    if im == "0":
-        return re
-    if re == "0":
-        return f"{im}i"
-    return f"{re} {'-' if im.startswith('-') else '+'} {im.lstrip('-')}i"
-
-
-def _rounded(text: str, digits: int) -> str:
-    try:
-        value = Decimal(text).normalize(Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN))
-    except InvalidOperation:
-        return text
-    return f"{value:f}" if -5 <= value.adjusted() < digits else f"{value:e}"
+    if result.guarantee is Guarantee.PARTIAL or result.finite is False:
+        remark(headline(result))
+    if to == "phcpack" and (renamed := renaming(result.variables, to)):
+        remark(describe_renaming(renamed))
+    write = {"csv": result.to_csv, "phcpack": result.to_phcpack, "bertini": result.to_bertini}[to]
+    return write().removesuffix("\n")

@@ -1,6 +1,6 @@
 """The answer of `solve`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -8,7 +8,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus.model.result import Json, Result, plural
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
 from zerolocus.model.solution import Solution
 
 
@@ -42,6 +43,9 @@ class SolutionSet(Result):
     def __iter__(self) -> Iterator[Solution]:
         return iter(self.solutions)
 
+    def __getitem__(self, index: int) -> Solution:
+        return self.solutions[index]
+
     @cached_property
     def points(self) -> NDArray[np.complex128]:
         """One row for each solution, with columns in the order of `variables`."""
@@ -64,6 +68,55 @@ class SolutionSet(Result):
             real=None if None in realities else realities.count(True),
             certified=sum(solution.certified for solution in self.solutions),
         )
+
+    def as_dicts(self) -> list[dict[str, complex]]:
+        """A {name: value} for each solution: floats if it is real, and ints in F_p."""
+        return [dict(zip(self.variables, self._values(s), strict=True)) for s in self.solutions]
+
+    def _values(self, solution: Solution) -> Sequence[complex]:
+        if self.characteristic:
+            return [int(re) for re, _ in solution.point]
+        return [z.real for z in solution.coordinates] if solution.real else solution.coordinates
+
+    def as_sympy(self, symbols: Iterable[object] = ()) -> list[dict[Any, Any]]:
+        """A {symbol: SymPy number} for each solution, with every digit, ready for `subs`.
+
+        Pass your `symbols` if they are not plain ones, as those with assumptions are not.
+        """
+        from zerolocus.formats.sympy_objects import sympy_points
+
+        return sympy_points(self.variables, self.solutions, symbols, bool(self.characteristic))
+
+    def to_csv(self) -> str:
+        """A header, then a row for each solution."""
+        from zerolocus.formats.solution_lists import csv_list
+
+        return csv_list(self.variables, self.solutions)
+
+    def to_phcpack(self) -> str:
+        """A PHCpack solution list, with the names that `convert` gives the variables."""
+        from zerolocus.formats.solution_lists import phcpack_list
+
+        return phcpack_list(self.variables, self._complex_solutions())
+
+    def to_bertini(self) -> str:
+        """The text of Bertini's `finite_solutions`."""
+        from zerolocus.formats.solution_lists import bertini_list
+
+        return bertini_list(self._complex_solutions())
+
+    def _complex_solutions(self) -> Sequence[Solution]:
+        if self.characteristic:
+            raise RefusalError("PHCpack and Bertini have no solutions in a finite field")
+        return self.solutions
+
+    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
+        from zerolocus.formats.display import solution_rows
+
+        rows = solution_rows(self.solutions[:NOTEBOOK_ROWS])
+        if len(self) > NOTEBOOK_ROWS:
+            rows.append([*["..."] * (len(self.variables) + 1), f"{len(self) - NOTEBOOK_ROWS} more"])
+        return ["#", *self.variables, ""], rows
 
     def summary(self) -> str:
         distinct, with_multiplicity, real, certified = self.counts

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from zerolocus.model.errors import InputError
 
+FUNCTIONS = "(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?|abs|conj|exp|ln|log|max|min|sqrt"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NOT_IN_NAMES = SUPERSCRIPTS + "\xbc-\xbe\u2150-\u215f"
 NAME = rf"[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*(?:\[[0-9]+(?:,[0-9]+)*\])*"

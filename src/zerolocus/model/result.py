@@ -1,13 +1,21 @@
 """What every answer has in common."""
 
 import json
-from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from zerolocus.model.guarantee import Guarantee
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FORMAT = 1
 Json = dict[str, Any]
+
+NOTEBOOK_ROWS = 50
+_NOTEBOOK_CELL = 400
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -54,6 +62,41 @@ class Result:
             **cls._fields_from_json(data),
         )
 
+    def plot(
+        self, system: object = None, *, kind: str | None = None, figure: "Figure | None" = None
+    ) -> "Figure":
+        """Draw the answer with matplotlib, on a new figure or on the one given.
+
+        `kind` is "complex", "curves", "polygons" or "circuit"; the default suits the answer. All
+        but the first also need the `system`, which an answer does not keep.
+        """
+        # By name, since plots/ stands above this layer and needs an optional package.
+        drawn: Figure = import_module("zerolocus.plots.figures").draw(self, system, kind, figure)
+        return drawn
+
+    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
+        """The header and the rows, as plain text."""
+        rows = [["variables", ", ".join(self.variables)]]
+        for key, value in self._json_fields().items():
+            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            rows.append([key, text[:_NOTEBOOK_CELL] + "..." * (len(text) > _NOTEBOOK_CELL)])
+        return (), rows
+
+    def _repr_html_(self) -> str:
+        header, rows = self._notebook_table()
+        caption = f"{self.summary()}; {self.guarantee}" + f" ({self.reason})" * bool(self.reason)
+        lines = [_html_row("th", header)] if header else []
+        lines += [_html_row("td", row) for row in rows]
+        # The classes keep MathJax from typesetting a name that holds dollar signs.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{_escaped(caption)}</p>'
+            f"<table>{''.join(lines)}</table></div>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the cached arrays, which would come back writable."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
 
@@ -62,6 +105,37 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary()}; {self.guarantee}>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class NoAnswer(Result):
+    """What any command writes when the time runs out before it knows anything."""
+
+    asked: str
+    """The command."""
+
+    def summary(self) -> str:
+        return "no answer"
+
+    def _json_fields(self) -> Json:
+        return {}
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        return {"asked": data["command"]}
+
+    def to_dict(self) -> Json:
+        return json_header(self.asked, self.variables, self.seed, self.guarantee, self.reason)
+
+
+def _html_row(tag: str, cells: Sequence[str]) -> str:
+    return f"<tr>{''.join(f'<{tag}>{_escaped(cell)}</{tag}>' for cell in cells)}</tr>"
+
+
+def _escaped(text: str) -> str:
+    import html
+
+    return html.escape(text)
 
 
 def json_header(

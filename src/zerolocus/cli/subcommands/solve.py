@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
+from zerolocus.model.errors import InputError
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.commands.solution_set import SolutionSet
 
 SUMMARY = "all isolated complex solutions, certified"
+LIST_FORMATS = ("csv", "phcpack", "bertini")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,11 +30,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--max-paths", type=int, default=10**7, metavar="N", help="refuse more (default 10000000)")
     add("--verify", action="store_true", help="check the count modulo a prime, whatever it costs")
     add("--all", action="store_true", help="do not shorten a long table")
+    add("--to", choices=LIST_FORMATS, help="write the solutions as a list for another program")
 
 
 def run(system: System, arguments: Namespace) -> SolutionSet:
     from zerolocus.commands.solve import solve
 
+    if arguments.to and arguments.json:
+        raise InputError("choose one of --json and --to")
+    if arguments.to not in (None, "csv"):
+        system.require(f"--to {arguments.to}", parameters=True, complex_coefficients=True)
     return solve(
         system,
         torus=arguments.torus,
@@ -47,8 +54,10 @@ def run(system: System, arguments: Namespace) -> SolutionSet:
 
 
 def show(result: SolutionSet, arguments: Namespace) -> str:
-    from zerolocus.cli.solution_table import solution_table
+    from zerolocus.cli.solution_table import solution_list, solution_table
 
+    if arguments.to:
+        return solution_list(result, arguments.to)
     if not result.solutions:
         return headline(result)
     complete = arguments.all or arguments.output is not None

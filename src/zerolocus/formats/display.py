@@ -1,0 +1,42 @@
+"""Answers as the cells of a table, for a terminal or a notebook."""
+
+from collections.abc import Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
+
+from zerolocus.model.solution import Solution
+
+SHORT_DIGITS = 8
+
+
+def solution_rows(solutions: Sequence[Solution], digits: int = SHORT_DIGITS) -> list[list[str]]:
+    """Each solution's number, coordinates and remarks."""
+    return [
+        [str(k), *(_complex_text(z, digits) for z in solution.point), _remarks(solution)]
+        for k, solution in enumerate(solutions, 1)
+    ]
+
+
+def _remarks(solution: Solution) -> str:
+    remarks = ["real"] if solution.real else ["real?"] if solution.real is None else []
+    if solution.multiplicity != 1:
+        remarks.append(f"multiplicity {solution.multiplicity or 'unknown'}")
+    if not solution.certified:
+        remarks.append("not certified")
+    return ", ".join(remarks)
+
+
+def _complex_text(coordinate: tuple[str, str], digits: int) -> str:
+    re, im = (_rounded(part, digits) for part in coordinate)
+    if im == "0":
+        return re
+    if re == "0":
+        return f"{im}i"
+    return f"{re} {'-' if im.startswith('-') else '+'} {im.lstrip('-')}i"
+
+
+def _rounded(text: str, digits: int) -> str:
+    try:
+        value = Decimal(text).normalize(Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN))
+    except InvalidOperation:
+        return text
+    return f"{value:f}" if -5 <= value.adjusted() < digits else f"{value:e}"
