@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
-from zerolocus.cli.layout import headline
+from zerolocus.cli.layout import headline, table
+from zerolocus.model.result import Json
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -14,14 +15,52 @@ SUMMARY = "the components of the solution set, with their dimensions and degrees
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """There are only the options of every command."""
+    add = parser.add_argument
+    add("--irreducible", action="store_true", help="split the components over the ground field")
+    add("--equations", action="store_true", help="give each component's defining equations")
+    add("--chow", action="store_true", help="give each component's Chow form, expanded")
+    add(
+        "--chow-at",
+        metavar="POLYS",
+        help="give the values of the Chow forms at these linear polynomials, separated by commas",
+    )
+    add("--all", action="store_true", help="do not shorten a long table")
 
 
 def run(system: System, arguments: Namespace) -> Decomposition:
     from zerolocus.commands.decompose import decompose
 
-    return decompose(system, **run_options(arguments))
+    return decompose(
+        system,
+        irreducible=arguments.irreducible,
+        equations=arguments.equations,
+        chow=arguments.chow,
+        chow_at=None if arguments.chow_at is None else arguments.chow_at.split(","),
+        **run_options(arguments),
+    )
 
 
 def show(result: Decomposition, arguments: Namespace) -> str:
-    return headline(result)
+    from zerolocus.cli.solution_table import solution_table
+
+    components, blocks = result.to_dict()["components"], [headline(result)]
+    if arguments.equations or arguments.chow or arguments.chow_at is not None:
+        blocks += map(_details, components)
+    elif len(components) > 1:
+        rows = [[str(c["dimension"]), str(c["degree"])] for c in components]
+        blocks.append(table(["dimension", "degree"], rows))
+    if result.solutions:
+        complete = arguments.all or arguments.output is not None
+        field = f" in F_{result.characteristic}" if result.characteristic else ""
+        listing = solution_table(result.variables, result.solutions, complete=complete)
+        blocks.append(f"isolated points{field}\n{listing}")
+    return "\n\n".join(blocks)
+
+
+def _details(component: Json) -> str:
+    lines = [f"dimension {component['dimension']}, degree {component['degree']}"]
+    lines += [f"  {equation} = 0" for equation in component["equations"] or ()]
+    for label, key in (("Chow form", "chow_form"), ("value of the Chow form", "chow_value")):
+        if component[key] is not None:
+            lines.append(f"  {label}: {component[key]}")
+    return "\n".join(lines)

@@ -1,0 +1,149 @@
+"""`bad-primes`: the primes modulo which a system's components are not those over Q."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from math import prod
+from types import MappingProxyType
+from typing import Any, ClassVar
+
+from flint import fmpz
+
+from zerolocus.elimination.delta import delta_factors
+from zerolocus.elimination.factoring import Factoring
+from zerolocus.elimination.reduction import Fault, Reduction
+from zerolocus.elimination.variety import integral, varieties_of
+from zerolocus.formats.reading import Names, Source, read
+from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.numbers import count_text, integer_text
+from zerolocus.model.result import Json, Result, plural
+from zerolocus.model.run import Run, whole_number
+from zerolocus.model.system import System
+
+MAX_PRIME_BITS = 4096
+_LISTED = 12
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BadPrimes(Result):
+    """The primes of bad reduction, or the verdict on the one prime that was `checked`."""
+
+    command: ClassVar[str] = "bad-primes"
+
+    faults: Mapping[int, tuple[Fault, ...]]
+    """What goes wrong at each bad prime."""
+    delta: int | None = None
+    """A positive integer that every bad prime divides; None if one prime was checked."""
+    unfactored: tuple[int, ...] = ()
+    """Factors of `delta` whose primes are not known."""
+    undecided: tuple[int, ...] = ()
+    """Primes of `delta` that may be good or bad."""
+    checked: int | None = None
+
+    @property
+    def bad(self) -> tuple[int, ...]:
+        return tuple(sorted(self.faults))
+
+    def summary(self) -> str:
+        if self.checked is not None:
+            return f"{count_text(self.checked)} is a {'bad' if self.faults else 'good'} prime"
+        is_open = bool(self.unfactored or self.undecided)
+        if not self.faults:
+            return "no bad prime found" if is_open else "no bad prime"
+        count = "at least " * is_open + plural(len(self.faults), "bad prime")
+        return (
+            f"{count}: {', '.join(map(count_text, self.bad))}"
+            if len(self.bad) <= _LISTED
+            else count
+        )
+
+    def _json_fields(self) -> Json:
+        return {
+            "bad": [integer_text(p) for p in self.bad],
+            "faults": {integer_text(p): [asdict(f) for f in self.faults[p]] for p in self.bad},
+            "delta": self.delta and integer_text(self.delta),
+            "unfactored": [integer_text(n) for n in self.unfactored],
+            "undecided": [integer_text(p) for p in self.undecided],
+            "checked": self.checked and integer_text(self.checked),
+        }
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        faults = {int(fmpz(p)): tuple(Fault(**f) for f in fs) for p, fs in data["faults"].items()}
+        return {
+            "faults": MappingProxyType(faults),
+            **{key: data[key] and int(fmpz(data[key])) for key in ("delta", "checked")},
+            **{key: tuple(int(fmpz(n)) for n in data[key]) for key in ("unfactored", "undecided")},
+        }
+
+
+def bad_primes(
+    system: Source,
+    *,
+    check: int | None = None,
+    variables: Names = None,
+    seed: int = 0,
+    threads: int | None = None,
+    timeout: float | None = None,
+) -> BadPrimes:
+    """The primes at which the Chow forms over Q do not reduce to the Chow forms modulo p.
+
+    Each equation is first multiplied by its coefficients' least common denominator. `check` decides
+    that one prime alone. `timeout` is also the time allowed for factoring.
+    """
+    run = Run.start(seed, threads, timeout)
+    prime = None if check is None else _prime(check)
+    given = read(system, variables=variables)
+    given.require("bad-primes")
+    system = System.from_polynomials(
+        given.variables, map(integral, given.polynomials), map(integral, given.nonzero_polynomials)
+    )
+    parts = varieties_of(system, run)
+    reduction = Reduction(system, parts, run)
+    if prime is None:
+        return _survey(system, reduction, Factoring(delta_factors(system, parts, run), run), run)
+    faults = reduction.faults(prime)
+    return BadPrimes(
+        variables=system.variables,
+        seed=run.seed,
+        guarantee=Guarantee.PROBABLE,
+        faults=MappingProxyType({prime: faults} if faults else {}),
+        checked=prime,
+    )
+
+
+def _prime(value: object) -> int:
+    number = whole_number("check", value, 2)
+    if number.bit_length() > MAX_PRIME_BITS:
+        raise RefusalError(f"check takes a prime of at most {MAX_PRIME_BITS} bits")
+    if not fmpz(number).is_probable_prime():
+        raise InputError(f"check must be a prime, and {count_text(number)} is not")
+    return number
+
+
+def _survey(system: System, reduction: Reduction, factoring: Factoring, run: Run) -> BadPrimes:
+    """Try each prime of Delta as soon as it is found."""
+    verdicts: dict[int, tuple[Fault, ...]] = {}
+    undecided: dict[int, str] = {}
+    for prime in factoring.primes():
+        try:
+            run.progress("checking primes", len(verdicts))
+            verdicts[prime] = reduction.faults(_prime(prime))
+        except (RefusalError, TimeLimitError) as error:
+            undecided[prime] = str(error)
+    reasons = [
+        f"a prime of Delta is undecided: {cause}" for cause in dict.fromkeys(undecided.values())
+    ]
+    if unfactored := factoring.unfactored:
+        digits = len(integer_text(prod(unfactored)))
+        reasons.append(f"{digits} digits of Delta were not factored in the time allowed")
+    return BadPrimes(
+        variables=system.variables,
+        seed=run.seed,
+        guarantee=Guarantee.PARTIAL if reasons else Guarantee.PROBABLE,
+        reason="; ".join(reasons) or None,
+        faults=MappingProxyType({p: verdicts[p] for p in sorted(verdicts) if verdicts[p]}),
+        delta=prod([*verdicts, *undecided, *unfactored]),
+        unfactored=tuple(unfactored),
+        undecided=tuple(sorted(undecided)),
+    )

@@ -1,0 +1,97 @@
+"""Factoring integers while the time lasts. FLINT cannot be interrupted, so steps are priced."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from flint import fmpz
+
+from zerolocus.model.run import Run
+
+# Without a deadline the allowance is in estimated seconds, so that every machine stops alike.
+_ALLOWANCE = 12.0
+_TRIAL_BOUND = 2**16
+_FIRST_BITS, _MORE_BITS = 24, 8
+
+
+class Factoring:
+    """Yields the primes of some numbers, easiest first. `unfactored` has the rest at any moment."""
+
+    def __init__(self, numbers: Iterable[fmpz], run: Run) -> None:
+        self._run, self._spent = run, 0.0
+        self._pending: dict[fmpz, int] = {}
+        """Pairwise coprime numbers, each with the size of the factors to look for next."""
+        for number in numbers:
+            self._add(number, 0)
+
+    @property
+    def unfactored(self) -> list[int]:
+        return sorted(map(int, self._pending))
+
+    def primes(self) -> Iterator[int]:
+        while self._pending:
+            number, bits = min(self._pending.items(), key=lambda item: (_seconds(*item), item))
+            if not self._affords(_seconds(number, bits)):
+                return
+            is_small = number < _TRIAL_BOUND
+            if (bits or is_small) and number.is_probable_prime():
+                del self._pending[number]
+                yield int(number)
+                continue
+            factors = _factors(number, bits)
+            del self._pending[number]
+            for factor in factors:
+                self._add(factor, max(bits + _MORE_BITS, _FIRST_BITS))
+
+    def _affords(self, seconds: float) -> bool:
+        self._spent += seconds
+        if self._run.deadline == math.inf:
+            return self._spent <= _ALLOWANCE
+        return 2 * seconds < self._run.seconds_left
+
+    def _add(self, number: fmpz, bits: int) -> None:
+        stack = [number]
+        while stack:
+            number = stack.pop()
+            known = next((k for k in self._pending if k.gcd(number) > 1), None)
+            if known is not None:
+                common = known.gcd(number)
+                del self._pending[known]
+                stack += [_without(known, common), common, _without(number, common)]
+            elif number > 1:
+                self._pending[number] = bits
+
+
+def _without(number: fmpz, factor: fmpz) -> fmpz:
+    while number % factor == 0:
+        number //= factor
+    return number
+
+
+def _factors(number: fmpz, bits: int) -> list[fmpz]:
+    """Divisors that have all the number's primes between them."""
+    if not bits:
+        smooth = number.gcd(fmpz.primorial_ui(_TRIAL_BOUND))
+        primes = [p for p, _ in smooth.factor(trial_limit=_TRIAL_BOUND)]
+        for prime in primes:
+            number = _without(number, prime)
+        return [*primes, number]
+    if _sieve_seconds(number) <= _curve_seconds(number, bits):
+        return [factor for factor, _ in number.factor()]
+    return [factor for factor, _ in number.factor_smooth(bits, 0)]
+
+
+def _seconds(number: fmpz, bits: int) -> float:
+    return min(_sieve_seconds(number), _curve_seconds(number, bits)) if bits else 0.0
+
+
+def _sieve_seconds(number: fmpz) -> float:
+    """The quadratic sieve, which finds every factor."""
+    return float(2 ** min((number.bit_length() - 180) / 10, 100))
+
+
+def _curve_seconds(number: fmpz, bits: int) -> float:
+    """A primality test, and the elliptic curve method for factors of so many bits."""
+    size = number.bit_length()
+    return float(
+        0.015 * (1 + (size / 400) ** 1.8) * 2 ** ((bits - 32) / 4) + (size / 15_000) ** 2.5
+    )
