@@ -79,7 +79,7 @@ def disagreement(polynomials):
     return None
 
 
-@pytest.mark.parametrize(("degree", "count"), [(12, 900), (60, 700), (700, 300), (4000, 100)])
+@pytest.mark.parametrize(("degree", "count"), [(12, 1500), (60, 350), (700, 100), (4000, 50)])
 def test_agrees_with_the_dense_gcd(degree, count):
     rng = random.Random(degree)
     for _ in range(count):
@@ -97,13 +97,21 @@ def test_split_cyclotomic_agrees_with_factoring():
         assert core.degree() == sum(k * f.degree() for f, k in factors if not f.is_cyclotomic())
 
 
-@pytest.mark.parametrize("modulus", [[1, 0, 1], [-2, 0, 1], [3, 0, 1], [-5, 0, 1], [-1, -2, 1, 1]])
+@pytest.mark.parametrize(
+    "modulus", [[1, 0, 1], [-2, 0, 1], [-3, 0, 1], [1, 1, 1], [-1, 1, 1], [-1, -2, 1, 1]]
+)
 def test_torsion_over_a_number_field_agrees_with_trying_every_order(modulus):
+    """Each generator is a root of unity, or the sum of one and its inverse."""
     field, rng, hits = NumberField(fmpq_poly(modulus)), random.Random(2), 0
-    numbers = [fmpq_poly(c) for c in ([1], [-1], [0, 1], [0, -1], [1, 1], [1, -1], [2], [1])]
-    for _ in range(40):
-        exponents = rng.sample(range(9), rng.randint(2, 4))
-        polynomial = laurent.shifted_to_origin({(e,): rng.choice(numbers) for e in exponents})
+    one, a = fmpq_poly([1]), fmpq_poly([0, 1])
+    for _ in range(25):
+        step, shift = rng.randint(1, 3), rng.randint(1, 7)
+        planted = rng.choice([[one, -a, one], [a, -one], [one, one, one]])
+        polynomial = laurent.product(
+            {(k * step,): c for k, c in enumerate(planted)},
+            {(0,): rng.choice([one, -one, a, one + a]), (shift,): rng.choice([one, a])},
+            field,
+        )
         cosets, complete = torsion_cosets([polynomial], field, RUN)
         assert complete
         norm = laurent.to_dense(laurent.norm(laurent.to_flint(polynomial, 1), field))

@@ -125,7 +125,7 @@ def gcd(
         nontorsion=MappingProxyType({e: laurent.text({(): c}, [generator]) for (e,), c in terms}),
         torsion=tuple(
             TorsionCoset(
-                c.exponent, c.order, c.factor and laurent.text(c.polynomial, names) or None
+                c.exponent, c.order, laurent.text(c.polynomial, names) if c.factor else None
             )
             for c in roots.torsion
         ),

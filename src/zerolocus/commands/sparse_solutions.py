@@ -169,7 +169,7 @@ class _Listing:
             local = multiplicity(self.equations, units, point, self.size, self.run)
             if local.value is None and nearby:
                 reason = (
-                    "a point that satisfies the equations of a larger piece was taken to lie on it, "
+                    "a point that meets the equations of a larger piece was taken to lie on it, "
                     f"since derivatives up to order {local.order} do not isolate it"
                 )
                 # Where a coordinate is zero, multiplicities are as large as the exponents.

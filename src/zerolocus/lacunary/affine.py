@@ -100,7 +100,10 @@ def _joined(found: list[Part], count: int, field: NumberField) -> list[Part]:
             if variable in part.units:
                 limit = _limit(part, variable, field)
                 # Only proved parts merge, since the guarantee of another speaks of one torus.
-                if limit is None or (part.piece.bound is None and limits.pop(_key(limit), None)):
+                taken = (
+                    limits.pop(_key(limit), None) if limit and part.piece.bound is None else None
+                )
+                if limit is None or taken:
                     part = part._replace(units=part.units - {variable})
             if variable not in part.zero:
                 kept.append(part)
@@ -109,7 +112,7 @@ def _joined(found: list[Part], count: int, field: NumberField) -> list[Part]:
 
 
 def _limit(part: Part, variable: int, field: NumberField) -> Part | None:
-    """What the part's equations and conditions allow at x_k = 0; None if that is plainly nothing."""
+    """What the part's polynomials allow at x_k = 0; None if that is plainly nothing."""
     equations, nonzero = ([_at_zero(p, variable) for p in group] for group in part.piece[:2])
     units = part.units - {variable}
 

@@ -4,14 +4,14 @@ It stands for the collection in the effective Zilber conjecture. Splitting a set
 hypersurface is exact, so what is found here needs no proof, and floating point will do.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations, islice
 
 import numpy as np
 from flint import acb, fmpz
 
 from zerolocus.lacunary import directions, laurent
-from zerolocus.lacunary.budget import Budget
+from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cosets import prime_powers
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
@@ -29,7 +29,10 @@ MAX_SUBTORI = 200
 """How many spaces of exponents are tried for each dimension."""
 COSET_REACH = 32
 """The norm up to which relations are sought among the exponents on a subtorus."""
+MAX_TRIED_ORDER = 6
+"""The order up to which a subtorus is translated when elimination does not name the orders."""
 
+_ELIMINATION_STEPS = 300_000
 _TOLERANCE = 1e-9
 
 TorsionCoset = list[tuple[list[int], int]]
@@ -80,7 +83,7 @@ def _characters(
     order = _common_order(sums, len(hermite), field)
     budget.spend(order ** len(hermite) // 4)
     characters = np.indices([order] * len(hermite)).reshape(len(hermite), -1)
-    root = field.modulus.numer().complex_roots()[0][0]
+    root = field.embeddings()[0]
     for part in sorted(sums, key=len):
         numbers = [embedded(c, root) for c in part.values()]
         scale = acb(sum(abs(number).mid() for number in numbers))
@@ -110,11 +113,14 @@ def _common_order(sums: list[Laurent], rank: int, field: NumberField) -> int:
     return order
 
 
-def special_fibres(lift: Lift, field: NumberField, budget: Budget) -> Iterator[list[Laurent]]:
-    """Overdetermined systems in fewer monomials, whose torsion points may carry large fibres.
+def special_cosets(
+    lift: Lift, field: NumberField, budget: Budget, is_promising: Callable[[list[int], int], bool]
+) -> Iterator[TorsionCoset]:
+    """Torsion cosets over which the lift may have large fibres.
 
-    A torsion coset of codimension t gains nothing unless more than t independent short monomials
-    of the lift are constant on it. Eliminating the other monomials leaves equations in those.
+    A coset of codimension t gains nothing unless more than t independent short monomials of the
+    lift are constant on it. Eliminating the other monomials leaves equations in those, whose
+    torsion points are found at any order. Where that costs too much, the low orders are tried.
     """
     for flat in _flats(lift):
         budget.spend(100 * lift.rank)
@@ -122,13 +128,30 @@ def special_fibres(lift: Lift, field: NumberField, budget: Budget) -> Iterator[l
         constant = short_relations(lattice.multiply(lift.basis, normals), COSET_REACH, budget.run)
         if not len(flat) < len(constant) < lift.rank:
             continue
-        turned = lift.in_basis(lattice.unimodular_completion(constant, lift.rank)[::-1])
-        first = lift.rank - len(constant)
-        for stratum in lifted_strata(turned, len(lift.polynomials), field, budget):
-            lower = [p for p in stratum.equations if leading_variable(p) >= first]
-            pulled = [turned.pull_back(laurent.from_flint(p, field)) for p in lower]
-            if len(lower) > len(flat) and all(len(equation) > 1 for equation in pulled):
-                yield pulled
+        attempt = budget.part(_ELIMINATION_STEPS)
+        try:
+            systems = [s for s in _eliminants(lift, constant, field, attempt) if len(s) > len(flat)]
+            cosets = [
+                coset for system in systems for coset in cosets_within(system, field, attempt)
+            ]
+        except OutOfBudget:
+            vector = next(filter(any, lattice.multiply(constant, lift.basis)))
+            cosets = [
+                [(vector, m)] for m in range(1, MAX_TRIED_ORDER + 1) if is_promising(vector, m)
+            ]
+        yield from cosets
+
+
+def _eliminants(
+    lift: Lift, kept: Matrix, field: NumberField, budget: Budget
+) -> Iterator[list[Laurent]]:
+    """For each stratum, its equations in the kept monomials alone."""
+    turned = lift.in_basis(lattice.unimodular_completion(kept, lift.rank)[::-1])
+    for stratum in lifted_strata(turned, len(lift.polynomials), field, budget):
+        lower = [p for p in stratum.equations if leading_variable(p) >= lift.rank - len(kept)]
+        pulled = [turned.pull_back(laurent.from_flint(p, field)) for p in lower]
+        if all(len(equation) > 1 for equation in pulled):
+            yield pulled
 
 
 def _flats(lift: Lift) -> Iterator[Matrix]:

@@ -11,6 +11,8 @@ from flint import fmpz, fmpz_poly
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.laurent import Laurent
 
+_SMALL_PERIOD = 10_000
+
 
 class Coset(NamedTuple):
     """The x for which x^exponent is a primitive root of unity of this order."""
@@ -28,7 +30,7 @@ class Coset(NamedTuple):
     @property
     def polynomial(self) -> Laurent:
         """The polynomial whose zeros are the coset."""
-        return {(e * self.exponent,): c for (e,), c in self.root_polynomial.items()}
+        return laurent.inflated(self.root_polynomial, self.exponent)
 
     def contains(self, other: Coset) -> bool:
         """Whether the other coset plainly lies in this one."""
@@ -61,7 +63,20 @@ def simplified(cosets: Iterable[Coset]) -> list[Coset]:
     for coset in [*(Coset(*pair) for pair in sorted(whole, reverse=True)), *partial]:
         if not any(other.contains(coset) for other in kept):
             kept.append(coset)
+    for coset in kept[::-1]:
+        if len(kept) > 2 and _is_covered(coset, [other for other in kept if other is not coset]):
+            kept.remove(coset)
     return sorted(kept, key=lambda coset: coset[:2])
+
+
+def _is_covered(coset: Coset, others: list[Coset]) -> bool:
+    """Whether each order that occurs in a small coset occurs in some other."""
+    period = coset.exponent * coset.order
+    if period > _SMALL_PERIOD:
+        return False
+    whole = coset._replace(factor=None)
+    roots = (Coset(1, order) for order in range(1, period + 1) if period % order == 0)
+    return all(any(c.contains(root) for c in others) for root in roots if whole.contains(root))
 
 
 def _merged(pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:

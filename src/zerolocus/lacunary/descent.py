@@ -30,7 +30,7 @@ from zerolocus.toric import lattice
 
 REACH = 128
 """The norm up to which relations among the exponents are sought."""
-MAX_STEPS = 30_000_000
+MAX_STEPS = 20_000_000
 """The work allowed for a whole system, in steps of very roughly a microsecond."""
 
 _ATTEMPT = 2_000_000
@@ -66,8 +66,7 @@ class Descent:
         if piece.bound is None and len(cell.equations) > 1:
             lift = Lift(cell.equations, lattice.identity(len(min(cell.equations[0]))), REACH)
             if lift.degree <= _SMALL_DEGREE:
-                quick = replace(self, budget=self.budget.part(_QUICK_ATTEMPT))
-                strata = quick._attempt(cell, lift) or []
+                strata = self._quick()._attempt(cell, lift) or []
                 if len(strata) == 1 and _length(plain := strata[0].cell) <= _length(cell):
                     return Piece(plain.equations, piece.nonzero + plain.nonzero)
         return piece
@@ -81,8 +80,15 @@ class Descent:
         return piece._replace(nonzero=kept)
 
     def _is_empty(self, cell: Cell) -> bool:
-        quick = replace(self, budget=self.budget.part(_QUICK_ATTEMPT), searches=False)
-        return next(quick._pieces(cell), None) is None
+        return next(self._quick()._pieces(cell), None) is None
+
+    def _quick(self) -> Descent:
+        return replace(self, budget=self.budget.part(_QUICK_ATTEMPT), searches=False)
+
+    def _wall(self, vector: list[int], order: int) -> Laurent:
+        """The hypersurface on which a monomial is a primitive root of unity of this order."""
+        wall = laurent.at_monomial(fmpz_poly.cyclotomic(order), vector)
+        return laurent.normalized(wall, self.field)
 
     def _pieces(self, given: Cell) -> Iterator[Piece]:
         cell = tidied(given, self.field, self.budget.run)
@@ -129,7 +135,7 @@ class Descent:
     def _stratified(self, cell: Cell) -> Iterator[Piece]:
         relations = Relations(cell.equations + cell.nonzero, REACH, self.budget.run)
         plain, small = relations.lift(_PLAIN_DEGREE), relations.lift(_SMALL_DEGREE)
-        # Longer relations help when they stand apart from the rest, and hinder when they are chance.
+        # Longer relations help if they stand apart from the rest; chance ones only hinder.
         is_clear = is_onto(plain) or plain.bound == REACH
         strata = self._attempt(cell, plain) if is_clear else None
         if strata is None and not (is_clear and small is plain):
@@ -192,8 +198,7 @@ class Descent:
         cell, bound, tried = stratum.cell, stratum.lift.bound, []
         try:
             for vector, order in self._candidates(stratum, finite):
-                wall = laurent.at_monomial(fmpz_poly.cyclotomic(order), vector)
-                if (wall := laurent.normalized(wall, self.field)) in tried:
+                if (wall := self._wall(vector, order)) in tried:
                     continue
                 tried.append(wall)
                 inside = list(self._pieces(cell.on(wall)))
@@ -213,17 +218,22 @@ class Descent:
     ) -> Iterator[tuple[list[int], int]]:
         """For each coset found, one monomial with its order that the cell does not yet fix."""
         # NumPy is slow to load, and most systems never get here.
-        from zerolocus.lacunary.coset_search import cosets_within, special_fibres
+        from zerolocus.lacunary.coset_search import cosets_within, special_cosets
 
-        cell, budget = stratum.cell, self.budget.part(3 * _ATTEMPT)
+        cell, budget = stratum.cell, self.budget.part(2 * _ATTEMPT)
+
+        def is_promising(vector: list[int], order: int) -> bool:
+            inside = (
+                replace(self, budget=budget)._quick()._pieces(cell.on(self._wall(vector, order)))
+            )
+            return any(len(piece.equations) < len(cell.equations) for piece in inside)
 
         def cosets() -> Iterator[list[tuple[list[int], int]]]:
             for orbit in finite.orbits if finite else []:
                 if finite and (relations := orbit.relations()):
                     yield [(vector, 1) for vector in lattice.multiply(relations, finite.basis)]
             yield from cosets_within(cell.equations, self.field, budget)
-            for system in special_fibres(stratum.lift, self.field, budget):
-                yield from cosets_within(system, self.field, budget)
+            yield from special_cosets(stratum.lift, self.field, budget, is_promising)
 
         for coset in cosets():
             for vector, order in coset:

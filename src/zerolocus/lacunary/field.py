@@ -6,8 +6,9 @@ import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from flint import fmpq_poly, fmpz, fmpz_poly, nmod_poly
+from flint import acb, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.limits import MAX_NUMBER_BITS
@@ -49,6 +50,11 @@ class NumberField:
             if height(result) > most_bits:
                 raise RefusalError(f"a power of a number has more than {most_bits} bits, the limit")
         return result
+
+    def embeddings(self) -> list[acb]:
+        """The values of the generator; a real one has no imaginary part at all."""
+        roots: list[Any] = self.modulus.numer().complex_roots()
+        return [root for root, _ in roots]
 
     def places(self, rng: random.Random, elements: Iterable[Element]) -> Iterator[Place]:
         """Unramified primes of degree one, at which the elements are integral."""

@@ -1,5 +1,6 @@
 """What follows when some of the equations leave finitely many values for their monomials."""
 
+from collections.abc import Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def _is_refuted(orbit: Orbit, lift: Lift, equations: list[Laurent], run: Run) ->
     places = orbit.field.places(run.random("refutation"), [*orbit.coordinates, *numbers.values()])
     place = next(place for place in places if all(map(place, orbit.coordinates)))
 
-    def monomial(bases: list[int], exponent: list[int] | tuple[int, ...]) -> int:
+    def monomial(bases: list[int], exponent: Sequence[int]) -> int:
         value = 1
         for base, power in zip(bases, exponent, strict=True):
             value = value * pow(base, power % (place.prime - 1), place.prime) % place.prime

@@ -127,8 +127,15 @@ def quotient(
 def at_monomial(polynomial: fmpz_poly | fmpq_poly, exponent: Sequence[int]) -> Laurent:
     """A rational polynomial in one variable, evaluated at x^exponent."""
     return {
-        tuple(k * e for e in exponent): UNITY * c for k, c in enumerate(polynomial.coeffs()) if c
+        tuple(k * e for e in exponent): UNITY * c
+        for k, c in enumerate(fmpq_poly(polynomial).coeffs())
+        if c
     }
+
+
+def inflated(polynomial: Laurent, step: int) -> Laurent:
+    """A polynomial in one variable, evaluated at x^step."""
+    return {(e * step,): c for (e,), c in polynomial.items()}
 
 
 def degree(polynomial: Laurent) -> int:

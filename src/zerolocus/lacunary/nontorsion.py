@@ -41,7 +41,8 @@ def common_divisor(
 ) -> Divisor:
     """Fold the polynomials in two at a time, which keeps each lattice small."""
     first, *others = sorted(polynomials, key=lambda p: (laurent.degree(p) > _CHEAP_DEGREE, len(p)))
-    divisor, bounds = Divisor(first, is_gcd=True), []
+    divisor = Divisor(first, is_gcd=True)
+    bounds: list[int] = []
     for done, other in enumerate(others):
         run.progress("common divisor", done, len(others))
         if len(divisor.polynomial) == 1:
@@ -85,8 +86,7 @@ def _of_pair(pair: list[Laurent], field: NumberField, run: Run, dense: bool) -> 
                 message = f"{error}, unless the degree is at most {MAX_DENSE_DEGREE}"
                 raise RefusalError(message) from None
     small, step = deflated(pair)
-    inflated = {(e * step,): c for (e,), c in field_gcd(small, field, run).items()}
-    return Divisor(inflated, is_gcd=True)
+    return Divisor(laurent.inflated(field_gcd(small, field, run), step), is_gcd=True)
 
 
 def _by_relations(pair: list[Laurent], field: NumberField, run: Run) -> Divisor:

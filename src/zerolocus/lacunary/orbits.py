@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -12,6 +12,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.field import GENERATOR, UNITY, Element, NumberField, height
+from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.triangular import Stratum, coefficients, leading_variable
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
@@ -27,9 +28,9 @@ class Orbit:
     """The image of the generator of the coefficient field."""
 
     def number(self, coefficient: Element) -> Element:
-        return coefficient(self.generator) % self.field.modulus  # type: ignore[no-any-return]
+        return coefficient(self.generator) % self.field.modulus
 
-    def monomial(self, exponent: list[int] | tuple[int, ...]) -> Element:
+    def monomial(self, exponent: Sequence[int]) -> Element:
         value = UNITY
         for base, power in zip(self.coordinates, exponent, strict=True):
             if power:
@@ -43,10 +44,6 @@ class Orbit:
             total += number * self.monomial(list(map(int, exponent)))
         return total % self.field.modulus
 
-    def embeddings(self) -> list[acb]:
-        """The values of the field's generator; a real one has no imaginary part at all."""
-        return [root for root, _ in self.field.modulus.numer().complex_roots()]
-
     @property
     def height(self) -> int:
         """Bits that evaluating a coordinate can lose, roughly."""
@@ -59,7 +56,7 @@ class Orbit:
         size = len(self.coordinates)
         bits = 2 * _RELATION_BITS * (size + 1)
         with ctx.workprec(2 * bits + self.height):
-            root = self.embeddings()[0]
+            root = self.field.embeddings()[0]
             logs = [logarithm(embedded(element, root)) for element in self.coordinates]
             columns = [(z.real, z.imag) for z in (*logs, acb(0, 2 * arb.pi()))]
             scaled = [[(x * 2**bits).mid().floor().unique_fmpz() for x in pair] for pair in columns]
@@ -72,7 +69,7 @@ class Orbit:
 
 
 def embedded(element: Element, root: acb) -> acb:
-    return acb_poly(element)(root)  # type: ignore[no-any-return]
+    return acb_poly(element)(root)
 
 
 def logarithm(number: acb) -> acb:
@@ -90,7 +87,9 @@ def orbits(stratum: Stratum, size: int, field: NumberField, budget: Budget) -> l
 
 def _extended(orbit: Orbit, equation: fmpq_mpoly, budget: Budget) -> Iterator[Orbit]:
     variable = leading_variable(equation)
-    fibre = {(k,): orbit.value(part) for k, part in coefficients(equation, variable).items()}
+    fibre: Laurent = {
+        (k,): orbit.value(part) for k, part in coefficients(equation, variable).items()
+    }
     if not fibre[max(fibre)]:
         return
     fibre = laurent.shifted_to_origin(laurent.collect(fibre.items()))
@@ -103,7 +102,7 @@ def _extended(orbit: Orbit, equation: fmpq_mpoly, budget: Budget) -> Iterator[Or
 
 
 def _roots(
-    polynomial: laurent.Laurent, field: NumberField, budget: Budget
+    polynomial: Laurent, field: NumberField, budget: Budget
 ) -> Iterator[tuple[NumberField, Element, Element]]:
     """For each irreducible factor a field, with the old generator and a root in it."""
     degree = laurent.degree(polynomial)
@@ -121,7 +120,7 @@ def _roots(
 
 
 def _roots_by_norm(
-    polynomial: laurent.Laurent, field: NumberField
+    polynomial: Laurent, field: NumberField
 ) -> Iterator[tuple[NumberField, Element, Element]]:
     """Each factor of the norm is the product of T - z - s * a over one orbit of pairs (z, a).
 

@@ -96,12 +96,12 @@ class Family:
         """At the current precision; the generator I of Gaussian numbers keeps its meaning."""
         numerators, denominator = self._inverse
         hermite = lattice.hermite_basis(lattice.transpose(self.basis))
-        for root in self.orbit.embeddings():
+        for root in self.orbit.field.embeddings():
             if embedded(self.orbit.generator, root).imag < 0:
                 continue
             values = [embedded(element, root) for element in self.orbit.coordinates]
             moduli = [abs(value).log() for value in values]
-            sizes = [_combination(row, moduli) / denominator for row in numerators]
+            sizes = [arb(_combination(row, moduli)) / denominator for row in numerators]
             for branch in product(*(range(row[k]) for k, row in enumerate(hermite))):
                 angles = [
                     _half_turns(value) + 2 * k for value, k in zip(values, branch, strict=True)
@@ -114,7 +114,7 @@ class Family:
                 )
 
     def clusters(self, polynomial: Laurent) -> list[tuple[Exponent, Element]]:
-        """The polynomial at these points as a sum of nonzero numbers of the orbit times monomials."""
+        """The polynomial at these points, as monomials times nonzero numbers of the orbit."""
         hermite, transform = lattice.hermite_form(self.basis)
         sums: list[tuple[Exponent, Exponent, list[int], Element]] = []
         for exponent, c in polynomial.items():

@@ -174,7 +174,7 @@ def _congruent_part(basis: Matrix, values: list[int], prime: int) -> Matrix:
     scale = 1 << 40
     rows = [[*row, scale * value] for row, value in zip(basis, values, strict=True)]
     rows.append([0] * len(basis[0]) + [scale * prime])
-    reduced = fmpz_mat(rows).lll(delta=0.9).tolist()
+    reduced = fmpz_mat(rows).lll(False, 0.9).tolist()
     while sum(bool(row[-1]) for row in reduced) > 1:
         reduced = fmpz_mat([[*row[:-1], scale * row[-1]] for row in reduced]).lll().tolist()
     return [list(map(int, row[:-1])) for row in reduced if not row[-1]]

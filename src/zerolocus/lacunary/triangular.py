@@ -11,10 +11,11 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import islice, repeat
 from typing import NamedTuple
 
-from flint import fmpq_mpoly, nmod_poly
+from flint import fmpq, fmpq_mpoly, nmod_poly
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.budget import Budget
@@ -41,7 +42,7 @@ def leading_variable(polynomial: fmpq_mpoly) -> int:
 
 def coefficients(polynomial: fmpq_mpoly, variable: int) -> dict[int, fmpq_mpoly]:
     """The nonzero coefficient of each power of a variable."""
-    parts: dict[int, dict[tuple[int, ...], object]] = {}
+    parts: dict[int, dict[tuple[int, ...], fmpq]] = {}
     for e, c in polynomial.terms():
         parts.setdefault(int(e[variable]), {})[(*e[:variable], 0, *e[variable + 1 :])] = c
     return {power: polynomial.context().from_dict(terms) for power, terms in parts.items()}
@@ -85,7 +86,7 @@ class Stratifier:
         if key not in self._known_factors:
             degree = int(polynomial.total_degree())
             self._budget.spend(
-                100 + (_size(polynomial) + degree) * degree // 2 + 10 * len(polynomial)
+                300 + (_size(polynomial) + degree) * degree // 2 + 10 * len(polynomial)
             )
             found = [f for f, _ in polynomial.factor()[1] if len(f) > 1]
             kept = [f for f in found if leading_variable(f) < self._count]
@@ -189,7 +190,9 @@ class Stratifier:
         places = islice(self._field.places(rng, elements), _SAMPLES)
         if any(self._has_point(stratum, place, rng) for place in places):
             return False
-        return self._covers(*stratum)
+        chain, nonzero = stratum
+        is_plain = any(not reduce(self.remainder, reversed(chain), factor) for factor in nonzero)
+        return is_plain or self._covers(chain, nonzero)
 
     def _has_point(self, stratum: Stratum, place: Place, rng: random.Random) -> bool:
         point = [rng.randrange(1, place.prime) for _ in range(self._count)] + [place.root]
@@ -203,7 +206,7 @@ class Stratifier:
             return sum(terms) % place.prime
 
         for equation in stratum.equations:
-            self._budget.spend(10 * len(equation))
+            self._budget.spend(100 + 10 * len(equation))
             variable = leading_variable(equation)
             values = {k: value(part) for k, part in coefficients(equation, variable).items()}
             fibre = nmod_poly([values.get(k, 0) for k in range(max(values) + 1)], place.prime)
@@ -226,7 +229,7 @@ class Stratifier:
             rest = [f for f in factors if f != higher]
             return self._covers_with(chain, rest, higher, leading_variable(higher))
         # A fibre is covered when the equation divides a power of the product.
-        power = top.context().gen(variable)
+        power = self.remainder(top.context().gen(variable), top)
         for factor in involved:
             power = self._product(power, factor, chain)
         for _ in range((int(top.degrees()[variable]) - 1).bit_length()):

@@ -46,7 +46,7 @@ def common_roots(
         cosets, complete = simplified(own + more), complete and more_complete
     part = laurent.normalized(without_torsion(part, field, run, own if cosets else []), field)
     return Roots(
-        {(e * step,): c for (e,), c in part.items()},
+        laurent.inflated(part, step),
         [coset._replace(exponent=coset.exponent * step) for coset in cosets],
         divisor.bound,
         complete,
