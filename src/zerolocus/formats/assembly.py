@@ -6,16 +6,21 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from zerolocus.formats.tokens import is_name, natural_order
+from zerolocus.formats.tokens import as_product, natural_order
 from zerolocus.model.builder import UNIT, Builder, Value
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_NUMBER_BITS, MAX_VARIABLES
-from zerolocus.model.numbers import ONE, Gaussian, Number, parts
+from zerolocus.model.numbers import ONE, Gaussian, Number, height, parts
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Power, Product
 from zerolocus.model.system import System
 
 _MAX_CHARACTERISTIC_BITS = 2048
+MAX_DENOMINATORS = 5_000
+# Short text can ask for long numbers over and over, as in 9^999999 + 9^999998 + ...
+MAX_COMPUTED_BITS = 2**30
+_FREE_BITS = 4096
+_SHORT_SUM = 16
 
 
 class Quotient(NamedTuple):
@@ -37,11 +42,14 @@ class Assembly:
         self.inputs: dict[str, Value] = {}
         self.steps: dict[str, Quotient] = {}
         self.equations: list[Value] = []
+        self.positional_width: int | None = None
+        """How many exponents the objects have that do not name their variables."""
         self._nonzero: dict[int, Value] = {}
+        self._bits_left = MAX_COMPUTED_BITS
 
     def declare_variables(self, names: Sequence[str]) -> None:
         self._declare(names)
-        self.variables = list(names)
+        self.variables = [*(self.variables or ()), *names]
 
     def declare_parameters(self, names: Sequence[str]) -> None:
         self._declare(names)
@@ -58,13 +66,18 @@ class Assembly:
             )
         if characteristic and (characteristic < 0 or not fmpz(characteristic).is_probable_prime()):
             raise InputError(f"the characteristic must be 0 or a prime, not {characteristic}")
+        if self.characteristic not in (0, characteristic):
+            raise InputError(
+                f"the characteristic is given as both {self.characteristic} and {characteristic}"
+            )
         self.characteristic = characteristic
 
     def _declare(self, names: Sequence[str]) -> None:
         for name in names:
-            if not is_name(name):
-                raise InputError(f"{name!r} is not a name: use a letter, then letters, digits or _")
-            if name in self.inputs:
+            # SymPy's names need not be ours: x_{1} and \theta are common.
+            if not name.strip() or not name.isprintable():
+                raise InputError(f"{name!r} cannot be the name of a variable")
+            if self.knows(name):
                 raise InputError(f"{name} is declared twice")
             self._new_input(name)
 
@@ -77,11 +90,17 @@ class Assembly:
         return name in self.inputs or name in self.steps
 
     def symbol(self, name: str) -> Quotient:
-        if name in self.steps:
-            return self.steps[name]
+        return self.steps.get(name) or self.foreign_symbol(name)
+
+    def foreign_symbol(self, name: str) -> Quotient:
+        """An input, as an object names it: never a step."""
         if name not in self.inputs:
             if self.variables is not None:
-                raise InputError(f"{name} is not among the variables ({', '.join(self.variables)})")
+                factors = as_product(name, self.inputs)
+                raise InputError(
+                    f"{name} is not among the variables ({', '.join(self.variables)})"
+                    + (f": for a product, write {'*'.join(factors)}" if factors else "")
+                )
             self._declare([name])
         return Quotient(self.inputs[name])
 
@@ -100,6 +119,19 @@ class Assembly:
                 raise InputError(f"{number} has no value modulo {self.characteristic}")
         return Quotient(Value(number))
 
+    def charge(self, bits: int) -> None:
+        """Count a long number that was computed rather than read."""
+        if bits > _FREE_BITS:
+            self._bits_left -= bits
+            if self._bits_left < 0:
+                raise RefusalError(
+                    f"the numbers to compute have more than {MAX_COMPUTED_BITS} bits, the limit"
+                )
+
+    def credit(self, bits: int) -> None:
+        """Long numbers that the input spells out may be worked with in proportion."""
+        self._bits_left += 64 * bits
+
     def add(self, terms: Sequence[Quotient]) -> Quotient:
         if len(terms) == 1:
             return terms[0]
@@ -108,15 +140,34 @@ class Assembly:
             for node, power in term.denominator.items():
                 common[node] = max(power, common.get(node, 0))
         if not common:
-            return Quotient(self.builder.add(term.numerator for term in terms))
+            return Quotient(self._sum([term.numerator for term in terms]))
+        if len(common) > _SHORT_SUM and len(terms) > 2:
+            # In halves, or every term would be multiplied by every denominator.
+            half = len(terms) // 2
+            return self.add([self.add(terms[:half]), self.add(terms[half:])])
         numerators = [
             self._times(numerator, ((k, e - denominator.get(k, 0)) for k, e in common.items()))
             for numerator, denominator in terms
         ]
-        return Quotient(self.builder.add(numerators), common)
+        return Quotient(self._sum(numerators), common)
+
+    def _sum(self, values: list[Value]) -> Value:
+        """Like terms are added in pairs, since a running sum of fractions grows with each one."""
+        alike: dict[int, list[Number]] = {}
+        for coefficient, node in values:
+            alike.setdefault(node, []).append(coefficient)
+        return self.builder.add(Value(self._total(row), node) for node, row in alike.items())
+
+    def _total(self, numbers: list[Number]) -> Number:
+        while len(numbers) > 1:
+            pairs = [a + b for a, b in zip(numbers[::2], numbers[1::2], strict=False)]
+            self.charge(sum(bits for bits in map(height, pairs) if bits > _FREE_BITS))
+            numbers = pairs + numbers[2 * len(pairs) :]
+        return numbers[0]
 
     def negate(self, value: Quotient) -> Quotient:
         (coefficient, node), denominator = value
+        self.charge(height(coefficient))
         return Quotient(Value(-coefficient, node), denominator)
 
     def subtract(self, left: Quotient, right: Quotient) -> Quotient:
@@ -129,7 +180,9 @@ class Assembly:
             for node, power in right.denominator.items():
                 merged[node] = merged.get(node, 0) + power
             denominator = merged
-        return Quotient(self.builder.multiply(left.numerator, right.numerator), denominator)
+        product = self.builder.multiply(left.numerator, right.numerator)
+        self.charge(height(product.coefficient))
+        return Quotient(product, denominator)
 
     def invert(self, value: Quotient) -> Quotient:
         coefficient, node = value.numerator
@@ -138,6 +191,8 @@ class Assembly:
         factors = self._factors(node)
         for factor in factors:
             self._nonzero[factor] = Value(ONE, factor)
+        if len(self._nonzero) > MAX_DENOMINATORS:
+            raise RefusalError(f"there are more than {MAX_DENOMINATORS} denominators, the limit")
         scale = self.constant(ONE / coefficient).numerator
         return Quotient(self._times(scale, value.denominator.items()), factors)
 
@@ -155,7 +210,10 @@ class Assembly:
         if exponent < 0:
             base, exponent = self.invert(base), -exponent
         denominator = {k: e * exponent for k, e in base.denominator.items()} if exponent else {}
-        return Quotient(self.builder.power(base.numerator, exponent), denominator)
+        value = self.builder.power(base.numerator, exponent)
+        self.charge(height(value.coefficient) + exponent.bit_length())
+        self.charge(sum(map(int.bit_length, denominator.values())))
+        return Quotient(value, denominator)
 
     def integer(self, value: int) -> Quotient:
         return Quotient(Value(fmpq(value)))
@@ -179,6 +237,7 @@ class Assembly:
                 if operand not in waiting:
                     heapq.heappush(order, -operand)
                 share = power * step.exponent if isinstance(step, Power) else power
+                self.charge(share.bit_length())
                 waiting[operand] = waiting.get(operand, 0) + share
         return factors
 
@@ -205,7 +264,7 @@ class Assembly:
 
     def system(self, order: Sequence[str] | None = None) -> System:
         """The finished system: variables as declared, else in this order, else in natural order."""
-        if not self.equations and self.variables is None:
+        if not self.equations and not self.variables:
             raise InputError("there is no equation")
         variables = self.variables or order or sorted(self.unknowns, key=natural_order)
         if not variables:

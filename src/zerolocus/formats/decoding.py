@@ -7,10 +7,10 @@ from typing import BinaryIO
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_INPUT_BYTES
 
+_CHUNK_BYTES = 2**22
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -25,9 +25,11 @@ def read_file(path: Path) -> str:
 
 
 def read_stream(stream: BinaryIO) -> str:
-    data = stream.read(MAX_INPUT_BYTES + 1)
-    check_size(len(data))
-    return decode(data)
+    data = bytearray()
+    while chunk := stream.read(_CHUNK_BYTES):
+        data += chunk
+        check_size(len(data))
+    return decode(bytes(data))
 
 
 def check_size(size: int) -> None:
@@ -36,22 +38,37 @@ def check_size(size: int) -> None:
 
 
 def decode(data: bytes) -> str:
-    for encoding in _candidates(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252")
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"this {encoding.upper()} text is damaged or cut short") from None
+        # Line by line: one old byte in a comment must not garble the UTF-8 of the equations.
+        text = "".join(map(_decode_line, data.removeprefix(codecs.BOM_UTF8).splitlines(True)))
+    text = text.rstrip("\0")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("this is not plain text: it holds a NUL byte", line)
+    return text
 
 
-def _candidates(data: bytes) -> list[str]:
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        code, mark, comment = line.partition(b"#")
+        if mark and code:
+            return _decode_line(code) + _decode_line(mark + comment)
+        return line.decode("cp1252", "replace")
+
+
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
-    head = data[:4096]
+            return encoding
+    head = data[:4096].rstrip(b"\0")
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if 4 * max(even, odd) > len(head):
-        return ["utf-16-le" if odd > even else "utf-16-be"]
-    return ["utf-8", "cp1252"]
+    if 4 * max(even, odd) >= len(head) > 0:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

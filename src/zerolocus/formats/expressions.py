@@ -4,14 +4,21 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from zerolocus.formats.assembly import Assembly, Quotient
-from zerolocus.formats.tokens import SUPERSCRIPTS, Text, Token
+from zerolocus.formats.tokens import FUNCTIONS, RAISED_LETTERS, SUPERSCRIPTS, Text, Token
 from zerolocus.model.errors import InputError, RefusalError
-from zerolocus.model.limits import MAX_NESTING
-from zerolocus.model.numbers import IMAGINARY_UNIT, parse_rational
+from zerolocus.model.limits import MAX_NESTING, MAX_NUMBER_BITS
+from zerolocus.model.numbers import IMAGINARY_UNIT, height, parse_rational
 
-_FUNCTION = re.compile(r"(a|arc)?(sin|cos|tan|cot)h?|abs|conj|exp|ln|log|max|min|sqrt", re.I)
+_FUNCTION = re.compile(FUNCTIONS, re.I)
+_ARGUMENT = re.compile(
+    rf"(?:[{SUPERSCRIPTS}⁻]+|\^-?[0-9]+|\*\*[0-9]+)?(?:[^\S\n]*+[(\[]|[^\S\n]++\w)"
+)
+_EQUATION_NUMBER = re.compile(r"\([0-9]{1,3}\)[^\S\n]*+(?:[\n,;]|\Z)")
+_RAISED_LETTER = re.compile(f"[{RAISED_LETTERS}]")
+_LONGEST_NUMBER = MAX_NUMBER_BITS * 3 // 10
 _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
 _COMPARISONS = {"<", ">", "<=", ">=", "≤", "≥", "!=", "≠"}
 
@@ -53,7 +60,9 @@ class ExpressionReader:
         self.imaginary_units = imaginary_units
         self.introduced: dict[str, Token] = {}
         """Where each undeclared name first stands."""
-        self.exponent_letters: dict[str, Token] = {}
+        self.imaginary_unit: Token | None = None
+        """Where it first stands."""
+        self._exponent_letters: dict[str, Token] = {}
         """The first number like 2e-3, by the name that it could also contain."""
         self._numbers: dict[str, Quotient] = {}
         self._offset = 0
@@ -76,6 +85,16 @@ class ExpressionReader:
         except (InputError, RefusalError) as error:
             raise _placed(error, self.text, self._offset) from None
 
+    def reject_exponent_letters(self) -> None:
+        """Once all names are known: 2e-3 is ambiguous beside a variable e."""
+        for name, token in self._exponent_letters.items():
+            if self.assembly.knows(name):
+                raise self.text.error(
+                    f"{token} could be one number or a product with {name}: write the '*', or the "
+                    "number as a power of 10",
+                    token.offset,
+                )
+
     def _read(self, tokens: list[Token]) -> Quotient:
         stack = [_Sum()]
         operand: Quotient | None = None
@@ -83,7 +102,7 @@ class ExpressionReader:
             self._offset = token.offset
             kind, current = token.kind, stack[-1]
             if operand is not None and kind in ("name", "(", "number"):
-                self._check_juxtaposition(tokens[position - 1], token, current)
+                self._check_juxtaposition(tokens, position, current)
                 self._end_factor(current, operand)
                 operand = None
             if operand is None:
@@ -107,6 +126,8 @@ class ExpressionReader:
                     raise InputError("this ')' closes nothing")
                 operand = self._end_sum(stack.pop(), operand)
             else:
+                if kind == "/" and current.bases:
+                    _check_fractional_exponent(tokens[position - 1 : position + 2])
                 self._operator(token, current, operand)
                 operand = None
         if operand is None:
@@ -155,43 +176,73 @@ class ExpressionReader:
         name = token.text
         if not self.assembly.knows(name):
             if name in self.imaginary_units:
+                self.imaginary_unit = self.imaginary_unit or token
                 return self.assembly.constant(IMAGINARY_UNIT)
-            if _FUNCTION.fullmatch(name) and self._opens_bracket(token):
+            if _FUNCTION.fullmatch(name) and _ARGUMENT.match(self.text.content, token.end):
                 raise InputError(f"not polynomial: {name}(...) is a function")
             self.introduced[name] = token
         return self.assembly.symbol(name)
 
-    def _opens_bracket(self, token: Token) -> bool:
-        return self.text.content[token.end : token.end + 20].lstrip(" ").startswith(("(", "["))
-
     def _number(self, token: Token) -> Quotient:
         value = self._numbers.get(token.text)
         if value is None:
-            value = self._numbers[token.text] = self.assembly.constant(parse_rational(token.text))
+            if len(token.text) > _LONGEST_NUMBER:
+                raise RefusalError(f"a number has more than {_LONGEST_NUMBER} digits, the limit")
+            number = parse_rational(token.text)
+            self.assembly.credit(4 * len(token.text) if len(token.text) > 100 else 0)
+            self.assembly.charge(height(number))
+            value = self._numbers[token.text] = self.assembly.constant(number)
             letter = token.text.lstrip("0123456789.")
             if letter:
-                self.exponent_letters.setdefault(letter[0] if letter[1] in "+-" else letter, token)
+                self._exponent_letters.setdefault(letter[0] if letter[1] in "+-" else letter, token)
         return value
 
-    def _check_juxtaposition(self, before: Token, token: Token, current: _Sum) -> None:
+    def _check_juxtaposition(self, tokens: list[Token], position: int, current: _Sum) -> None:
         """A product needs no `*` only where it can mean nothing else, as in 2x and (x + 1)y."""
-        if "\n" in self.text.content[before.end : token.offset]:
+        before, token = tokens[position - 1 : position + 1]
+        gap = self.text.content[before.end : token.offset]
+        if "\n" in gap or (gap and self._could_separate(gap, tokens, position)):
             raise InputError(f"an operator or a separator is missing before {token}")
         if before.kind == "name" and token.kind == "(":
             raise InputError(
                 f"{before.text}(...) could be a function or a product: write {before.text}*(...)"
             )
-        if token.kind == "number" or before.kind == "name":
+        is_declared = self.assembly.variables is not None and self.assembly.knows(token.text)
+        if token.kind == "number" or (before.kind == "name" and not is_declared):
             raise InputError(
                 f"an operator is missing between {before} and {token}; "
                 "if this line is a title or a remark, start it with '#'"
             )
+        opens_with_number = position == 3 and tokens[0].kind == "(" and tokens[1].text.isdigit()
+        if gap and (opens_with_number or _EQUATION_NUMBER.match(self.text.content, token.offset)):
+            raise InputError("a number in brackets could label the equation: drop it, or write '*'")
         if current.dividing:
             raise InputError(
                 f"{token} could multiply the fraction or its denominator: write 1/2*x or 1/(2*x)"
             )
         if before.kind == "number" and token.text.startswith("_"):
             raise InputError("write numbers without '_' between their digits")
+
+    def _could_separate(self, gap: str, tokens: list[Token], position: int) -> bool:
+        """Whether the gap parts two equations on one line, as in `x^2-1<tab>y-2`."""
+        if len(gap) == 1 and gap != "\t" and tokens[position - 1].text != "1":
+            return False
+        nearby = tokens[max(position - 20, 0) : position + 20]
+        content = self.text.content
+        gaps = [content[a.end : b.offset] for a, b in pairwise(nearby) if b.kind in ("+", "-", "=")]
+        return len(gaps) > 1 and max(map(_width, gaps)) < _width(gap)
+
+
+def _width(gap: str) -> int:
+    return len(gap.replace("\t", "    "))
+
+
+def _check_fractional_exponent(tokens: list[Token]) -> None:
+    if len(tokens) == 3 and tokens[0].text == "1" and tokens[2].kind == "number":
+        raise InputError(
+            f"^1/{tokens[2].text[:20]} could be a root, which is not polynomial: if it is not, "
+            "leave out the '^1'"
+        )
 
 
 def _unexpected(token: Token, wanted: str) -> str:
@@ -201,4 +252,10 @@ def _unexpected(token: Token, wanted: str) -> str:
         return f"group with round brackets, not {token}"
     if token.kind == "√":
         return "not polynomial: a square root"
+    if _RAISED_LETTER.fullmatch(token.kind):
+        return "not polynomial: an exponent must be an integer, not an unknown"
+    if token.kind == "%":
+        return "found '%', but a remark starts with '#'"
+    if token.kind == "\ufffd":
+        return "this character is not in UTF-8 or Windows-1252: save the file as UTF-8"
     return f"expected {wanted}, found {token}"

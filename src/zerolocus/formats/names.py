@@ -16,8 +16,8 @@ _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,59}")
 _BERTINI_RESERVED = re.compile(f"{BERTINI_KEYWORDS}|{FUNCTIONS}|config|input|end|i|e|pi", re.I)
 # Singular reserves hundreds of words, more with each release, but none of these shapes.
 _SINGULAR_FREE = re.compile(
-    r"[A-Za-z]|.*[0-9_]|[A-Za-z]_.*|alpha|beta|gamma|delta|epsilon|theta|lambda|mu|rho|sigma|tau"
-    r"|phi|psi|omega"
+    r"([A-Za-z]|alpha|beta|gamma|delta|epsilon|theta|lambda|mu|rho|sigma|tau|phi|psi|omega)"
+    r"([0-9]*|_.*)|[A-Za-z]{2,3}[0-9]+|.*_[0-9]*"
 )
 _IS_SAFE: dict[str, Callable[[str], object]] = {
     "zerolocus": is_name,

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from typing import NamedTuple
 
+from zerolocus.formats.ambiguity import Doubts
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.expressions import ExpressionReader, located
 from zerolocus.formats.statements import statements
@@ -11,40 +12,62 @@ from zerolocus.formats.tokens import NAME, Text, Token, split
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import parse_rational
 
-_HEADER = re.compile(
-    rf"^[^\S\n]*(?P<key>[^\W\d]\w*)[^\S\n]*:(?!=)"
-    rf"(?P<value>.*(?:(?<=,)\n(?:[^\S\n]*{NAME}[^\S\n]*,)*[^\S\n]*(?:{NAME})?[^\S\n]*$)*)",
-    re.MULTILINE,
-)
+_HEADER = re.compile(r"^[^\S\n]*+(?P<key>[^\W\d]\w*+)[^\S\n]*+:(?!=)(?P<value>.*)", re.MULTILINE)
+_MORE_NAMES = re.compile(rf"\s*+(?:{NAME}[^\S\n]*+[,;]?[^\S\n]*+)++$", re.MULTILINE)
+_NEXT_LINE = re.compile(r"\s*+\S.*")
 _KEYS = ("variables", "parameters", "characteristic", "nonzero", "algebraic")
-_CONSTANTS = {"pi", "Pi", "PI", "π", "inf", "Inf", "oo", "nan", "NaN"}
+
+
+class _Header(NamedTuple):
+    key: Token
+    start: int
+    """Of the value, which ends at `end`."""
+    end: int
+
+
+def _find_headers(content: str) -> list[_Header]:
+    headers: list[_Header] = []
+    for found in _HEADER.finditer(content):
+        key = Token("name", found["key"].lower(), found.start("key"))
+        start, end = found.span("value")
+        last = found["value"].rstrip()[-1:]
+        while more := _continuation(content, key.text, last, end):
+            end, last = more.end(), more[0].rstrip()[-1:]
+        headers.append(_Header(key, start, end))
+    return headers
+
+
+def _continuation(content: str, key: str, last: str, end: int) -> re.Match[str] | None:
+    """The next line, if it plainly belongs to a header whose last character so far is `last`."""
+    if key in ("variables", "parameters"):
+        return _MORE_NAMES.match(content, end) if last in ("", ",") else None
+    line = _NEXT_LINE.match(content, end) if last and last in "+-*/^(" else None
+    return line if line and ":" not in line[0] else None
 
 
 class NativeReader:
-    """Read in three passes, so that the strings of a list can share their headers."""
+    """Read in passes, so that the strings of a list can share their headers."""
 
     def __init__(self, text: Text, assembly: Assembly) -> None:
         text.blank_comments("#")
         self.text = text
         self.assembly = assembly
         self.expressions = ExpressionReader(text, assembly)
-        self._headers = list(_HEADER.finditer(text.content))
-        self._lone_names: list[Token] = []
-        self.name_counts: Counter[str] = Counter()
+        self.doubts = Doubts(text, assembly)
+        self._headers = _find_headers(text.content)
 
     def read_headers(self) -> None:
-        for header in self._headers:
-            key = header["key"].lower()
-            with located(self.text, header.start("key")):
-                if key not in _KEYS:
+        for key, start, end in self._headers:
+            with located(self.text, key.offset):
+                if key.text not in _KEYS:
                     raise InputError(
-                        f"unknown header {header['key'][:30]!r}: the headers are "
-                        f"{', '.join(_KEYS)}, and a remark starts with '#'"
+                        f"unknown header {key}: the headers are {', '.join(_KEYS)}, and a title "
+                        "or a remark starts with '#'"
                     )
-                tokens = [t for t in self.text.tokens(*header.span("value")) if t.kind != "\n"]
+                tokens = [t for t in self.text.tokens(start, end) if t.kind != "\n"]
                 if not split(tokens, ",;"):
-                    raise InputError(f"nothing follows '{key}:'")
-                self._read_header(key, tokens)
+                    raise InputError(f"nothing follows '{key.text}:'")
+                self._read_header(key.text, tokens)
 
     def _read_header(self, key: str, tokens: list[Token]) -> None:
         assembly = self.assembly
@@ -85,61 +108,47 @@ class NativeReader:
         self.assembly.declare_algebraic(system.variables[0], minimal)
 
     def read_body(self) -> None:
-        starts = [0, *(header.end() for header in self._headers)]
-        ends = [*(header.start() for header in self._headers), len(self.text.content)]
+        content = self.text.content
+        starts = [0, *(header.end for header in self._headers)]
+        ends = [*(header.key.offset for header in self._headers), len(content)]
         for start, end in zip(starts, ends, strict=True):
-            for statement in statements(self.text, self.text.tokens(start, end)):
+            for statement in statements(self.text, _unwrapped(self.text.tokens(start, end))):
                 self._read_statement(statement)
-        for header in self._headers:
-            if header["key"].lower() == "nonzero":
-                for condition in statements(self.text, self.text.tokens(*header.span("value"))):
+
+    def read_conditions(self) -> None:
+        for key, start, end in self._headers:
+            if key.text == "nonzero":
+                for condition in statements(self.text, self.text.tokens(start, end)):
                     with located(self.text, condition[0].offset):
-                        value = self.expressions.expression(condition)
-                        self.assembly.add_nonzero(value)
+                        self.assembly.add_nonzero(self.expressions.expression(condition))
 
     def _read_statement(self, tokens: list[Token]) -> None:
         first = tokens[0]
-        self.name_counts.update(token.text for token in tokens if token.kind == "name")
+        self.doubts.note(tokens)
         if len(tokens) > 2 and first.kind == "name" and tokens[1].kind == ":=":
             value = self.expressions.expression(tokens[2:])
             with located(self.text, first.offset):
+                if first.text == "I" and self.expressions.imaginary_unit:
+                    raise InputError("I is already used as the imaginary unit")
                 self.assembly.define(first.text, value)
-            return
-        self.assembly.add_equation(self.expressions.equation(tokens))
-        if len(tokens) == 1 and first.kind == "name":
-            self._lone_names.append(first)
+        else:
+            self.assembly.add_equation(self.expressions.equation(tokens))
 
-    def reject_ambiguous_names(self, name_counts: Counter[str]) -> None:
-        """Undeclared names that more likely mean something else than a new variable."""
-        assembly = self.assembly
-        declare = "if it is a variable, list it in a 'variables:' header"
-        unknowns = len(assembly.unknowns)
-        for name, token in self.expressions.introduced.items():
-            cause = None
-            if name in _CONSTANTS:
-                cause = f"{name} is not a rational number: write a decimal, or, {declare}"
-            elif (
-                name in ("i", "j")
-                and unknowns > len(assembly.equations)
-                and self._follows_digit(token)
-            ):
-                cause = f"{name} could mean the imaginary unit, which is written I; {declare}"
-            elif factors := _as_product(name, assembly.inputs):
-                cause = f"{name} could mean {'*'.join(factors)}: write the '*', or, {declare}"
-            elif token in self._lone_names and name_counts[name] == 1 and _is_word(name):
-                cause = f"{name} could be a title: start the line with '#', or write {name} = 0"
-            if cause:
-                raise self.text.error(cause, token.offset)
-        for name, token in self.expressions.exponent_letters.items():
-            if assembly.knows(name):
-                raise self.text.error(
-                    f"{token} could be one number or a product with {name}: write the '*', or the "
-                    "number as a power of 10",
-                    token.offset,
-                )
+    def reject_ambiguity(self, name_counts: Counter[str]) -> None:
+        self.doubts.check(self.expressions.introduced, name_counts)
+        self.doubts.check_imaginary_unit(self.expressions.imaginary_unit)
+        self.expressions.reject_exponent_letters()
 
-    def _follows_digit(self, token: Token) -> bool:
-        return self.text.content[token.offset - 1 : token.offset].isdigit()
+
+def _unwrapped(tokens: list[Token]) -> list[Token]:
+    """Without the [...] or {...} in which computer algebra systems print a list."""
+    ends = (k for k, token in enumerate(tokens) if token.kind not in ("\n", ";"))
+    first = next(ends, None)
+    if first is None or tokens[first].kind not in ("[", "{"):
+        return tokens
+    last = max(ends, default=first)
+    is_list = tokens[first].kind + tokens[last].kind in ("[]", "{}")
+    return tokens[first + 1 : last] if is_list else tokens
 
 
 def read_names(text: Text, tokens: list[Token]) -> list[str]:
@@ -151,17 +160,3 @@ def read_names(text: Text, tokens: list[Token]) -> list[str]:
 
 def _without_end(tokens: list[Token]) -> list[Token]:
     return tokens[:-1] if tokens[-1].kind in (",", ";") else tokens
-
-
-def _is_word(name: str) -> bool:
-    return sum(letter.isalpha() for letter in name) > 3
-
-
-def _as_product(name: str, names: Collection[str]) -> list[str] | None:
-    """The name as two or more other names run together, if it is."""
-    splits: dict[int, list[str]] = {0: []}
-    for end in range(1, min(len(name), 40) + 1):
-        for start in list(splits):
-            if name[start:end] in names and end - start < len(name):
-                splits.setdefault(end, [*splits[start], name[start:end]])
-    return splits.get(len(name))

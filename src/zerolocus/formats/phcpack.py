@@ -1,6 +1,7 @@
 """PHCpack's input files."""
 
 import re
+from itertools import pairwise
 
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.expressions import ExpressionReader
@@ -9,8 +10,9 @@ from zerolocus.model.result import plural
 from zerolocus.model.system import System
 
 _COUNTS = re.compile(
-    r"\s*(?P<equations>[1-9][0-9]{0,8})(?:[^\S\n]+(?P<unknowns>[0-9]{1,9}))?[^\S\n]*\n"
+    r"\s*+(?P<equations>[1-9][0-9]{0,8})(?:[^\S\n]++(?P<unknowns>[0-9]{1,9}))?[^\S\n]*+\n"
 )
+_FORMULA = re.compile(r"[-+*/^().\w\s]++;")
 
 
 def is_phcpack(text: Text) -> bool:
@@ -39,7 +41,9 @@ def read_phcpack(text: Text) -> System:
                 counts.start("equations"),
             )
         assembly.add_equation(reader.equation(pieces[0]))
-        start = end + 1
+        start = end + 1 if end >= 0 else len(text.content)
+    reader.reject_exponent_letters()
+    _reject_uncounted(text, start, assembly, equations)
     unknowns = int(counts["unknowns"] or equations)
     names = list(reader.introduced.values())
     if len(names) > unknowns:
@@ -54,3 +58,15 @@ def read_phcpack(text: Text) -> System:
             counts.start("unknowns"),
         )
     return assembly.system(assembly.unknowns)
+
+
+def _reject_uncounted(text: Text, start: int, assembly: Assembly, equations: int) -> None:
+    """Anything may follow the polynomials, but one more polynomial means a wrong count."""
+    formula = _FORMULA.match(text.content, start)
+    tokens = [t for t in text.tokens(*formula.span()) if t.kind != "\n"] if formula else []
+    is_prose = any(a.kind == b.kind == "name" for a, b in pairwise(tokens))
+    if not is_prose and any(assembly.knows(token.text) for token in tokens):
+        raise text.error(
+            f"the first line counts {plural(equations, 'polynomial')}, but here is one more",
+            tokens[0].offset,
+        )

@@ -1,19 +1,20 @@
 """`zerolocus.read`: anything that states a system, recognised by its content."""
 
+import os
+import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from os import PathLike
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import replace
 from pathlib import Path
 
-from zerolocus.formats.assembly import Assembly, Quotient
-from zerolocus.formats.decoding import check_size, read_file
-from zerolocus.formats.expressions import ExpressionReader
+from zerolocus.formats.assembly import Assembly
+from zerolocus.formats.bertini import is_bertini, read_bertini
+from zerolocus.formats.decoding import read_file
 from zerolocus.formats.msolve import is_msolve, read_msolve
 from zerolocus.formats.native import NativeReader
+from zerolocus.formats.objects import Recorder, characteristic_of, flattened
 from zerolocus.formats.phcpack import is_phcpack, read_phcpack
-from zerolocus.formats.scalars import exact_number
-from zerolocus.formats.symbolic import Equation, Expression, ExpressionRecorder
-from zerolocus.formats.tokens import Text, natural_order, split
+from zerolocus.formats.tokens import Text, natural_order, normalised, split_names
 from zerolocus.model.builder import Builder
 from zerolocus.model.errors import InputError
 from zerolocus.model.program import Program
@@ -38,23 +39,37 @@ def read(
     A string is the text of a system, and a `pathlib.Path` names a file. The options stand for the
     headers of the same names.
     """
-    conditions = _items(nonzero)
-    has_options = bool(_names(parameters) or characteristic or conditions)
-    if isinstance(source, PathLike):
-        source = read_file(Path(source))
-    if isinstance(source, str):
-        check_size(len(source))
-        source = _read_foreign(Text(source)) or source
+    conditions, extra = list(flattened(nonzero)), _names(parameters)
+    characteristic = whole_number("characteristic", characteristic, 0)
+    if isinstance(source, os.PathLike):
+        source = Text(read_file(Path(source)))
+    elif isinstance(source, str):
+        _reject_file_name(source)
+        source = Text(source)
+    if isinstance(source, Text):
+        source = _read_foreign(source) or source
     if isinstance(source, System):
-        if has_options:
+        if extra or characteristic or conditions:
             raise InputError("only 'variables' can be changed in a System or another solver's file")
         return source if variables is None else _reordered(source, _names(variables))
+    # Each string of a list counts as a line, for the places that errors name.
+    items = [
+        Text(item, line) if isinstance(item, str) else item
+        for line, item in enumerate(flattened(source), 1)
+    ]
     assembly = Assembly()
-    if variables is not None:
+    readers = {k: NativeReader(t, assembly) for k, t in enumerate(items) if isinstance(t, Text)}
+    for reader in readers.values():
+        reader.read_headers()
+    has_header = assembly.variables is not None
+    if variables is not None and not has_header:
         assembly.declare_variables(_names(variables))
-    assembly.declare_parameters(_names(parameters))
-    assembly.declare_characteristic(whole_number("characteristic", characteristic, 0))
-    return _assemble(assembly, _items(source), conditions)
+    assembly.declare_parameters([name for name in extra if name not in assembly.parameters])
+    for modulus in (characteristic, characteristic_of([*items, *conditions])):
+        if modulus:
+            assembly.declare_characteristic(modulus)
+    system = _assemble(assembly, readers, items, conditions)
+    return _reordered(system, _names(variables)) if has_header and variables is not None else system
 
 
 def read_polynomial(polynomial: Source, system: System) -> Program:
@@ -62,77 +77,78 @@ def read_polynomial(polynomial: Source, system: System) -> Program:
     assembly = Assembly()
     assembly.declare_variables(system.symbols)
     assembly.declare_characteristic(system.characteristic)
-    assembly.add_equation(_expression(polynomial, ExpressionRecorder(assembly)))
+    items = list(flattened(polynomial))
+    if len(items) != 1:
+        raise InputError(f"expected one polynomial, found {len(items)}")
+    if characteristic_of(items) not in (None, system.characteristic):
+        raise InputError("the polynomial's modulus is not the system's characteristic")
+    assembly.add_equation(Recorder(assembly).value(items[0]))
     if assembly.has_conditions:
         raise InputError("expected a polynomial, found a division by an unknown")
     return assembly.system().equations
 
 
+def _reject_file_name(text: str) -> None:
+    is_path = len(text) < 500 and re.fullmatch(r"[-\w./\\:~]{4,}", text) and os.path.isfile(text)
+    if is_path or re.fullmatch(r"[^\n=^*+#%]{1,500}\.(txt|ms|phc|in|input)", text):
+        raise InputError(f"a string is the text of a system; to read a file, pass Path({text!r})")
+
+
 def _read_foreign(text: Text) -> System | None:
+    text.blank_comments("#")
     if is_phcpack(text):
         return read_phcpack(text)
-    return read_msolve(text) if is_msolve(text) else None
-
-
-def _items(source: Source) -> list[object]:
-    if isinstance(source, bytes | Mapping):
-        raise InputError(f"cannot read equations from a {type(source).__name__}")
-    is_list = isinstance(source, Iterable) and not isinstance(source, str)
-    return list(source) if is_list else [source]  # type: ignore[call-overload]
+    if is_msolve(text):
+        return read_msolve(text)
+    return read_bertini(text) if is_bertini(text) else None
 
 
 def _names(names: Names) -> list[str]:
+    if names is None:
+        return []
+    if not isinstance(names, str):
+        listed = _name_texts(names)
+        return sorted(listed, key=natural_order) if isinstance(names, Set) else listed
+    return split_names(names)
+
+
+def _name_texts(names: object) -> list[str]:
     if isinstance(names, str):
-        return names.replace(",", " ").split()
-    return [] if names is None else [str(name) for name in _items(names)]
+        return [normalised(names)]
+    if hasattr(names, "tolist"):
+        names = names.tolist()
+    # The generators of SymPy's and FLINT's polynomial rings iterate over their terms.
+    is_generator = type(names).__module__.startswith(("flint", "sympy.polys"))
+    if is_generator or not isinstance(names, Iterable):
+        return [str(names)]
+    return [text for name in names for text in _name_texts(name)]
 
 
-def _assemble(assembly: Assembly, items: list[object], conditions: list[object]) -> System:
-    """Each string of a list counts as a line, for the places that errors name."""
-    readers = {
-        position: NativeReader(Text(item, position + 1), assembly)
-        for position, item in enumerate(items)
-        if isinstance(item, str)
-    }
-    for reader in readers.values():
-        reader.read_headers()
-    recorder = ExpressionRecorder(assembly)
+def _assemble(
+    assembly: Assembly,
+    readers: dict[int, NativeReader],
+    items: list[object],
+    conditions: list[object],
+) -> System:
+    recorder = Recorder(assembly)
     for position, item in enumerate(items):
         if position in readers:
             readers[position].read_body()
             continue
         try:
-            assembly.add_equation(_expression(item, recorder))
+            recorder.add(item)
         except InputError as error:
             raise InputError(f"equation {position + 1}: {error}") from None
+    for reader in readers.values():
+        reader.read_conditions()
     for condition in conditions:
-        assembly.add_nonzero(_expression(condition, recorder))
+        assembly.add_nonzero(recorder.value(condition))
     name_counts: Counter[str] = Counter()
     for reader in readers.values():
-        name_counts.update(reader.name_counts)
+        name_counts.update(reader.doubts.name_counts)
     for reader in readers.values():
-        reader.reject_ambiguous_names(name_counts)
-    order = sorted(assembly.unknowns, key=natural_order)
-    if all(name in recorder.ranks for name in order):
-        order.sort(key=recorder.ranks.__getitem__)
-    return assembly.system(order)
-
-
-def _expression(item: object, recorder: ExpressionRecorder) -> Quotient:
-    if isinstance(item, str):
-        text = Text(item)
-        pieces = split(text.tokens(), "")
-        if not pieces:
-            raise InputError("expected a polynomial, found nothing")
-        return ExpressionReader(text, recorder.assembly).expression(pieces[0])
-    if isinstance(item, Expression | Equation):
-        return recorder.record(item.difference if isinstance(item, Equation) else item)
-    if isinstance(item, bool):
-        raise InputError(f"{item} is not an equation: '==' was decided before it got here")
-    number = exact_number(item)
-    if number is None:
-        raise InputError(f"cannot read a polynomial from a {type(item).__name__}")
-    return recorder.assembly.constant(number)
+        reader.reject_ambiguity(name_counts)
+    return assembly.system(recorder.order())
 
 
 def _reordered(system: System, names: Sequence[str]) -> System:
@@ -146,6 +162,4 @@ def _reordered(system: System, names: Sequence[str]) -> System:
         )
         for program in (system.equations, system.nonzero)
     )
-    return System(
-        tuple(names), equations, nonzero, system.parameters, system.characteristic, system.algebraic
-    )
+    return replace(system, variables=tuple(names), equations=equations, nonzero=nonzero)

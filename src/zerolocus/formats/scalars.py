@@ -1,6 +1,5 @@
 """Python's and other libraries' numbers, as exact coefficients."""
 
-import math
 from decimal import Decimal
 from numbers import Complex, Rational, Real
 from typing import SupportsFloat
@@ -27,6 +26,10 @@ def exact_number(value: object) -> Number | None:
 
 
 def _decimal(value: SupportsFloat) -> fmpq:
-    if not (value.is_finite() if isinstance(value, Decimal) else math.isfinite(value)):
+    if not (
+        value.is_finite()
+        if isinstance(value, Decimal)
+        else str(value).lstrip("+-").lower() not in ("inf", "nan")
+    ):
         raise InputError(f"{value} is not a finite number")
     return parse_rational(str(value))

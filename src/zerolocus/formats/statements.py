@@ -1,12 +1,14 @@
 """Where the equations of our own syntax end."""
 
 import itertools
+import re
 from dataclasses import dataclass
 
 from zerolocus.formats.tokens import Text, Token
 
 _BINARY = {"*", "/", "^", "=", ":=", ")"}
 _UNFINISHED = {"+", "-", "*", "/", "^", "=", ":=", "("}
+_LINE_END = re.compile(r"[^\S\n]*+(?:\n|\Z)")
 _SIGNS = {"+", "-"}
 
 
@@ -16,10 +18,12 @@ class _Line:
 
     tokens: list[Token]
     separator: Token | None = None
+    has_equals: bool = False
+    _column: int = 0
 
-    @property
-    def has_equals(self) -> bool:
-        return any(token.kind == "=" for token in self.tokens)
+    def column(self, text: Text) -> int:
+        self._column = self._column or text.column(self.tokens[0].offset)
+        return self._column
 
 
 def statements(text: Text, tokens: list[Token]) -> list[list[Token]]:
@@ -43,6 +47,7 @@ def statements(text: Text, tokens: list[Token]) -> list[list[Token]]:
         elif _continues(text, before, line, all_terminated, wraps_at_signs or terminated):
             before.tokens += line.tokens
             before.separator = line.separator
+            before.has_equals |= line.has_equals
         else:
             result.append(line)
     return [line.tokens for line in result]
@@ -59,7 +64,7 @@ def _lines(text: Text, tokens: list[Token]) -> list[_Line]:
                 depth = 0
         elif token.kind in (",", ";"):
             if token.kind == ",":
-                _reject_decimal_comma(text, tokens[max(position - 2, 0) : position + 2], token)
+                reject_decimal_comma(text, tokens, position)
             if current.tokens:
                 current.separator = token
                 lines.append(_Line([]))
@@ -68,17 +73,22 @@ def _lines(text: Text, tokens: list[Token]) -> list[_Line]:
             depth = 0
         else:
             depth += (token.kind == "(") - (token.kind == ")")
+            current.has_equals |= token.kind in ("=", ":=")
             current.tokens.append(token)
     return [line for line in lines if line.tokens]
 
 
-def _reject_decimal_comma(text: Text, around: list[Token], comma: Token) -> None:
-    if len(around) < 3 or around[-2] is not comma:
+def reject_decimal_comma(text: Text, tokens: list[Token], position: int) -> None:
+    """A comma that touches digits on both sides, unless it plainly ends a power, as in x^2,3*y."""
+    if not 0 < position < len(tokens) - 1:
         return
-    before, after = around[-3], around[-1]
-    is_exponent = len(around) == 4 and around[0].kind == "^"
+    before, comma, after = tokens[position - 1 : position + 2]
+    goes_on = any(t.kind not in ("\n", ",", ";") for t in tokens[position + 2 : position + 3])
+    ends_power = (
+        position > 1 and tokens[position - 2].kind == "^" and before.text != "0" and goes_on
+    )
     touching = before.end == comma.offset == after.offset - 1
-    if before.kind == after.kind == "number" and touching and not is_exponent:
+    if before.kind == after.kind == "number" and touching and not ends_power:
         raise text.error(
             f"{before.text[-20:]},{after.text[:20]} could hold a decimal comma: write a decimal "
             "point, or a space after a comma that separates equations",
@@ -89,7 +99,7 @@ def _reject_decimal_comma(text: Text, around: list[Token], comma: Token) -> None
 def _ends_line(text: Text, separator: Token | None) -> bool:
     if separator is None:
         return False
-    return text.content[separator.end : separator.end + 200].lstrip(" \t")[:1] in ("", "\n")
+    return _LINE_END.match(text.content, separator.end) is not None
 
 
 def _continues(text: Text, before: _Line, line: _Line, terminated: bool, wraps: bool) -> bool:
@@ -101,13 +111,13 @@ def _continues(text: Text, before: _Line, line: _Line, terminated: bool, wraps: 
         return False
     if terminated:
         return True
-    indented = text.column(first.offset) > text.column(start.offset)
+    indented = text.column(first.offset) > before.column(text)
     if first.kind == "+":
         if indented or start.kind != "+":
             return True
     elif indented:
         # Columns of aligned coefficients are indented too, but their signs touch the digits.
-        if wraps or text.content[first.end : first.end + 1] == " ":
+        if wraps or text.content[first.end : first.end + 1].isspace():
             return True
     elif not wraps and any(token.kind == "name" for token in line.tokens):
         return False

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from zerolocus.formats.assembly import Assembly, Quotient
 from zerolocus.formats.scalars import exact_number
-from zerolocus.formats.tokens import is_name
+from zerolocus.formats.tokens import checked_name, normalised, split_names
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import parts
 
+_SIGNS = ("+", "-")
 _declarations = itertools.count()
 
 
@@ -60,6 +62,12 @@ class Expression:
     def __pow__(self, other: object) -> Expression:
         return self._binary("^", other)
 
+    def __rpow__(self, other: object) -> Expression:
+        return self._binary("^", other, reflected=True)
+
+    def __xor__(self, other: object) -> NoReturn:
+        raise InputError("in Python a power is written **, not ^")
+
     def __neg__(self) -> Expression:
         return self * -1
 
@@ -105,10 +113,10 @@ def variables(names: str | Iterable[str]) -> tuple[Expression, ...]:
 
     Answers list the variables in the order in which they were made.
     """
-    listed = names.replace(",", " ").split() if isinstance(names, str) else list(names)
-    for name in listed:
-        if not isinstance(name, str) or not is_name(name):
-            raise InputError(f"{name!r} is not a name: use a letter, then letters, digits or _")
+    if isinstance(names, str):
+        listed = split_names(names)
+    else:
+        listed = [normalised(checked_name(name)) for name in names]
     if len(set(listed)) < len(listed):
         raise InputError("a name is repeated")
     return tuple(Expression("variable", name, next(_declarations)) for name in listed)
@@ -123,17 +131,46 @@ class ExpressionRecorder:
         self._done: dict[int, tuple[Expression, Quotient]] = {}
 
     def record(self, root: Expression) -> Quotient:
+        uses = self._count_uses(root)
+        stack: list[tuple[Expression, list[tuple[Expression, bool]] | None]] = [(root, None)]
+        while stack:
+            node, inner = stack.pop()
+            if inner is not None:
+                values = [self._signed(operand, negative) for operand, negative in inner]
+                self._done[id(node)] = (node, self._apply(node, values))
+            elif id(node) not in self._done:
+                inner = self._operands(node, uses)
+                stack += [(node, inner), *((operand, None) for operand, _ in reversed(inner))]
+        return self._done[id(root)][1]
+
+    def _count_uses(self, root: Expression) -> Counter[int]:
+        uses: Counter[int] = Counter()
         stack = [root]
         while stack:
-            node = stack[-1]
-            inner = [e for e in node._operands if isinstance(e, Expression)]
-            waiting = [e for e in inner if id(e) not in self._done]
-            if waiting:
-                stack += waiting
+            node = stack.pop()
+            uses[id(node)] += 1
+            if uses[id(node)] == 1 and id(node) not in self._done:
+                stack += [e for e in node._operands if isinstance(e, Expression)]
+        return uses
+
+    def _operands(self, node: Expression, uses: Counter[int]) -> list[tuple[Expression, bool]]:
+        """Each with its sign. The partial sums that `sum` leaves behind become one long sum."""
+        if node._operation not in _SIGNS:
+            return [(e, False) for e in node._operands if isinstance(e, Expression)]
+        terms, stack = [], [(node, False)]
+        while stack:
+            term, negative = stack.pop()
+            is_partial = term._operation in _SIGNS and uses[id(term)] == 1
+            if term is node or (is_partial and id(term) not in self._done):
+                left, right = term._operands
+                stack += [(right, negative ^ (term._operation == "-")), (left, negative)]
             else:
-                values = [self._done[id(e)][1] for e in inner]
-                self._done[id(stack.pop())] = (node, self._apply(node, values))
-        return self._done[id(root)][1]
+                terms.append((term, negative))
+        return terms
+
+    def _signed(self, operand: Expression, negative: bool) -> Quotient:
+        value = self._done[id(operand)][1]
+        return self.assembly.negate(value) if negative else value
 
     def _apply(self, node: Expression, values: list[Quotient]) -> Quotient:
         assembly = self.assembly
@@ -141,13 +178,11 @@ class ExpressionRecorder:
             case "variable":
                 name, rank = node._operands
                 self.ranks[name] = min(rank, self.ranks.get(name, rank))
-                return assembly.symbol(name)
+                return assembly.foreign_symbol(name)
             case "number":
                 return assembly.constant(node._operands[0])
-            case "+":
+            case "+" | "-":
                 return assembly.add(values)
-            case "-":
-                return assembly.subtract(*values)
             case "*":
                 return assembly.multiply(*values)
             case "/":

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from typing import NamedTuple
 
-from zerolocus.model.errors import InputError
+from zerolocus.formats.decoding import check_size
+from zerolocus.model.errors import InputError, RefusalError
 
 FUNCTIONS = "(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?|abs|conj|exp|ln|log|max|min|sqrt"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_NOT_IN_NAMES = SUPERSCRIPTS + "\xbc-\xbe\u2150-\u215f"
+RAISED_LETTERS = "\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c\u1dbb\u2071\u207f"
+_NOT_IN_NAMES = SUPERSCRIPTS + RAISED_LETTERS + "\xbc-\xbe\u2150-\u215f"
 NAME = rf"[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*(?:\[[0-9]+(?:,[0-9]+)*\])*"
 
 _TOKEN = re.compile(
@@ -20,16 +23,22 @@ _TOKEN = re.compile(
       | $)""",
     re.VERBOSE,
 )
+# Tokens take about a hundred bytes each, and there are about two for each of these marks.
+MAX_OPERATORS = 20_000_000
+_OPERATORS = "+-*/^(,;\n"
+# Normalising takes quadratic time in a run of combining accents.
+_ACCENT_RUN = re.compile(r"[^\w\s\x00-\x7f\u2010-\u2bff]{200}")
 _SYNONYMS = {"**": "^", "==": "="}
 
 # One character for one, so that columns stay true.
 _TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-")
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
     | dict.fromkeys("\xd7\xb7\u22c5\u2219\u2217", "*")
-    | dict.fromkeys("\xf7\u2215", "/")
-    | dict.fromkeys("\r\x85\u2028\u2029", "\n")
-    | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a", " ")
-    | {"\xb5": "\u03bc"}
+    | dict.fromkeys("\xf7\u2044\u2215", "/")
+    | dict.fromkeys("\r\v\f\x85\u2028\u2029", "\n")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\x1a", " ")
+    | {"\xb5": "\u03bc", "\u02c6": "^", "\u2062": "*"}
 )
 
 
@@ -52,8 +61,11 @@ class Text:
     """Input text with plain line ends and operators, able to name any place in itself."""
 
     def __init__(self, content: str, first_line: int = 1) -> None:
+        check_size(len(content))
         content = content.removeprefix("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n")
-        self.content = unicodedata.normalize("NFC", content).translate(_TYPOGRAPHY)
+        self.content = normalised(content)
+        if len(content) > MAX_OPERATORS < sum(map(self.content.count, _OPERATORS)):
+            raise RefusalError(f"there are more than {MAX_OPERATORS} operators, the limit")
         self.first_line = first_line
 
     def blank_comments(self, marker: str) -> None:
@@ -79,6 +91,36 @@ class Text:
                     Token(_SYNONYMS.get(text, text) if kind == "symbol" else kind, text, offset)
                 )
         return tokens
+
+
+def normalised(text: str) -> str:
+    if not text.isascii():
+        if _ACCENT_RUN.search(text):
+            raise InputError("this is not text: it has a run of hundreds of accents or signs")
+        text = unicodedata.normalize("NFC", text)
+    return text.translate(_TYPOGRAPHY)
+
+
+def split_names(text: str) -> list[str]:
+    """The names in a string such as "x, y z"."""
+    names: list[str] = re.findall(r"(?:\[[0-9,]*\]|[^\s,])+", normalised(text))
+    return [checked_name(name) for name in names]
+
+
+def checked_name(name: object) -> str:
+    if not isinstance(name, str) or not is_name(name):
+        raise InputError(f"{name!r} is not a name: use a letter, then letters, digits or _")
+    return name
+
+
+def as_product(name: str, names: Collection[str]) -> list[str] | None:
+    """The name as two or more other names run together, if it is."""
+    splits: dict[int, list[str]] = {0: []}
+    for end in range(1, min(len(name), 40) + 1):
+        for start in list(splits):
+            if name[start:end] in names and end - start < len(name):
+                splits.setdefault(end, [*splits[start], name[start:end]])
+    return splits.get(len(name))
 
 
 def split(tokens: list[Token], separators: str) -> list[list[Token]]:

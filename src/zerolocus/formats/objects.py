@@ -1,0 +1,142 @@
+"""Python objects that state equations, whatever library they come from."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence, Set
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from zerolocus.formats.assembly import Assembly, Quotient
+from zerolocus.formats.expressions import ExpressionReader
+from zerolocus.formats.scalars import exact_number
+from zerolocus.formats.symbolic import Equation, Expression, ExpressionRecorder
+from zerolocus.formats.terms import Terms, as_terms
+from zerolocus.formats.tokens import Text, natural_order, split
+from zerolocus.model.errors import InputError
+
+if TYPE_CHECKING:
+    from zerolocus.formats.sympy_objects import SympyRecorder
+
+_DEEPEST_LIST = 32
+
+
+def flattened(source: object, depth: int = 0) -> Iterator[object]:
+    """The single equations in any nesting of lists, arrays and matrices."""
+    inner = _members(source)
+    if inner is None:
+        yield source
+    elif depth == _DEEPEST_LIST:
+        raise InputError(f"lists of equations nest more than {_DEEPEST_LIST} deep")
+    else:
+        for member in inner:
+            yield from flattened(member, depth + 1)
+
+
+def _members(item: object) -> Iterable[object] | None:
+    if isinstance(item, str | Expression | Terms):
+        return None
+    if _is_sympy(item):
+        from zerolocus.formats.sympy_objects import members
+
+        return members(item)
+    if (polynomials := as_terms(item)) is not None:
+        return polynomials
+    if isinstance(item, bytes | bytearray) or type(item).__module__.startswith("flint"):
+        return None
+    if isinstance(item, Set):
+        # A set's own order changes from run to run.
+        return sorted(item, key=str)
+    numpy = sys.modules.get("numpy")
+    if numpy is not None and isinstance(item, numpy.ndarray):
+        if item.dtype.kind in "iufc" and item.ndim:
+            raise InputError("an array of numbers needs its exponents: (coefficients, exponents)")
+        return list(item.flat)
+    return item if isinstance(item, Iterable) else None
+
+
+def _is_sympy(item: object) -> bool:
+    """Without importing SymPy, which is optional and slow to load."""
+    return any(base.__module__.startswith("sympy.") for base in type(item).__mro__)
+
+
+def characteristic_of(items: Iterable[object]) -> int | None:
+    """The modulus that the objects carry, if any does."""
+    moduli = {_ring(item)[1] for item in items} - {None}
+    if len(moduli) > 1:
+        raise InputError("the polynomials have different moduli")
+    return moduli.pop() if moduli else None
+
+
+def _ring(item: object) -> tuple[Sequence[str], int | None]:
+    if isinstance(item, Terms):
+        return item.names or (), item.characteristic
+    if not _is_sympy(item):
+        return (), None
+    from zerolocus.formats.sympy_objects import ring_of
+
+    return ring_of(item)
+
+
+class Recorder:
+    """Turns objects into values of an assembly, and remembers the order of their variables."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly = assembly
+        self._own = ExpressionRecorder(assembly)
+        self._generators: dict[str, None] = {}
+
+    @cached_property
+    def _sympy(self) -> "SympyRecorder":
+        from zerolocus.formats.sympy_objects import SympyRecorder
+
+        return SympyRecorder(self.assembly)
+
+    def add(self, item: object) -> None:
+        """As an equation, unless it is SymPy's `Ne`."""
+        value = self.value(item)
+        if _is_sympy(item):
+            from zerolocus.formats.sympy_objects import is_condition
+
+            if is_condition(item):
+                self.assembly.add_nonzero(value)
+                return
+        self.assembly.add_equation(value)
+
+    def value(self, item: object) -> Quotient:
+        if self.assembly.variables is None:
+            for name in _ring(item)[0]:
+                self.assembly.foreign_symbol(name)
+                self._generators[name] = None
+        if isinstance(item, str):
+            return self._parsed(item)
+        if isinstance(item, Expression | Equation):
+            return self._own.record(item.difference if isinstance(item, Equation) else item)
+        if isinstance(item, Terms):
+            return item.record(self.assembly)
+        if _is_sympy(item):
+            return self._sympy.record(item)
+        if type(item).__name__ == "bool":
+            raise InputError(
+                f"{item} is not an equation: '==' was already decided; write left - right"
+            )
+        if isinstance(item, PathLike):
+            raise InputError("a Path stands for a whole system, so it cannot be in a list")
+        number = exact_number(item)
+        if number is None:
+            raise InputError(f"cannot read a polynomial from a {type(item).__name__}")
+        return self.assembly.constant(number)
+
+    def _parsed(self, content: str) -> Quotient:
+        text = Text(content)
+        pieces = split(text.tokens(), "")
+        if not pieces:
+            raise InputError("expected a polynomial, found nothing")
+        return ExpressionReader(text, self.assembly).expression(pieces[0])
+
+    def order(self) -> list[str]:
+        """The order in which the objects list or made the variables, or else the natural one."""
+        unknowns = self.assembly.unknowns
+        for ranks in (self._own.ranks, {name: k for k, name in enumerate(self._generators)}):
+            if all(name in ranks for name in unknowns):
+                return sorted(unknowns, key=ranks.__getitem__)
+        return sorted(unknowns, key=natural_order)
