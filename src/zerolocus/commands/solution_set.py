@@ -146,8 +146,11 @@ class SolutionSet(Result):
 
     @classmethod
     def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        solutions = tuple(map(Solution.from_dict, data["solutions"]))
+        if any(len(solution.point) != len(data["variables"]) for solution in solutions):
+            raise ValueError("a point does not have one coordinate for each variable")
         return {
-            "solutions": tuple(map(Solution.from_dict, data["solutions"])),
+            "solutions": solutions,
             "finite": data["finite"],
             "method": data["method"],
             "paths": data["paths"],

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from zerolocus.formats.assembly import Assembly
+from zerolocus.formats.statements import unclear_continuation
 from zerolocus.formats.tokens import Text, Token, as_product
 
 _DECLARE = "if it is a variable, list it in a 'variables:' header"
@@ -33,7 +34,8 @@ class Doubts:
         self._openings: list[list[Token]] = []
         self._first_line: list[list[Token]] = []
         self._first_line_end = -1
-        self._loose_minus: Token | None = None
+        self._loose: list[tuple[Token, bool]] = []
+        """Lines like `- 3*x` below one without `=`, and whether they have one themselves."""
         self._is_open = False
         self._last_end = 0
 
@@ -44,10 +46,11 @@ class Doubts:
             self._first_line_end = content.find("\n", first.offset)
         if first.offset < self._first_line_end or not self._openings:
             self._first_line.append(statement[:10])
+        has_equals = any(token.kind == "=" for token in statement)
         is_spaced = first.kind == "-" and content[first.end : first.end + 1].isspace()
         if is_spaced and self._is_open and content[self._last_end : first.offset].isspace():
-            self._loose_minus = self._loose_minus or first
-        self._is_open = not any(token.kind == "=" for token in statement)
+            self._loose.append((first, has_equals))
+        self._is_open = not has_equals
         self._last_end = statement[-1].end
         self._openings.append(statement[:3])
 
@@ -64,12 +67,13 @@ class Doubts:
         for name, token in introduced.items():
             if cause := twins.get(name) or self._other_meaning(token, freedom):
                 raise self.text.error(f"{name} {cause}; {_DECLARE}", token.offset)
-        if self._loose_minus and freedom < 0:
-            raise self.text.error(
-                "this line starts with '-', so it could continue the equation above or start a new "
-                "one: end the line above with ';' to separate them, or with '-' to join them",
-                self._loose_minus.offset,
-            )
+        self._check_loose_lines(freedom, guessed=len(introduced) > 1)
+
+    def _check_loose_lines(self, freedom: int, guessed: bool) -> None:
+        """Only where joining them to the lines above would leave no equation to spare."""
+        for minus, has_equals in self._loose if len(self._loose) == -freedom else ():
+            if has_equals or guessed:
+                raise unclear_continuation(self.text, minus)
 
     def _check_first_line(
         self, unknowns: Sequence[str], introduced: Collection[str], once: Collection[str]

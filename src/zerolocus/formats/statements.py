@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from zerolocus.formats.tokens import Text, Token
+from zerolocus.model.errors import InputError
 
 _BINARY = {"*", "/", "^", "=", ":=", ")"}
 _UNFINISHED = {"+", "-", "*", "/", "^", "=", ":=", "("}
@@ -121,7 +122,11 @@ def _continues(text: Text, before: _Line, line: _Line, terminated: bool, wraps: 
             return True
     elif not wraps and any(token.kind == "name" for token in line.tokens):
         return False
-    raise text.error(
+    raise unclear_continuation(text, first)
+
+
+def unclear_continuation(text: Text, first: Token) -> InputError:
+    return text.error(
         f"this line starts with {first}, so it could continue the equation above or start a new "
         f"one: end the line above with ';' to separate them, or with {first} to join them",
         first.offset,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from flint import acb, arb, ctx, fmpz
 from zerolocus.model.result import Json
 
 DOUBLE_DIGITS = 17
+_DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]*)?(e[-+]?[0-9]+)?|inf")
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +67,9 @@ class Solution:
     @classmethod
     def from_dict(cls, data: Json) -> Solution:
         point = tuple((re, im) for re, im in data["point"])
+        for text in (data["radius"], *(part for pair in point for part in pair)):
+            if not isinstance(text, str) or not _DECIMAL.fullmatch(text):
+                raise ValueError(f"{str(text)[:30]!r} is not a decimal number in a string")
         return cls(point, data["radius"], data["real"], data["multiplicity"], data["certified"])
 
 

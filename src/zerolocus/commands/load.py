@@ -1,0 +1,97 @@
+"""`load`: a JSON answer as the object that wrote it."""
+
+import json
+import os
+import pkgutil
+import re
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import IO, Any
+
+from zerolocus import commands
+from zerolocus.formats.decoding import decode
+from zerolocus.model.errors import InputError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.result import FORMAT, Json, NoAnswer, Result, json_header
+
+_HEADER_KEYS = json_header("", (), 0, Guarantee.PARTIAL, None).keys()
+_DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, RecursionError)
+
+
+def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -> Result:
+    """Read back what `--json` or `to_json` wrote: a file or its name, the text, or the dict.
+
+    The guarantee is the file's own word: nothing is checked again.
+    """
+    data = _parsed(source)
+    if not isinstance(data, dict) or not {"format", "command"} <= data.keys():
+        raise InputError(
+            "this JSON is not an answer of zerolocus: it has no 'format' and 'command'"
+        )
+    version, command = data["format"], data["command"]
+    if type(version) is not int or version < 1 or not isinstance(command, str):
+        raise InputError("this JSON is not an answer of zerolocus: see its 'format' and 'command'")
+    if version > FORMAT:
+        raise InputError(
+            f"this answer has format {version}, and needs a later version of zerolocus"
+        )
+    is_bare = data.keys() == _HEADER_KEYS and data["guarantee"] == Guarantee.PARTIAL
+    kind = NoAnswer if is_bare else _result_class(command)
+    try:
+        return _rebuilt(kind, data)
+    except _DAMAGE as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"this answer of {command} is damaged: {cause}") from None
+
+
+def _rebuilt(kind: type[Result], data: Json) -> Result:
+    names = data["variables"]
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise ValueError("'variables' is not a list of names")
+    result = kind.from_dict(data)
+    # Values of the wrong type would otherwise fail later, far from the file.
+    result.summary()
+    result.to_json()
+    return result
+
+
+def _parsed(source: object) -> object:
+    if isinstance(source, Mapping):
+        return dict(source)
+    if isinstance(source, os.PathLike) or (
+        isinstance(source, str) and not re.match(r"[\s\ufeff]*[{[]|.*[\n\0]", source)
+    ):
+        try:
+            source = Path(source).read_bytes()
+        except OSError as error:
+            raise InputError(f"cannot read {source}: {error.strerror}") from None
+    elif hasattr(source, "read"):
+        source = source.read()
+    if not isinstance(source, str | bytes):
+        raise InputError(f"cannot load an answer from a {type(source).__name__}")
+    text = decode(source) if isinstance(source, bytes) else source
+    try:
+        return json.loads(text.removeprefix("\ufeff"))
+    except json.JSONDecodeError as error:
+        cause = f"this is not JSON ({error.msg}); load reads what --json writes"
+        raise InputError(cause, error.lineno, error.colno) from None
+    except (RecursionError, ValueError):
+        raise InputError("this JSON is nested too deeply, or has too long a number") from None
+
+
+def _result_class(command: str) -> type[Result]:
+    """The command's own module is tried first, which spares importing every engine."""
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in sorted(names, key=lambda name: name != command.replace("-", "_")):
+        import_module(f"{commands.__name__}.{name}")
+        for kind in _descendants(Result):
+            if vars(kind).get("command") == command:
+                return kind
+    raise InputError(f"this version of zerolocus has no command {command[:40]!r}")
+
+
+def _descendants(base: type[Result]) -> Iterator[type[Result]]:
+    for kind in base.__subclasses__():
+        yield kind
+        yield from _descendants(kind)
