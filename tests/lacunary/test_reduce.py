@@ -8,6 +8,7 @@ import pytest
 
 import zerolocus as zl
 from zerolocus.cli.main import main
+from zerolocus.lacunary import affine
 from zerolocus.model.numbers import residue
 
 D, E, F, G = 10**30, 7**36, 3**60 + 2, 11**29
@@ -200,3 +201,29 @@ def test_limits():
     terms = [f"x^{rng.randrange(D)}*y^{rng.randrange(D)}" for _ in range(150)]
     result = zl.reduce([" + ".join(terms[k::3]) for k in range(3)], torus=True)
     assert (result.guarantee, len(result.pieces[0].equations)) == ("partial", 3)
+
+
+def test_the_exact_engine_settles_small_pieces_past_the_limit_on_work(monkeypatch):
+    monkeypatch.setattr(affine, "MAX_STEPS", 0)
+    conics = ["x^2 + x*y + y^2 + x + y - 1", "2*x^2 - x*y + 3*y^2 + x - y - 5"]
+    result = zl.reduce(conics, torus=True)
+    assert (len(result), result.guarantee) == (1, "probable")
+    result = zl.reduce([*conics, "x^2 + 5*y^2 + x - 7"], torus=True)
+    assert (len(result), result.guarantee) == (0, "probable")
+    result = zl.reduce([f"(x + y + 1)*({conic})" for conic in conics], torus=True)
+    assert (len(result), result.guarantee) == (1, "partial")
+
+
+def degrees(equations, nonzero=()):
+    system = zl.read(list(equations) or ["0"], variables="x y", nonzero=list(nonzero))
+    return {c.dimension: c.degree for c in zl.decompose(system).components}
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+@pytest.mark.parametrize("example", [example_61, example_62])
+def test_the_examples_agree_with_decompose(example, d):
+    pieces = zl.reduce(example(d)).pieces
+    assert {k: v for p in pieces for k, v in degrees(*p[:2]).items()} == degrees(example(d))
+    for piece in pieces:
+        # Adding the system to a piece removes nothing from it.
+        assert degrees([*piece.equations, *example(d)], piece.nonzero) == degrees(*piece[:2])

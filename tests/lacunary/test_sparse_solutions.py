@@ -86,6 +86,19 @@ def test_an_unproved_piece_makes_the_list_conditional():
     assert (result.points.tolist(), result.guarantee) == ([[1, 1]], "conditional")
 
 
+def test_a_point_of_rank_one_in_three_variables():
+    """The exponents differ from small ones by relations of the point (2, 1/2, 4)."""
+    u, v, w = f"(x*y)^{D}", f"(y^2*z)^{E}", f"(x*y)^{F}*(y^2*z)^{G}"
+    result = solve(
+        [f"{u}*x + {v}*z - 6", f"{w}*y + {u} - 3/2", f"{v}*x*z - {w} - 7", f"{w}*z + y - 9/2"]
+    )
+    assert [2, 0.5, 4] in result.points.tolist()
+
+
+def test_solve_takes_this_route():
+    assert zl.solve(example_62(D)) == solve(example_62(D))
+
+
 def test_too_many_points_and_other_fields():
     with pytest.raises(zl.RefusalError, match=f"{D} isolated solutions.*`gcd`"):
         solve([f"x^{2 * D} - 4", f"x^{3 * D} - 8"])

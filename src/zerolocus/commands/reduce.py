@@ -1,6 +1,8 @@
 """`reduce`: a sparse overdetermined system as a union of complete intersections."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -8,9 +10,15 @@ from zerolocus.formats.reading import Names, Source, read
 from zerolocus.lacunary import affine, descent, laurent
 from zerolocus.lacunary.affine import Part
 from zerolocus.lacunary.relations import PRODUCT_NORM
-from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.errors import RefusalError, TimeLimitError
+from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
+from zerolocus.model.system import System
+
+_SMALL_BEZOUT = 5_000
+_EFFORT = 5e8
+_SAMPLED = "the dimension of a piece of low degree, or its being empty, was found modulo a prime"
 
 
 class Piece(NamedTuple):
@@ -24,9 +32,9 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Reduction(Result):
-    """Disjoint pieces whose union is the solution set, whatever the guarantee.
+    """Disjoint pieces whose union is the solution set, also when `conditional` or `partial`.
 
-    The guarantee speaks of each piece being a complete intersection or empty.
+    Those two speak only of each piece being a complete intersection or empty.
     """
 
     command: ClassVar[str] = "reduce"
@@ -92,16 +100,44 @@ def reduce(
         # The system was a complete intersection all along.
         parts = [Part(frozenset(), frozenset(), descent.Piece(equations, nonzero))]
     parts.sort(key=lambda part: (part.piece.bound is not None, part.codimension, len(part.zero)))
-    bound = affine.weakest_bound(parts)
+    pieces, unsettled, is_sampled = [], [], False
+    for part in parts:
+        piece = _written(part, (*system.variables, generator))
+        dimensions = None if piece.proved else _dimensions(piece, system, run)
+        if dimensions is not None and dimensions <= {count - part.codimension}:
+            is_sampled = True
+        else:
+            unsettled.append(part)
+        if dimensions != set():
+            pieces.append(piece)
+    bound = affine.weakest_bound(unsettled)
     guarantee, reason = _guarantee(bound, run)
+    if is_sampled:
+        guarantee = weakest(guarantee, Guarantee.PROBABLE)
+        reason = "; ".join(filter(None, [reason, _SAMPLED]))
     return Reduction(
         variables=system.variables,
         seed=run.seed,
         guarantee=guarantee,
         reason=reason,
-        pieces=tuple(_written(part, (*system.variables, generator)) for part in parts),
+        pieces=tuple(pieces),
         relation_bound=bound,
     )
+
+
+def _dimensions(piece: Piece, system: System, run: Run) -> set[int] | None:
+    """Of a piece's components, by the exact engine, if the degree is low enough for it."""
+    if system.algebraic or not system.is_real:
+        return None
+    small = read(piece.equations, variables=system.variables, nonzero=piece.nonzero)
+    degrees = sorted(small.equations.degrees(), reverse=True)
+    if math.prod(degrees[: len(system.variables)]) > _SMALL_BEZOUT:
+        return None
+    from zerolocus.elimination.equidimensional import equidimensional
+
+    with suppress(RefusalError, TimeLimitError):
+        return {part.dimension for part in equidimensional(small, run, effort=_EFFORT).components}
+    return None
 
 
 def _written(part: Part, names: Sequence[str]) -> Piece:

@@ -201,9 +201,12 @@ class _Listing:
         return larger.zero <= part.zero and all(value.contains(0) for value in values)
 
     def _holds(self, larger: Part, part: Part, point: Point) -> bool:
-        """True if the point is proved to be in the larger piece."""
-        return (
-            larger.units <= part.units
-            and all(value.is_zero() for value in self._values(larger.piece.equations, part, point))
-            and not any(v.contains(0) for v in self._values(larger.piece.nonzero, part, point))
+        """True if the point is proved to be in the closure of the larger piece."""
+        equations, nonzero, _ = larger.piece
+        # One equation without a monomial factor has no component on which a coordinate vanishes.
+        is_inner = len(equations) == 1 or larger.units <= part.units
+        return not equations or (
+            is_inner
+            and all(value.is_zero() for value in self._values(equations, part, point))
+            and not any(value.contains(0) for value in self._values(nonzero, part, point))
         )

@@ -5,7 +5,7 @@ hypersurface is exact, so what is found here needs no proof, and floating point 
 """
 
 from collections.abc import Callable, Iterator
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import numpy as np
 from flint import acb, fmpz
@@ -114,7 +114,7 @@ def _common_order(sums: list[Laurent], rank: int, field: NumberField) -> int:
 
 
 def special_cosets(
-    lift: Lift, field: NumberField, budget: Budget, is_promising: Callable[[list[int], int], bool]
+    lift: Lift, field: NumberField, budget: Budget, is_promising: Callable[[TorsionCoset], bool]
 ) -> Iterator[TorsionCoset]:
     """Torsion cosets over which the lift may have large fibres.
 
@@ -122,24 +122,36 @@ def special_cosets(
     lift are constant on it. Eliminating the other monomials leaves equations in those, whose
     torsion points are found at any order. Where that costs too much, the low orders are tried.
     """
-    for flat in _flats(lift):
-        budget.spend(100 * lift.rank)
-        normals = lattice.transpose(lattice.kernel(flat))
-        constant = short_relations(lattice.multiply(lift.basis, normals), COSET_REACH, budget.run)
-        if not len(flat) < len(constant) < lift.rank:
+    seen = []
+    for constant in _constant_monomials(lift, budget):
+        flat = lattice.reduced_basis(lattice.multiply(constant, lift.basis))
+        key = lattice.hermite_basis(constant)
+        if not 0 < len(flat) < len(constant) < lift.rank or key in seen:
             continue
+        seen.append(key)
         attempt = budget.part(_ELIMINATION_STEPS)
         try:
             systems = [s for s in _eliminants(lift, constant, field, attempt) if len(s) > len(flat)]
-            cosets = [
-                coset for system in systems for coset in cosets_within(system, field, attempt)
-            ]
+            cosets = [c for system in systems for c in cosets_within(system, field, attempt)]
         except OutOfBudget:
-            vector = next(filter(any, lattice.multiply(constant, lift.basis)))
-            cosets = [
-                [(vector, m)] for m in range(1, MAX_TRIED_ORDER + 1) if is_promising(vector, m)
-            ]
+            tuples = product(range(1, MAX_TRIED_ORDER + 1), repeat=len(flat))
+            guesses = (list(zip(flat, orders, strict=True)) for orders in tuples)
+            cosets = list(filter(is_promising, guesses))
         yield from cosets
+
+
+def _constant_monomials(lift: Lift, budget: Budget) -> Iterator[Matrix]:
+    """For each subtorus worth trying, the short monomials of the lift that are constant on it."""
+    # On these subtori every monomial of the lift has a low degree.
+    degrees = lattice.reduced_basis(lattice.transpose(lift.basis))
+    low = [row for row in degrees if max(map(abs, row)) <= COSET_REACH]
+    for size in range(1, min(len(low), len(degrees) - 1) + 1):
+        for rows in islice(combinations(low, size), MAX_SUBTORI):
+            yield lattice.kernel(rows)
+    for flat in _flats(lift):
+        budget.spend(100 * lift.rank)
+        normals = lattice.transpose(lattice.kernel(flat))
+        yield short_relations(lattice.multiply(lift.basis, normals), COSET_REACH, budget.run)
 
 
 def _eliminants(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from flint import fmpz, fmpz_poly
 
 from zerolocus.lacunary import laurent
+from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 
 _SMALL_PERIOD = 10_000
@@ -32,12 +33,15 @@ class Coset(NamedTuple):
         """The polynomial whose zeros are the coset."""
         return laurent.inflated(self.root_polynomial, self.exponent)
 
-    def contains(self, other: Coset) -> bool:
-        """Whether the other coset plainly lies in this one."""
+    def contains(self, other: Coset, field: NumberField) -> bool:
+        """Whether the other coset lies in this one."""
         ratio, remainder = divmod(self.exponent, other.exponent)
         if remainder or other.order != self.order * math.gcd(other.order, ratio):
             return False
-        return self.factor is None or self == other
+        if self.factor is None:
+            return True
+        values = laurent.mapped(self.factor, lambda e: (e[0] * ratio % other.order,))
+        return laurent.quotient(values, other.root_polynomial, field, other.order) is not None
 
 
 def prime_powers(number: int) -> dict[int, int]:
@@ -48,35 +52,42 @@ def totient(number: int) -> int:
     return int(fmpz(number).euler_phi())
 
 
-def simplified(cosets: Iterable[Coset]) -> list[Coset]:
+def simplified(cosets: Iterable[Coset], field: NumberField) -> list[Coset]:
     """The same union in few cosets, none of them inside another."""
     whole, partial = set(), []
     for exponent, order, factor in cosets:
         if factor is None:
             radical = math.prod(prime_powers(order))
             whole.add((exponent * order // radical, radical))
-        elif (exponent, order, factor) not in partial:
+        else:
             partial.append(Coset(exponent, order, factor))
     while merged := _merged(whole) - whole:
         whole |= merged
+    partial.sort(key=lambda coset: (-coset.exponent, -laurent.degree(coset.root_polynomial)))
     kept: list[Coset] = []
     for coset in [*(Coset(*pair) for pair in sorted(whole, reverse=True)), *partial]:
-        if not any(other.contains(coset) for other in kept):
+        if not any(other.contains(coset, field) for other in kept):
             kept.append(coset)
     for coset in kept[::-1]:
-        if len(kept) > 2 and _is_covered(coset, [other for other in kept if other is not coset]):
+        if len(kept) > 2 and _is_covered(
+            coset, [other for other in kept if other is not coset], field
+        ):
             kept.remove(coset)
     return sorted(kept, key=lambda coset: coset[:2])
 
 
-def _is_covered(coset: Coset, others: list[Coset]) -> bool:
+def _is_covered(coset: Coset, others: list[Coset], field: NumberField) -> bool:
     """Whether each order that occurs in a small coset occurs in some other."""
     period = coset.exponent * coset.order
     if period > _SMALL_PERIOD:
         return False
     whole = coset._replace(factor=None)
     roots = (Coset(1, order) for order in range(1, period + 1) if period % order == 0)
-    return all(any(c.contains(root) for c in others) for root in roots if whole.contains(root))
+    return all(
+        any(c.contains(root, field) for c in others)
+        for root in roots
+        if whole.contains(root, field)
+    )
 
 
 def _merged(pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:

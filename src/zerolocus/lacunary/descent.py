@@ -222,11 +222,10 @@ class Descent:
 
         cell, budget = stratum.cell, self.budget.part(2 * _ATTEMPT)
 
-        def is_promising(vector: list[int], order: int) -> bool:
-            inside = (
-                replace(self, budget=budget)._quick()._pieces(cell.on(self._wall(vector, order)))
-            )
-            return any(len(piece.equations) < len(cell.equations) for piece in inside)
+        def is_promising(coset: list[tuple[list[int], int]]) -> bool:
+            inside = cell._replace(equations=cell.equations + [self._wall(*pair) for pair in coset])
+            pieces = replace(self, budget=budget)._quick()._pieces(inside)
+            return any(len(piece.equations) < len(cell.equations) for piece in pieces)
 
         def cosets() -> Iterator[list[tuple[list[int], int]]]:
             for orbit in finite.orbits if finite else []:

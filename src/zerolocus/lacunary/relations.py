@@ -30,6 +30,7 @@ MAX_EXPONENTS = 128
 PRODUCT_NORM = 2
 """The norm of a + b = c + d, the relation that the exponents of every product have."""
 
+_WORD = 1 << 60
 _FEW_EXPONENTS = 36
 _GAPS = (2, 16, 128)
 
@@ -133,6 +134,10 @@ def short_relations(vectors: Vectors, reach: int, run: Run) -> Matrix:
     The lattice of candidates is cut down one prime at a time, and sheds the vectors that no short
     one can involve. So the numbers stay small, and the cost is linear in the exponents' length.
     """
+    if max(abs(x) for vector in vectors for x in vector) < _WORD:
+        columns = lattice.transpose(vectors)
+        basis = _kernel([columns[k] for k in lattice.independent_rows(columns)], len(vectors))
+        return _within(basis, reach)
     rng = run.random("relation primes")
     exact = fmpz_mat([list(vector) for vector in vectors])
     basis = lattice.identity(len(vectors))
@@ -142,11 +147,17 @@ def short_relations(vectors: Vectors, reach: int, run: Run) -> Matrix:
             break
         weights = [rng.randrange(1, prime) for _ in vectors[0]]
         residues = [dot(vector, weights) % prime for vector in vectors]
-        basis = _congruent_part(basis, [dot(row, residues) % prime for row in basis], prime)
-        heights = _squared_heights(basis)
-        while basis and heights.pop() > reach**2:
-            basis.pop()
+        values = [dot(row, residues) % prime for row in basis]
+        basis = _within(_congruent_part(basis, values, prime), reach)
     return basis
+
+
+def _within(basis: Matrix, reach: int) -> Matrix:
+    """The basis without the last vectors, which no lattice vector of this norm can involve."""
+    heights = _squared_heights(basis)
+    while heights and heights[-1] > reach**2:
+        heights.pop()
+    return basis[: len(heights)]
 
 
 def _shortest_relations(vectors: list[Exponent]) -> Matrix:

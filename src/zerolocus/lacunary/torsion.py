@@ -52,7 +52,7 @@ def torsion_cosets(
                     found.extend(_search(polynomial, coset, field, budget))
         except OutOfBudget:
             complete, budget = False, Budget(MAX_SEARCH_STEPS // 10, run)
-        cosets = simplified(found)
+        cosets = simplified(found, field)
     return cosets, complete
 
 

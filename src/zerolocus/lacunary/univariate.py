@@ -43,7 +43,7 @@ def common_roots(
     else:
         own, complete = torsion_cosets([part], field, run)
         more, more_complete = ([], True) if divisor.is_gcd else torsion_cosets(rest, field, run)
-        cosets, complete = simplified(own + more), complete and more_complete
+        cosets, complete = simplified(own + more, field), complete and more_complete
     part = laurent.normalized(without_torsion(part, field, run, own if cosets else []), field)
     return Roots(
         laurent.inflated(part, step),
