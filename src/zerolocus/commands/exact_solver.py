@@ -32,6 +32,8 @@ P_ADIC, NUMERICAL, MODULAR = "p-adic", "numerical", "modular"
 
 # A square system gets this much of the modular solver before homotopy is asked for the count.
 _FIRST_EFFORT = 2e7
+# With so many paths, homotopy is worth loading and is soon done.
+_FEW_PATHS = range(128, 2049)
 # Below this many bit operations, roughly, p-adic lifting ends before homotopy has started.
 _SMALL_LIFTING = 4e6
 _ATTEMPTS = 3
@@ -128,35 +130,39 @@ class _Solver:
         return Exact(parts, field, isolated.dimension, MODULAR, True, meets_bound)
 
     def over_rationals(self, route: str | None) -> Exact:
-        system, isolated = self.system, None
-        is_square = len(system.equations) == len(system.variables)
-        try:
-            isolated = self._isolated(_FIRST_EFFORT if is_square and route != P_ADIC else None)
-        except EffortError:
-            route = NUMERICAL
-        if isolated is not None:
-            self._check_size(isolated.degree)
+        isolated = self._isolated() if route == P_ADIC else self._isolated_if_cheap()
         if route != P_ADIC and (isolated is None or self._suits_homotopy(isolated, route)):
             from zerolocus.commands.numerical_route import NumericalRoots
 
-            roots = NumericalRoots.of(system, self.run, isolated.degree if isolated else None)
+            roots = NumericalRoots.of(self.system, self.run, isolated.degree if isolated else None)
             if isolated is None and not (roots and roots.is_complete):
                 isolated = self._isolated()
                 if (
-                    self._suits_homotopy(isolated, route)
-                    and roots
+                    roots
                     and roots.count < isolated.degree
+                    and self._suits_homotopy(isolated, route)
                 ):
-                    roots = NumericalRoots.of(system, self.run, isolated.degree)
+                    roots = NumericalRoots.of(self.system, self.run, isolated.degree)
             if roots and (isolated is None or roots.count == isolated.degree):
                 self._check_size(roots.count)
-                if resolution := roots.resolution(system, self._forms(), self.run):
+                if resolution := roots.resolution(self.system, self._forms(), self.run):
                     dimension = isolated.dimension if isolated else 0
                     return self._checked({1: resolution}, dimension, NUMERICAL, roots.is_complete)
         isolated = isolated or self._isolated()
         self._check_size(isolated.degree)
-        parts = lift_to_rationals(system, isolated, self._forms(), self.run)
+        parts = lift_to_rationals(self.system, isolated, self._forms(), self.run)
         return self._checked(parts, isolated.dimension, P_ADIC, False)
+
+    def _isolated_if_cheap(self) -> Isolated | None:
+        """None if homotopy is likely to count the solutions sooner."""
+        if len(self.system.equations) != len(self.system.variables):
+            return self._isolated()
+        if bezout_bound(self.system) in _FEW_PATHS:
+            return None
+        try:
+            return self._isolated(_FIRST_EFFORT)
+        except EffortError:
+            return None
 
     def _check_size(self, degree: int) -> None:
         coefficients = (len(self.system.variables) + 1) * degree

@@ -57,7 +57,11 @@ class NumericalRoots:
         if sum(2 - is_real for _, is_real in boxes) != len(kept) or not boxes:
             return None
         presumed = screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any()
-        return cls(problem.equations, boxes, len(kept), search.meets_bound() and not presumed)
+        program = problem.equations
+        if len(system.equations) == len(system.variables):
+            # Newton's method is cheaper without the unknowns that stand for steps.
+            program, boxes = system.equations, [(b[: problem.listed], real) for b, real in boxes]
+        return cls(program, boxes, len(kept), search.meets_bound() and not presumed)
 
     def resolution(
         self, system: System, forms: Iterator[tuple[int, ...]], run: Run

@@ -5,6 +5,10 @@ of points. A product tree then gives q and the numerators as real polynomials, w
 denominator is found by lattice reduction. Nothing here is certified: the caller substitutes.
 """
 
+from __future__ import annotations
+
+import math
+import operator
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
@@ -22,24 +26,67 @@ from zerolocus.model.run import Run
 
 # Bits allowed for the condition of a point, and for rounding.
 _GUARD = 96
-_START = 512
+_START = 540
+# Up to this precision a step's cost is mostly the interpreter's, so each doubles the precision.
+_LONG = 6000
 _STEPS = 40
-_LEADING = 3
 
 
 class _Balls(Ring[Any]):
-    """Real or complex balls, with short coefficients kept short."""
+    """Real or complex balls. Coefficients become integers once, which keeps products short."""
 
     def __init__(self, kind: type[arb] | type[acb]) -> None:
         super().__init__(lambda number: kind(rational(number)))
+        self._kind = kind
+        self._cleared: dict[tuple[int, int], tuple[Any, list[Any], fmpz]] = {}
 
     def combine(
         self, offset: Number, coefficients: Sequence[Number], elements: Sequence[Any]
     ) -> Any:
-        total = self.constant(offset)
-        for c, element in zip(map(rational, coefficients), elements, strict=True):
-            total += element if c == 1 else element * c.p if c.q == 1 else element * c.p / c.q
-        return total
+        key = id(offset), id(coefficients)  # The programs outlive the ring.
+        if key not in self._cleared:
+            numbers = [rational(c) for c in (offset, *coefficients)]
+            common = fmpz(math.lcm(*(int(c.q) for c in numbers)))
+            integers = [(c * common).p for c in numbers]
+            with ctx.workprec(max(c.bit_length() for c in integers) + 2):
+                first, *rest = map(self._kind, integers)
+            self._cleared[key] = first, rest, common
+        start, weights, common = self._cleared[key]
+        total = sum(map(operator.mul, weights, elements), start)
+        return total if common == 1 else total / common
+
+
+class _Newton:
+    def __init__(self, program: Program) -> None:
+        both = with_jacobian(program)
+        self._program = program
+        self._derivatives = select_outputs(both, range(len(program), len(both)))
+        self._rings = {True: _Balls(arb), False: _Balls(acb)}
+
+    def refine(self, point: _Point, bits: int) -> bool:
+        """Until the absolute error is near 2^-bits. False if that fails."""
+        ring, size = self._rings[point.is_real], len(self._program)
+        matrix: Any = arb_mat if point.is_real else acb_mat
+        for _ in range(_STEPS):
+            if point.bits >= bits:
+                return True
+            x = point.coordinates
+            goal, guard = min(2 * point.bits, bits), _GUARD + 2 * _size(x)
+            with ctx.workprec(goal + guard):
+                values = self._program.evaluate(ring, x)
+            with ctx.workprec(goal - point.bits + 2 * guard):
+                entries = self._derivatives.evaluate(ring, [+c for c in x])
+                column = matrix(size, 1, [+value for value in values])
+                solved = matrix(size, size, entries).solve(column, nonstop=True, algorithm="approx")
+            steps = solved.mid().entries()
+            if not all(step.is_finite() for step in steps):
+                return False
+            with ctx.workprec(goal + guard):
+                point.coordinates = [(c - d).mid() for c, d in zip(x, steps, strict=True)]
+            # The step measures the error that there was, and squares it.
+            error = max(map(_exponent, steps))
+            point.bits = max(min(goal, -2 * error - _GUARD // 3), _GUARD)
+        return False
 
 
 class _Point:
@@ -48,47 +95,19 @@ class _Point:
     def __init__(self, box: Sequence[acb], is_real: bool) -> None:
         self.is_real = is_real
         self.coordinates: list[Any] = [x.real.mid() if is_real else x.mid() for x in box]
-        self._bits = _GUARD
-
-    def refine(self, program: Program, derivatives: Program, bits: int) -> bool:
-        """Newton's method, until the absolute error is near 2^-bits. False if it fails."""
-        ring, size = _Balls(arb if self.is_real else acb), len(program)
-        matrix: Any = arb_mat if self.is_real else acb_mat
-        for _ in range(_STEPS):
-            if self._bits >= bits:
-                return True
-            goal, guard = min(2 * self._bits, bits), _GUARD + 2 * _size(self.coordinates)
-            with ctx.workprec(goal + guard):
-                values = program.evaluate(ring, self.coordinates)
-            with ctx.workprec(goal - self._bits + 2 * guard):
-                entries = derivatives.evaluate(ring, [+x for x in self.coordinates])
-                jacobian, column = (
-                    matrix(size, size, entries),
-                    matrix(size, 1, [+v for v in values]),
-                )
-                steps = jacobian.solve(column, nonstop=True, algorithm="approx").mid().entries()
-            if not all(step.is_finite() for step in steps):
-                return False
-            with ctx.workprec(goal + guard):
-                self.coordinates = [
-                    (x - d).mid() for x, d in zip(self.coordinates, steps, strict=True)
-                ]
-            # The step measures the error that there was, and squares it.
-            error = max(_exponent(step) for step in steps)
-            self._bits = max(min(goal, -2 * error - _GUARD // 3), _GUARD)
-        return False
+        self.bits = _GUARD
 
     def value(self, form: Sequence[int]) -> Any:
         return sum(c * x for c, x in zip(form, self.coordinates, strict=False))
 
     def leaf(self, form: Sequence[int], weights: Sequence[Sequence[int]]) -> list[arb_poly]:
-        """Reversed, its factor of q and the numerators of some linear forms."""
+        """Its factor of q and the numerators of some linear forms."""
         u, values = self.value(form), [self.value(weight) for weight in weights]
         if self.is_real:
-            return [arb_poly([1, -u]), *(arb_poly([x]) for x in values)]
+            return [arb_poly([-u, 1]), *(arb_poly([x]) for x in values)]
         re, im = u.real, u.imag
-        numerators = (arb_poly([2 * x.real, -2 * (x.real * re + x.imag * im)]) for x in values)
-        return [arb_poly([1, -2 * re, re * re + im * im]), *numerators]
+        numerators = (arb_poly([-2 * (x.real * re + x.imag * im), 2 * x.real]) for x in values)
+        return [arb_poly([re * re + im * im, -2 * re, 1]), *numerators]
 
 
 def guesses_from_points(
@@ -103,72 +122,81 @@ def guesses_from_points(
     The boxes hold the real solutions of the square program, and one of each conjugate pair. The
     forms may be shorter than the points, whose other coordinates are then left out.
     """
-    points, both = [_Point(box, is_real) for box, is_real in boxes], with_jacobian(program)
-    derivatives = select_outputs(both, range(len(program), len(both)))
+    points, newton = [_Point(box, is_real) for box, is_real in boxes], _Newton(program)
 
     def refined(bits: int) -> bool:
         for done, point in enumerate(points):
             run.progress(f"refining to {bits} bits", done, len(points))
-            if not point.refine(program, derivatives, bits):
+            if not newton.refine(point, bits):
                 return False
         return True
 
     if not refined(_START):
         return
     form = next(form for form in forms if _separates(points, form, run))
-    axes = [[int(j == k) for j in range(len(form))] for k in range(len(form))]
-    rng = run.random("probes")
-    probes = [[rng.randint(1, 99) for _ in form] for _ in range(2)]
+    rng = run.random("probe")
+    probe = [rng.randint(1, 99) for _ in form]
     largest = max(_size(point.coordinates) for point in points) + sum(map(abs, form)).bit_length()
-    growth = largest + _GUARD + _product_size(points, form)
-    bits = _START
-    while bits <= limit and refined(bits):
-        # The leading coefficients cost little and show most of the denominator.
-        accuracy = bits - min(growth, _LEADING * (largest + 32))
-        leading = _scaled_tree(points, form, probes, bits, accuracy, run, _LEADING)
-        denominator = common_denominator(from_the_top(leading), fmpz(2) ** max(accuracy, 0))
-        if denominator is not None:
-            accuracy = denominator.bit_length() * 33 // 32 + 4 * MARGIN + bits // 16
-            bits = max(bits, accuracy + growth)
-            if not refined(accuracy + growth):
+    growth, bits = largest + _GUARD + _product_size(points, form), _START
+    while (accuracy := bits - growth) <= limit and refined(bits):
+        denominator = accuracy > 0 and _probed_denominator(points, form, probe, accuracy, growth)
+        if denominator:
+            enough = denominator.bit_length() + 4 * MARGIN + accuracy // 16
+            if not refined(enough + growth):
                 return
-            whole = _scaled_tree(points, form, axes, accuracy + growth, accuracy, run)
-            denominator = common_denominator(from_the_top(whole), fmpz(2) ** accuracy, denominator)
-            if denominator is not None:
-                half = fmpz(2) ** (accuracy - 1)
-                q, *numerators = (
-                    fmpq_poly([(c * denominator + half) >> accuracy for c in p], denominator)
-                    for p in whole
-                )
-                yield Resolution(form, q, tuple(numerators))
-        bits = 2 * bits - _GUARD if bits < 4096 else 3 * bits // 2
+            if guess := _rounded(points, form, denominator, enough, growth, run):
+                yield guess
+        bits = 2 * bits - _GUARD // 2 if bits < _LONG else bits * 7 // 5
 
 
-def _scaled_tree(
+def _joined(left: Sequence[Any], right: Sequence[Any]) -> list[Any]:
+    """The sum of two lists of fractions, each list led by its denominator."""
+    sums = (v * right[0] + w * left[0] for v, w in zip(left[1:], right[1:], strict=True))
+    return [left[0] * right[0], *sums]
+
+
+def _probed_denominator(
+    points: Sequence[_Point], form: Sequence[int], probe: Sequence[int], accuracy: int, growth: int
+) -> fmpz | None:
+    """The values of q and of one numerator at three points cost little, and show the denominator."""
+    with ctx.workprec(accuracy + growth):
+        leaves = [point.leaf(form, [probe]) for point in points]
+        values = [
+            _fixed(value, accuracy)
+            for t in (0, 1, -1)
+            for value in balanced([[p(arb(t)) for p in leaf] for leaf in leaves], _joined)
+        ]
+    return common_denominator(values, fmpz(2) ** accuracy, rounded=True)
+
+
+def _rounded(
     points: Sequence[_Point],
-    form: Sequence[int],
-    weights: Sequence[Sequence[int]],
-    bits: int,
+    form: tuple[int, ...],
+    known: fmpz,
     accuracy: int,
+    growth: int,
     run: Run,
-    length: int | None = None,
-) -> list[list[fmpz]]:
-    """The coefficients of q and the numerators, or the leading ones, times 2^accuracy."""
-    degree = sum(2 - point.is_real for point in points)
-    kept = length or degree + 1
-
+) -> Resolution | None:
     def join(left: list[arb_poly], right: list[arb_poly]) -> list[arb_poly]:
         run.check()
-        sums = (v * right[0] + w * left[0] for v, w in zip(left[1:], right[1:], strict=True))
-        return [p.truncate(kept) for p in (left[0] * right[0], *sums)]
+        return _joined(left, right)
 
-    with ctx.workprec(bits + _GUARD):
-        q, *numerators = balanced([point.leaf(form, weights) for point in points], join)
-    sizes = [min(kept, degree + 1)] + [min(kept, degree)] * len(numerators)
-    return [
-        [_fixed(p[k], accuracy) for k in reversed(range(size))]
-        for p, size in zip((q, *numerators), sizes, strict=True)
+    degree = sum(2 - point.is_real for point in points)
+    axes = [[int(j == k) for j in range(len(form))] for k in range(len(form))]
+    with ctx.workprec(accuracy + growth):
+        polys = balanced([point.leaf(form, axes) for point in points], join)
+    scaled = [
+        [_fixed(p[k], accuracy) for k in range(size)]
+        for p, size in zip(polys, [degree + 1] + [degree] * len(form), strict=True)
     ]
+    denominator = common_denominator(from_the_top(scaled), fmpz(2) ** accuracy, known, rounded=True)
+    if denominator is None:
+        return None
+    half = fmpz(2) ** (accuracy - 1)
+    q, *numerators = (
+        fmpq_poly([(c * denominator + half) >> accuracy for c in p], denominator) for p in scaled
+    )
+    return Resolution(form, q, tuple(numerators))
 
 
 def _separates(points: Sequence[_Point], form: Sequence[int], run: Run) -> bool:

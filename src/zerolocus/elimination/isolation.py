@@ -159,7 +159,7 @@ class Roots:
                 ball = z + _SQUARE * (self._degree * abs(ratio)).upper()
                 if root.region.contains(ball):
                     root.ball = acb(ball.real) if root.is_real else ball
-                noise = 16 * self._degree * ratio.rad() * arb(2) ** bits
+                noise = 256 * self._degree * ratio.rad() * arb(2) ** bits
                 if ratio.rel_accuracy_bits() > 4:
                     z = (z - ratio).mid()
                 if not noise < abs(z):

@@ -8,8 +8,8 @@ from flint import fmpq_poly, fmpz, fmpz_mat
 # A random number passes for an integer with probability 2^-MARGIN.
 MARGIN = 32
 # With k numbers at once, 1 + 1/k times the denominator's bits are enough, but LLL takes longer.
-_AT_ONCE = 3
-_LONG = 80_000
+_MOST_AT_ONCE = 6
+_LATTICE_BITS = 200_000
 
 
 def balanced_residue(value: fmpz, modulus: fmpz) -> fmpz:
@@ -17,18 +17,21 @@ def balanced_residue(value: fmpz, modulus: fmpz) -> fmpz:
     return rest - modulus if 2 * rest > modulus else rest
 
 
-def common_denominator(values: Sequence[fmpz], modulus: fmpz, known: int | fmpz = 1) -> fmpz | None:
+def common_denominator(
+    values: Sequence[fmpz], modulus: fmpz, known: int | fmpz = 1, *, rounded: bool = False
+) -> fmpz | None:
     """A multiple d of `known` such that each d * value is small modulo the modulus.
 
-    The values are residues of the rationals, or else the rationals times the modulus, rounded.
+    The values are residues of the rationals, or else the rationals times the modulus, `rounded`.
     Those of least height should come first. None if the modulus is too small to tell.
     """
     denominator, bits = fmpz(known), modulus.bit_length()
     pending = iter(values)
-    while denominator.bit_length() < bits - MARGIN:
+    while denominator.bit_length() < bits - (2 if rounded else 1) * MARGIN:
+        small = denominator.bit_length() + MARGIN if rounded else bits - MARGIN
         scaled = (balanced_residue(denominator * value, modulus) for value in pending)
-        large = (value for value in scaled if value.bit_length() > bits - MARGIN)
-        sample = list(islice(large, _AT_ONCE if bits < _LONG else 1))
+        large = (value for value in scaled if value.bit_length() > small)
+        sample = list(islice(large, max(1, min(_MOST_AT_ONCE, _LATTICE_BITS // bits))))
         if not sample:
             return denominator
         size = len(sample)
