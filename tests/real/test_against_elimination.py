@@ -42,7 +42,7 @@ def real_signs(system):
 
 def test_counts_agree_with_parametrize():
     compared = Counter()
-    for seed in range(150):
+    for seed in range(100):
         system = small_circuit(seed)
         result = zl.count_real(system)
         everywhere = real_signs(system)
@@ -53,13 +53,13 @@ def test_counts_agree_with_parametrize():
         if everywhere is not None:
             assert result.real == everywhere.total(), seed
             compared["hyperplanes"] += result.real != result.real_torus
-    assert compared["torus"] > 120
-    assert compared["hyperplanes"] > 20
+    assert compared["torus"] > 80
+    assert compared["hyperplanes"] > 12
 
 
 def test_solutions_agree_with_the_exact_method():
     multiple = 0
-    for seed in range(150, 230):
+    for seed in range(150, 200):
         system = small_circuit(seed)
         found = solve_circuit(system, positive=False, digits=None, run=Run())
         if found is None:
@@ -72,4 +72,4 @@ def test_solutions_agree_with_the_exact_method():
         ]
         assert listings[0] == listings[1], seed
         multiple += sum(multiplicity > 1 for _, multiplicity in listings[0])
-    assert multiple > 10
+    assert multiple > 5

@@ -87,6 +87,10 @@ def test_multiplicities(system, expected):
     assert (listing(result), result.finite) == (expected, True)
 
 
+def test_a_multiplicity_too_long_for_json_is_null():
+    assert '"multiplicity": null' in solved("x^(10^5000)").to_json()
+
+
 def test_only_isolated_solutions_are_listed():
     on_a_complex_curve = solved(f"x^{N} + y^{N}")
     assert (len(on_a_complex_curve), on_a_complex_curve.finite) == (0, False)

@@ -119,6 +119,7 @@ def golden_tangency(offset):
 def test_algebraic_tangency():
     exact, *nearby = (counts(golden_tangency(e))[0] for e in ("0", "1/10^300", "-1/10^300"))
     assert sorted(nearby) == [exact - 1, exact + 1]
+    assert 2 in [root.multiplicity for root in zl.solve(golden_tangency("0"), positive=True)]
 
 
 def test_orthants_are_not_enumerated():

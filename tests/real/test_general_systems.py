@@ -92,6 +92,10 @@ def test_sparse_polynomials_of_huge_degree():
     assert counts(zl.count_real(f"(x^{N} + 2)*(x - 1)^2*(x + 1)^3")) == (1, 2, 2)
 
 
+def test_two_roots_that_agree_to_three_hundred_digits():
+    assert counts(zl.count_real("x^200 + x^199 - 2*(1000*x - 1)^2")) == (3, 4, 4)
+
+
 def test_wilkinson():
     assert counts(zl.count_real("*".join(f"(x - {k})" for k in range(-5, 40)))) == (39, 44, 45)
 

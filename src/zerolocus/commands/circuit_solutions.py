@@ -23,6 +23,8 @@ from zerolocus.real.signs import spread
 _MAX_COORDINATES = 2**20
 # Up to this Bezout number, the other engines are left to find a multiplicity that does not show.
 _SMALL_DEGREE = 200
+# Python neither prints nor reads a number of more than 4,300 digits.
+_MAX_MULTIPLICITY = 10**4200
 
 
 def solve_circuit(
@@ -78,9 +80,10 @@ def _solutions(
     """The orbit's solutions, each after a key that sorts it. The digits are written once."""
     magnitudes = roots.orbit.magnitudes(bits_for(digits), run)
     balls = [acb(x) for x in roots.point(magnitudes, 0, size)]
-    model = Solution.from_balls(
-        balls, real=True, multiplicity=roots.orbit.multiplicity, digits=digits
-    )
+    multiplicity = roots.orbit.multiplicity
+    if multiplicity and multiplicity > _MAX_MULTIPLICITY:
+        multiplicity = None
+    model = Solution.from_balls(balls, real=True, multiplicity=multiplicity, digits=digits)
     centre = [x.mid() for x in magnitudes]
     for orthant in roots.orbit.orthants:
         run.check()

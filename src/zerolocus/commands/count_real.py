@@ -104,8 +104,7 @@ def count_real(
         real_torus=real_torus,
         real=real,
         orthants=None if listed is None else dict(sorted(orthants.items())),
-        method=", ".join(sorted({*tally.methods, *engines.methods}, key=_METHODS.index))
-        or "trivial",
+        method=", ".join(sorted({*tally.methods, *engines.methods}, key=_METHODS.index)) or "none",
     )
 
 

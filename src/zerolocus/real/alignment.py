@@ -62,10 +62,10 @@ def _placements(
     """Best-first search. Overlaps in two points are followed at once; one point is a guess."""
     sizes = list(map(len, supports))
     first = sizes.index(max(sizes))
-    budget = effort + sum(sizes) * limit * len(supports)
+    straight_pass = sum(sizes) * limit * len(supports)
     order = count()
     waiting: list[tuple[int, int, int, Placement, int, int]] = [(0, 0, 0, {}, first, 0)]
-    while waiting and budget > 0:
+    while waiting and min(effort, straight_pass) > 0:
         run.check()
         guesses, _, _, earlier, index, shift = heapq.heappop(waiting)
         placement = earlier | {index: shift}
@@ -77,7 +77,10 @@ def _placements(
             continue
         moves = []
         for k in rest:
-            budget -= sizes[k] * len(union)
+            if guesses:
+                effort -= sizes[k] * len(union)
+            else:
+                straight_pass -= sizes[k] * len(union)
             overlaps = Counter(point - key for point in union for key in supports[k])
             least = len(union) + sizes[k] - limit
             fitting = [(n, k, moved) for moved, n in overlaps.items() if n >= least]

@@ -44,6 +44,24 @@ class Bracket:
             if not is_below:
                 self.high, self._at_high = point, value
 
+    def find_scale(self) -> None:
+        """Bisect the logarithm of the zero's distance from the nearer end.
+
+        Beside an almost double zero, plain bisection and the secant gain one bit a step.
+        """
+        low, high = self.low, self.high
+        self.cut((low + high) / 2)
+        end, span = (low, high - low) if self.low == low else (high, low - high)
+        far, near = 1, None
+        while near is None or near - far > 1:
+            depth = 2 * far if near is None else (far + near) // 2
+            point = end + span * power_of_two(-depth)
+            self.cut(point)
+            if self.high <= point if span > 0 else self.low >= point:
+                far = depth
+            else:
+                near = depth
+
     def ball(self, bits: int) -> arb:
         """The zero to within 2^-bits, by Abbott's quadratic interval refinement."""
         while self.low < self.high and (missing := scale(self.high - self.low) + bits + 1) > 0:
@@ -101,7 +119,9 @@ def crossing(function: Function, left: Turn, right: Turn, run: Run) -> Place:
                 high = point
             point = origin + power_of_two(reach) * (-1 if low is None else 1)
             reach *= 2
-        return Bracket(function, low, high, run)
+        found = Bracket(function, low, high, run)
+        found.find_scale()
+        return found
 
     return lambda bits: bracket().ball(bits)
 

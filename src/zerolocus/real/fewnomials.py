@@ -1,6 +1,7 @@
 """Real roots of one polynomial in one variable, of any degree, with coefficients known as balls."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property, partial, reduce
 from itertools import pairwise
 
@@ -158,17 +159,16 @@ def orbits_of_integers(
 ) -> list[Orbit]:
     """The nonzero real roots of a polynomial with exponents from 0."""
     degree = max(exponents)
-    if degree > _DENSE_DEGREE_PER_TERM * len(exponents):
-        try:
-            return orbits_of_balls(
-                exponents, lambda _: list(map(arb, integers)), limit, run, integers
-            )
-        except UndecidedError:
-            if degree > MAX_DENSE_DEGREE:
-                raise
+    by_rolle = partial(orbits_of_balls, exponents, lambda _: list(map(arb, integers)))
+    if degree > MAX_DENSE_DEGREE:
+        return by_rolle(8 * limit, run, integers)
     dense = [0] * (degree + 1)
     for exponent, coefficient in zip(exponents, integers, strict=True):
         dense[exponent] = coefficient
+    if degree > _DENSE_DEGREE_PER_TERM * len(exponents):
+        is_squarefree = all(k == 1 for _, k in fmpz_poly(dense).factor_squarefree()[1])
+        with suppress(UndecidedError):
+            return by_rolle(limit * (64 if is_squarefree else 1), run, integers)
     orbits = []
     for side in (0, 1):
         polynomial = fmpz_poly([-c if side & k else c for k, c in enumerate(dense)])

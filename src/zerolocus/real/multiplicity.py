@@ -14,7 +14,7 @@ from zerolocus.real.pieces import Piece
 from zerolocus.real.precision import sign
 
 _MAX_STEPS = 200
-_MAX_FACETS = 2_000
+_MAX_FACETS = 10_000
 
 
 class LocalRing:
