@@ -102,4 +102,7 @@ def test_solve_takes_this_route():
 def test_too_many_points_and_other_fields():
     with pytest.raises(zl.RefusalError, match=f"{D} isolated solutions.*`gcd`"):
         solve([f"x^{2 * D} - 4", f"x^{3 * D} - 8"])
+    curves = [f"x^{D} + y + 1", f"x + y^{E} + 3"]
+    with pytest.raises(zl.RefusalError, match=r"2\.65e60 isolated solutions.*`reduce`"):
+        solve([*curves, f"x*({curves[0]}) + {curves[1]}"])
     assert solve(["algebraic: a^2 - 2", f"x^{D} - a", "x - 1"]) is None

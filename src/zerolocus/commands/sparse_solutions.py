@@ -1,5 +1,6 @@
 """`solve` for overdetermined systems of very high degree: the points of `reduce`'s pieces."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from zerolocus.lacunary.descent import MAX_STEPS, REACH
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.multiplicity import multiplicity, restricted
-from zerolocus.lacunary.points import Family, FiniteSet, Point, bezout_bound
+from zerolocus.lacunary.points import Family, FiniteSet, Point
 from zerolocus.lacunary.relations import PRODUCT_NORM, Relations
 from zerolocus.lacunary.strata import is_onto
 from zerolocus.model.errors import RefusalError
@@ -23,11 +24,13 @@ from zerolocus.model.numbers import count_text
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
 from zerolocus.model.system import System
+from zerolocus.toric.mixed_cells import mixed_volume
 
 MAX_POINTS = 10_000
 """How many points are listed."""
 
 _SPARE_BITS = 256
+_VOLUME_EFFORT = 1_000_000
 _LONGEST_MULTIPLICITY = 10_000
 
 
@@ -115,7 +118,7 @@ def _families(
         equations, finite = [_in_torus(p, part, size) for p in part.piece.equations], None
         with suppress(OutOfBudget, RefusalError):
             finite = FiniteSet.of(equations, numbers, budget)
-        total += bezout_bound(equations) if finite is None else finite.size
+        total += _root_bound(equations, run) if finite is None else finite.size
         sets.append(finite)
     if total > MAX_POINTS:
         raise RefusalError(
@@ -127,6 +130,13 @@ def _families(
         with suppress(OutOfBudget):
             return [(part, f) for part, finite in known for f in finite.families(numbers, budget)]
     return None
+
+
+def _root_bound(equations: list[Laurent], run: Run) -> int:
+    """Bernstein's bound, or Bezout's where that costs too much."""
+    with suppress(RefusalError):
+        return mixed_volume([tuple(equation) for equation in equations], run, _VOLUME_EFFORT)
+    return math.prod(max(map(sum, equation)) for equation in equations)
 
 
 @dataclass(frozen=True)

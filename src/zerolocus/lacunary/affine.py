@@ -1,12 +1,13 @@
 """Affine space as a disjoint union of tori, one for each set of zero coordinates (Theorem 1.3)."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import reduce
 from itertools import islice
 from typing import NamedTuple
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.budget import Budget
+from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cell import Cell
 from zerolocus.lacunary.descent import MAX_STEPS, Descent, Piece
 from zerolocus.lacunary.field import NumberField
@@ -18,6 +19,8 @@ MAX_TORI = 4_096
 """How many sets of zero coordinates a system may allow."""
 MAX_TERMS = 2_000
 """How many terms its equations and conditions may have in all."""
+
+_MOST_CHOICES = 32 * MAX_TORI
 
 
 class Part(NamedTuple):
@@ -39,8 +42,11 @@ def parts(
     terms = sum(map(len, equations + nonzero))
     if terms > MAX_TERMS:
         raise RefusalError(f"the system has {terms} terms, and the limit is {MAX_TERMS}")
-    tori = list(islice(_tori(equations, nonzero, count, run), MAX_TORI + 1))
-    if len(tori) > MAX_TORI:
+    tori = None
+    with suppress(OutOfBudget):
+        search = _tori(equations, nonzero, count, Budget(_MOST_CHOICES, run))
+        tori = list(islice(search, MAX_TORI + 1))
+    if tori is None or len(tori) > MAX_TORI:
         raise RefusalError(
             f"the solutions may have more than {MAX_TORI} sets of zero coordinates, the limit; "
             "--torus leaves them out"
@@ -69,12 +75,12 @@ def parts(
 
 
 def _tori(
-    equations: list[Laurent], nonzero: list[Laurent], count: int, run: Run
+    equations: list[Laurent], nonzero: list[Laurent], count: int, budget: Budget
 ) -> Iterator[tuple[frozenset[int], Cell]]:
     """The sets of zero coordinates that no equation rules out by becoming a single term."""
     pending = [(0, frozenset[int](), list(filter(None, equations)), nonzero)]
     while pending:
-        run.check()
+        budget.spend(1)
         decided, zero, equations, nonzero = pending.pop()
         terms = (next(iter(equation)) for equation in equations if len(equation) == 1)
         if not all(nonzero) or any(not any(exponent[decided:]) for exponent in terms):

@@ -110,6 +110,8 @@ def plane_curves_share_only_torsion(lift: Lift, field: NumberField, run: Run) ->
     """
     if lift.rank != 2 or 2 * lift.degree**2 * field.degree > _MOST_POINTS:
         return False
+    if [0] in lift.basis:
+        return False
     first, second = (laurent.to_flint(p, 2) for p in lift.polynomials)
     prime = next(primes(run.random("coprimality")))
     powers = []

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -195,7 +194,3 @@ def _half_turns(value: acb) -> Angle:
 
 def _combination(weights: Sequence[int], values: Sequence[Angle]) -> Angle:
     return sum((w * value for w, value in zip(weights, values, strict=True) if w), fmpq(0))
-
-
-def bezout_bound(equations: list[Laurent]) -> int:
-    return math.prod(max(map(sum, equation)) for equation in equations)
