@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
+from zerolocus.cli.univariate import sum_text
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.system import System
 
@@ -28,8 +29,8 @@ def show(result: CommonRoots, arguments: Namespace) -> str:
     (name,) = result.variables
     lines = [f"{name} = 0"] * result.zero
     if len(result.nontorsion) > 1:
-        terms = " + ".join(_term(c, _power(name, e)) for e, c in result.nontorsion.items())
-        lines.append(f"{terms.replace('+ -', '- ')} = 0")
+        terms = [(_grouped(c), _power(name, e)) for e, c in result.nontorsion.items()]
+        lines.append(f"{sum_text(terms, complete=True)} = 0")
     lines += [_coset(coset, name) for coset in result.torsion]
     return "\n\n".join(filter(None, [headline(result), "\n".join(lines)]))
 
@@ -38,12 +39,9 @@ def _power(name: str, exponent: int) -> str:
     return f"{name}^{integer_text(exponent)}" if exponent > 1 else name * exponent
 
 
-def _term(coefficient: str, power: str) -> str:
-    if not power:
-        return coefficient
-    if coefficient in ("1", "-1"):
-        return coefficient[:-1] + power
-    return f"({coefficient})*{power}" if " " in coefficient else f"{coefficient}*{power}"
+def _grouped(coefficient: str) -> str:
+    """`sum_text` brackets a sum, but not a plain difference."""
+    return f"({coefficient})" if " - " in coefficient and " + " not in coefficient else coefficient
 
 
 def _coset(coset: TorsionCoset, name: str) -> str:
