@@ -62,10 +62,11 @@ def _parsed(source: object) -> object:
     if isinstance(source, os.PathLike) or (
         isinstance(source, str) and not re.match(r"[\s\ufeff]*[{[]|.*[\n\0]", source)
     ):
+        path = Path(source)
         try:
-            source = Path(source).read_bytes()
+            source = path.read_bytes()
         except OSError as error:
-            raise InputError(f"cannot read {source}: {error.strerror}") from None
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
     elif hasattr(source, "read"):
         source = source.read()
     if not isinstance(source, str | bytes):

@@ -1,6 +1,7 @@
 """From the points that a user supplies to certified roots, and from those to listed solutions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from flint import acb, arb, ctx
@@ -17,6 +18,8 @@ from zerolocus.model.solution import Solution, bits_for
 # Newton's method takes most points somewhere; one that moves further than this was no solution.
 _FURTHEST_MOVE = 0.05
 _ARB_BITS = 256
+# Its square must not overflow.
+_LARGEST_DOUBLE = 1e140
 
 
 def adopt(screen: Screen, points: Sequence[Point]) -> list[int]:
@@ -39,8 +42,19 @@ def adopt(screen: Screen, points: Sequence[Point]) -> list[int]:
         if (certificate := _certify_in_arb(screen, points[k])) is not None:
             found[k] = certificate
     if found:
-        search.roots, places[list(found)] = search.roots.merged(Roots.from_boxes([*found.values()]))
+        new = Roots.from_boxes(list(found.values()))
+        if new.radius.max() > _LARGEST_DOUBLE:
+            search.roots = _with_boxes(search.roots)
+        search.roots, places[list(found)] = search.roots.merged(new)
     return list(map(int, places))
+
+
+def _with_boxes(roots: Roots) -> Roots:
+    """The disc that covers a root beyond doubles covers all others: only boxes tell them apart."""
+    boxes = np.empty(len(roots), dtype=object)
+    for k in range(len(roots)):
+        boxes[k] = roots.box(k)
+    return replace(roots, boxes=boxes)
 
 
 def _size(points: Points) -> NDArray[np.float64]:
@@ -54,9 +68,9 @@ def _doubles(points: Sequence[Point], shifts: Sequence[int]) -> Points:
     if max(map(abs, shifts)) > 500:
         parts[:] = np.nan
     else:
-        parts[np.abs(parts) > 1e140] = np.nan
+        parts[np.abs(parts) > _LARGEST_DOUBLE] = np.nan
         parts *= np.ldexp(1.0, -np.array(shifts))[:, np.newaxis]
-    return parts[..., 0] + 1j * parts[..., 1]
+    return np.asarray(parts[..., 0] + 1j * parts[..., 1])
 
 
 def _balls(point: Point, shifts: Sequence[int]) -> Box:

@@ -13,7 +13,7 @@ _DECLARE = "if it is a variable, list it in a 'variables:' header"
 _CONSTANTS = {"pi", "Pi", "PI", "π", "inf", "Inf", "oo", "nan", "NaN"}
 _HEADER_WORDS = re.compile("variables|vars|unknowns|parameters|characteristic|nonzero", re.I)
 _LABEL = re.compile(r"(f|g|eq|eqn|poly|equation)_?[0-9]*|p_?[0-9]+", re.I)
-_TITLE = re.compile(r"[^\W\d_]{4,}\w*([-/]\w+)*")
+_TITLE = re.compile(r"[^\W\d_]{4}\w*+([-/]\w++)*+")
 _DATE = re.compile(r"[0-9]{4}([-/])[0-9]{2}\1[0-9]{2}|[0-9]{1,2}([-/])[0-9]{1,2}\2[0-9]{4}")
 _BROKEN_EXPONENT = re.compile(r"\.[0-9]*+(?: ?([dD])| ([eE]))(?=[-+]?[0-9])")
 # Cyrillic and Greek twins of Latin letters, and what a wrong code page leaves of a superscript.
@@ -42,6 +42,8 @@ class Doubts:
     def note(self, statement: list[Token]) -> None:
         first, content = statement[0], self.text.content
         self.name_counts.update([token.text for token in statement if token.kind == "name"])
+        terms = " ".join([token.text for token in statement if token.kind == "term"])
+        self.name_counts.update(re.findall(r"[A-Za-z]\w*", terms))
         if not self._openings:
             self._first_line_end = content.find("\n", first.offset)
         if first.offset < self._first_line_end or not self._openings:

@@ -1,6 +1,7 @@
 """A system under construction: names, quotients of programs, and the conditions they imply."""
 
 import heapq
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -45,6 +46,7 @@ class Assembly:
         self.positional_width: int | None = None
         """How many exponents the objects have that do not name their variables."""
         self._nonzero: dict[int, Value] = {}
+        self._factored: dict[int, dict[int, int]] = {}
         self._bits_left = MAX_COMPUTED_BITS
 
     def declare_variables(self, names: Sequence[str]) -> None:
@@ -223,23 +225,24 @@ class Assembly:
             value = self.builder.multiply(value, self.builder.power(Value(ONE, node), power))
         return value
 
-    def _factors(self, node: int) -> dict[int, int]:
+    def _factors(self, root: int) -> dict[int, int]:
         """The node as a product of powers of inputs and sums."""
-        factors: dict[int, int] = {}
-        waiting, order = {node: 1}, [] if node == UNIT else [-node]
+        factors: Counter[int] = Counter()
+        waiting, order = Counter({root: 1}), [] if root == UNIT else [-root]
         while order:
             node = -heapq.heappop(order)
             power, step = waiting.pop(node), self.builder.step(node)
-            if not isinstance(step, Product | Power):
-                factors[node] = power
+            self.charge(power.bit_length())
+            if node in self._factored or not isinstance(step, Product | Power):
+                known = self._factored.get(node, {node: 1})
+                factors.update({factor: power * k for factor, k in known.items()})
                 continue
             for operand in step.operands:
                 if operand not in waiting:
                     heapq.heappush(order, -operand)
-                share = power * step.exponent if isinstance(step, Power) else power
-                self.charge(share.bit_length())
-                waiting[operand] = waiting.get(operand, 0) + share
-        return factors
+                waiting[operand] += power * step.exponent if isinstance(step, Power) else power
+        self._factored[root] = dict(factors)
+        return self._factored[root]
 
     def add_equation(self, value: Quotient) -> None:
         self.equations.append(value.numerator)

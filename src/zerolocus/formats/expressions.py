@@ -20,6 +20,7 @@ _EQUATION_NUMBER = re.compile(r"\([0-9]{1,3}\)[^\S\n]*+(?:[\n,;]|\Z)")
 _RAISED_LETTER = re.compile(f"[{RAISED_LETTERS}]")
 _LONGEST_NUMBER = MAX_NUMBER_BITS * 3 // 10
 _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
+_SEPARATED = ("+", "-", "=", "term")
 _COMPARISONS = {"<", ">", "<=", ">=", "≤", "≥", "!=", "≠"}
 
 
@@ -65,6 +66,7 @@ class ExpressionReader:
         self._exponent_letters: dict[str, Token] = {}
         """The first number like 2e-3, by the name that it could also contain."""
         self._numbers: dict[str, Quotient] = {}
+        self._factors: dict[str, Quotient] = {}
         self._offset = 0
 
     def equation(self, tokens: list[Token]) -> Quotient:
@@ -101,6 +103,12 @@ class ExpressionReader:
         for position, token in enumerate(tokens):
             self._offset = token.offset
             kind, current = token.kind, stack[-1]
+            if kind == "term":
+                if operand is not None:
+                    current.terms.append(self._end_factor(current, operand))
+                    current.product = None
+                operand = self._term(token)
+                continue
             if operand is not None and kind in ("name", "(", "number"):
                 self._check_juxtaposition(tokens, position, current)
                 self._end_factor(current, operand)
@@ -172,6 +180,19 @@ class ExpressionReader:
     def _end_sum(self, current: _Sum, operand: Quotient) -> Quotient:
         return self.assembly.add([*current.terms, self._end_factor(current, operand)])
 
+    def _term(self, token: Token) -> Quotient:
+        """The factors of a long sum recur, so each is read only once."""
+        offset, product = token.offset, None
+        for text in token.text.split("*"):
+            factor = self._factors.get(text)
+            if factor is None:
+                factor = self._read(self.text.tokens(offset, offset + len(text)))
+                self._factors[text] = factor
+            product = factor if product is None else self.assembly.multiply(product, factor)
+            offset += len(text) + 1
+        assert product is not None
+        return product
+
     def _name(self, token: Token) -> Quotient:
         name = token.text
         if not self.assembly.knows(name):
@@ -193,7 +214,8 @@ class ExpressionReader:
             self.assembly.charge(height(number))
             value = self._numbers[token.text] = self.assembly.constant(number)
             letter = token.text.lstrip("0123456789.")
-            if letter:
+            # Nobody writes a factor of 1 or a term like 03.
+            if letter and token.text != "1" + letter and letter[1:3] not in ("+0", "-0"):
                 self._exponent_letters.setdefault(letter[0] if letter[1] in "+-" else letter, token)
         return value
 
@@ -229,7 +251,7 @@ class ExpressionReader:
             return False
         nearby = tokens[max(position - 20, 0) : position + 20]
         content = self.text.content
-        gaps = [content[a.end : b.offset] for a, b in pairwise(nearby) if b.kind in ("+", "-", "=")]
+        gaps = [content[a.end : b.offset] for a, b in pairwise(nearby) if b.kind in _SEPARATED]
         return len(gaps) > 1 and max(map(_width, gaps)) < _width(gap)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.formats.assembly import Assembly, Quotient
 from zerolocus.formats.expressions import ExpressionReader
-from zerolocus.formats.scalars import exact_number
+from zerolocus.formats.scalars import comes_from, exact_number
 from zerolocus.formats.symbolic import Equation, Expression, ExpressionRecorder
 from zerolocus.formats.terms import Terms, as_terms
 from zerolocus.formats.tokens import Text, natural_order, split
@@ -35,13 +35,13 @@ def flattened(source: object, depth: int = 0) -> Iterator[object]:
 def _members(item: object) -> Iterable[object] | None:
     if isinstance(item, str | Expression | Terms):
         return None
-    if _is_sympy(item):
+    if comes_from(item, "sympy."):
         from zerolocus.formats.sympy_objects import members
 
         return members(item)
     if (polynomials := as_terms(item)) is not None:
         return polynomials
-    if isinstance(item, bytes | bytearray) or type(item).__module__.startswith("flint"):
+    if isinstance(item, bytes | bytearray) or comes_from(item, "flint"):
         return None
     if isinstance(item, Set):
         # A set's own order changes from run to run.
@@ -52,11 +52,6 @@ def _members(item: object) -> Iterable[object] | None:
             raise InputError("an array of numbers needs its exponents: (coefficients, exponents)")
         return list(item.flat)
     return item if isinstance(item, Iterable) else None
-
-
-def _is_sympy(item: object) -> bool:
-    """Without importing SymPy, which is optional and slow to load."""
-    return any(base.__module__.startswith("sympy.") for base in type(item).__mro__)
 
 
 def characteristic_of(items: Iterable[object]) -> int | None:
@@ -70,7 +65,7 @@ def characteristic_of(items: Iterable[object]) -> int | None:
 def _ring(item: object) -> tuple[Sequence[str], int | None]:
     if isinstance(item, Terms):
         return item.names or (), item.characteristic
-    if not _is_sympy(item):
+    if not comes_from(item, "sympy."):
         return (), None
     from zerolocus.formats.sympy_objects import ring_of
 
@@ -94,7 +89,7 @@ class Recorder:
     def add(self, item: object) -> None:
         """As an equation, unless it is SymPy's `Ne`."""
         value = self.value(item)
-        if _is_sympy(item):
+        if comes_from(item, "sympy."):
             from zerolocus.formats.sympy_objects import is_condition
 
             if is_condition(item):
@@ -113,7 +108,7 @@ class Recorder:
             return self._own.record(item.difference if isinstance(item, Equation) else item)
         if isinstance(item, Terms):
             return item.record(self.assembly)
-        if _is_sympy(item):
+        if comes_from(item, "sympy."):
             return self._sympy.record(item)
         if type(item).__name__ == "bool":
             raise InputError(

@@ -2,19 +2,18 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from zerolocus.formats.decoding import read_file
 from zerolocus.formats.scalars import exact_number
 from zerolocus.formats.solution_lists import Point, read_points
 from zerolocus.model.errors import InputError
-from zerolocus.model.numbers import parts
+from zerolocus.model.numbers import to_ball
 from zerolocus.model.result import plural
-from zerolocus.model.solution import Solution
+from zerolocus.model.solution import Solution, bits_for
 from zerolocus.model.system import System
 
 _EXACT_DIGITS = 100
@@ -63,6 +62,8 @@ def _coordinate(value: Any) -> tuple[str, str]:
     if isinstance(value, float | complex):
         return repr(float(value.real)), repr(float(value.imag))
     try:
+        if isinstance(value, str):
+            return _decimal(value), "0"
         if isinstance(value, tuple) and len(value) == 2:
             return _decimal(value[0]), _decimal(value[1])
         if hasattr(value, "as_real_imag"):
@@ -71,9 +72,9 @@ def _coordinate(value: Any) -> tuple[str, str]:
         if isinstance(value, acb | arb):
             return _ball_text(acb(value).real), _ball_text(acb(value).imag)
         if (number := exact_number(value)) is not None:
-            re, im = (Decimal(int(part.p)) / int(part.q) for part in parts(number))
-            return str(re), str(im)
-        return _decimal(value), "0"
+            with ctx.workprec(bits_for(_EXACT_DIGITS)):
+                return _coordinate(to_ball(number))
+        return _coordinate(complex(value))
     except InputError:
         return "nan", "nan"
     except (TypeError, ValueError):

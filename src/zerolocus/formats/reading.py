@@ -14,6 +14,7 @@ from zerolocus.formats.msolve import is_msolve, read_msolve
 from zerolocus.formats.native import NativeReader
 from zerolocus.formats.objects import Recorder, characteristic_of, flattened
 from zerolocus.formats.phcpack import is_phcpack, read_phcpack
+from zerolocus.formats.scalars import comes_from
 from zerolocus.formats.tokens import Text, natural_order, normalised, split_names
 from zerolocus.model.builder import Builder
 from zerolocus.model.errors import InputError
@@ -118,7 +119,7 @@ def _name_texts(names: object) -> list[str]:
     if hasattr(names, "tolist"):
         names = names.tolist()
     # The generators of SymPy's and FLINT's polynomial rings iterate over their terms.
-    is_generator = type(names).__module__.startswith(("flint", "sympy.polys"))
+    is_generator = comes_from(names, "flint") or comes_from(names, "sympy.polys")
     if is_generator or not isinstance(names, Iterable):
         return [str(names)]
     return [text for name in names for text in _name_texts(name)]

@@ -25,6 +25,11 @@ def exact_number(value: object) -> Number | None:
     return None
 
 
+def comes_from(value: object, package: str) -> bool:
+    """Whether its class or a base is the package's, found without importing the package."""
+    return any(str(base.__module__).startswith(package) for base in type(value).__mro__)
+
+
 def _decimal(value: SupportsFloat) -> fmpq:
     if not (
         value.is_finite()

@@ -120,7 +120,7 @@ def _continues(text: Text, before: _Line, line: _Line, terminated: bool, wraps: 
         # Columns of aligned coefficients are indented too, but their signs touch the digits.
         if wraps or text.content[first.end : first.end + 1].isspace():
             return True
-    elif not wraps and any(token.kind == "name" for token in line.tokens):
+    elif not wraps and any(token.kind in ("name", "term") for token in line.tokens):
         return False
     raise unclear_continuation(text, first)
 

@@ -8,7 +8,7 @@ from typing import Any
 import flint
 
 from zerolocus.formats.assembly import Assembly, Quotient
-from zerolocus.formats.scalars import exact_number
+from zerolocus.formats.scalars import comes_from, exact_number
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Number
 from zerolocus.model.result import plural
@@ -76,7 +76,7 @@ def _numpy_coefficients(item: Any) -> Iterable[object] | None:
     numpy = sys.modules.get("numpy")
     if numpy is not None and isinstance(item, numpy.poly1d):
         return list(item.coeffs[::-1])
-    if not type(item).__module__.startswith("numpy.polynomial"):
+    if not comes_from(item, "numpy.polynomial"):
         return None
     if type(item).__name__ != "Polynomial" or tuple(item.mapparms()) != (0, 1):
         # Converting rounds, which the user should ask for.

@@ -23,6 +23,15 @@ _TOKEN = re.compile(
       | $)""",
     re.VERBOSE,
 )
+# In long text, a plain term in the middle of a sum is one token, its sign included.
+LONG_TEXT = 20_000
+_FACTOR = r"[A-Za-z]\w*+(?:\^[0-9]{1,9}+)?"
+_TOKEN_OR_TERM = re.compile(
+    rf"""(?a:(?<=[\w)])\ ?
+        (?P<term>[-+]\ ?(?:[0-9]++(?:[./][0-9]++)?\*)?{_FACTOR}(?:\*{_FACTOR})*+)(?=\ ?[-+]))
+      | {_TOKEN.pattern}""",
+    re.VERBOSE,
+)
 # Tokens take about a hundred bytes each, and there are about two for each of these marks.
 MAX_OPERATORS = 20_000_000
 _OPERATORS = "+-*/^(,;\n"
@@ -44,7 +53,7 @@ _TYPOGRAPHY = str.maketrans(
 
 class Token(NamedTuple):
     kind: str
-    """`number`, `name`, `superscript`, or the symbol itself."""
+    """`number`, `name`, `superscript`, `term`, or the symbol itself."""
     text: str
     offset: int
 
@@ -81,9 +90,9 @@ class Text:
     def tokens(self, start: int = 0, end: int | None = None) -> list[Token]:
         """Line ends are tokens; other white space is not."""
         tokens = []
-        for found in _TOKEN.finditer(
-            self.content, start, len(self.content) if end is None else end
-        ):
+        end = len(self.content) if end is None else end
+        pattern = _TOKEN_OR_TERM if end - start > LONG_TEXT else _TOKEN
+        for found in pattern.finditer(self.content, start, end):
             if kind := found.lastgroup:
                 text = found[kind]
                 offset = found.start(kind)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -93,9 +93,9 @@ class Result:
             f"<table>{''.join(lines)}</table></div>"
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Without the cached arrays, which would come back writable."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Through the JSON form: FLINT's objects do not all pickle, and that form is stable."""
+        return type(self).from_dict, (self.to_dict(),)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self.to_dict() == other.to_dict()

@@ -1,6 +1,7 @@
 """Each coordinate of the solutions, in its own complex plane."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -45,11 +46,12 @@ def _draw_panel(
 ) -> None:
     area = float(np.clip(3000 / max(len(values), 1), 3, 30))
     draw_axes_lines(axes)
-    for chosen, label, style in (
+    series: list[tuple[NDArray[np.bool_], str, dict[str, Any]]] = [
         (~real, "not real", {"color": BLUE, "s": area}),
         (real, "real", {"color": RED, "s": area + 4, "marker": "D"}),
         (multiple, "multiple", {"edgecolor": "black", "facecolor": "none", "s": 130}),
-    ):
+    ]
+    for chosen, label, style in series:
         if chosen.any():
             points = values[chosen]
             axes.scatter(points.real, points.imag, label=label, linewidths=0.8, **style)

@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from zerolocus.model.errors import InputError, RefusalError
@@ -26,6 +26,11 @@ from zerolocus.plots.polygons import draw_polygons, supports_of
 from zerolocus.plots.style import literal
 
 KINDS = ("complex", "curves", "polygons", "circuit")
+_CHECKS: dict[str, Callable[[System], object]] = {
+    "curves": require_curves,
+    "polygons": supports_of,
+    "circuit": circuit_of,
+}
 _OF_SOLUTIONS = ("curves", "complex")
 _DEFAULTS = {"analyze": ("polygons", "circuit"), "count-real": ("circuit",)}
 _LISTS_SOLUTIONS = ("solve", "sample-real")
@@ -115,7 +120,7 @@ def _require(kind: str, has_solutions: bool, system: System | None) -> None:
         return
     if system is None:
         raise RefusalError("the system: call result.plot(system)")
-    {"curves": require_curves, "polygons": supports_of, "circuit": circuit_of}[kind](system)
+    _CHECKS[kind](system)
 
 
 def _rendered(figure: Figure, suffix: str) -> bytes:

@@ -1,0 +1,174 @@
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import zerolocus as zl
+from zerolocus.cli.main import main
+
+CONICS = "x^2 + y^2 = 5\nx*y = 2\n"
+# An engine inside one long call, which no Python signal handler could interrupt.
+STUCK = """
+import sys
+from zerolocus.cli import deadline, main
+from zerolocus.cli.subcommands import analyze
+deadline._GRACE_SECONDS = float(sys.argv.pop(1))
+def run(*_):
+    print("working", file=sys.stderr, flush=True)
+    while True:
+        {}
+analyze.run = run
+main.entry_point()
+"""
+needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="the timer needs fork")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in.txt").write_text(CONICS)
+
+
+@pytest.fixture
+def call(capsys):
+    return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+def python(*arguments):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, *arguments], text=True, **pipes)
+
+
+def test_a_table_and_json(call):
+    status, out, err = call("solve in.txt")
+    assert (status, err) == (0, "")
+    assert out.splitlines()[0] == "4 solutions, 4 real, all certified; proved"
+    assert out.splitlines()[-1].split() == ["4", "2", "1", "real"]
+    assert zl.load(call("solve in.txt --json")[1]) == zl.solve(CONICS)
+
+
+def test_standard_input(call, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(CONICS.encode("utf-16"))))
+    assert call("solve -") == call("solve in.txt")
+
+
+@pytest.mark.parametrize("to", ["csv", "phcpack", "bertini"])
+def test_solution_lists(to, call):
+    assert call(f"solve in.txt --to {to} -o out") == (0, "", "")
+    assert Path("out").read_text() == getattr(zl.solve(CONICS), f"to_{to}")()
+
+
+def test_a_list_warns_of_what_it_cannot_say(call):
+    Path("in.txt").write_text("x*(x - 1); x*y")
+    _, out, err = call("solve in.txt --to csv")
+    assert len(out.splitlines()) == 2
+    assert "infinitely many" in err
+
+
+def test_convert_reports_renaming_apart_from_the_file(call):
+    Path("in.txt").write_text("e^2 - 2")
+    assert call("convert in.txt --to phcpack") == (
+        0,
+        "1\n v_e^2 - 2;\n",
+        "zerolocus: renamed e to v_e\n",
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve missing", "cannot read missing"),
+        ("solve .", "cannot read ."),
+        ("solve bad.txt -o kept", "bad.txt: line 1, column 3"),
+        ("solve in.txt --timeout nan", "timeout"),
+        ("solve in.txt --threads 0", "threads"),
+        ("solve in.txt --json --to csv", "choose one"),
+        ("convert in.txt --to maple -o kept", "the formats are"),
+        ("solve in.txt -o in.txt", "input file"),
+        ("solve in.txt -o link.png", "input file"),
+        ("solve in.txt --plot link.png", "input file"),
+        ("solve in.txt -o a.png --plot ./a.png", "both"),
+        ("solve in.txt -o .", "folder"),
+        ("solve in.txt -o " + "n" * 300, "too long"),
+        ("solve in.txt --plot none/a.png", "does not exist"),
+        ("solve in.txt --plot kept", ".png, .svg or .pdf"),
+        ("solve in.txt --plot-kind curves", "needs --plot"),
+        ("solve in.txt --plot a.png --plot-kind pie", "kinds of plot"),
+        ("analyze in.txt --plot a.png --plot-kind curves", "list of solutions"),
+    ],
+    ids=lambda value: value[:40],
+)
+def test_bad_requests_change_nothing(line, cause, call):
+    Path("bad.txt").write_text("x $")
+    Path("kept").write_text("precious")
+    os.link("in.txt", "link.png")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, out, err = call(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_failed_write_keeps_the_old_file(call, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    Path("out").write_text("precious")
+    monkeypatch.setattr(os, "fsync", full)
+    assert call("solve in.txt -o out")[0] == 2
+    assert (Path("out").read_text(), sorted(os.listdir())) == ("precious", ["in.txt", "out"])
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]
+)
+def test_plots(name, start, call):
+    assert call(f"solve in.txt --plot {name}") == call("solve in.txt")
+    assert Path(name).read_bytes().startswith(start)
+
+
+@needs_fork
+def test_the_timeout_holds_when_an_engine_overshoots():
+    stuck = STUCK.format("sum(range(10**12))")
+    process = python("-c", stuck, "0.7", "analyze", "in.txt", "--timeout", "0.1", "--json")
+    out, _ = process.communicate(timeout=60)
+    result = zl.load(out)
+    assert (process.returncode, result.guarantee, result.variables) == (3, "partial", ("x", "y"))
+    assert result.to_dict() == json.loads(out)
+
+
+@needs_fork
+@pytest.mark.parametrize("options", [[], ["--timeout", "100"]])
+def test_an_interrupt(options):
+    process = python("-c", STUCK.format("pass"), "1", "analyze", "in.txt", *options)
+    process.stderr.readline()
+    process.send_signal(signal.SIGINT)
+    assert process.communicate(timeout=60) == ("", "zerolocus: interrupted\n")
+    assert process.returncode == 130
+
+
+@needs_fork
+def test_the_worker_does_not_outlive_the_command():
+    process = python("-c", STUCK.format("pass"), "1", "analyze", "in.txt", "--timeout", "100")
+    process.stderr.readline()
+    process.kill()
+    # The pipes close only once the worker has gone too.
+    assert process.communicate(timeout=60) == ("", "")
+
+
+def test_a_timely_run_answers_once(call):
+    process = python("-m", "zerolocus", "solve", "in.txt", "--timeout", "100")
+    assert process.communicate(timeout=60) == call("solve in.txt")[1:]
+    assert process.returncode == 0
+
+
+def test_a_small_solve_imports_nothing_heavy():
+    code = "from zerolocus.cli.main import *; main(['solve', 'in.txt']); print(*sys.modules)"
+    loaded = set(python("-c", code).communicate(timeout=60)[0].split())
+    assert "zerolocus.commands.solve" in loaded
+    assert not loaded & {"sympy", "matplotlib", "rich", "zerolocus.elimination", "zerolocus.plots"}
