@@ -7,6 +7,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <new>
+#include <vector>
 
 namespace zerolocus::modular {
 
@@ -20,13 +22,34 @@ struct Lanes {
     double operator[](Size k) const { return lane[k]; }
 };
 
-// The lanes make(0), ..., make(7), in a loop that the compiler turns into vector instructions.
-template <class Make>
-inline Lanes lanewise(Make make) {
-    Lanes result;
+// Zeros that start on a cache line, so that no vector straddles two.
+class Scratch {
+  public:
+    explicit Scratch(Size count) : storage_(count) {}
+
+    Lanes* data() { return storage_.data(); }
+    Lanes& operator[](Size k) { return data()[k]; }
+
+  private:
+    template <class T>
+    struct Aligned {
+        using value_type = T;
+        static constexpr std::align_val_t LINE{64};
+
+        T* allocate(Size count) { return static_cast<T*>(::operator new(count * sizeof(T), LINE)); }
+        void deallocate(T* start, Size) { ::operator delete(start, LINE); }
+        bool operator==(const Aligned&) const = default;
+    };
+
+    std::vector<Lanes, Aligned<Lanes>> storage_;
+};
+
+// A loop that the compiler turns into vector instructions. The lanes must be independent.
+template <class Step>
+inline void each_lane(Step step) {
+#pragma GCC ivdep
 #pragma GCC unroll 1
-    for (Size k = 0; k < LANES; ++k) result[k] = make(k);
-    return result;
+    for (Size k = 0; k < LANES; ++k) step(k);
 }
 
 struct Modulus {

@@ -50,13 +50,17 @@ class SeriesRing {
 
     void transform(const double* element, Lanes* spectrum) const {
         for_ranges(blocks_of_lanes(precision_), threads_, [&](Size begin, Size end) {
-            std::vector<Lanes> x(strip_size());
+            Scratch x(strip_size());
             for (Size t = begin * LANES; t < end * LANES; t += LANES) {
                 const Size width = std::min(LANES, precision_ - t);
                 for (Size c = 0; c < channels_.size(); ++c) {
                     for (Size j = 0; j < degree_; ++j) {
                         const double* row = element + j * precision_ + t;
-                        x[j] = lanewise([&](Size k) { return k < width ? row[k] : 0; });
+                        if (width == LANES) {
+                            std::copy_n(row, LANES, x[j].lane);
+                        } else {
+                            each_lane([&](Size k) { x[j][k] = k < width ? row[k] : 0; });
+                        }
                     }
                     channels_[c].transform.forward(x.data(), degree_, columns_);
                     for (Size b = 0; b < blocks_; ++b) {
@@ -67,7 +71,7 @@ class SeriesRing {
             }
         });
         for_ranges(channels_.size() * blocks_, threads_, [&](Size begin, Size end) {
-            std::vector<Lanes> x(std::bit_ceil(rows_));
+            Scratch x(std::bit_ceil(rows_));
             for (Size b = begin; b < end; ++b) {
                 std::copy_n(spectrum + b * rows_, precision_, x.data());
                 channels_[b / blocks_].transform.forward(x.data(), precision_, rows_);
@@ -79,7 +83,7 @@ class SeriesRing {
     // The sum of weight * left * right over the terms.
     void sum_products(const std::vector<Term>& terms, Lanes* workspace, double* element) const {
         for_ranges(channels_.size() * blocks_, threads_, [&](Size begin, Size end) {
-            std::vector<Lanes> x(std::bit_ceil(rows_));
+            Scratch x(std::bit_ceil(rows_));
             for (Size b = begin; b < end; ++b) {
                 const Transform& transform = channels_[b / blocks_].transform;
                 std::fill_n(x.data(), rows_, Lanes{});
@@ -89,7 +93,7 @@ class SeriesRing {
             }
         });
         for_ranges(blocks_of_lanes(precision_), threads_, [&](Size begin, Size end) {
-            std::vector<Lanes> strips(channels_.size() * strip_size()), product(strip_size()),
+            Scratch strips(channels_.size() * strip_size()), product(strip_size()),
                 spare(strip_size());
             for (Size t = begin * LANES; t < end * LANES; t += LANES) {
                 const Size width = std::min(LANES, precision_ - t);
@@ -125,7 +129,7 @@ class SeriesRing {
     // A polynomial longer than `count`, which is then a power of two, wraps round.
     static std::vector<double> values_of(const Transform& transform,
                                          const std::vector<double>& polynomial, Size count) {
-        std::vector<Lanes> x(std::bit_ceil(count));
+        Scratch x(std::bit_ceil(count));
         for (Size j = 0; j < polynomial.size(); ++j) x[j % count][0] += polynomial[j];
         for_ranges(1, 1, [&](Size, Size) { transform.forward(x.data(), count, count); });
         std::vector<double> values(count);
@@ -196,7 +200,7 @@ class SeriesRing {
             channel.transform.forward(strips, length, count);
             for (Size j = 0; j < count; ++j) {
                 const double value = (channel.*factor)[j];
-                strips[j] = lanewise([&](Size k) { return m.multiply(strips[j][k], value); });
+                each_lane([&](Size k) { strips[j][k] = m.multiply(strips[j][k], value); });
             }
             strips += strip_size();
         }
@@ -211,9 +215,11 @@ class SeriesRing {
         multiply(spare, degree_ - 1, &Channel::q, cyclic_, strips);
         interpolate(strips, cyclic_, 0, degree_, spare);
         for (Size j = 0; j < degree_; ++j) {
-            const Lanes wrapped = j + cyclic_ < columns_ ? product[j + cyclic_] : Lanes{};
-            product[j] = lanewise(
-                [&](Size k) { return field.reduce(product[j][k] + wrapped[k] - spare[j][k]); });
+            const bool wraps = j + cyclic_ < columns_;
+            const Lanes wrapped = wraps ? product[j + cyclic_] : Lanes{};
+            each_lane([&](Size k) {
+                product[j][k] = field.reduce(product[j][k] + wrapped[k] - spare[j][k]);
+            });
         }
     }
 };

@@ -111,9 +111,7 @@ class Transform {
 
     template <class Step>
     static void butterfly(Lanes& __restrict low, Lanes& __restrict high, Step step) {
-#pragma GCC ivdep
-#pragma GCC unroll 1
-        for (Size k = 0; k < LANES; ++k) step(low[k], high[k]);
+        each_lane([&](Size k) { step(low[k], high[k]); });
     }
 
     void add_multiple(Lanes& low, Lanes& high, double w) const {
@@ -137,7 +135,7 @@ class Transform {
         }
         const double scale = m.reduce(-(m.p - 1) / static_cast<double>(size));
         for (Size i = 0; i < size; ++i) {
-            x[i] = lanewise([&](Size k) { return m.multiply(x[i][k], scale); });
+            each_lane([&](Size k) { x[i][k] = m.multiply(x[i][k], scale); });
         }
     }
 };

@@ -158,7 +158,7 @@ def _joined(left: Sequence[Any], right: Sequence[Any]) -> list[Any]:
 def _probed_denominator(
     points: Sequence[_Point], form: Sequence[int], probe: Sequence[int], accuracy: int, growth: int
 ) -> fmpz | None:
-    """The values of q and of one numerator at three points cost little, and show the denominator."""
+    """The values of q and of one numerator at three points cost little and show the denominator."""
     with ctx.workprec(accuracy + growth):
         leaves = [point.leaf(form, [probe]) for point in points]
         values = [

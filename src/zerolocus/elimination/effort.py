@@ -7,7 +7,7 @@ from zerolocus.model.numbers import count_text
 from zerolocus.model.run import Run
 
 MAX_WORKING_BYTES = 8 * 2**30
-MAX_DEGREE = 2**20
+MAX_DEGREE = 2**16
 
 
 class EffortError(RefusalError):

@@ -13,7 +13,8 @@ from flint import fmpq
 from zerolocus.elimination.fields import Field, Scalar
 from zerolocus.elimination.quotient import Algebra
 from zerolocus.model.builder import Builder, Value, with_jacobian
-from zerolocus.model.program import Program
+from zerolocus.model.numbers import ZERO
+from zerolocus.model.program import Linear, Program
 
 T = TypeVar("T")
 
@@ -55,10 +56,9 @@ class Equations:
 
     @cached_property
     def _zero_derivatives(self) -> set[int]:
-        builder = Builder()
-        program = self.derivatives.program
-        entries = program.evaluate(builder, builder.new_inputs(program.input_count))
-        return {k for k, entry in enumerate(entries) if not entry.coefficient}
+        program, zero = self.derivatives.program, Linear(ZERO, (), ())
+        nodes = {k for k, step in enumerate(program.steps, program.input_count) if step == zero}
+        return {k for k, node in enumerate(program.outputs) if node in nodes}
 
 
 class Workshop:
@@ -81,7 +81,7 @@ class Workshop:
     def constant(self, scalar: Scalar) -> Value:
         digits = [fmpq(digit) for digit in self.field.digits(scalar)]
         powers = [self.builder.power(self._generator, k) for k in range(len(digits))]
-        return self.builder.combine(fmpq(0), digits, powers)
+        return self.builder.combine(ZERO, digits, powers)
 
     def combination(self, values: Sequence[Value], rng: Random) -> Value:
         weights = (self.constant(self.field.random(rng)) for _ in values)

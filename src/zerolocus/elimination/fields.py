@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from random import Random
 from typing import Any, TypeAlias
 
@@ -53,7 +53,7 @@ class Field:
             self._scalars, self._polys = _contexts(p, tuple(modulus or ()))
         self.zero, self.one = self.scalar(0), self.scalar(1)
         self.generator = self._scalars.gen() if modulus else self.zero
-        self._images: dict[Number, Scalar] = {}
+        self._images: dict[int, tuple[Number, Scalar]] = {}
 
     @classmethod
     def of_degree(cls, characteristic: int, degree: int) -> Field:
@@ -84,15 +84,19 @@ class Field:
 
     def constant(self, number: Number) -> Scalar:
         """The image of an exact coefficient; I goes to a fixed square root of -1."""
-        image = self._images.get(number)
-        if image is None:
+        # Hashing a rational costs more than reducing it, so the cache goes by identity.
+        known = self._images.get(id(number))
+        if known is None:
             if isinstance(number, Gaussian):
-                root = int(flint.fmpz(self.characteristic - 1).sqrtmod(self.characteristic))
-                image = self.constant(number.re) + self.constant(number.im) * root
+                image = self.constant(number.re) + self.constant(number.im) * self._imaginary_unit
             else:
                 image = self.scalar(residue(number, self.characteristic))
-            self._images[number] = image
-        return image
+            known = self._images[id(number)] = number, image
+        return known[1]
+
+    @cached_property
+    def _imaginary_unit(self) -> int:
+        return int(flint.fmpz(self.characteristic - 1).sqrtmod(self.characteristic))
 
     def random(self, rng: Random) -> Scalar:
         digits = [rng.randrange(self.characteristic) for _ in range(self.degree)]
@@ -117,7 +121,7 @@ def random_prime_field(system: System, rng: Random) -> Field:
     The primes are 1 modulo a high power of two, so they have -1 as a square and the roots of
     unity of a fast Fourier transform. There are about a million of them.
     """
-    numbers = {*system.equations.coefficients, *system.nonzero.coefficients}
+    numbers = system.equations.coefficients + system.nonzero.coefficients
     while True:
         cofactor = rng.randrange(
             2 ** (PRIME_BITS - TWO_ADICITY - 1), 2 ** (PRIME_BITS - TWO_ADICITY)

@@ -11,7 +11,8 @@ from zerolocus.elimination.series import SeriesRing
 T = TypeVar("T")
 
 # One factored Jacobian matrix serves until the precision is this many times its own.
-REUSE = 5
+_REUSE = 5
+_STALE = 1.8
 # What an operation costs in the interpreter, in units of work.
 _OVERHEAD = 600
 
@@ -81,30 +82,30 @@ class Lifting(Generic[T]):
     def check_size(self, precision: int) -> None:
         """Refuse a precision that the memory or the budget would not reach."""
         count, size = len(self.point), len(self.equations)
-        live = 6 * (3 * count + size * size // REUSE + 8)
+        live = 6 * (3 * count + size * size // _REUSE + 8)
         check_memory(
             f"a curve of degree {self.fibre.degree} in {count} variables",
             8 * live * self.fibre.degree * precision * self.fibre.field.degree,
         )
         self.budget.expect(self.work(precision, self.equations.program.length + size * size))
 
-    def lift(self, precision: int, horizon: int | None = None) -> None:
-        """Reach at least this precision, by steps that lead economically to the horizon."""
-        horizon = horizon or precision
+    def lift(self, precision: int, horizon: float | None = None) -> None:
+        """Reach at least this precision, knowing that no more than the horizon will be asked."""
+        reach = int(min(horizon or precision, 2 * precision))
         if precision <= self.ring.precision:
             return
         self.check_size(precision)
         if not len(self.equations):
             self._move(self.ring.at(precision))
         while (known := self.ring.precision) < precision:
-            self.budget.run.progress(f"{self.stage} ({self.fibre.degree} points)", known, horizon)
-            block = -(-horizon // REUSE)
+            self.budget.run.progress(f"{self.stage} ({self.fibre.degree} points)", known, precision)
+            block = -(-reach // _REUSE)
             while block > known:
-                block = -(-block // REUSE)
-            if self._factored is None or self._factored.ring.precision < block:
+                block = -(-block // _REUSE)
+            if self._factored is None or _STALE * self._factored.ring.precision < block:
                 self._factored = None
                 self._factored = self._factor(block)
-            self._step(self._factored, min(known + self._factored.ring.precision, horizon))
+            self._step(self._factored, min(known + self._factored.ring.precision, reach))
 
     def _factor(self, precision: int) -> Factored[T]:
         size, ring = len(self.equations), self.ring.at(precision)

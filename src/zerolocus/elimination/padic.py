@@ -17,7 +17,7 @@ from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Poly, Scalar
-from zerolocus.elimination.lifting import REUSE, Lifting
+from zerolocus.elimination.lifting import Lifting
 from zerolocus.elimination.quotient import Quotient
 from zerolocus.elimination.reconstruction import rational_polynomials
 from zerolocus.elimination.resolution import Resolution
@@ -157,10 +157,9 @@ def lifted_guesses(
     The fibre is that of a `Resolution` for this form. The leading minors of the equations'
     Jacobian matrix must not vanish on it.
     """
-    lifting, horizon = _AdicLifting(equations, fibre, form, budget), REUSE
+    lifting = _AdicLifting(equations, fibre, form, budget)
     while True:
-        horizon *= REUSE if lifting.ring.precision == horizon else 1
-        lifting.lift(lifting.ring.precision + 1, horizon)
+        lifting.lift(lifting.ring.precision + 1, math.inf)
         ring, polys = lifting.ring, None
         if rational_polynomials([ring.modulus.coeffs()], ring.order):
             slope = _Adic(ring, ring.truncated(ring.modulus.derivative()))

@@ -103,8 +103,13 @@ class Quotient(Algebra[Poly]):
         if not self.degree:
             return self.field.poly([1])
         count, weight = 2 * self.degree, self.q.derivative()
+        if self.field.characteristic > self.degree:
+            # Newton's identities, as one exponential.
+            [sums] = self.power_sums(element, [weight], self.degree + 1)
+            reverse = exponential(-sums.right_shift(1).integral(), self.degree + 1)
+            return radical(reverse.reverse(self.degree))
         minimal = recurrence(self.power_sums(element, [weight], count)[0], count)
-        if minimal.degree() == self.degree or self.field.characteristic > self.degree:
+        if minimal.degree() == self.degree:
             return minimal
         # The traces miss a value that is taken a multiple of p times, and Wiedemann's
         # sequence, which starts from any other weight, finds it.
@@ -124,6 +129,20 @@ def padded(field: Field, poly: Poly, length: int) -> list[Scalar]:
 
 def monic(poly: Poly) -> Poly:
     return poly * (1 / poly.leading_coefficient())
+
+
+def radical(poly: Poly) -> Poly:
+    """The monic squarefree part, if the characteristic exceeds the degree."""
+    return monic(poly // poly.gcd(poly.derivative()))
+
+
+def exponential(series: Poly, precision: int) -> Poly:
+    """Of a series without constant term, if the characteristic is at least the precision."""
+    if precision == 1:
+        return series * 0 + 1
+    half = exponential(series, (precision + 1) // 2)
+    logarithm = half.derivative().mul_low(half.inverse_series_trunc(precision), precision - 1)
+    return half.mul_low(series + 1 - logarithm.integral(), precision)
 
 
 def recurrence(series: Poly, count: int) -> Poly:

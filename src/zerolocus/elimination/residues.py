@@ -11,7 +11,7 @@ from zerolocus.elimination.equations import Equations
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Poly, UnluckyError
 from zerolocus.elimination.lifting import Lifting
-from zerolocus.elimination.quotient import Quotient, monic, recurrence
+from zerolocus.elimination.quotient import Quotient, exponential, monic, radical, recurrence
 from zerolocus.elimination.spectral import Spectral, SpectralRing, transform_primes
 
 # A denominator is accepted when it explains so many terms more than determine it.
@@ -20,6 +20,8 @@ _MARGIN = 3
 _GROWTH = 1.45
 # Below this many coefficients, lifting on is cheaper than looking.
 _SMALL = 512
+# The work, for each point, of the greatest common divisors that follow a cut.
+_UNIVARIATE = 10_000
 
 
 class Residues:
@@ -62,7 +64,9 @@ class Residues:
         if q.degree() == 0:
             return {}
         length = q.degree() + 1
-        self._budget.spend(self._lifting.work(length, 8 * len(self._lifting.point)))
+        self._budget.spend(
+            self._lifting.work(length, 8 * len(self._lifting.point)) + _UNIVARIATE * length
+        )
         ring = self._ring.at(length)
         ratio = ring.shifted(ratio)
         sums = (ring.trace(ring.multiply(ring.shifted(x), ratio)) for x in self._lifting.point)
@@ -82,9 +86,9 @@ class Residues:
 
 def _poles(series: Poly, count: int, complete: bool) -> Poly | None:
     """The denominator of N'/N from `count` terms, or None if they are too few."""
-    norm = _exponential(series.integral(), count + 1)
+    norm = exponential(series.integral(), count + 1)
     if norm.degree() <= count - (1 if complete else _MARGIN):
-        return monic(norm // norm.gcd(norm.derivative()))
+        return radical(norm)
     if complete:
         raise UnluckyError
     # Where multiplicities are high, the distinct zeros show long before N does.
@@ -92,11 +96,3 @@ def _poles(series: Poly, count: int, complete: bool) -> Poly | None:
     if 2 * reverse.degree() + _MARGIN <= count and reverse[0] != 0:
         return monic(reverse.reverse())
     return None
-
-
-def _exponential(series: Poly, precision: int) -> Poly:
-    if precision == 1:
-        return series * 0 + 1
-    half = _exponential(series, (precision + 1) // 2)
-    logarithm = half.derivative().mul_low(half.inverse_series_trunc(precision), precision - 1)
-    return half.mul_low(series + 1 - logarithm.integral(), precision)
