@@ -28,10 +28,10 @@ _EFFORT_PER_PATH = 2e4
 
 # Longer coefficients are often rounded, which leaves huge solutions where exact ones have none.
 _DELICATE_BITS = 12
-_EXACT_FIRST_SOLUTIONS = 40
-_EXACT_SOON_SOLUTIONS = 200
-_EXACT_LAST_SOLUTIONS = 2_000
-_MAX_ARB_PATHS = 64
+# In the units of `_exact_cost`, about 5 * 10^7 to the second.
+_EXACT_FIRST, _EXACT_SOON, _EXACT_LAST = 1e8, 5e8, 2e10
+# In ball operations, about 3 * 10^6 to the second.
+_ARB_EFFORT = 5e7
 # Up to this many paths, double-double is quicker than asking the referee.
 _FEW_HARD_PATHS = 64
 _RESTARTS = 2
@@ -130,14 +130,14 @@ class _Escalation:
         if not search.attempts or search.meets_bound():
             referee.count(DOUBT_EFFORT)
             yield self._by_census_or_exactly() or self._by_paths()
-            yield self._exactly(_EXACT_LAST_SOLUTIONS)
+            yield self._exactly(_EXACT_LAST)
             return
         for restart in range(_RESTARTS + 1):
             if restart:
                 search.restart()
             yield from self._finish_attempt()
-            yield self._exactly(_EXACT_SOON_SOLUTIONS)
-        yield self._exactly(_EXACT_LAST_SOLUTIONS)
+            yield self._exactly(_EXACT_SOON)
+        yield self._exactly(_EXACT_LAST)
 
     def _finish_attempt(self) -> Iterator[SolutionSet | None]:
         from zerolocus.homotopy.ball_tracking import finish_in_arb
@@ -153,14 +153,15 @@ class _Escalation:
         if is_delicate or self._lacks_simple_roots():
             search.raise_precision(diverged=referee.census is None or self._lacks_simple_roots())
             yield self._by_bound() or self._by_census()
-        if self._lacks_simple_roots():
-            yield self._exactly(_EXACT_SOON_SOLUTIONS)
-        if attempt.open.any():
+        if attempt.open.any() and (
+            referee.census is None or set(referee.census.multiplicities) != {1}
+        ):
             self._run_endgames()
             yield self._by_bound() or self._by_census()
-        unfinished = attempt.open | attempt.diverged if self._lacks_simple_roots() else attempt.open
-        if 0 < unfinished.sum() <= _MAX_ARB_PATHS:
-            finish_in_arb(search, unfinished, min(self.screen.bits, 1024))
+        if self._lacks_simple_roots() or (referee.census is None and attempt.open.any()):
+            unfinished = attempt.open | attempt.diverged if referee.census else attempt.open
+            bits = min(self.screen.bits, 512)
+            finish_in_arb(search, unfinished, bits, _ARB_EFFORT, self._has_all_simple_roots)
             yield self._by_bound() or self._by_census()
         if referee.census is None and not attempt.doubts and attempt.careful:
             yield self._by_paths()
@@ -193,11 +194,14 @@ class _Escalation:
         census = self.referee.census
         return census is not None and self._simple_count < census.multiplicities.get(1, 0)
 
+    def _has_all_simple_roots(self) -> bool:
+        return self.referee.census is not None and not self._lacks_simple_roots()
+
     def _by_census_or_exactly(self) -> SolutionSet | None:
         if self.problem.surplus:
             # Only exact arithmetic can certify that the surplus equations vanish.
-            return self._exactly(_EXACT_FIRST_SOLUTIONS) or self._by_census()
-        return self._by_census() or self._exactly(_EXACT_FIRST_SOLUTIONS)
+            return self._exactly(_EXACT_FIRST) or self._by_census()
+        return self._by_census() or self._exactly(_EXACT_FIRST)
 
     def _by_bound(self) -> SolutionSet | None:
         search = self.search
@@ -251,9 +255,19 @@ class _Escalation:
             if search.attempt.open.any():
                 self._run_endgames()
 
-    def _exactly(self, most_solutions: int) -> SolutionSet | None:
+    def _exact_cost(self, solutions: int) -> int:
+        """Solutions, times the likely length of the answer's coefficients, times the program's."""
+        square = self.search.system
+        bits = len(square) * (self.search.planner.paths(self.search.method) or 1) * square.height
+        return solutions * bits * square.program.length * (1 if self.system.is_real else 4)
+
+    def _exactly(self, effort: float) -> SolutionSet | None:
         census = self.referee.census
-        if census is None or self._exact_tried or not 0 < census.isolated <= most_solutions:
+        if (
+            census is None
+            or self._exact_tried
+            or not 0 < self._exact_cost(census.isolated) <= effort
+        ):
             return None
         from zerolocus.commands.exact_solutions import solve_exactly
 
@@ -298,5 +312,5 @@ class _Escalation:
         if result.counts.real is None and guarantee is not Guarantee.PARTIAL:
             # With complex coefficients, intervals cannot show that a solution is real.
             self.referee.count(CHEAP_EFFORT)
-            return self._exactly(_EXACT_FIRST_SOLUTIONS) or result
+            return self._exactly(_EXACT_FIRST) or result
         return result

@@ -1,5 +1,6 @@
 """`solve`: choose the engine that the system's structure allows."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from zerolocus.commands.escalation import Options, solve_complex
@@ -16,6 +17,7 @@ from zerolocus.model.system import System
 
 # Above this degree, the sparse methods for overdetermined systems are asked first.
 _HIGH_DEGREE = 500
+_LAST_RESORT_SECONDS = 3
 
 
 def solve(
@@ -80,22 +82,32 @@ def _route(system: System, real: bool, positive: bool, options: Options, run: Ru
         from zerolocus.commands.exact_solutions import solve_exactly
 
         return solve_exactly(system, options.digits, run)
-    result = None
     if options.method is None and real:
         from zerolocus.commands.circuit_solutions import solve_circuit
 
         result = solve_circuit(system, positive=positive, digits=options.digits, run=run)
-    is_overdetermined = len(system.equations) > len(system.variables)
-    if (
-        result is None
-        and options.method is None
-        and is_overdetermined
-        and max(system.equations.degrees()) > _HIGH_DEGREE
-    ):
-        from zerolocus.commands.sparse_solutions import solve_sparse
+        if result is not None:
+            return result
+    if options.method is None and max(system.equations.degrees(), default=0) > _HIGH_DEGREE:
+        return _solve_high_degree(system, options, run)
+    return solve_complex(system, options, run)
 
+
+def _solve_high_degree(system: System, options: Options, run: Run) -> SolutionSet:
+    """The sparse methods come first with a surplus of equations, and otherwise as a last resort."""
+    from zerolocus.commands.sparse_solutions import solve_sparse
+
+    if len(system.equations) > len(system.variables):
         result = solve_sparse(system, options.digits, run)
-    return solve_complex(system, options, run) if result is None else result
+        return solve_complex(system, options, run) if result is None else result
+    try:
+        return solve_complex(system, options, run)
+    except RefusalError:
+        with suppress(RefusalError, TimeLimitError):
+            result = solve_sparse(system, options.digits, run.within(_LAST_RESORT_SECONDS))
+            if result is not None and result.guarantee is not Guarantee.PARTIAL:
+                return result
+        raise
 
 
 def keep_real(result: SolutionSet, positive: bool) -> SolutionSet:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from operator import mul
 
 from flint import acb, acb_mat, arb, ctx
 
 from zerolocus.model.builder import with_jacobian
 from zerolocus.model.numbers import Gaussian, Number, to_ball
-from zerolocus.model.program import Program
+from zerolocus.model.program import Linear, Power, Product, Program
 from zerolocus.model.rings import Ring
 
 Box = list[acb]
@@ -28,21 +29,51 @@ class _Balls(Ring[acb]):
 BALLS = _Balls(to_ball)
 
 
+class _CompiledProgram:
+    """A program with its coefficients rounded once: twice as quick as `Program.evaluate`."""
+
+    def __init__(self, program: Program) -> None:
+        self.outputs = program.outputs
+        self.steps: list[Product | Power | tuple[acb, list[acb], tuple[int, ...]]] = [
+            (to_ball(step.offset), list(map(to_ball, step.coefficients)), step.operands)
+            if isinstance(step, Linear)
+            else step
+            for step in program.steps
+        ]
+
+    def __call__(self, point: Box) -> Box:
+        values = list(point)
+        for step in self.steps:
+            if isinstance(step, Product):
+                values.append(values[step.left] * values[step.right])
+            elif isinstance(step, Power):
+                values.append(BALLS.power(values[step.base], step.exponent))
+            else:
+                offset, coefficients, operands = step
+                values.append(
+                    sum(map(mul, coefficients, map(values.__getitem__, operands)), offset)
+                )
+        return [values[node] for node in self.outputs]
+
+
 class BallSystem:
     """A program with its Jacobian. The methods that take no `bits` use the current precision."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, unknowns: int | None = None) -> None:
         self.program = program
-        self.n = program.input_count
+        self.n = unknowns or program.input_count
+        self._compiled: dict[int, _CompiledProgram] = {}
 
     @cached_property
     def _with_jacobian(self) -> Program:
-        return with_jacobian(self.program)
+        return with_jacobian(self.program, self.n)
 
     def linearise(self, point: Box) -> tuple[acb_mat, acb_mat]:
         """The values, as a column, and the Jacobian."""
         rows = len(self.program)
-        values = self._with_jacobian.evaluate(BALLS, point)
+        if ctx.prec not in self._compiled:
+            self._compiled[ctx.prec] = _CompiledProgram(self._with_jacobian)
+        values = self._compiled[ctx.prec](point)
         return acb_mat(rows, 1, values[:rows]), acb_mat(rows, self.n, values[rows:])
 
     def newton_step(self, point: Box) -> Box | None:
@@ -63,9 +94,10 @@ class BallSystem:
                 if step is None:
                     return None
                 point = [(x - d).mid() for x, d in zip(point, step, strict=True)]
-                length = relative_size(step, point, bits // 4)
-                if length < arb(2) ** -(bits // 2):
+                if relative_size(step, point, bits // 4) < arb(2) ** -(bits // 2):
                     return point
+                # Not relative to small coordinates: one that tends to zero never seems to settle.
+                length = relative_size(step, point, 0)
                 if previous is not None and not length < previous / 3:
                     return None
                 previous = length

@@ -32,8 +32,8 @@ TOTAL_DEGREE, MULTIHOMOGENEOUS = "total-degree", "multihomogeneous"
 POLYHEDRAL, DECOMPOSABLE = "polyhedral", "decomposable"
 METHODS = (TOTAL_DEGREE, MULTIHOMOGENEOUS, POLYHEDRAL, DECOMPOSABLE)
 
-# Time for each path, in total-degree paths. Spare paths diverge, which is the dearest way to end.
-_PATH_COST = {TOTAL_DEGREE: 1.0, MULTIHOMOGENEOUS: 1.4, POLYHEDRAL: 1.8, DECOMPOSABLE: 0.9}
+# Relative time for each path. Spare paths diverge, which is the dearest way to end.
+_PATH_COST = {TOTAL_DEGREE: 10, MULTIHOMOGENEOUS: 14, POLYHEDRAL: 18, DECOMPOSABLE: 9}
 # So few paths take less time than looking for structure.
 _FEW_PATHS = 16
 _CELL_STEPS_PER_PATH = 100
@@ -79,7 +79,7 @@ class Planner:
             return [TOTAL_DEGREE, MULTIHOMOGENEOUS]
         if 2 * volume.largest_leaf <= volume.total:
             return [DECOMPOSABLE if volume.total < self.bezout or self._own_tree else TOTAL_DEGREE]
-        if volume.total * _PATH_COST[MULTIHOMOGENEOUS] >= self.bezout:
+        if volume.total * _PATH_COST[MULTIHOMOGENEOUS] >= self.bezout * _PATH_COST[TOTAL_DEGREE]:
             return [TOTAL_DEGREE, POLYHEDRAL]
         return [TOTAL_DEGREE, MULTIHOMOGENEOUS, POLYHEDRAL]
 

@@ -1,0 +1,103 @@
+"""Every backend that this processor runs: tracking, certificates, and their failure to lie."""
+
+import random
+
+import families
+import numpy as np
+import pytest
+from flint import acb, ctx
+
+import zerolocus as zl
+from zerolocus._tracking import Tape, backends
+from zerolocus.homotopy import starts
+from zerolocus.homotopy.roots import certify_points
+from zerolocus.homotopy.tape import tape_of
+from zerolocus.homotopy.tracking import Paths, Settings, Status, track
+from zerolocus.model.run import Run
+
+
+@pytest.fixture(autouse=True, params=backends())
+def backend(request, monkeypatch):
+    monkeypatch.setenv("ZEROLOCUS_BACKEND", request.param)
+
+
+def tracked(text, settings, threads=1):
+    system = zl.read(text)
+    start = starts.total_degree(system.equations.degrees(), random.Random(1))
+    paths = Paths.starting_at(start.points(np.arange(start.count)))
+    track(start.homotopy_to(system.equations), paths, settings, Run(threads=threads))
+    return paths
+
+
+def certified(text, points, real=True):
+    points = np.array(points, dtype=complex)
+    return certify_points(tape_of(zl.read(text).equations), points, 0 * points, real, Run())
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "count", "real"), [("katsura", 6, 64, 32), ("cyclic", 5, 70, 10)]
+)
+@pytest.mark.parametrize("method", ["total-degree", "polyhedral"])
+def test_known_counts(name, size, count, real, method):
+    result = zl.solve(families.text(name, size), method=method)
+    assert (result.counts, result.guarantee) == ((count, count, real, count), "proved")
+
+
+def test_paths_do_not_depend_on_threads_or_lanes():
+    one, three = (tracked(families.text("noon", 3), Settings(), k) for k in (1, 3))
+    assert np.array_equal(one.high, three.high)
+    assert np.array_equal(one.reports, three.reports)
+
+
+def test_divergence_is_seen_with_its_valuation():
+    paths = tracked("x*y - 1, x^2*y - 2", Settings(divergence_size=1e6))
+    assert paths.having(Status.REACHED).sum() == 1
+    assert np.allclose(paths.high[paths.having(Status.REACHED)], [2, 0.5])
+    assert paths.having(Status.DIVERGED).any()
+    assert (paths.valuation[paths.having(Status.DIVERGED)] < -0.1).all()
+
+
+def test_double_double_separates_what_double_cannot():
+    paths = tracked("x^2 - 2*x + 1 - 1e-20", Settings(double_double=True))
+    offsets = sorted(((paths.high - 1) + paths.low).real.ravel())
+    assert offsets == pytest.approx([-1e-10, 1e-10], rel=1e-6)
+
+
+def test_enclosures_hold_the_exact_roots():
+    rng = random.Random(2)
+    for _ in range(20):
+        a, b = rng.randrange(2, 10**6), rng.randrange(3, 10**6)
+        x = (a / 7) ** 0.5
+        roots, proved = certified(f"7*x^2 - {a}, x*y - 1/{b}", [[x * 1.001, 1 / (b * x)]])
+        assert proved[0] and roots.real[0]
+        assert (roots.radius < 1e-26 * abs(roots.high)).all()
+        with ctx.workprec(300):
+            exact = (acb(a) / 7).sqrt()
+            assert roots.box(0)[0].contains(exact)
+            assert roots.box(0)[1].contains(1 / (b * exact))
+
+
+@pytest.mark.parametrize(
+    ("text", "point"),
+    [
+        ("x^2", [0]),
+        ("(x - 1)^3", [1 + 1e-9]),
+        ("x - y, 2*x - 2*y", [1, 1]),
+        ("x*y - 1, x", [1e-200, 1e200]),
+        ("x^2 + 1", [0.3]),
+        ("x - 1", [np.nan]),
+        ("x^2 - 1e400", [1e200]),
+    ],
+)
+def test_no_certificate_without_a_simple_root(text, point):
+    assert not certified(text, [point])[1].any()
+
+
+def test_a_nearly_real_root_is_not_called_real():
+    roots, proved = certified("x^2 - 2*x + 1 + 1e-22", [[1 + 1e-11j]])
+    assert proved[0] and not roots.real[0]
+
+
+def test_a_malformed_tape_is_refused():
+    with pytest.raises(ValueError, match="malformed"):
+        Tape(1, 0, [1, 1, 2, 7], [], [], [3])
