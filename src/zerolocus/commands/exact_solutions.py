@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from flint import acb, ctx, fmpq, fmpz_poly
 
@@ -16,6 +17,7 @@ from zerolocus.elimination.enclosures import Enclosure, Enclosures
 from zerolocus.elimination.isolation import Root, Roots
 from zerolocus.elimination.rational import Isolated
 from zerolocus.elimination.resolution import Resolution
+from zerolocus.elimination.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.homotopy.balls import BallSystem
 from zerolocus.homotopy.listing import in_order
 from zerolocus.model.builder import Builder, Value
@@ -98,6 +100,7 @@ class Lister:
             is_exact,
             run,
         )
+        self._system, self._resolution = system, resolution
         is_square = system is not None and len(system.equations) == len(system.variables)
         self._balls = BallSystem(system.equations) if system and is_square else None
 
@@ -125,7 +128,7 @@ class Lister:
             return upper(bits).conjugate()
 
         first = upper(bits_for(digits))
-        certified = self._is_exact or self._holds_a_zero(first)
+        certified = self._is_exact or self._holds_a_zero(first) or self._is_exact_after_all
         solutions = []
         for point, sharpen in [(first, upper)] + [(first.conjugate(), lower)] * (not first.is_real):
             if kept := finish(point, sharpen) if finish else point:
@@ -139,6 +142,15 @@ class Lister:
                     )
                 )
         return solutions
+
+    @cached_property
+    def _is_exact_after_all(self) -> bool:
+        """A last resort, for which exact substitution may take longer than it usually does."""
+        if self._system is None:
+            return False
+        equations = self._system.equations
+        is_affordable = exact_work(equations, self._resolution) <= 16 * EXACT_WORK
+        return is_affordable and holds_exactly(equations, self._resolution, self._run)
 
     def _holds_a_zero(self, point: Enclosure) -> bool:
         """Whether Krawczyk's test finds a zero in the box, which it may widen a little."""

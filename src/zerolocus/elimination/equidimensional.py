@@ -25,7 +25,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
-from itertools import chain, count
+from itertools import count
 from random import Random
 
 from zerolocus.elimination.divisor import Divisor, added
@@ -40,7 +40,8 @@ from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
 _ATTEMPTS = 12
-# A prime field below the first size is not worth trying, and below the second an answer is
+_SMALL_ATTEMPTS = 5
+# A field below the first size is not worth trying, and below the second an answer is
 # accepted only when a second draw finds nothing more.
 _USABLE_ORDER = 2**14
 _AMPLE_ORDER = 2**29
@@ -131,18 +132,16 @@ def equidimensional(
 
 
 def extension_field(characteristic: int, order: int = _AMPLE_ORDER) -> Field:
-    """A field with at least so many elements. Its degree is smooth, so it has many subfields."""
-    degrees = (k for power in count() for k in (2 << power, 3 << power))
-    degree = next(k for k in chain([1], degrees) if characteristic**k >= order)
+    """The smallest field of this characteristic with at least so many elements."""
+    degree = next(k for k in count(1) if characteristic**k >= order)
     return Field.of_degree(characteristic, degree)
 
 
 def _working_field(system: System, attempt: int, rng: Random) -> Field:
     if not system.characteristic:
         return random_prime_field(system, rng)
-    if system.characteristic >= _USABLE_ORDER and attempt < 4:
-        return Field(system.characteristic)
-    return extension_field(system.characteristic, _AMPLE_ORDER << 2 * attempt)
+    order = _USABLE_ORDER if attempt < _SMALL_ATTEMPTS else _AMPLE_ORDER << 2 * attempt
+    return extension_field(system.characteristic, order)
 
 
 def _shape(answer: Equidimensional) -> list[tuple[int, int]]:

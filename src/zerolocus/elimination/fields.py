@@ -19,6 +19,8 @@ Poly: TypeAlias = Any
 
 PRIME_BITS = 49
 TWO_ADICITY = 24
+# Up to this size an extension is held as a table of logarithms.
+_TABULATED_ORDER = 2**20
 
 
 class UnluckyError(Exception):
@@ -36,8 +38,16 @@ def _contexts(prime: int, modulus: tuple[int, ...]) -> tuple[Any, Any]:
     if not modulus:
         return flint.fmpz_mod_ctx(prime), polys
     kind: Any = "FQ_NMOD" if prime < 2**63 else "FQ"
+    if prime ** (len(modulus) - 1) <= _TABULATED_ORDER and _is_primitive(polys(list(modulus))):
+        kind = "FQ_ZECH"
     scalars = flint.fq_default_ctx(modulus=polys(list(modulus)), var="z", fq_type=kind)
     return scalars, flint.fq_default_poly_ctx(scalars)
+
+
+def _is_primitive(modulus: Poly) -> bool:
+    """Whether the root of an irreducible polynomial generates the field's units."""
+    units, root = modulus.modulus() ** modulus.degree() - 1, modulus.context().gen()
+    return all(root.pow_mod(units // k, modulus) != 1 for k, _ in flint.fmpz(units).factor())
 
 
 class Field:
@@ -63,7 +73,8 @@ class Field:
         polys, rng = flint.fmpz_mod_poly_ctx(characteristic), Random(0)
         while True:
             modulus = [rng.randrange(characteristic) for _ in range(degree)] + [1]
-            if polys([*modulus]).is_irreducible():
+            candidate, is_large = polys([*modulus]), characteristic**degree > _TABULATED_ORDER
+            if candidate.is_irreducible() and (is_large or _is_primitive(candidate)):
                 return cls(characteristic, modulus)
 
     def scalar(self, value: int | list[int]) -> Scalar:

@@ -103,13 +103,14 @@ class Quotient(Algebra[Poly]):
         if not self.degree:
             return self.field.poly([1])
         count, weight = 2 * self.degree, self.q.derivative()
-        if self.field.characteristic > self.degree:
+        is_large = self.field.characteristic > self.degree
+        if is_large and not self.field.modulus:
             # Newton's identities, as one exponential.
             [sums] = self.power_sums(element, [weight], self.degree + 1)
             reverse = exponential(-sums.right_shift(1).integral(), self.degree + 1)
             return radical(reverse.reverse(self.degree))
         minimal = recurrence(self.power_sums(element, [weight], count)[0], count)
-        if minimal.degree() == self.degree:
+        if is_large or minimal.degree() == self.degree:
             return minimal
         # The traces miss a value that is taken a multiple of p times, and Wiedemann's
         # sequence, which starts from any other weight, finds it.

@@ -10,14 +10,14 @@ from zerolocus.elimination.equations import Equations, Workshop
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
 from zerolocus.elimination.resolution import Resolution
-from zerolocus.model.numbers import Number, rational
+from zerolocus.model.numbers import Number, height, rational
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
 # Exact substitution is made while the bits of all its products stay below this.
-EXACT_WORK = 2**29
+EXACT_WORK = 2**28
 
 
 def as_equations(program: Program, field: Field) -> Equations:
@@ -77,10 +77,49 @@ class _Fractions(Ring[_Fraction]):
         return _Fraction(left.numerator * right.numerator, left.power + right.power)
 
 
+class _Size(NamedTuple):
+    length: int
+    bits: int
+
+
+class _Sizes(Ring[_Size]):
+    """Adds up the bits that `_Fractions` would write."""
+
+    def __init__(self) -> None:
+        super().__init__(lambda _: _Size(1, 0))
+        self.total = 0
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[_Size]
+    ) -> _Size:
+        length = max((element.length for element in elements), default=1)
+        bits = max((element.bits for element in elements), default=0)
+        bits += max(map(height, (offset, *coefficients)))
+        # A product by a short number costs far less than one of two polynomials.
+        self.total += length * bits * (1 + len(elements) // 16)
+        return _Size(length, bits)
+
+    def multiply(self, left: _Size, right: _Size) -> _Size:
+        product = _Size(left.length + right.length - 1, left.bits + right.bits + 1)
+        self.total += product.length * product.bits
+        return product
+
+
+def _is_primitive(resolution: Resolution, variable: int) -> bool:
+    """Whether the variable is T itself, and so needs no denominator."""
+    return all(c == (k == variable) for k, c in enumerate(resolution.form))
+
+
 def exact_work(program: Program, resolution: Resolution) -> int:
     bits = max(p.numer().height_bits() for p in (resolution.q, *resolution.numerators))
-    degree = max(program.degrees(), default=0)
-    return int(program.length * degree**2 * resolution.degree * (bits + 16))
+    size, ring = _Size(resolution.degree, bits + 16), _Sizes()
+    inputs = [
+        _Size(2, 0) if _is_primitive(resolution, k) else size for k in range(len(resolution.form))
+    ]
+    if max(program.degrees(), default=0) > EXACT_WORK:
+        return EXACT_WORK**2
+    outputs = program.evaluate(ring, inputs)
+    return ring.total + sum(4 * output.length * max(output.bits, bits) for output in outputs)
 
 
 def holds_exactly(program: Program, resolution: Resolution, run: Run) -> bool:
@@ -93,7 +132,10 @@ def holds_exactly(program: Program, resolution: Resolution, run: Run) -> bool:
     scale = q.denom()
     for w in resolution.numerators:
         scale = scale.lcm(w.denom())
-    inputs = [_Fraction(w * scale, 1) for w in resolution.numerators]
+    inputs = [
+        _Fraction(fmpq_poly([0, 1]), 0) if _is_primitive(resolution, k) else _Fraction(w * scale, 1)
+        for k, w in enumerate(resolution.numerators)
+    ]
     values = program.evaluate(_Fractions(slope * scale, run), inputs)
     # By Gauss's lemma a primitive divisor leaves an integer quotient.
     return all((value.numerator.numer() % q.numer()).is_zero() for value in values)
