@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Complex, Rational, Real
 
 from flint import acb, arb, ctx
 
-from zerolocus.commands.exact_solutions import Lister, prime_field_solution
+from zerolocus.commands.dissection import exact_points
+from zerolocus.commands.exact_solutions import prime_field_solution
 from zerolocus.elimination.chow_form import ChowForm
 from zerolocus.elimination.descent import prime_field_points
 from zerolocus.elimination.rational import Isolated
-from zerolocus.elimination.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.elimination.variety import Variety, equation_text, equations_of, varieties_of
-from zerolocus.elimination.witness import Witness, random_forms, random_witness, sliced
+from zerolocus.elimination.witness import random_forms, random_witness, sliced
 from zerolocus.formats.reading import read, read_polynomial
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
@@ -95,6 +95,9 @@ class Component:
                 break
         return tuple(found)[:count]
 
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def __repr__(self) -> str:
         return f"<Component of dimension {self.dimension} and degree {self.degree}>"
 
@@ -157,7 +160,8 @@ class Component:
         system, run = self._variety.system, self._run
         witness = self._variety.witness(run)
         while True:
-            yield _listed(system, witness, digits, run)
+            section = sliced(system, witness.slices)
+            yield exact_points(section, witness.resolution(system, run), {}, digits, run)
             if witness.q != witness.whole.q:
                 system = self._system
             run = run.fork("next slice")
@@ -172,13 +176,6 @@ class Component:
             slices = random_forms(self.dimension, width, p.bit_length() + 8, rng)
             fibres = Isolated.of(sliced(self._system, slices), run).points.values()
             yield [prime_field_solution(x, 1) for f in fibres for x in prime_field_points(f)]
-
-
-def _listed(system: System, witness: Witness, digits: int, run: Run) -> Sequence[Solution]:
-    points, section = witness.resolution(system, run), sliced(system, witness.slices)
-    is_cheap = exact_work(section.equations, points) <= EXACT_WORK
-    is_exact = is_cheap and holds_exactly(section.equations, points, run)
-    return Lister(points, {}, is_exact, section, run).solutions(digits)
 
 
 def component_json(component: Component) -> Json:

@@ -9,14 +9,9 @@ from typing import Any, ClassVar
 from flint import fmpq
 
 from zerolocus.commands.component import Component, component_from_json, component_json
-from zerolocus.commands.exact_solutions import prime_field_solution, solve_exactly
-from zerolocus.commands.exact_solver import solve_isolated
+from zerolocus.commands.dissection import Dissection
 from zerolocus.elimination.chow_polynomial import check_size
-from zerolocus.elimination.descent import prime_field_points
-from zerolocus.elimination.effort import Budget
-from zerolocus.elimination.equidimensional import Equidimensional, equidimensional
-from zerolocus.elimination.variety import Variety, varieties_in
-from zerolocus.elimination.witness import Witness
+from zerolocus.elimination.variety import Variety
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
@@ -25,8 +20,6 @@ from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
 
-# Beyond so many isolated points, homotopy is quicker than lifting them to Q.
-_FEW_POINTS = 24
 _NOUNS = {1: "curve", 2: "surface"}
 
 
@@ -77,10 +70,10 @@ class Decomposition(Result):
 def _phrase(dimension: int, degrees: Sequence[int]) -> str:
     if not dimension:
         return plural(sum(degrees), "isolated point")
-    noun = _NOUNS.get(dimension, f"{dimension}-dimensional set")
-    if len(degrees) == 1:
-        return f"{plural(1, noun)} of degree {degrees[0]}"
-    return f"{plural(len(degrees), noun)} of total degree {sum(degrees)}"
+    degree = f"{'total ' * (len(degrees) > 1)}degree {sum(degrees)}"
+    if dimension in _NOUNS:
+        return f"{plural(len(degrees), _NOUNS[dimension])} of {degree}"
+    return f"{plural(len(degrees), 'set')} of dimension {dimension} and {degree}"
 
 
 def decompose(
@@ -109,8 +102,8 @@ def decompose(
     if chow_at is not None and (isinstance(chow_at, str) or not isinstance(chow_at, Iterable)):
         raise InputError("chow_at must be a list of hyperplanes")
     hyperplanes = None if chow_at is None else list(chow_at)
-    parts = equidimensional(system, run)
-    varieties = varieties_in(parts, system)
+    dissection = Dissection(system, run)
+    varieties = dissection.varieties
     _check_hyperplanes(hyperplanes, varieties)
     space = System.from_polynomials(system.variables, (), (), system.characteristic)
     result = Decomposition(
@@ -122,20 +115,22 @@ def decompose(
         solutions=(),
         characteristic=system.characteristic,
     )
-    missing = "the split into irreducible components"
+    missing = "the exact components"
     try:
+        for variety in varieties if chow and not irreducible else ():
+            check_size([variety], run)
+        if not is_plain:
+            dissection.prepare_points()
         if irreducible:
-            varieties = [piece for part in varieties for piece in _pieces(part, run)]
+            varieties = [piece for part in varieties for piece in part.pieces(run)]
             components = _components(varieties, space, run)
             result = replace(result, components=components, irreducible=True)
         missing = "the equations and Chow forms"
-        for variety in varieties if chow else ():
-            check_size([variety], run)
         components = tuple(
             _worked_out(c, equations, chow, hyperplanes, run) for c in result.components
         )
         result, missing = replace(result, components=components), "the isolated points"
-        return _with_points(result, system, parts, run)
+        return _with_points(result, dissection, is_plain)
     except TimeLimitError as error:
         return replace(result, guarantee=Guarantee.PARTIAL, reason=f"{error} at {missing}")
 
@@ -155,14 +150,6 @@ def _components(varieties: Sequence[Variety], space: System, run: Run) -> tuple[
     return tuple(Component(v.dimension, v.degree, space, untimed, v) for v in varieties)
 
 
-def _pieces(variety: Variety, run: Run) -> list[Variety]:
-    if variety.points is None and not variety.dimension and variety.degree > _FEW_POINTS:
-        exact = solve_isolated(variety.system, run)
-        if exact.parts and exact.resolution.degree == variety.degree:
-            variety.points = Witness.of((), [exact.resolution])
-    return variety.pieces(run)
-
-
 def _worked_out(
     component: Component, equations: bool, chow: bool, hyperplanes: list[object] | None, run: Run
 ) -> Component:
@@ -177,37 +164,15 @@ def _worked_out(
     )
 
 
-def _with_points(
-    result: Decomposition, system: System, parts: Equidimensional, run: Run
-) -> Decomposition:
-    if parts.isolated is None:
-        return result
-    if system.characteristic:
-        fibres = parts.multiplicities(parts.isolated, Budget(run))
-        points = sorted((x, m) for m, fibre in fibres.items() for x in prime_field_points(fibre))
-        return replace(result, solutions=tuple(prime_field_solution(*pair) for pair in points))
-    count = parts.isolated.degree
+def _with_points(result: Decomposition, dissection: Dissection, is_plain: bool) -> Decomposition:
     try:
-        solutions = _by_homotopy(system, count, run) or solve_exactly(system, None, run).solutions
+        solutions, count = dissection.solutions(), dissection.isolated_count
     except RefusalError as error:
         reason = f"the isolated points are counted but not listed: {error}"
         return replace(result, guarantee=Guarantee.PARTIAL, reason=reason)
-    if len(solutions) != count:
+    if len(solutions) != count and not result.characteristic:
         reason = f"two random primes gave {count} and {len(solutions)} isolated points"
         result = replace(result, guarantee=Guarantee.PARTIAL, reason=reason)
+    elif dissection.is_proved and is_plain:
+        result = replace(result, guarantee=Guarantee.PROVED)
     return replace(result, solutions=solutions)
-
-
-def _by_homotopy(system: System, count: int, run: Run) -> tuple[Solution, ...]:
-    """All the isolated points, or none."""
-    if count <= _FEW_POINTS:
-        return ()
-    from zerolocus.commands.solve import solve
-
-    run.check()
-    seconds = None if run.deadline == inf else max(run.seconds_left, 1e-3)
-    try:
-        found = solve(system, seed=run.seed, threads=run.threads, timeout=seconds)
-    except RefusalError:
-        return ()
-    return found.solutions if len(found) == count and found.guarantee != Guarantee.PARTIAL else ()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -116,6 +116,9 @@ class ChowForm:
         if parts and parts[0].dimension == self.dimension:
             raise InputError("the polynomial vanishes on a component; `separate` takes that out")
         return replace(self._of(parts), dimension=max(self.dimension - 1, -1))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def __repr__(self) -> str:
         space = ", ".join(self.variables)

@@ -23,6 +23,7 @@ from zerolocus.elimination.fields import Field, UnluckyError
 from zerolocus.elimination.ground import over_ground_field, with_prime
 from zerolocus.elimination.ideal import Sampler, defining_basis, graded_basis
 from zerolocus.elimination.patch import Patch, Points, patches_of
+from zerolocus.elimination.portable import Portable
 from zerolocus.elimination.quotient import monic
 from zerolocus.elimination.recombination import grouped
 from zerolocus.elimination.substitution import as_equations
@@ -50,6 +51,11 @@ class Variety:
     """Kept here once it is expanded."""
     _pieces: list[Variety] = field(default_factory=list, init=False)
     _patches: dict[int, list[Patch]] = field(default_factory=dict, init=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the caches, and with a fibre as integers: FLINT's finite fields do not pickle."""
+        points = Portable(self.points) if isinstance(self.points, Fibre) else self.points
+        return Variety, (self.system, self.dimension, self.degree, points, self.is_irreducible)
 
     def witness(self, run: Run) -> Witness:
         if self.points is None:

@@ -1,0 +1,144 @@
+"""`decompose --irreducible` beside Singular's minAssGTZ, over Q, on systems of mixed dimension.
+
+Both are timed as whole processes on one thread. `python benchmarks/decompose.py [SECONDS]` gives
+Singular so long for each system. Where it does not finish, each dimension's degree is compared
+with its answer modulo a prime.
+"""
+
+import json
+import random
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement
+
+import families
+from harness import ZEROLOCUS, find_peer, print_setting, print_table, ratio, seconds, timed_process
+
+import zerolocus as zl
+
+OUR_LIMIT = 60
+PEER_LIMIT = 30
+PRIME = 32003
+Shape = Counter[tuple[int, int]]
+
+
+def dense(size: int, degree: int, rng: random.Random) -> str:
+    monomials = combinations_with_replacement(["1", *(f"x{k}" for k in range(size))], degree)
+    return "(" + " + ".join(f"({rng.randint(-9, 9) or 1})*{'*'.join(m)}" for m in monomials) + ")"
+
+
+def on_a_hypersurface(equations: Sequence[str], factor: str) -> list[str]:
+    """The solutions of the equations, and a hypersurface."""
+    return [f"({factor})*({equation})" for equation in equations]
+
+
+def nested(size: int, degrees: Sequence[int], power: int = 1) -> list[str]:
+    """A component of each codimension: the first k equations share a factor with all later ones."""
+    rng, shared, equations = random.Random(size), "", []
+    for degree in degrees:
+        equations.append(shared + dense(size, degree, rng))
+        shared = f"{dense(size, 1, rng)}^{power}*{shared}"
+    return [f"{dense(size, 2, random.Random(0))}*{equation}" for equation in equations]
+
+
+def adjacent_minors(rows: int, columns: int) -> list[str]:
+    return [
+        f"x{i}{j}*x{i + 1}{j + 1} - x{i}{j + 1}*x{i + 1}{j}"
+        for i in range(rows - 1)
+        for j in range(columns - 1)
+    ]
+
+
+def union(size: int, first: Sequence[int], second: Sequence[int]) -> list[str]:
+    """The product of the ideals of two random complete intersections."""
+    rng = random.Random(size)
+    left, right = ([dense(size, degree, rng) for degree in degrees] for degrees in (first, second))
+    return [f"{f}*{g}" for f in left for g in right]
+
+
+def beside_a_quadric(first: int, second: int) -> list[str]:
+    """A sparse curve whose degree is the product of the two."""
+    curve = [f"x^{first} + y^{first} - 1", f"z^{second} - x^2*y - 3"]
+    return on_a_hypersurface(curve, "x*y - z - 1")
+
+
+SYSTEMS = {
+    "adjacent minors, 3 by 4": adjacent_minors(3, 4),
+    "cyclic-6 without its last equation": families.cyclic(6)[:-1],
+    "cyclic-5 and a doubled hyperplane": on_a_hypersurface(families.cyclic(5), "(x0 - 2)^2"),
+    "katsura-3 and a doubled quadric": on_a_hypersurface(families.katsura(3), "(x0*x3 - 2)^2"),
+    "noon-5 and a hyperplane": on_a_hypersurface(families.noon(5), "x0 + 2*x1 - x4 - 3"),
+    "nested, dense": nested(3, [3, 3, 4]),
+    "nested, dense, not reduced": nested(3, [2, 2, 3], power=2),
+    "a dense quadric and sextic curve": union(3, [2], [2, 3]),
+    "a quadric and a sparse curve": beside_a_quadric(11, 13),
+    "a quadric and a larger sparse curve": beside_a_quadric(17, 19),
+    "katsura-7 and a hyperplane": on_a_hypersurface(families.katsura(7), "x0 + x3 - 5*x7 - 2"),
+}
+
+
+def ours(equations: Sequence[str]) -> tuple[float, Shape]:
+    argv = [ZEROLOCUS, "decompose", "-", "--irreducible", "--json", "--threads", "1"]
+    time, output = timed_process(argv, OUR_LIMIT, "\n".join(equations))
+    components = json.loads(output)["components"] if output else []
+    return time, Counter((c["dimension"], c["degree"]) for c in components)
+
+
+def theirs(
+    program: str, equations: Sequence[str], limit: float, characteristic: int = 0
+) -> tuple[float, Shape | None]:
+    system = zl.read(equations)
+    ideal = ", ".join(p.text(system.variables) for p in system.polynomials)
+    script = f"""LIB "primdec.lib"; ring r = {characteristic}, ({", ".join(system.variables)}), dp;
+        list parts = minAssGTZ(ideal({ideal})); int k; ideal basis;
+        for (k = 1; k <= size(parts); k++) {{
+            basis = std(parts[k]);
+            print("component " + string(dim(basis)) + " " + string(mult(basis)));
+        }} quit;"""
+    time, output = timed_process([program, "-q"], limit, script)
+    found = re.findall(r"component (\d+) (\d+)", output or "")
+    return time, Counter((int(r), int(degree)) for r, degree in found) or None
+
+
+def totals(shape: Shape) -> Counter[int]:
+    """The degree in each dimension, which does not depend on how the components split."""
+    return Counter(r for r, degree in shape.elements() for _ in range(degree))
+
+
+def described(shape: Shape) -> str:
+    counts = Counter(r for r, _ in shape.elements())
+    degrees = sorted(totals(shape).items(), reverse=True)
+    return "; ".join(f"{r}: {degree} in {counts[r]}" for r, degree in degrees) or "no answer"
+
+
+def rows(limit: float) -> Iterator[list[str]]:
+    singular = find_peer("Singular")
+    for name, equations in SYSTEMS.items():
+        time, shape = ours(equations)
+        row = [name, described(shape), seconds(time)]
+        if singular is None:
+            yield [*row, "", "", ""]
+            continue
+        peer_time, peer_shape = theirs(singular, equations, limit)
+        bound = "> " if peer_time >= limit else ""
+        agree = "yes" if peer_shape == shape else "NO"
+        if peer_shape is None:
+            _, modular = theirs(singular, equations, limit, PRIME)
+            same = modular and totals(modular) == totals(shape)
+            agree = f"modulo {PRIME}" if same else "NO" if modular else "no answer"
+        yield [*row, bound + seconds(peer_time), bound + ratio(peer_time / time), agree]
+
+
+if __name__ == "__main__":
+    print_setting()
+    header = [
+        "system",
+        "dimension: degree in components",
+        "zerolocus",
+        "Singular",
+        "ratio",
+        "agree",
+    ]
+    print_table(header, rows(float(sys.argv[1]) if sys.argv[1:] else PEER_LIMIT))

@@ -1,0 +1,148 @@
+"""The equidimensional parts of a system and its isolated points, each by the quickest engine."""
+
+from collections.abc import Mapping
+from functools import cached_property, reduce
+from math import inf
+
+from flint import fmpz_poly
+
+from zerolocus.commands.exact_solutions import Lister, prime_field_solution, solve_exactly
+from zerolocus.commands.exact_solver import meets_bezout, solve_isolated
+from zerolocus.commands.solution_set import SolutionSet
+from zerolocus.elimination.descent import prime_field_points
+from zerolocus.elimination.effort import Budget, EffortError
+from zerolocus.elimination.equidimensional import Equidimensional, equidimensional
+from zerolocus.elimination.fields import UnluckyError
+from zerolocus.elimination.rational import Isolated, lift_to_rationals
+from zerolocus.elimination.resolution import Resolution, small_forms
+from zerolocus.elimination.substitution import EXACT_WORK, exact_work, holds_exactly
+from zerolocus.elimination.variety import Variety, varieties_in
+from zerolocus.elimination.witness import Witness
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.run import Run
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution
+from zerolocus.model.system import System
+
+# Beyond so many isolated points of a finite set, homotopy is quicker than lifting them to Q.
+_FEW_POINTS = 24
+# The same beside larger components, where most paths end badly.
+_FEW_POINTS_AMONG_MANY = 300
+# A square system gets this much of the modular solver before homotopy may show that it is finite.
+_FIRST_EFFORT = 1e8
+_MAX_PATHS = 100_000
+
+
+class Dissection:
+    def __init__(self, system: System, run: Run) -> None:
+        self._system, self._run = system, run
+        self._parts = self._modular_parts()
+        self.is_proved = self._parts is None
+        """Whether the points meet a root bound that leaves room for nothing else."""
+        if self._parts is not None:
+            self.varieties = varieties_in(self._parts, system)
+        else:
+            assert self._tracked is not None
+            self.varieties = [Variety(system, 0, len(self._tracked))] if self._tracked else []
+        self.isolated_count = sum(v.degree for v in self.varieties if not v.dimension)
+
+    def _modular_parts(self) -> Equidimensional | None:
+        system = self._system
+        if not system.characteristic and len(system.equations) == len(system.variables):
+            try:
+                return equidimensional(system, self._run, effort=_FIRST_EFFORT)
+            except EffortError:
+                found = self._tracked if self._is_proved_finite() else None
+                if found is not None and found.guarantee is Guarantee.PROVED:
+                    return None
+        return equidimensional(system, self._run)
+
+    def _is_proved_finite(self) -> bool:
+        """Whether one pass of homotopy meets a bound on the roots in all of C^n."""
+        from zerolocus.homotopy.preparation import Problem
+        from zerolocus.homotopy.solver import Search
+
+        try:
+            problem = Problem.of(self._system)
+            if problem.surplus or problem.has_constant_equation or problem.torus:
+                return False
+            square = problem.square(self._run.random("squaring"))
+            search = Search(square, self._run, max_paths=_MAX_PATHS)
+            search.begin()
+            return search.proves_finiteness()
+        except RefusalError:
+            return False
+
+    @cached_property
+    def _tracked(self) -> SolutionSet | None:
+        """The answer of `solve`, if it is complete."""
+        from zerolocus.commands.solve import solve
+
+        run = self._run
+        run.check()
+        seconds = None if run.deadline == inf else max(run.seconds_left, 1e-3)
+        try:
+            found = solve(self._system, seed=run.seed, threads=run.threads, timeout=seconds)
+        except RefusalError:
+            return None
+        return None if found.guarantee is Guarantee.PARTIAL else found
+
+    def prepare_points(self) -> None:
+        """Give the isolated points over Q their exact form, by the fastest route."""
+        if not self.isolated_count or self._system.characteristic:
+            return
+        parts = (
+            self._lifted if self._suits_lifting else solve_isolated(self._system, self._run).parts
+        )
+        if sum(part.degree for part in parts.values()) == self.isolated_count:
+            self.varieties[-1].points = Witness.of((), list(parts.values()))
+
+    def solutions(self) -> tuple[Solution, ...]:
+        """The isolated points; in characteristic p, those with coordinates in F_p."""
+        system, count = self._system, self.isolated_count
+        if not count:
+            return ()
+        if system.characteristic:
+            fibres = self._isolated.points.items()
+            points = sorted((x, m) for m, fibre in fibres for x in prime_field_points(fibre))
+            return tuple(prime_field_solution(*pair) for pair in points)
+        if self._suits_lifting and self._lifted:
+            exact = reduce(Resolution.union, self._lifted.values())
+            multiple = {m: part.q.numer() for m, part in self._lifted.items() if m > 1}
+            solutions = exact_points(system, exact, multiple, DOUBLE_DIGITS, self._run)
+            are_certified = all(solution.certified for solution in solutions)
+            self.is_proved = are_certified and meets_bezout(system, self._isolated.fibre)
+            return solutions
+        found = self._tracked
+        if found is None or len(found) != count:
+            found = solve_exactly(system, None, self._run)
+        return found.solutions
+
+    @property
+    def _suits_lifting(self) -> bool:
+        most = _FEW_POINTS_AMONG_MANY if len(self.varieties) > 1 else _FEW_POINTS
+        return self._parts is not None and self._system.is_real and self.isolated_count <= most
+
+    @cached_property
+    def _isolated(self) -> Isolated:
+        parts = self._parts
+        assert parts and parts.isolated
+        return Isolated(parts.dimension, parts.multiplicities(parts.isolated, Budget(self._run)))
+
+    @cached_property
+    def _lifted(self) -> dict[int, Resolution]:
+        """The points of each multiplicity; none if the prime was unlucky."""
+        forms = small_forms(len(self._system.variables), self._run.random("form"))
+        try:
+            return lift_to_rationals(self._system, self._isolated, forms, self._run)
+        except UnluckyError:
+            return {}
+
+
+def exact_points(
+    system: System, points: Resolution, multiple: Mapping[int, fmpz_poly], digits: int, run: Run
+) -> tuple[Solution, ...]:
+    """Solutions of the system, certified by substitution where that is affordable."""
+    is_cheap = exact_work(system.equations, points) <= EXACT_WORK
+    is_exact = is_cheap and holds_exactly(system.equations, points, run)
+    return tuple(Lister(points, multiple, is_exact, system, run).solutions(digits))
