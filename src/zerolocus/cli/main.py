@@ -1,5 +1,6 @@
 """`zerolocus COMMAND FILE`: arguments, input, output and exit status."""
 
+import gc
 import os
 import sys
 import time
@@ -23,12 +24,17 @@ from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
 ANSWERED, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def entry_point() -> NoReturn:
     # The kernel has its own threads, and starting those of BLAS is a good part of a small solve.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(main(owns_process=True))
+    # So are the collections that imports set off, and the last one at exit.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main(owns_process=True)
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> int:

@@ -19,6 +19,7 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
+from zerolocus.model.solution import DOUBLE_DIGITS
 from zerolocus.model.system import System
 
 # The work spent on showing that the list is complete grows with its length.
@@ -74,7 +75,8 @@ def certify(
     screen = _screen(system, run)
     places = adopt(screen, given)
     kept = screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT)
-    solutions = in_order(list_roots(screen, kept, digits))
+    # Fewer digits than a double's could make two solutions look alike.
+    solutions = in_order(list_roots(screen, kept, digits and max(digits, DOUBLE_DIGITS)))
     listed = listed_places(screen, kept, solutions)
     guarantee, reason, finite = _completeness(system, screen, len(solutions), verify)
     return Certification(

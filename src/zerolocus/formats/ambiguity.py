@@ -7,13 +7,13 @@ from collections.abc import Collection, Mapping, Sequence
 
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.statements import unclear_continuation
-from zerolocus.formats.tokens import Text, Token, as_product
+from zerolocus.formats.tokens import GREEK, Text, Token, as_product
 
 _DECLARE = "if it is a variable, list it in a 'variables:' header"
 _CONSTANTS = {"pi", "Pi", "PI", "π", "inf", "Inf", "oo", "nan", "NaN"}
 _HEADER_WORDS = re.compile("variables|vars|unknowns|parameters|characteristic|nonzero", re.I)
 _LABEL = re.compile(r"(f|g|eq|eqn|poly|equation)_?[0-9]*|p_?[0-9]+", re.I)
-_TITLE = re.compile(r"[^\W\d_]{4}\w*+([-/]\w++)*+")
+_TITLE = re.compile(rf"(?!{GREEK})[^\W\d_]{{4}}\w*+([-/]\w++)*+")
 _DATE = re.compile(r"[0-9]{4}([-/])[0-9]{2}\1[0-9]{2}|[0-9]{1,2}([-/])[0-9]{1,2}\2[0-9]{4}")
 _BROKEN_EXPONENT = re.compile(r"\.[0-9]*+(?: ?([dD])| ([eE]))(?=[-+]?[0-9])")
 # Cyrillic and Greek twins of Latin letters, and what a wrong code page leaves of a superscript.
@@ -110,7 +110,7 @@ class Doubts:
     def _check_opening(self, tokens: list[Token], once: Collection[str], freedom: int) -> None:
         first, cause = tokens[0], None
         if len(tokens) == 1:
-            if first.text in once and re.search(r"[^\W\d_]{3}", first.text):
+            if first.text in once and re.match(rf"(?!{GREEK}).*?[^\W\d_]{{3}}", first.text):
                 cause = f"{first} could be a title: start the line with '#', or add '= 0'"
         elif first.text in once and tokens[1].kind == "=":
             if _HEADER_WORDS.fullmatch(first.text):

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import count
 
-from zerolocus.formats.tokens import FUNCTIONS, is_name
+from zerolocus.formats.tokens import FUNCTIONS, GREEK, is_name
 
 BERTINI_KEYWORDS = (
     "variable_group|hom_variable_group|variable|function|constant|parameter|implicit_parameter|"
@@ -15,10 +15,7 @@ BERTINI_KEYWORDS = (
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,59}")
 _BERTINI_RESERVED = re.compile(f"{BERTINI_KEYWORDS}|{FUNCTIONS}|config|input|end|i|e|pi", re.I)
 # Singular reserves hundreds of words, more with each release, but none of these shapes.
-_SINGULAR_FREE = re.compile(
-    r"([A-Za-z]|alpha|beta|gamma|delta|epsilon|theta|lambda|mu|rho|sigma|tau|phi|psi|omega)"
-    r"([0-9]*|_.*)|[A-Za-z]{2,3}[0-9]+|.*_[0-9]*"
-)
+_SINGULAR_FREE = re.compile(rf"([A-Za-z]|{GREEK})([0-9]*|_.*)|[A-Za-z]{{2,3}}[0-9]+|.*_[0-9]*")
 _IS_SAFE: dict[str, Callable[[str], object]] = {
     "zerolocus": is_name,
     "phcpack": lambda name: _PLAIN.fullmatch(name) and name[0] not in "eEiI",

@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from zerolocus.formats.assembly import Assembly
-from zerolocus.formats.bertini import is_bertini, read_bertini
 from zerolocus.formats.decoding import read_file
 from zerolocus.formats.msolve import is_msolve, read_msolve
 from zerolocus.formats.native import NativeReader
@@ -101,6 +100,10 @@ def _read_foreign(text: Text) -> System | None:
         return read_phcpack(text)
     if is_msolve(text):
         return read_msolve(text)
+    if not re.search("variable_group|function", text.content, re.IGNORECASE):
+        return None
+    from zerolocus.formats.bertini import is_bertini, read_bertini
+
     return read_bertini(text) if is_bertini(text) else None
 
 

@@ -9,6 +9,7 @@ from zerolocus.formats.decoding import check_size
 from zerolocus.model.errors import InputError, RefusalError
 
 FUNCTIONS = "(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?|abs|conj|exp|ln|log|max|min|sqrt"
+GREEK = "alpha|beta|gamma|delta|epsilon|theta|kappa|lambda|mu|rho|sigma|tau|phi|psi|omega"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 RAISED_LETTERS = "\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c\u1dbb\u2071\u207f"
 _NOT_IN_NAMES = SUPERSCRIPTS + RAISED_LETTERS + "\xbc-\xbe\u2150-\u215f"
@@ -26,12 +27,8 @@ _TOKEN = re.compile(
 # In long text, a plain term in the middle of a sum is one token, its sign included.
 LONG_TEXT = 20_000
 _FACTOR = r"[A-Za-z]\w*+(?:\^[0-9]{1,9}+)?"
-_TOKEN_OR_TERM = re.compile(
-    rf"""(?a:(?<=[\w)])\ ?
-        (?P<term>[-+]\ ?(?:[0-9]++(?:[./][0-9]++)?\*)?{_FACTOR}(?:\*{_FACTOR})*+)(?=\ ?[-+]))
-      | {_TOKEN.pattern}""",
-    re.VERBOSE,
-)
+_TERM = rf"""(?a:(?<=[\w)])\ ?
+    (?P<term>[-+]\ ?(?:[0-9]++(?:[./][0-9]++)?\*)?{_FACTOR}(?:\*{_FACTOR})*+)(?=\ ?[-+]))"""
 # Tokens take about a hundred bytes each, and there are about two for each of these marks.
 MAX_OPERATORS = 20_000_000
 _OPERATORS = "+-*/^(,;\n"
@@ -91,7 +88,8 @@ class Text:
         """Line ends are tokens; other white space is not."""
         tokens = []
         end = len(self.content) if end is None else end
-        pattern = _TOKEN_OR_TERM if end - start > LONG_TEXT else _TOKEN
+        is_long = end - start > LONG_TEXT
+        pattern = re.compile(f"{_TERM}|{_TOKEN.pattern}", re.VERBOSE) if is_long else _TOKEN
         for found in pattern.finditer(self.content, start, end):
             if kind := found.lastgroup:
                 text = found[kind]
