@@ -64,7 +64,9 @@ def descended(
     """The points of each multiplicity, which must be a set defined over F_p, for one form."""
     fibre, rng = reduce(Fibre.union, points.values()), run.random("descent")
     large, size = fibre.field, len(fibre.coordinates)
-    for degree in (k for k in range(1, large.degree + 1) if large.degree % k == 0):
+    for degree in range(1, large.degree + 1):
+        if large.degree % degree:
+            continue
         subfield = Subfield(large, degree)
         small = subfield.field
         for _ in range(_TRIES):
@@ -75,7 +77,7 @@ def descended(
                 form = tuple(small.random(rng) for _ in range(size))
             weights = [subfield.embedded(c) for c in form]
             value = fibre.algebra.linear(large.zero, weights, fibre.coordinates)
-            if fibre.algebra.minimal_polynomial(value).degree() == fibre.degree:
+            if fibre.algebra.separating_polynomial(value) is not None:
                 return small, {m: _over(subfield, points[m], form) for m in sorted(points)}
     raise UnluckyError
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from functools import cache, cached_property
 from random import Random
@@ -120,10 +121,7 @@ class Field:
         if self.is_word and rows and columns and rows[0]:
             left, right = (flint.nmod_mat(list(m), self.characteristic) for m in (rows, columns))
             return (left * right.transpose()).tolist()
-        return [
-            [sum((a * b for a, b in zip(row, c, strict=True)), self.zero) for c in columns]
-            for row in rows
-        ]
+        return [[sum(map(operator.mul, row, c), self.zero) for c in columns] for row in rows]
 
 
 def random_prime_field(system: System, rng: Random) -> Field:

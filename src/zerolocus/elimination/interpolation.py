@@ -159,8 +159,8 @@ class Interpolation:
             ratio = algebra.multiply(
                 algebra.linear(form[0], form[1:], point), algebra.inverse(value)
             )
-            minimal = algebra.minimal_polynomial(-ratio)
-            if minimal.degree() < algebra.degree:
+            minimal = algebra.separating_polynomial(-ratio)
+            if minimal is None:
                 raise UnluckyError
             return list((minimal * algebra.norm(value)).coeffs()[::-1])
 

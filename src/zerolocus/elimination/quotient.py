@@ -98,28 +98,33 @@ class Quotient(Algebra[Poly]):
         starts = range(0, len(sums), blocks * stride)
         return [self.field.poly(sums[start : start + count]) for start in starts]
 
+    def separating_polynomial(self, element: Poly) -> Poly | None:
+        """The minimal polynomial, if the element has a different value at each root."""
+        traced = self._traced_values(element)
+        return traced if traced.degree() == self.degree else None
+
     def minimal_polynomial(self, element: Poly) -> Poly:
         """The monic polynomial whose roots are the element's distinct values."""
-        if not self.degree:
-            return self.field.poly([1])
-        count, weight = 2 * self.degree, self.q.derivative()
-        is_large = self.field.characteristic > self.degree
-        if is_large and not self.field.modulus:
-            # Newton's identities, as one exponential.
-            [sums] = self.power_sums(element, [weight], self.degree + 1)
-            reverse = exponential(-sums.right_shift(1).integral(), self.degree + 1)
-            return radical(reverse.reverse(self.degree))
-        minimal = recurrence(self.power_sums(element, [weight], count)[0], count)
-        if is_large or minimal.degree() == self.degree:
+        minimal, count, shift = self._traced_values(element), 2 * self.degree, 0
+        if minimal.degree() == self.degree or self.field.characteristic > self.degree:
             return minimal
-        # The traces miss a value that is taken a multiple of p times, and Wiedemann's
-        # sequence, which starts from any other weight, finds it.
-        shift = 0
+        # Wiedemann's sequences, which start from other weights, find the remaining values.
         while not (rest := minimal.compose_mod(element, self.q)).is_zero():
             weight = rest.left_shift(shift % self.degree) % self.q
             minimal *= recurrence(self.power_sums(element, [weight], count)[0], count)
             shift += 1
         return minimal
+
+    def _traced_values(self, element: Poly) -> Poly:
+        """Its roots are the values that the element takes a number of times prime to p."""
+        size, weight = self.degree, self.q.derivative()
+        if not size:
+            return self.field.poly([1])
+        if self.field.modulus or self.field.characteristic <= size:
+            return recurrence(self.power_sums(element, [weight], 2 * size)[0], 2 * size)
+        # Newton's identities, as one exponential.
+        [sums] = self.power_sums(element, [weight], size + 1)
+        return radical(exponential(-sums.right_shift(1).integral(), size + 1).reverse(size))
 
 
 def padded(field: Field, poly: Poly, length: int) -> list[Scalar]:

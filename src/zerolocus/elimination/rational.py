@@ -61,7 +61,7 @@ def lift_to_rationals(
     for form in forms:
         run.check()
         value = fibre.algebra.linear(fibre.field.zero, form, fibre.coordinates)
-        if fibre.algebra.minimal_polynomial(value).degree() == fibre.degree:
+        if fibre.algebra.separating_polynomial(value) is not None:
             break
     return {
         multiplicity: _lifted(system, points, multiplicity, form, run, rng)

@@ -60,8 +60,8 @@ def resolution_of(fibre: Fibre, form: Sequence[Scalar]) -> Resolution | None:
     if not size:
         return Resolution(tuple(form), fibre.q, fibre.coordinates)
     value = algebra.linear(fibre.field.zero, form, fibre.coordinates)
-    q = algebra.minimal_polynomial(value)
-    if q.degree() < size:
+    q = algebra.separating_polynomial(value)
+    if q is None:
         return None
     # Expanded in 1/T, w_j / q is the series of the sums of x_j * value^k.
     weights = [algebra.multiply(x, fibre.q.derivative()) for x in fibre.coordinates]
