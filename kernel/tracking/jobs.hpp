@@ -40,7 +40,8 @@ struct TrackJob {
     const Scalar *target, *slope;
     const int64_t *target_row, *slope_row;
     PathReport* reports;
-    bool exponential, double_double;
+    bool exponential;
+    int limbs;                  // doubles in each real number: 1, 2 or 4
     bool torus;                 // whether a coordinate that tends to 0 diverges too
     double caution;             // 1, or more for shorter steps
     double divergence_size;     // a steadily growing coordinate of this size ends its path

@@ -70,9 +70,9 @@ void run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& 
 void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
            Array<const Scalar, 2> target, Array<const int64_t, 1> target_row,
            Array<const Scalar, 2> slope, Array<const int64_t, 1> slope_row,
-           Array<double, 2> reports, bool exponential, bool double_double, bool torus,
-           double caution, double divergence_size, double divergence_decades, double least_time,
-           int max_steps, const std::string& backend_name, int threads, nb::callable progress) {
+           Array<double, 2> reports, bool exponential, int limbs, bool torus, double caution,
+           double divergence_size, double divergence_decades, double least_time, int max_steps,
+           const std::string& backend_name, int threads, nb::callable progress) {
     const size_t count = high.shape(0);
     require_shape(high, count, tape.unknowns);
     require_shape(low, count, tape.unknowns);
@@ -88,7 +88,7 @@ void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
                        slope_row.data(),
                        reinterpret_cast<PathReport*>(reports.data()),
                        exponential,
-                       double_double,
+                       limbs,
                        torus,
                        caution,
                        divergence_size,
@@ -123,13 +123,14 @@ NB_MODULE(_tracking, module) {
     nb::class_<Tape>(module, "Tape")
         .def("__init__",
              [](Tape* tape, int unknowns, int parameters, const std::vector<int32_t>& code,
-                const std::vector<Scalar>& high, const std::vector<Scalar>& low,
+                const std::vector<std::vector<Scalar>>& values,
                 const std::vector<int32_t>& outputs) {
-                 std::vector<Coefficient> coefficients;
-                 for (size_t k = 0; k < high.size(); ++k) {
-                     const Scalar rest = low.at(k);
-                     coefficients.push_back(
-                         {high[k].real(), high[k].imag(), rest.real(), rest.imag()});
+                 std::vector<Coefficient> coefficients(values.size());
+                 for (size_t k = 0; k < values.size(); ++k) {
+                     for (size_t limb = 0; limb < values[k].size(); ++limb) {
+                         coefficients[k].re.at(limb) = values[k][limb].real();
+                         coefficients[k].im.at(limb) = values[k][limb].imag();
+                     }
                  }
                  new (tape) Tape(unknowns, parameters, code, coefficients, outputs);
              })
@@ -143,9 +144,8 @@ NB_MODULE(_tracking, module) {
     });
     module.def("track", track, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(), "target"_a,
                "target_row"_a, "slope"_a, "slope_row"_a, "reports"_a.noconvert(), "exponential"_a,
-               "double_double"_a, "torus"_a, "caution"_a, "divergence_size"_a,
-               "divergence_decades"_a, "least_time"_a, "max_steps"_a, "backend"_a, "threads"_a,
-               "progress"_a);
+               "limbs"_a, "torus"_a, "caution"_a, "divergence_size"_a, "divergence_decades"_a,
+               "least_time"_a, "max_steps"_a, "backend"_a, "threads"_a, "progress"_a);
     module.def("certify", certify, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(),
                "parameters"_a, "radius"_a.noconvert(), "real"_a.noconvert(), "real_system"_a,
                "backend"_a, "threads"_a, "progress"_a);

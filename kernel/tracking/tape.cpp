@@ -1,7 +1,5 @@
 #include "tape.hpp"
 
-#include <array>
-#include <cmath>
 #include <map>
 #include <stdexcept>
 
@@ -17,7 +15,7 @@ class Differentiation {
   public:
     explicit Differentiation(Tape& tape) : tape_(tape), partials_(tape.nodes) {
         two_ = static_cast<int32_t>(tape.coefficients.size());
-        tape.coefficients.push_back({2, 0, 0, 0});
+        tape.coefficients.push_back({{2}, {}});
         for (int k = 0; k < tape.unknowns; ++k) partials_[Tape::first_unknown + k][k] = Tape::one;
         for (const Step& step : tape.value_steps) differentiate(step);
     }
@@ -49,8 +47,7 @@ class Differentiation {
             const auto [left, right] = sum[0];
             if (kind == Kind::product_sum) {
                 if (right == Tape::one) return left;
-            } else if (const Coefficient& c = tape_.coefficients[left];
-                       c.re == 1 && c.im == 0 && c.re_low == 0 && c.im_low == 0) {
+            } else if (tape_.coefficients[left] == Coefficient{{1}, {}}) {
                 return right;
             }
         }
@@ -81,7 +78,7 @@ Tape::Tape(int unknowns_, int parameters_, std::span<const int32_t> code,
       outputs(outputs_.begin(), outputs_.end()) {
     require(unknowns > 0 && parameters >= 0 && std::ssize(outputs) == unknowns);
     // Equal coefficients get one index, so that equal derivatives are computed once.
-    std::map<std::array<double, 4>, int32_t> indices;
+    std::map<Coefficient, int32_t> indices;
     while (!code.empty()) {
         require(code.size() >= 2 && code[1] >= 0 && code.size() >= 2 + 2 * size_t(code[1]));
         const auto begin = static_cast<int32_t>(terms.size());
@@ -92,10 +89,9 @@ Tape::Tape(int unknowns_, int parameters_, std::span<const int32_t> code,
                     term.left < (code[0] ? nodes : std::ssize(coefficients)));
             if (!code[0]) {
                 const Coefficient& c = coefficients[term.left];
-                require(!std::isnan(c.re) && !std::isnan(c.im));
-                term.left =
-                    indices.try_emplace({c.re, c.im, c.re_low, c.im_low}, term.left).first->second;
-                if (c.im != 0) step.kind = Kind::complex_sum;
+                require(!std::isnan(c.size()));
+                term.left = indices.try_emplace(c, term.left).first->second;
+                if (c.im[0] != 0) step.kind = Kind::complex_sum;
             }
             terms.push_back(term);
         }

@@ -1,15 +1,23 @@
 // A straight-line program laid out for the kernel, with its Jacobian.
 #pragma once
 
+#include <array>
+#include <cmath>
+#include <compare>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 namespace zerolocus {
 
-// Each part is high + low, as a double-double.
+// A number as a sum of doubles, each the nearest to what the ones before it leave.
+using Limbs = std::array<double, 4>;
+
 struct Coefficient {
-    double re, im, re_low, im_low;
+    Limbs re, im;
+
+    double size() const { return std::fabs(re[0]) + std::fabs(im[0]); }
+    auto operator<=>(const Coefficient&) const = default;
 };
 
 enum class Kind : int32_t { real_sum, complex_sum, product_sum };

@@ -14,8 +14,7 @@ class Tape:
         unknowns: int,
         parameters: int,
         code: Sequence[int],
-        high: Sequence[complex],
-        low: Sequence[complex],
+        coefficients: Sequence[Sequence[complex]],
         outputs: Sequence[int],
         /,
     ) -> None: ...
@@ -40,7 +39,7 @@ def track(
     slope_row: NDArray[np.int64],
     reports: _Real,
     exponential: bool,
-    double_double: bool,
+    limbs: int,
     torus: bool,
     caution: float,
     divergence_size: float,

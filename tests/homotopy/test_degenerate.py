@@ -30,7 +30,6 @@ CASES = [
     ("x - 1, y - 2, 5 = 0", 0, 0, 0, True),
     ("x + y - 1, 2*x + 2*y - 2", 0, 0, 0, False),
     ("variables: x, y\ny^2 - 2", 0, 0, 0, False),
-    ("x*y - 1, x*y*z - z - 1", 0, 0, 0, True),
     ("x*(w + 1), y*(w - 1), z*(w - 1), x^2 + y^2 + z^2 - 1", 2, 2, 2, False),
     ("x*(x - 1), x*(x*y - 3)", 1, 1, 1, False),
     ("(x^2 + y^2 - 1)*(x - 3), (x^2 + y^2 - 1)*(y - 2)^2", 1, 2, 1, False),
@@ -83,6 +82,11 @@ def test_extreme_roots(roots):
     for value, root in zip(found, roots, strict=True):
         assert abs(value / Fraction(root) - 1) < 1e-15
     assert len(set(found)) == len(roots)
+
+
+def test_fewer_equations_than_unknowns_can_have_no_solution():
+    result = zl.solve("x*y - 1, x*y*z - z - 1")
+    assert (len(result), result.finite) == (0, True)
 
 
 def test_a_nearly_real_pair_is_not_real():

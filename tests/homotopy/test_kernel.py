@@ -57,10 +57,11 @@ def test_divergence_is_seen_with_its_valuation():
     assert (paths.valuation[paths.having(Status.DIVERGED)] < -0.1).all()
 
 
-def test_double_double_separates_what_double_cannot():
-    paths = tracked("x^2 - 2*x + 1 - 1e-20", Settings(double_double=True))
+@pytest.mark.parametrize(("limbs", "gap"), [(2, 1e-10), (4, 1e-22)])
+def test_more_limbs_separate_closer_roots(limbs, gap):
+    paths = tracked(f"x^2 - 2*x + 1 - {gap}^2", Settings(limbs=limbs))
     offsets = sorted(((paths.high - 1) + paths.low).real.ravel())
-    assert offsets == pytest.approx([-1e-10, 1e-10], rel=1e-6)
+    assert offsets == pytest.approx([-gap, gap], rel=1e-6, abs=0)
 
 
 def test_enclosures_hold_the_exact_roots():
@@ -100,4 +101,4 @@ def test_a_nearly_real_root_is_not_called_real():
 
 def test_a_malformed_tape_is_refused():
     with pytest.raises(ValueError, match="malformed"):
-        Tape(1, 0, [1, 1, 2, 7], [], [], [3])
+        Tape(1, 0, [1, 1, 2, 7], [], [3])

@@ -72,25 +72,30 @@ ZEROLOCUS_INLINE void subtract_product(Complex<Real>& sum, const Complex<Real>& 
            neg_mul_add(a.im, b.re, neg_mul_add(a.re, b.im, sum.im))};
 }
 
+template <class Real>
+ZEROLOCUS_INLINE Real broadcast(const Limbs& limbs) {
+    return make<Real>(all(limbs[0]), all(limbs[1]), all(limbs[2]), all(limbs[3]));
+}
+
 template <bool is_real, class Real>
 ZEROLOCUS_INLINE void add_multiple(Complex<Real>& sum, const Coefficient& c,
                                    const Complex<Real>& x) {
-    const Real re = make<Real>(all(c.re), all(c.re_low));
+    const Real re = broadcast<Real>(c.re);
     if constexpr (is_real) {
         sum = {mul_add(re, x.re, sum.re), mul_add(re, x.im, sum.im)};
     } else {
-        add_product(sum, {re, make<Real>(all(c.im), all(c.im_low))}, x);
+        add_product(sum, {re, broadcast<Real>(c.im)}, x);
     }
 }
 
 template <class Real>
 inline void set_lane(Complex<Real>& z, int lane, Scalar high, Scalar low = 0) {
-    if constexpr (std::is_same_v<Real, Wide>) {
-        z.re.high[lane] = high.real(), z.im.high[lane] = high.imag();
-        z.re.low[lane] = low.real(), z.im.low[lane] = low.imag();
-    } else {
-        z.re[lane] = high.real(), z.im[lane] = high.imag();
-    }
+    Mask mask{};
+    mask[lane] = -1;
+    z = select(mask,
+               Complex<Real>{make<Real>(all(high.real()), all(low.real())),
+                             make<Real>(all(high.imag()), all(low.imag()))},
+               z);
 }
 template <class Real>
 inline void get_lane(const Complex<Real>& z, int lane, Scalar& high, Scalar& low) {

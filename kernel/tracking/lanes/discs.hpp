@@ -36,7 +36,7 @@ ZEROLOCUS_INLINE void add_product(Disc<Real>& sum, const Disc<Real>& a, const Di
 
 template <bool is_real, class Real>
 ZEROLOCUS_INLINE void add_multiple(Disc<Real>& sum, const Coefficient& c, const Disc<Real>& x) {
-    const double sc = std::fabs(c.re) + std::fabs(c.im);
+    const double sc = c.size();
     const Lanes sx = size(x.centre);
     const Lanes error = operation_error<Real> * (sc * sx + size(sum.centre));
     // The last term is for a coefficient that underflowed.

@@ -1,5 +1,6 @@
 // Everything that a backend builds on its Lanes, mul_add, neg_mul_add and any.
 // clang-format off
+#include "buffer.hpp"
 #include "reals.hpp"
 #include "complex.hpp"
 #include "discs.hpp"
@@ -11,7 +12,9 @@
 // clang-format on
 
 void track(const TrackJob& job, Queue& queue, const std::atomic<bool>& stop) {
-    if (job.double_double) {
+    if (job.limbs == 4) {
+        Tracker<Quad>(job, queue).run(stop);
+    } else if (job.limbs == 2) {
         Tracker<Wide>(job, queue).run(stop);
     } else {
         Tracker<Lanes>(job, queue).run(stop);

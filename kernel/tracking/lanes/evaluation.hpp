@@ -53,7 +53,7 @@ void estimate_errors(const Tape& tape, const Number* nodes, Lanes* errors) {
                 sum += mul_add(size(nodes[left]), errors[right], size(nodes[right]) * errors[left]);
             } else {
                 const Coefficient& c = tape.coefficients[left];
-                sum = mul_add(all(std::fabs(c.re) + std::fabs(c.im)), errors[right], sum);
+                sum = mul_add(all(c.size()), errors[right], sum);
             }
         }
         errors[step.node] = sum;

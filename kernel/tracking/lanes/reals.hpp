@@ -1,4 +1,4 @@
-// Real arithmetic in lanes: doubles, and double-doubles under the same names.
+// Real arithmetic in lanes: doubles, double-doubles and quad-doubles under the same names.
 
 #define ZEROLOCUS_INLINE [[gnu::always_inline]] inline
 
@@ -70,31 +70,91 @@ inline Wide reciprocal(Wide a) {
     return mul_add(guess, neg_mul_add(a, guess, Wide{all(1), Lanes{}}), guess);
 }
 
+// Four limbs. No proof rests on this type: it only carries paths further.
+struct Quad {
+    Lanes a{}, b{}, c{}, d{};
+
+    ZEROLOCUS_INLINE Quad() {}
+    ZEROLOCUS_INLINE Quad(Lanes w, Lanes x, Lanes y, Lanes z) : a(w), b(x), c(y), d(z) {}
+    ZEROLOCUS_INLINE Quad(const Quad& other) : a(other.a), b(other.b), c(other.c), d(other.d) {}
+    ZEROLOCUS_INLINE void operator=(const Quad& other) {
+        a = other.a, b = other.b, c = other.c, d = other.d;
+    }
+
+    // Adds a term of about the size of this limb, passing each rounding error down.
+    template <int limb>
+    ZEROLOCUS_INLINE void absorb(Lanes term) {
+        if constexpr (limb <= 0) carry(a, term);
+        if constexpr (limb <= 1) carry(b, term);
+        if constexpr (limb <= 2) carry(c, term);
+        d += term;
+    }
+
+    template <int limb>
+    ZEROLOCUS_INLINE void absorb_product(Lanes x, Lanes y) {
+        const Wide product = exact_product(x, y);
+        absorb<limb>(product.high);
+        absorb<limb + 1>(product.low);
+    }
+
+    // Each pass undoes the cancellation of one limb.
+    ZEROLOCUS_INLINE void normalise() {
+        for (int pass = 0; pass < 3; ++pass) carry(c, d), carry(b, c), carry(a, b);
+    }
+
+    ZEROLOCUS_INLINE static void carry(Lanes& high, Lanes& low) {
+        const Wide sum = exact_sum(high, low);
+        high = sum.high, low = sum.low;
+    }
+};
+
+[[gnu::noinline]] inline Quad mul_add(const Quad& x, const Quad& y, const Quad& addend) {
+    Quad sum = addend;
+    sum.d += mul_add(x.a, y.d, x.b * y.c) + mul_add(x.c, y.b, x.d * y.a);
+    sum.absorb_product<2>(x.a, y.c), sum.absorb_product<2>(x.b, y.b),
+        sum.absorb_product<2>(x.c, y.a);
+    sum.absorb_product<1>(x.a, y.b), sum.absorb_product<1>(x.b, y.a);
+    sum.absorb_product<0>(x.a, y.a);
+    sum.normalise();
+    return sum;
+}
+[[gnu::noinline]] inline Quad operator+(const Quad& x, const Quad& y) {
+    Quad sum = x;
+    sum.absorb<3>(y.d), sum.absorb<2>(y.c), sum.absorb<1>(y.b), sum.absorb<0>(y.a);
+    sum.normalise();
+    return sum;
+}
+ZEROLOCUS_INLINE Quad operator-(const Quad& x) { return {-x.a, -x.b, -x.c, -x.d}; }
+ZEROLOCUS_INLINE Quad operator-(const Quad& x, const Quad& y) { return x + -y; }
+ZEROLOCUS_INLINE Quad operator*(const Quad& x, const Quad& y) { return mul_add(x, y, Quad{}); }
+ZEROLOCUS_INLINE Quad neg_mul_add(const Quad& x, const Quad& y, const Quad& z) {
+    return mul_add(-x, y, z);
+}
+ZEROLOCUS_INLINE Lanes lead(const Quad& x) { return x.a; }
+ZEROLOCUS_INLINE Lanes trail(const Quad& x) { return x.b; }
+ZEROLOCUS_INLINE Quad select(Mask mask, const Quad& yes, const Quad& no) {
+    return {select(mask, yes.a, no.a), select(mask, yes.b, no.b), select(mask, yes.c, no.c),
+            select(mask, yes.d, no.d)};
+}
+inline Quad reciprocal(const Quad& x) {
+    const Wide rough = reciprocal(Wide{x.a, x.b});
+    const Quad guess{rough.high, rough.low, Lanes{}, Lanes{}};
+    return mul_add(guess, neg_mul_add(x, guess, Quad{all(1), Lanes{}, Lanes{}, Lanes{}}), guess);
+}
+
+// From as many limbs as the type holds.
 template <class Real>
-ZEROLOCUS_INLINE Real make(Lanes high, Lanes low = Lanes{}) {
-    if constexpr (std::is_same_v<Real, Wide>) {
-        return {high, low};
+ZEROLOCUS_INLINE Real make(Lanes a, Lanes b = Lanes{}, Lanes c = Lanes{}, Lanes d = Lanes{}) {
+    if constexpr (std::is_same_v<Real, Quad>) {
+        return {a, b, c, d};
+    } else if constexpr (std::is_same_v<Real, Wide>) {
+        return {a, b};
     } else {
-        return high;
+        return a;
     }
 }
 
 template <class Real>
-constexpr double roundoff = std::is_same_v<Real, Wide> ? 0x1p-102 : 0x1p-53;
-
-// Zeroed storage, aligned for the widest lanes whatever the standard library was compiled for.
-template <class T>
-class Buffer {
-  public:
-    explicit Buffer(size_t count) : data_(static_cast<T*>(operator new(count * sizeof(T), align))) {
-        std::memset(static_cast<void*>(data_), 0, count * sizeof(T));
-    }
-    Buffer(const Buffer&) = delete;
-    ~Buffer() { operator delete(data_, align); }
-    T& operator[](size_t index) const { return data_[index]; }
-    T* data() const { return data_; }
-
-  private:
-    static constexpr std::align_val_t align{64};
-    T* data_;
-};
+constexpr double roundoff = std::is_same_v<Real, Quad>   ? 0x1p-204
+                            : std::is_same_v<Real, Wide> ? 0x1p-102
+                                                         : 0x1p-53;

@@ -32,7 +32,7 @@ class Tracker {
 
     // Coordinates below this are measured absolutely, so that a path can end at zero.
     double least_weight() const {
-        return job_.torus ? 1e-200 : std::is_same_v<Real, Wide> ? 1e-14 : 1e-5;
+        return job_.torus ? 1e-200 : std::is_same_v<Real, Lanes> ? 1e-5 : 1e-14;
     }
 
     Number* unknowns(int order = 0) {

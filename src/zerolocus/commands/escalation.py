@@ -153,6 +153,9 @@ class _Escalation:
         if is_delicate or self._lacks_simple_roots():
             search.raise_precision(diverged=referee.census is None or self._lacks_simple_roots())
             yield self._by_bound() or self._by_census()
+        if self._lacks_simple_roots():
+            search.raise_precision(diverged=True, limbs=4)
+            yield self._by_bound() or self._by_census()
         if attempt.open.any() and (
             referee.census is None or set(referee.census.multiplicities) != {1}
         ):

@@ -15,7 +15,6 @@ CHECKPOINT = 2.0**-10
 
 # A path that can go no further counts as diverging if it has grown steadily for this many decades.
 _STEADY_DECADES = 2.5
-_PILOT_PATHS = 24
 
 
 class Attempt:
@@ -37,12 +36,6 @@ class Attempt:
         self.lost = np.zeros(start.count, dtype=bool)
         """Which paths failed, or crossed, before the checkpoint."""
         self._checkpoint: Paths | None = None
-
-    def all_of_a_sample_arrive(self) -> bool:
-        sample = self.run.random("pilot").sample(range(len(self.paths)), _PILOT_PATHS)
-        paths = self.paths[np.array(sample)]
-        resume(self.homotopy, paths, paths.having(Status.PENDING), self.settings, self.run)
-        return bool(paths.having(Status.REACHED).all())
 
     def follow(self) -> None:
         everything = self.paths.having(Status.PENDING)
@@ -68,7 +61,7 @@ class Attempt:
         settings = replace(self.settings, caution=caution, max_steps=4_000)
         resume(self.homotopy, self.paths, chosen, settings, self.run)
 
-    def continue_in_double_double(self, chosen: Flags, patient: bool) -> None:
+    def continue_with(self, limbs: int, chosen: Flags, patient: bool) -> None:
         """From where each path stopped; one that jumped to t = 0 goes back to the checkpoint.
 
         `patient` follows growing paths as far as the precision lasts.
@@ -78,10 +71,10 @@ class Attempt:
             self.paths[arrived] = self.at_checkpoint(arrived)
         settings = replace(
             self.settings,
-            double_double=True,
-            divergence_size=1e24,
+            limbs=limbs,
+            divergence_size=10.0 ** (12 * limbs),
             divergence_decades=np.inf if patient else 2 * _STEADY_DECADES,
-            least_time=1e-60,
+            least_time=10.0 ** (-30 * limbs),
             max_steps=600,
         )
         resume(self.homotopy, self.paths, chosen, settings, self.run)
@@ -89,7 +82,7 @@ class Attempt:
     def retrack_in_double_double(self, chosen: Flags) -> None:
         self.paths[chosen] = Paths.starting_at(self.start.points(np.flatnonzero(chosen)))
         self.root[chosen] = -1
-        settings = replace(self.settings, double_double=True, caution=CAUTIONS[0])
+        settings = replace(self.settings, limbs=2, caution=CAUTIONS[0])
         resume(self.homotopy, self.paths, chosen, settings, self.run)
 
     @property

@@ -89,7 +89,7 @@ class BallSystem:
         """A point good to about half the bits or more; None unless convergence is quadratic."""
         with ctx.workprec(bits):
             previous = None
-            for _ in range(iterations + bits.bit_length()):
+            for iteration in range(iterations + bits.bit_length()):
                 step = self.newton_step(point)
                 if step is None:
                     return None
@@ -100,7 +100,8 @@ class BallSystem:
                 length = relative_size(step, point, 0)
                 if previous is not None and not length < previous / 3:
                     return None
-                previous = length
+                # An ill-conditioned point needs a step or two before it contracts.
+                previous = length if iteration else None
         return None
 
     def certify(self, point: Box, bits: int) -> tuple[Box, bool | None] | None:

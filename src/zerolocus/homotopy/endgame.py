@@ -15,7 +15,7 @@ _MAX_WINDING = 64
 _SHRINK = 2.0**-7
 _LEAST_RADIUS = 1e-22
 _AGREEMENT = 1e-11
-_SETTINGS = Settings(double_double=True, max_steps=200)
+_SETTINGS = Settings(limbs=2, max_steps=200)
 
 
 def limits(homotopy: Homotopy, paths: Paths, radius: float, run: Run) -> Points:

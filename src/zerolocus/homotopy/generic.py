@@ -35,7 +35,7 @@ def carry(
             return paths
         if may_be_special and again.sum() > 4 + len(paths) / 20:
             break
-        careful = replace(settings, caution=caution, double_double=caution == CAUTIONS[-1])
+        careful = replace(settings, caution=caution, limbs=2 if caution == CAUTIONS[-1] else 1)
         paths[again] = origin[again]
         resume(homotopy, paths, again, careful, run)
     paths.reports[_labels(paths) != np.arange(len(paths)), 0] = Status.STALLED

@@ -1,6 +1,7 @@
 """Root bounds, and the cheapest start system that they allow."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -55,9 +56,16 @@ class Planner:
         if self.bezout > max_paths:
             self._effort = min(self._effort, 10**5 + max_paths // 4)
 
-    def choose(self, forced: str | None) -> str:
+    def choose(self, forced: str | None, total_degree_suits: Callable[[], bool]) -> str:
         """The method to use; RefusalError if it needs too many paths."""
         if forced is None and self.bezout <= min(_FEW_PATHS, self.max_paths):
+            return TOTAL_DEGREE
+        if (
+            forced is None
+            and self.bezout <= self.max_paths
+            and not self._own_tree
+            and total_degree_suits()
+        ):
             return TOTAL_DEGREE
         if forced in (POLYHEDRAL, DECOMPOSABLE):
             self._effort = None
@@ -139,7 +147,8 @@ class Planner:
     @cached_property
     def _own_tree(self) -> Node | None:
         """The tree of the full supports, if they decompose and needed no origin."""
-        if list(map(len, self.system.polynomials or ())) != list(map(len, self._supports)):
+        sizes = list(map(len, self.system.polynomials or ()))
+        if not sizes or sizes != list(map(len, self._supports)):
             return None
         tree = decompose_supports(self._supports, self.run)
         is_plain = isinstance(tree, Leaf) and not _is_direct(tree)

@@ -4,6 +4,7 @@ Each stage may add certified `roots`. The caller stops as soon as it has the evi
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from zerolocus.homotopy.planning import DECOMPOSABLE, POLYHEDRAL, TOTAL_DEGREE, 
 from zerolocus.homotopy.roots import Roots, certify_points
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
-from zerolocus.homotopy.tracking import Flags, Indices, Points, Status
+from zerolocus.homotopy.tracking import Flags, Indices, Paths, Points, Settings, Status, track
 from zerolocus.model.errors import TimeLimitError
 from zerolocus.model.run import Run
 
 DEFAULT_MAX_PATHS = 10_000_000
 
-_PILOT_FROM = 500
+_PILOT_FROM, _PILOT_PATHS = 500, 16
 
 
 class Search:
@@ -40,7 +41,7 @@ class Search:
         self.torus = torus
         self.run = run
         self.planner = Planner(system, torus, max_paths, run)
-        self.method = self.planner.choose(method)
+        self.method = self.planner.choose(method, lambda: self._pilot_arrives is True)
         self.roots = Roots.none(len(system))
         self.paths = 0
         self.attempts: list[Attempt] = []
@@ -88,14 +89,32 @@ class Search:
             self._certify(points, np.zeros_like(points))
             if self.meets_bound():
                 return
-        start = self.planner.start(self.method, self.run)
-        attempt = Attempt(self.system, start, self.method != TOTAL_DEGREE, self.run)
-        no_better_bound = count >= _PILOT_FROM and self.planner.paths(POLYHEDRAL) in (count, None)
-        if self.method == TOTAL_DEGREE and no_better_bound and not attempt.all_of_a_sample_arrive():
+        is_total_degree = self.method == TOTAL_DEGREE
+        if (
+            is_total_degree
+            and self._pilot_arrives is False
+            and self.planner.paths(POLYHEDRAL) in (count, None)
+        ):
             # No bound will be met, so take the start system that also tells about finiteness.
             self.restart(rotated=True)
         else:
-            self._pursue(attempt)
+            start = self.planner.start(self.method, self.run)
+            self._pursue(Attempt(self.system, start, not is_total_degree, self.run))
+
+    @cached_property
+    def _pilot_arrives(self) -> bool | None:
+        """Whether a sample of the total-degree paths all arrive, so that no start has far fewer."""
+        if self.planner.bezout < _PILOT_FROM:
+            return None
+        start = self.planner.start(TOTAL_DEGREE, self.run)
+        numbers = self.run.random("pilot").sample(range(start.count), _PILOT_PATHS)
+        homotopy = start.homotopy_to(self.system.program)
+        for batch in (numbers[:4], numbers[4:]):
+            paths = Paths.starting_at(start.points(np.array(batch)))
+            track(homotopy, paths, Settings(divergence_size=1e4, least_time=1e-12), self.run)
+            if not paths.having(Status.REACHED).all():
+                return False
+        return True
 
     def restart(self, *, rotated: bool = False) -> None:
         """Another pass, from a new start system."""
@@ -125,18 +144,18 @@ class Search:
             attempt.retrack(again, caution)
             self._collect(again)
 
-    def raise_precision(self, *, diverged: bool = False) -> None:
-        """Double-double for the open paths, and if asked for those that seemed to diverge."""
+    def raise_precision(self, *, diverged: bool = False, limbs: int = 2) -> None:
+        """Double-double or quad-double for the open paths, and if asked for the diverging ones."""
         attempt = self.attempt
         if (crossed := attempt.crossed).any():
             attempt.retrack_in_double_double(crossed)
             self._collect(crossed)
         chosen = attempt.open | attempt.diverged if diverged else attempt.open
-        attempt.continue_in_double_double(chosen, patient=diverged)
+        attempt.continue_with(limbs, chosen, patient=diverged)
         self._collect(chosen)
         for k in np.flatnonzero(attempt.open & chosen & attempt.paths.having(Status.REACHED)):
             point = exact_point(attempt.paths.high[k].tolist(), attempt.paths.low[k].tolist())
-            self.certify_in_arb(int(k), point, 256)
+            self.certify_in_arb(int(k), point, 160 * limbs)
 
     def certify_in_arb(self, path: int, point: Box, bits: int) -> bool:
         self.run.check()

@@ -39,6 +39,9 @@ class SquareSystem:
         longest = max(map(height, program.coefficients), default=1)
         if polynomials is None:
             return cls(program, None, (0,) * n, longest)
+        if 4 * program.length < sum(map(len, polynomials)) and not _is_extreme(program):
+            # The coefficients of a long expansion say little about the program's own values.
+            return cls(program, polynomials, (0,) * n, longest)
         shifts = scaling.variable_shifts(polynomials) if variables else [0] * n
         own_shifts = [scaling.equation_shift(p, shifts) for p in polynomials]
         expanded = [
@@ -48,10 +51,7 @@ class SquareSystem:
         inputs = builder.new_inputs(n)
         outputs = program.evaluate(builder, _doubled(inputs, shifts))
         program = builder.program(inputs, _doubled(outputs, own_shifts))
-        is_extreme = any(
-            abs(scaling.log_size(c)) > _LARGEST_STEP_BITS for c in program.coefficients
-        )
-        if is_extreme or program.length > 3 * sum(map(len, expanded)) + n * n:
+        if _is_extreme(program) or program.length > 3 * sum(map(len, expanded)) + n * n:
             program = program_of(expanded, n)
         return cls(program, expanded, tuple(shifts), longest)
 
@@ -71,6 +71,10 @@ class SquareSystem:
     @cached_property
     def balls(self) -> BallSystem:
         return BallSystem(self.program)
+
+
+def _is_extreme(program: Program) -> bool:
+    return any(abs(scaling.log_size(c)) > _LARGEST_STEP_BITS for c in program.coefficients)
 
 
 def _doubled(values: Sequence[Value], shifts: Sequence[int]) -> list[Value]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import starmap, zip_longest
 
 from flint import fmpq
 
@@ -25,8 +26,7 @@ class TapeWriter(Ring[int]):
         self._count = _FIRST_UNKNOWN + unknowns + parameters
         self.parameters = list(range(_FIRST_UNKNOWN + unknowns, self._count))
         self._code: list[int] = []
-        self._high: list[complex] = []
-        self._low: list[complex] = []
+        self._coefficients: list[Sequence[complex]] = []
         self._products: dict[tuple[int, int], int] = {}
 
     def _step(self, is_product: bool, terms: Iterable[tuple[int, int]]) -> int:
@@ -35,13 +35,12 @@ class TapeWriter(Ring[int]):
         self._count += 1
         return self._count - 1
 
-    def linear(
-        self, high: Sequence[complex], nodes: Sequence[int], low: Sequence[complex] | None = None
-    ) -> int:
-        """The sum of (high + low) * node."""
-        first = len(self._high)
-        self._high += high
-        self._low += [0j] * len(high) if low is None else low
+    def linear(self, coefficients: Sequence[complex], nodes: Sequence[int]) -> int:
+        return self._sum([(c,) for c in coefficients], nodes)
+
+    def _sum(self, coefficients: list[Sequence[complex]], nodes: Sequence[int]) -> int:
+        first = len(self._coefficients)
+        self._coefficients += coefficients
         return self._step(False, enumerate(nodes, first))
 
     def sum_of_products(self, pairs: Iterable[tuple[int, int]]) -> int:
@@ -52,8 +51,7 @@ class TapeWriter(Ring[int]):
     ) -> int:
         if offset:
             coefficients, elements = (offset, *coefficients), (self.one, *elements)
-        halves = [double_double(c) for c in coefficients]
-        return self.linear([high for high, _ in halves], elements, [low for _, low in halves])
+        return self._sum(list(map(limbs, coefficients)), elements)
 
     def multiply(self, left: int, right: int) -> int:
         pair = (left, right) if left < right else (right, left)
@@ -72,7 +70,7 @@ class TapeWriter(Ring[int]):
 
     def tape(self, outputs: Sequence[int]) -> Tape:
         sizes = len(self.unknowns), len(self.parameters)
-        return Tape(*sizes, self._code, self._high, self._low, outputs)
+        return Tape(*sizes, self._code, self._coefficients, outputs)
 
     def program(self, outputs: Sequence[int]) -> Program:
         """What has been written, as an exact program in the unknowns."""
@@ -83,7 +81,8 @@ class TapeWriter(Ring[int]):
         for is_product in code:
             terms = [(next(code), nodes[next(code)]) for _ in range(next(code))]
             factors = [
-                nodes[k] if is_product else Value(exact_double(self._high[k])) for k, _ in terms
+                nodes[k] if is_product else Value(exact_double(self._coefficients[k][0]))
+                for k, _ in terms
             ]
             nodes.append(builder.add(map(builder.multiply, factors, [node for _, node in terms])))
         return builder.program(inputs, [nodes[k] for k in outputs])
@@ -100,18 +99,28 @@ def tape_of(program: Program) -> Tape:
 
 
 def double_double(number: Number) -> tuple[complex, complex]:
-    """The nearest double and the nearest double to what is left; infinite past their range."""
+    """The first two limbs."""
+    high, low, *_ = *limbs(number), 0.0
+    return high, low
+
+
+def limbs(number: Number) -> Sequence[complex]:
+    """Up to four doubles, each the nearest to what the others leave; infinite past their range."""
     if isinstance(number, Gaussian):
-        (re, re_low), (im, im_low) = _split(number.re), _split(number.im)
-        return complex(re, im), complex(re_low, im_low)
-    return (1.0, 0.0) if number == ONE else _split(number)
+        return list(
+            starmap(complex, zip_longest(_split(number.re), _split(number.im), fillvalue=0))
+        )
+    return _split(number)
 
 
-def _split(value: fmpq) -> tuple[float, float]:
+def _split(value: fmpq) -> list[float]:
     numerator, denominator = int(value.p), int(value.q)
+    parts: list[float] = []
     try:
-        high = numerator / denominator
+        while not parts or (numerator and len(parts) < 4):
+            parts.append(numerator / denominator)
+            top, bottom = parts[-1].as_integer_ratio()
+            numerator, denominator = numerator * bottom - top * denominator, denominator * bottom
     except OverflowError:
-        return math.inf, 0.0
-    top, bottom = high.as_integer_ratio()
-    return high, (numerator * bottom - top * denominator) / (denominator * bottom)
+        return [math.inf]
+    return parts

@@ -53,7 +53,8 @@ class Homotopy:
 
 @dataclass(frozen=True)
 class Settings:
-    double_double: bool = False
+    limbs: int = 1
+    """Doubles in each real number: 1, 2 or 4."""
     torus: bool = False
     """Whether a coordinate that tends to 0 diverges too."""
     caution: float = 1
