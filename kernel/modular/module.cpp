@@ -70,6 +70,8 @@ void combine_rows(double p, const std::vector<double>& weights, const Array& tab
 }  // namespace
 
 NB_MODULE(_modular, module) {
+    // A traceback may hold rings until the interpreter ends.
+    nb::set_leak_warnings(false);
     nb::class_<SeriesRing>(module, "SeriesRing")
         .def("__init__", create)
         .def_prop_ro("spectrum_size", &SeriesRing::spectrum_size)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TypeVar
@@ -18,7 +19,9 @@ class Algebra(Ring[T]):
     """A ring over a finite field, in which programs can be evaluated."""
 
     def __init__(self, field: Field) -> None:
-        super().__init__(lambda number: self.linear(field.constant(number), (), ()))
+        # A weak reference, so that large rings are freed without waiting for the collector.
+        ring = weakref.proxy(self)
+        super().__init__(lambda number: ring.combine(number, (), ()))
         self.field = field
 
     def linear(self, offset: Scalar, weights: Sequence[Scalar], elements: Sequence[T]) -> T:
