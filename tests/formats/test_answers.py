@@ -23,6 +23,7 @@ ANSWERS = {
     "count-real": lambda: zl.count_real("x^5 - 3x + 1"),
     "decompose": lambda: zl.decompose("x*y; x*(x - 1)"),
     "eliminate": lambda: zl.eliminate(CONICS, form="x + y"),
+    "family": lambda: zl.Family("parameters: a\nx^2 - a").solve([[2], [0]]),
     "gcd": lambda: zl.gcd("x^600 - 1; x^400 - 1"),
     "parametrize": lambda: zl.parametrize(CONICS),
     "reduce": lambda: zl.reduce("x^6 - 1; x^4 - 1"),
@@ -102,6 +103,10 @@ def test_systems_and_errors_pickle():
     system = pickle.loads(pickle.dumps(zl.read(CONICS)))
     assert system == zl.read(CONICS)
     assert str(pickle.loads(pickle.dumps(zl.InputError("why", 1, 2)))) == "line 1, column 2: why"
+
+
+def test_an_empty_partial_list_claims_nothing():
+    assert zl.certify(CONICS, []).summary().startswith("no solution found")
 
 
 def test_dicts():

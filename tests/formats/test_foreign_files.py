@@ -1,4 +1,5 @@
 import codecs
+import io
 
 import pytest
 from formats.reading_checks import assert_reads, contents
@@ -45,6 +46,18 @@ HABITS = {
 def test_files_as_people_save_them(sample, habit, tmp_path):
     (path := tmp_path / "input").write_bytes(HABITS[habit](SAMPLES[sample]))
     assert contents(path) == contents(CLEAN)
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_open_files(sample):
+    text = SAMPLES[sample]
+    for stream in (io.StringIO(text), io.BytesIO(text.encode("utf-16"))):
+        assert contents(stream) == contents(CLEAN)
+
+
+def test_a_file_as_a_list_of_lines():
+    for text in ("2\n x - 1;\n y - 2;\n", "x, y\n0\nx - 1,\ny - 2\n"):
+        assert_reads(text.splitlines(keepends=True), "x - 1", "y - 2")
 
 
 def test_greek_names_have_one_spelling():

@@ -27,6 +27,7 @@ def _ring_conics(u, v):
         sympy.Matrix(_ring_conics(x, y)),
         sympy.Eq(sympy.Matrix([x**2 + y**2, x * y]), sympy.Matrix([5, 2])),
         _ring_conics(*sympy.ring("x, y", sympy.QQ)[1:]),
+        _ring_conics(*sympy.field("x, y", sympy.QQ)[1:]),
         _ring_conics(*flint.fmpz_mpoly_ctx.get(("x", "y"), "lex").gens()),
         _ring_conics(*flint.fmpq_mpoly_ctx.get(("x", "y"), "degrevlex").gens()),
         _ring_conics(*zl.variables("x y")),

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
 from zerolocus.model.solution import Solution
 
@@ -122,6 +123,8 @@ class SolutionSet(Result):
         distinct, with_multiplicity, real, certified = self.counts
         noun = "solution" if self.finite else "isolated solution"
         text = plural(distinct, noun) if distinct else f"no {noun}"
+        if not distinct and self.guarantee is Guarantee.PARTIAL:
+            text += " found"
         if with_multiplicity not in (None, distinct):
             text += f" ({with_multiplicity} with multiplicity)"
         if self.characteristic:

@@ -2,7 +2,7 @@
 
 import codecs
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any
 
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_INPUT_BYTES
@@ -24,12 +24,16 @@ def read_file(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def read_stream(stream: BinaryIO) -> str:
-    data = bytearray()
-    while chunk := stream.read(_CHUNK_BYTES):
-        data += chunk
-        check_size(len(data))
-    return decode(bytes(data))
+def read_stream(stream: IO[Any]) -> str:
+    """From a binary stream, or from one that its owner opened as text."""
+    chunks, size = [], 0
+    try:
+        while chunk := stream.read(_CHUNK_BYTES):
+            chunks.append(chunk)
+            check_size(size := size + len(chunk))
+    except UnicodeDecodeError:
+        raise InputError("the file was opened with the wrong encoding: pass its Path") from None
+    return "".join(chunks) if isinstance(chunk, str) else decode(b"".join(chunks))
 
 
 def check_size(size: int) -> None:

@@ -7,7 +7,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from zerolocus.formats.assembly import Assembly, Quotient
-from zerolocus.formats.tokens import FUNCTIONS, RAISED_LETTERS, SUPERSCRIPTS, Text, Token
+from zerolocus.formats.tokens import (
+    FUNCTIONS,
+    RAISED_LETTERS,
+    RAISED_POINT,
+    SUPERSCRIPTS,
+    Text,
+    Token,
+)
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_NESTING, MAX_NUMBER_BITS
 from zerolocus.model.numbers import IMAGINARY_UNIT, height, parse_rational
@@ -276,6 +283,8 @@ def _unexpected(token: Token, wanted: str) -> str:
         return "not polynomial: a square root"
     if _RAISED_LETTER.fullmatch(token.kind):
         return "not polynomial: an exponent must be an integer, not an unknown"
+    if token.kind == RAISED_POINT:
+        return "this dot could be a decimal point or a product: write '.' or '*'"
     if token.kind == "%":
         return "found '%', but a remark starts with '#'"
     if token.kind == "\ufffd":

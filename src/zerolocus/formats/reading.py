@@ -1,14 +1,16 @@
 """`zerolocus.read`: anything that states a system, recognised by its content."""
 
+import io
 import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
+from typing import IO, Any, cast
 
 from zerolocus.formats.assembly import Assembly
-from zerolocus.formats.decoding import read_file
+from zerolocus.formats.decoding import read_file, read_stream
 from zerolocus.formats.msolve import is_msolve, read_msolve
 from zerolocus.formats.native import NativeReader
 from zerolocus.formats.objects import Recorder, characteristic_of, flattened
@@ -41,11 +43,7 @@ def read(
     """
     conditions, extra = list(flattened(nonzero)), _names(parameters)
     characteristic = whole_number("characteristic", characteristic, 0)
-    if isinstance(source, os.PathLike):
-        source = Text(read_file(Path(source)))
-    elif isinstance(source, str):
-        _reject_file_name(source)
-        source = Text(source)
+    source = _as_text(source) or source
     if isinstance(source, Text):
         source = _read_foreign(source) or source
     if isinstance(source, System):
@@ -86,6 +84,23 @@ def read_polynomial(polynomial: Source, system: System) -> Program:
     if assembly.has_conditions:
         raise InputError("expected a polynomial, found a division by an unknown")
     return assembly.system().equations
+
+
+def _as_text(source: Source) -> Text | None:
+    """The one text that the source stands for, unless it is objects or separate equations."""
+    if isinstance(source, os.PathLike):
+        return Text(read_file(Path(source)))
+    if isinstance(source, str):
+        _reject_file_name(source)
+        return Text(source)
+    if isinstance(source, io.IOBase):
+        return Text(read_stream(cast("IO[Any]", source)))
+    if isinstance(source, list | tuple) and all(isinstance(line, str) for line in source):
+        # The lines of another solver's file: its first line is no equation.
+        head = "\n".join(line.rstrip() for line in source[:2])
+        if re.fullmatch(r"[0-9 ]+\n[^;]*;|\w+ *,[\w, ]+\n[0-9]+", head):
+            return Text("\n".join(line.rstrip() for line in source))
+    return None
 
 
 def _reject_file_name(text: str) -> None:

@@ -30,16 +30,17 @@ class _Line:
 def statements(text: Text, tokens: list[Token]) -> list[list[Token]]:
     """Split at `,`, `;` and line ends, except where a line plainly continues the one before."""
     lines = _lines(text, tokens)
-    terminated = any(_ends_line(text, line.separator) for line in lines[:-1]) or (
-        bool(lines) and lines[-1].separator is not None
-    )
     open_starts = [
-        line.tokens[0].kind
-        for before, line in itertools.pairwise(lines)
-        if before.separator is None
+        line.tokens[0] for before, line in itertools.pairwise(lines) if before.separator is None
     ]
-    all_terminated = terminated and all(kind in _SIGNS | _BINARY for kind in open_starts)
-    wraps_at_signs = "+" in open_starts
+    wraps_at_signs = any(token.kind == "+" for token in open_starts)
+    ends_lines = any(_ends_line(text, line.separator) for line in lines[:-1])
+    terminated = ends_lines or (bool(lines) and lines[-1].separator is not None)
+    # One ';' at the very end is too little to show that -x continues the line above.
+    is_wrapped = ends_lines or wraps_at_signs or all(_is_spaced(text, t) for t in open_starts)
+    all_terminated = (
+        terminated and is_wrapped and all(t.kind in _SIGNS | _BINARY for t in open_starts)
+    )
     result: list[_Line] = []
     for line in lines:
         before = result[-1] if result else None
@@ -97,6 +98,10 @@ def reject_decimal_comma(text: Text, tokens: list[Token], position: int) -> None
         )
 
 
+def _is_spaced(text: Text, token: Token) -> bool:
+    return text.content[token.end : token.end + 1].isspace()
+
+
 def _ends_line(text: Text, separator: Token | None) -> bool:
     if separator is None:
         return False
@@ -118,7 +123,7 @@ def _continues(text: Text, before: _Line, line: _Line, terminated: bool, wraps: 
             return True
     elif indented:
         # Columns of aligned coefficients are indented too, but their signs touch the digits.
-        if wraps or text.content[first.end : first.end + 1].isspace():
+        if wraps or _is_spaced(text, first):
             return True
     elif not wraps and any(token.kind in ("name", "term") for token in line.tokens):
         return False

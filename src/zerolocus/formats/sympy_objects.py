@@ -14,6 +14,7 @@ try:
     import sympy
     from sympy.core.function import AppliedUndef
     from sympy.matrices.expressions.matexpr import MatrixElement
+    from sympy.polys.fields import FracElement
     from sympy.polys.rings import PolyElement
 except ImportError:
     raise RefusalError("this needs SymPy: pip install 'zerolocus[sympy]'") from None
@@ -36,6 +37,7 @@ def members(item: Any) -> list[Any] | None:
 
 def ring_of(item: Any) -> tuple[Sequence[str], int | None]:
     """A `Poly`'s generators, and its characteristic if that is positive."""
+    item = item.numer if isinstance(item, FracElement) else item
     if not isinstance(item, sympy.Poly | PolyElement):
         return (), None
     ring = item if isinstance(item, sympy.Poly) else item.ring
@@ -68,7 +70,7 @@ class SympyRecorder:
             return self.assembly.integer(0)
         if item is sympy.false:
             raise InputError("SymPy has already decided that this is false: pass left - right")
-        if isinstance(item, sympy.Poly | PolyElement):
+        if isinstance(item, sympy.Poly | PolyElement | FracElement):
             item = item.as_expr()
         if not isinstance(item, sympy.Expr):
             raise InputError(f"SymPy's {type(item).__name__} is not an equation")

@@ -34,6 +34,9 @@ MAX_OPERATORS = 20_000_000
 _OPERATORS = "+-*/^(,;\n"
 # Normalising takes quadratic time in a run of combining accents.
 _ACCENT_RUN = re.compile(r"[^\w\s\x00-\x7f\u2010-\u2bff]{200}")
+# A dot between two plain numbers is kept apart from the dots that multiply.
+RAISED_POINT = "\u2027"
+_RAISED_POINT = rf"(?<![\w^.*])([0-9]++)\xb7(?=[0-9]++(?![.^{SUPERSCRIPTS}⁻]))"
 _SYNONYMS = {"**": "^", "==": "="}
 
 # One character for one, so that columns stay true.
@@ -105,6 +108,7 @@ def normalised(text: str) -> str:
         if _ACCENT_RUN.search(text):
             raise InputError("this is not text: it has a run of hundreds of accents or signs")
         text = unicodedata.normalize("NFC", text)
+        text = re.sub(_RAISED_POINT, rf"\1{RAISED_POINT}", text)
     return text.translate(_TYPOGRAPHY)
 
 
