@@ -67,7 +67,7 @@ def beside_a_quadric(first: int, second: int) -> list[str]:
 SYSTEMS = {
     "adjacent minors, 3 by 4": adjacent_minors(3, 4),
     "cyclic-6 without its last equation": families.cyclic(6)[:-1],
-    "cyclic-5 and a doubled hyperplane": on_a_hypersurface(families.cyclic(5), "(x0 - 2)^2"),
+    "cyclic-5 and a hyperplane": on_a_hypersurface(families.cyclic(5), "x0 - 2"),
     "katsura-3 and a doubled quadric": on_a_hypersurface(families.katsura(3), "(x0*x3 - 2)^2"),
     "noon-5 and a hyperplane": on_a_hypersurface(families.noon(5), "x0 + 2*x1 - x4 - 3"),
     "nested, dense": nested(3, [3, 3, 4]),

@@ -1,6 +1,8 @@
 import json
 import pickle
 import random
+import subprocess
+import sys
 from fractions import Fraction
 
 import families
@@ -237,3 +239,26 @@ def test_the_command_line(tmp_path, capsys):
     assert "x - 7 = 0" in text and "Chow form: u0_0 + 7*u0_1" in text and "form: 8" in text
     assert main(["decompose", str(path), "--chow-at", "x, y, 1"]) == 2
     assert "hyperplanes" in capsys.readouterr().err
+
+
+def test_a_hypersurface_of_high_degree_has_its_equation_by_factoring():
+    [surface] = zl.decompose(["(x^30 + y^30 + z^30 - 1)^2*x*y", "nonzero: x*y"]).components
+    assert surface.equations() == ("x^30 + y^30 + z^30 - 1",)
+
+
+def test_a_curve_too_multiple_to_deflate():
+    result = split(["(y - x^2)^5*(x + y)", "(z - x)^2"])
+    assert [set(c.equations()) for c in result.components] == [
+        {"x - z", "z^2 - y"},
+        {"x - z", "y + z"},
+    ]
+
+
+def test_python_exits_cleanly_with_a_result_over_an_extension_field_alive():
+    script = (
+        "import zerolocus as zl\n"
+        "[part] = zl.decompose('characteristic: 3\\nx*y - 1').components\n"
+        "cycle = [part]\n"
+        "cycle += [cycle, part._variety.points.q + 1]\n"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

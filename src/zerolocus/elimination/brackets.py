@@ -9,6 +9,7 @@ affine span, where the brackets are fewer.
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import combinations, groupby
 from random import Random
 from typing import Any, TypeAlias
@@ -19,6 +20,7 @@ from zerolocus.elimination.descent import descended
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Poly
 from zerolocus.elimination.ground import over_ground_field
+from zerolocus.elimination.hypersurface import scalar_of
 from zerolocus.elimination.patch import Points
 from zerolocus.elimination.relations import MAX_UNKNOWNS, Row, relations, rows_of
 from zerolocus.elimination.resolution import small_forms
@@ -36,7 +38,7 @@ Tableau = tuple[Bracket, ...]
 
 def expanded(variety: Variety, context: Any, run: Run) -> Form:
     """A Chow form of an irreducible variety, at no particular scale."""
-    scalar = (lambda c: int(c.p)) if variety.system.characteristic else (lambda c: c)
+    scalar = partial(scalar_of, characteristic=variety.system.characteristic)
     if not variety.dimension and (product := _of_points(variety, run)):
         return context.from_dict({exponent: scalar(c) for exponent, c in product.items()})
     free, basis = _span(equations_of([variety], run, linear=True), len(variety.system.variables))
@@ -45,7 +47,8 @@ def expanded(variety: Variety, context: Any, run: Run) -> Form:
     if unknowns > MAX_UNKNOWNS:
         raise RefusalError(
             f"the Chow form of a component has up to {count_text(unknowns)} terms in the minors of "
-            f"its variables; the limit is {MAX_UNKNOWNS}"
+            f"its unknowns; the limit is {MAX_UNKNOWNS}. It can still be evaluated at given "
+            "hyperplanes"
         )
     tableaux = _standard(rows, len(basis), variety.degree)
 
@@ -169,7 +172,7 @@ def _norm(fibre: Fibre, run: Run) -> dict[Exponent, int]:
     coefficient of T^(degree - 1) in such a multiple of q' is the trace.
     """
     prime, degree = fibre.field.characteristic, fibre.degree
-    context = nmod_mpoly_ctx.get(("u", len(fibre.coordinates) + 1), prime, "lex")
+    context = nmod_mpoly_ctx.get(("u", len(fibre.coordinates) + 1), modulus=prime)
     t, *unknowns = context.gens()
 
     def embedded(poly: Poly) -> Form:

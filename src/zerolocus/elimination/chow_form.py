@@ -12,13 +12,12 @@ from flint import fmpq
 from zerolocus.elimination.brackets import Form
 from zerolocus.elimination.chow_polynomial import (
     chow_polynomial,
-    context_of,
-    scalar_of,
     term_bound,
     unknowns,
     variety_of_form,
 )
 from zerolocus.elimination.chow_values import chow_value
+from zerolocus.elimination.hypersurface import context_of, scalar_of
 from zerolocus.elimination.variety import Variety, equation_text, equations_of, varieties_of
 from zerolocus.model.builder import program_of
 from zerolocus.model.errors import InputError, RefusalError

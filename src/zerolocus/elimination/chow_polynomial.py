@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx
+from flint import fmpq
 
 from zerolocus.elimination.brackets import Form, expanded
 from zerolocus.elimination.ground import with_prime
+from zerolocus.elimination.hypersurface import context_of
 from zerolocus.elimination.patch import ATTEMPTS
 from zerolocus.elimination.variety import Variety, varieties_of
 from zerolocus.model.errors import InputError, RefusalError
-from zerolocus.model.numbers import Number, count_text, rational, residue
+from zerolocus.model.numbers import Number, count_text
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -24,16 +25,6 @@ _PROJECTION_BITS = 12
 
 def unknowns(dimension: int, size: int) -> tuple[str, ...]:
     return tuple(f"u{i}_{j}" for i in range(dimension + 1) for j in range(size + 1))
-
-
-def context_of(names: Sequence[str], characteristic: int) -> Any:
-    if characteristic:
-        return fmpz_mod_mpoly_ctx.get(tuple(names), characteristic, "lex")
-    return fmpq_mpoly_ctx.get(tuple(names), "lex")
-
-
-def scalar_of(number: Number, characteristic: int) -> Any:
-    return residue(number, characteristic) if characteristic else rational(number)
 
 
 def term_bound(parts: Sequence[Variety], run: Run) -> int:

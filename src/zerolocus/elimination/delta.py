@@ -137,4 +137,4 @@ def _norm(function: Polynomial, points: Resolution) -> fmpq:
     terms = {(*e, degree - sum(e)): c for e, c in function.terms.items()}
     inputs = [*points.numerators, points.q.derivative()]
     [value] = program_of([Polynomial(size, terms)], size).evaluate(_POLYNOMIALS, inputs)
-    return points.q.resultant(value)
+    return fmpq(points.q.resultant(value))

@@ -70,7 +70,7 @@ def _without(number: fmpz, factor: fmpz) -> fmpz:
 def _factors(number: fmpz, bits: int) -> list[fmpz]:
     """Divisors that have all the number's primes between them."""
     if not bits:
-        smooth = number.gcd(fmpz.primorial_ui(_TRIAL_BOUND))
+        smooth = number.gcd(fmpz.primorial_ui(fmpz(_TRIAL_BOUND)))
         primes = [p for p, _ in smooth.factor(trial_limit=_TRIAL_BOUND)]
         for prime in primes:
             number = _without(number, prime)

@@ -76,6 +76,8 @@ class Reduction:
         # By Krull's theorem, every component of a complete intersection modulo p is a limit.
         if degrees == known and is_complete_intersection(self._system, self._parts):
             return ()
+        if special.field.order < (order := _ROOM * len(names) * known.get(0, 0) ** 2):
+            special = equidimensional(system, run, field=extension_field(prime, order))
         faults = [Fault(JUMP, r, degree) for r, degree in degrees.items() if r not in known]
         for part in self._parts:
             faults += self._agreed(part, system, special, run)
@@ -122,10 +124,7 @@ class Reduction:
         self, part: Variety, system: System, special: Equidimensional, run: Run
     ) -> tuple[Poly, Poly, int]:
         """The two polynomials in T for l = x_1 + z x_2 + z^2 x_3 + ..., at a random z."""
-        size, p = len(system.variables), system.characteristic
-        if special.field.order < (order := _ROOM * size * part.degree**2):
-            special = equidimensional(system, run, field=extension_field(p, order))
-        field = special.field
+        size, p, field = len(system.variables), system.characteristic, special.field
         z = field.random(run.random("form"))
         limit = field.poly([field.poly([c % p for c in row])(z) for row in self._pencil])
         if special.isolated is None:

@@ -6,12 +6,14 @@ Over Q the variety keeps an exact witness set, which has an image modulo almost 
 
 from __future__ import annotations
 
+import ctypes
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from itertools import count
-from math import lcm, prod
+from math import lcm
+from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpz
@@ -21,6 +23,7 @@ from zerolocus.elimination.equidimensional import Equidimensional, equidimension
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Field, UnluckyError
 from zerolocus.elimination.ground import over_ground_field, with_prime
+from zerolocus.elimination.hypersurface import hypersurface_factors
 from zerolocus.elimination.ideal import Sampler, defining_basis, graded_basis
 from zerolocus.elimination.patch import Patch, Points, patches_of
 from zerolocus.elimination.portable import Portable
@@ -51,6 +54,10 @@ class Variety:
     """Kept here once it is expanded."""
     _pieces: list[Variety] = field(default_factory=list, init=False)
     _patches: dict[int, list[Patch]] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.points, Fibre) and self.points.field.modulus:
+            _keep_past_exit(self.points.q.context())
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without the caches, and with a fibre as integers: FLINT's finite fields do not pickle."""
@@ -99,8 +106,11 @@ class Variety:
                 fibre = self._solved_again(field, run.fork(f"slice {next(draws)}"))
                 yield [(fibre.algebra, fibre.coordinates)]
 
-        degree, names = self._solved_again(field, run).degree, self.system.variables
-        basis = defining_basis(sampler, names, field.characteristic, self.dimension, degree, run)
+        whole, names = self._solved_again(field, run), self.system.variables
+        if factors := hypersurface_factors(self.system, whole):
+            return program_of([reduce(mul, factors)], len(names))
+        prime = field.characteristic
+        basis = defining_basis(sampler, names, prime, self.dimension, whole.degree, run)
         return program_of(basis, len(names))
 
     def _solved_again(self, field: Field, run: Run) -> Fibre:
@@ -167,7 +177,8 @@ class Variety:
         if any(len(patches) > 1 for patches in covers):
             raise UnluckyError
         groups = grouped([patch for [patch] in covers], Budget(run), run.random("traces"))
-        return [replace(witness, q=prod(factors[k].q for k in group)) for group in groups]
+        products = (reduce(mul, (factors[k].q for k in group)) for group in groups)
+        return [replace(witness, q=q) for q in products]
 
     def _split_finite(self, prime: int, run: Run) -> Sequence[Fibre | Witness]:
         """In an extension of degree e, a component splits into k equal parts, where k divides e."""
@@ -193,6 +204,13 @@ class Variety:
         return parts
 
 
+def _keep_past_exit(context: object) -> None:
+    """A variety can live until Python exits, and python-flint crashes if the last collection
+    clears a context before its polynomials. A reference that is never returned prevents that.
+    """
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(context))
+
+
 def varieties_of(system: System, run: Run) -> list[Variety]:
     """The irredundant equidimensional parts, highest dimension first."""
     return varieties_in(equidimensional(system, run), system)
@@ -206,10 +224,12 @@ def varieties_in(parts: Equidimensional, system: System) -> list[Variety]:
 
 
 def equations_of(parts: Sequence[Variety], run: Run, linear: bool = False) -> list[Polynomial]:
-    """Monic equations for a union of distinct parts of one dimension, or for its affine span."""
+    """Equations for a union of distinct parts of one dimension, or for its affine span."""
     system, dimension = parts[0].system, parts[0].dimension
     names, degree = system.variables, sum(part.degree for part in parts)
     highest = 1 if linear else None
+    if dimension == len(names) - 1 and not linear and (equation := _hypersurface(parts, run)):
+        return [equation]
 
     def image(prime: int, run: Run) -> dict[tuple[int, Exponent], int]:
         nonlocal highest
@@ -226,6 +246,17 @@ def equations_of(parts: Sequence[Variety], run: Run, linear: bool = False) -> li
     for (k, exponent), c in over_ground_field(system, image, run).items():
         terms.setdefault(k, {})[exponent] = c
     return [Polynomial(len(names), terms[k]) for k in sorted(terms)]
+
+
+def _hypersurface(parts: Sequence[Variety], run: Run) -> Polynomial | None:
+    factors = []
+    for part in parts:
+        fibre = with_prime(part.system, part.generic_fibre, run)
+        if (found := hypersurface_factors(part.system, fibre)) is None:
+            return None
+        factors += found
+    product, p = reduce(mul, factors), parts[0].system.characteristic
+    return product.modulo(p) if p else product
 
 
 def equation_text(polynomial: Polynomial, system: System) -> str:
