@@ -83,6 +83,11 @@ def test_both_routes_give_the_same_answer(text):
     assert lifted.resolution == rounded.resolution
 
 
+def test_roots_too_close_for_the_numerical_route_are_lifted():
+    exact = solve_isolated(zl.read("10^600*x^2 - 3; y - 1"), Run(), route=NUMERICAL)
+    assert (exact.method, exact.resolution.form) == (P_ADIC, (1, 0))
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_planted_rational_points_come_back(seed):
     rng = Random(seed)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, ctx, fmpq_poly, fmpz
@@ -30,6 +30,7 @@ _START = 540
 # Up to this precision a step's cost is mostly the interpreter's, so each doubles the precision.
 _LONG = 6000
 _STEPS = 40
+_FORMS = 60
 
 
 class _Balls(Ring[Any]):
@@ -133,7 +134,9 @@ def guesses_from_points(
 
     if not refined(_START):
         return
-    form = next(form for form in forms if _separates(points, form, run))
+    form = next((f for f in islice(forms, _FORMS) if _separates(points, f, run)), None)
+    if form is None:
+        return
     rng = run.random("probe")
     probe = [rng.randint(1, 99) for _ in form]
     largest = max(_size(point.coordinates) for point in points) + sum(map(abs, form)).bit_length()

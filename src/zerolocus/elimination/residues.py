@@ -5,6 +5,8 @@ rational in t, so the lifting stops as soon as their denominator shows: the cost
 number of zeros, not Bezout's bound.
 """
 
+import math
+
 from zerolocus.elimination.divisor import Divisor, points_from_ratios
 from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations
@@ -16,8 +18,9 @@ from zerolocus.elimination.spectral import Spectral, SpectralRing, transform_pri
 
 # A denominator is accepted when it explains so many terms more than determine it.
 _MARGIN = 3
-# The precision grows by this factor between two looks at the series.
+# The precision grows by one of these factors between two looks at the series.
 _GROWTH = 1.45
+_FAST_GROWTH = 2.5
 # Below this many coefficients, lifting on is cheaper than looking.
 _SMALL = 512
 # The work, for each point, of the greatest common divisors that follow a cut.
@@ -43,9 +46,13 @@ class Residues:
         lifting, degree = self._lifting, self.fibre.degree
         enough = equation.degrees[0] * degree + 2
         lifting.check_size(degree)
-        precision = min(max(_SMALL // degree, degree // 4, 4), enough)
-        while True:
-            lifting.lift(precision, enough)
+        # A curve that has met Bezout's bound so far will probably do so again.
+        is_generic = degree == math.prod(lifting.equations.degrees)
+        looks, least = [enough], max(_SMALL // degree, degree // 4, 2 * _MARGIN)
+        while (fewer := int(looks[-1] / (_FAST_GROWTH if is_generic else _GROWTH))) >= least:
+            looks.append(fewer)
+        for look in reversed(looks):
+            lifting.lift(look, enough)
             precision = min(lifting.ring.precision, enough)
             self._budget.spend(lifting.work(precision, 4 * equation.program.length + 60))
             ratio = self._logarithmic_derivative(equation, precision)
@@ -53,7 +60,7 @@ class Residues:
             q = _poles(total, precision - 1, precision == enough)
             if q is not None:
                 return self._points(q, total, ratio)
-            precision = min(int(precision * _GROWTH), enough)
+        raise UnluckyError
 
     def _logarithmic_derivative(self, equation: Equations, precision: int) -> Spectral:
         ring, short = self._ring.at(precision), self._ring.at(precision - 1)
@@ -89,8 +96,6 @@ def _poles(series: Poly, count: int, complete: bool) -> Poly | None:
     norm = exponential(series.integral(), count + 1)
     if norm.degree() <= count - (1 if complete else _MARGIN):
         return radical(norm)
-    if complete:
-        raise UnluckyError
     # Where multiplicities are high, the distinct zeros show long before N does.
     reverse = recurrence(series, count)
     if 2 * reverse.degree() + _MARGIN <= count and reverse[0] != 0:
