@@ -254,11 +254,10 @@ def test_a_curve_too_multiple_to_deflate():
     ]
 
 
-def test_python_exits_cleanly_with_a_result_over_an_extension_field_alive():
+def test_python_exits_cleanly_while_a_cycle_holds_a_polynomial_over_an_extension():
     script = (
-        "import zerolocus as zl\n"
-        "[part] = zl.decompose('characteristic: 3\\nx*y - 1').components\n"
-        "cycle = [part]\n"
-        "cycle += [cycle, part._variety.points.q + 1]\n"
+        "from zerolocus.elimination.fields import Field\n"
+        "field, cycle = Field.of_degree(3, 8), []\n"
+        "cycle += [cycle, field.poly([1, 2])]\n"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import operator
 from collections.abc import Sequence
 from functools import cache, cached_property
@@ -42,7 +43,10 @@ def _contexts(prime: int, modulus: tuple[int, ...]) -> tuple[Any, Any]:
     if prime ** (len(modulus) - 1) <= _TABULATED_ORDER and _is_primitive(polys(list(modulus))):
         kind = "FQ_ZECH"
     scalars = flint.fq_default_ctx(modulus=polys(list(modulus)), var="z", fq_type=kind)
-    return scalars, flint.fq_default_poly_ctx(scalars)
+    extended = flint.fq_default_poly_ctx(scalars)
+    # The cache itself is collected when Python exits; this reference is never given back.
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(extended))
+    return scalars, extended
 
 
 def _is_primitive(modulus: Poly) -> bool:

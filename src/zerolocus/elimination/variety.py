@@ -6,12 +6,11 @@ Over Q the variety keeps an exact witness set, which has an image modulo almost 
 
 from __future__ import annotations
 
-import ctypes
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
-from itertools import count
+from itertools import count, islice
 from math import lcm
 from operator import mul
 from typing import Any
@@ -39,6 +38,9 @@ from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+# In the smallest fields used, a nonzero polynomial vanishes at one sample too often.
+_SAMPLES = 3
+
 
 @dataclass(eq=False)
 class Variety:
@@ -54,10 +56,6 @@ class Variety:
     """Kept here once it is expanded."""
     _pieces: list[Variety] = field(default_factory=list, init=False)
     _patches: dict[int, list[Patch]] = field(default_factory=dict, init=False)
-
-    def __post_init__(self) -> None:
-        if isinstance(self.points, Fibre) and self.points.field.modulus:
-            _keep_past_exit(self.points.q.context())
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without the caches, and with a fibre as integers: FLINT's finite fields do not pickle."""
@@ -133,7 +131,8 @@ class Variety:
         def modulo(prime: int, run: Run) -> bool:
             return all(
                 value.is_zero()
-                for algebra, point in next(self.sweeps(prime, 0, run))
+                for batch in islice(self.sweeps(prime, 0, run), _SAMPLES)
+                for algebra, point in batch
                 for value in as_equations(equations, algebra.field).values(algebra, point)
             )
 
@@ -202,13 +201,6 @@ class Variety:
                 fibres = [reduce(Fibre.union, (fibres[k] for k in group)) for group in groups]
             parts += fibres
         return parts
-
-
-def _keep_past_exit(context: object) -> None:
-    """A variety can live until Python exits, and python-flint crashes if the last collection
-    clears a context before its polynomials. A reference that is never returned prevents that.
-    """
-    ctypes.pythonapi.Py_IncRef(ctypes.py_object(context))
 
 
 def varieties_of(system: System, run: Run) -> list[Variety]:
