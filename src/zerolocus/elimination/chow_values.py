@@ -7,7 +7,7 @@ So the hyperplanes cut V one after another, and each cut contributes a ratio of 
 
 from collections.abc import Sequence
 from itertools import product
-from math import prod
+from math import exp, prod
 from random import Random
 
 from flint import fmpq
@@ -30,7 +30,9 @@ from zerolocus.model.run import Run
 Hyperplanes = Sequence[Sequence[fmpq]]
 
 _REFERENCE_DRAWS = 200
-_DRAWS = 3
+# A value is taken for zero when chance would explain the failed draws less often than this.
+_DOUBT = 2.0**-30
+_MOST_DRAWS = 60
 
 
 def chow_value(variety: Variety, hyperplanes: Hyperplanes, run: Run) -> fmpq:
@@ -68,15 +70,18 @@ def _reference(rows: int, width: int, draw: int) -> Hyperplanes:
 
 def _value(patch: Patch, forms: Sequence[Vector], budget: Budget, rng: Random) -> Scalar:
     """C(forms) / C(1, y), up to a sign that depends only on the degree and the dimension."""
-    field = patch.fibre.field
-    for _ in range(_DRAWS):
+    field, degree = patch.fibre.field, patch.fibre.degree
+    failure, doubt = 1 - exp(-len(forms) * (degree + 2) ** 2 / field.order), 1.0
+    for _ in range(_MOST_DRAWS):
         try:
             return _generic_value(patch, _mixed(forms, field, rng), budget, rng)
         except UnluckyError:
-            continue
+            doubt *= failure
+        if doubt < _DOUBT:
+            break
     # Forms without a common zero on the closure of V map it onto a projective space. Their generic
     # combinations cut transversally unless that map is inseparable, which takes a degree of p.
-    if field.characteristic > patch.fibre.degree:
+    if field.characteristic > degree and doubt < _DOUBT:
         return field.zero
     return retried(lambda _: _interpolated_value(patch, forms, budget, rng))
 
