@@ -31,6 +31,8 @@ struct Path {
     double fraction = 0;  // the step under way goes from t to t * (1 - fraction)
     double longest_rate = 0;
     int steps = 0, rejections = 0, polishes = 0, strained_steps = 0;
+    int false_starts =
+        0;  // steps that looked converged and were not, as in a tight bundle of paths
     bool started = false;
     double nonlinearity = 1;  // second correction over the square of the first
     double expected_error = 0, error_ratio = 1;
@@ -48,7 +50,8 @@ struct Path {
         return c.second * caution <= 0.125 * c.first && c.second * caution * caution <= 2e-3;
     }
 
-    void reject() {
+    void reject(bool looked_converged) {
+        if (looked_converged) nonlinearity *= 1000, ++false_starts;
         fraction *= rejections++ ? 0.25 : 0.5;
         expected_error /= 1 << (taylor_order + 1);
     }

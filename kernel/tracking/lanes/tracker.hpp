@@ -99,7 +99,8 @@ class Tracker {
                 Path::accepts(corrections[lane], paths_[lane].started ? job_.caution : 1);
             accepted[lane] = -int64_t{paths_[lane].index >= 0 && stands};
         }
-        settle(accepted, second, condition);
+        const Mask promising = accepted;
+        accepted = settle(promising, second, condition);
         const Outlook outlook = any(accepted) ? advance(accepted) : Outlook{};
         for (int lane = 0; lane < width; ++lane) {
             Path& path = paths_[lane];
@@ -117,7 +118,7 @@ class Tracker {
                     restart_from_corrected(lane);
                 }
             } else {
-                path.reject();
+                path.reject(promising[lane]);
                 if (path.fraction < 1e-13 || path.rejections > 12) finish(lane, Status::stalled);
             }
         }
@@ -153,7 +154,8 @@ class Tracker {
             return finish(lane, Status::diverged);
         }
         if (path.t < job_.least_time) return finish(lane, Status::settled);
-        if (path.steps >= job_.max_steps) return finish(lane, Status::exhausted);
+        if (path.steps >= job_.max_steps || path.false_starts > job_.max_steps / 64)
+            return finish(lane, Status::exhausted);
         const Series series{outlook.last[lane], outlook.before_last[lane]};
         if (path.is_strained(series, roundoff<Real>)) return finish(lane, Status::stalled);
         path.plan(corrections, series, job_.caution);
@@ -227,16 +229,22 @@ class Tracker {
     }
 
     // The series is taken where the last Jacobian was, and its error there is the last correction
-    // times the condition. Lanes that need no further iteration only repeat their last one.
-    void settle(Mask accepted, Lanes correction, Lanes condition) {
-        for (int iteration = 0; iteration < 3; ++iteration) {
-            const Lanes floor = iteration ? roundoff<Real> * condition : Lanes{};
-            const Mask unsettled = accepted & (correction * condition > 0.5) & (correction > floor);
-            if (!any(unsettled)) break;
+    // times the condition. So iterate on, and tell in which lanes that converges. Lanes that need
+    // no further iteration only repeat their last one.
+    Mask settle(Mask accepted, Lanes correction, Lanes condition) {
+        Mask unsettled = accepted & (correction * condition > 0.5);
+        for (int iteration = 0; iteration < 8 && any(unsettled); ++iteration) {
             apply_correction(unsettled);
-            correction = find_correction();
+            const Lanes next = find_correction();
+            const Mask settled = (next * condition <= 0.5) | (next <= noise_factor * condition);
+            const Mask contracts = next < 0.25 * correction;
+            accepted &= ~unsettled | settled | contracts;
+            unsettled &= contracts & ~settled;
+            correction = next;
         }
+        accepted &= ~unsettled;
         apply_correction(accepted);
+        return accepted;
     }
 
     // How far the point moves when each equation changes by its rounding error, in unrelated

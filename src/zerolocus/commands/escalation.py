@@ -154,6 +154,8 @@ class _Escalation:
             search.raise_precision(diverged=referee.census is None or self._lacks_simple_roots())
             yield self._by_bound() or self._by_census()
         if self._lacks_simple_roots():
+            # More precision does little for paths that crawl in a tight bundle.
+            yield self._exactly(_EXACT_LAST if attempt.crawled.any() else _EXACT_FIRST)
             search.raise_precision(diverged=True, limbs=4)
             yield self._by_bound() or self._by_census()
         if attempt.open.any() and (

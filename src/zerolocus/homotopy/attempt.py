@@ -91,6 +91,10 @@ class Attempt:
         return (self.root >= 0) & is_shared(self.root + 1)
 
     @property
+    def crawled(self) -> Flags:
+        return self.paths.having(Status.EXHAUSTED)
+
+    @property
     def diverged(self) -> Flags:
         paths = self.paths
         stopped = paths.having(Status.STALLED, Status.SETTLED, Status.EXHAUSTED)

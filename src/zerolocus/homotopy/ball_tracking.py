@@ -5,9 +5,11 @@ Only certified roots come of this, and the caller checks their number, so the st
 
 import math
 from collections.abc import Callable
+from itertools import pairwise, takewhile
+from operator import add, sub
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import acb, acb_mat, arb, ctx
 
 from zerolocus.homotopy.attempt import Attempt
 from zerolocus.homotopy.balls import (
@@ -24,9 +26,12 @@ from zerolocus.model.builder import Builder
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
-_HISTORY = 3
-# Each round takes every path this much further in log t, so that near ends are found first.
-_ROUND = 14.0
+# In a tight bundle of paths only a predictor of high order stays closest to its own.
+_HISTORY = 12
+# The path that lags most goes this much further in log t, so that near ends are found first.
+_ROUND = 7.0
+# By how much the step grows, after so many iterations of the corrector.
+_GROWTH = {2: 3, 3: 1.4, 4: 1.1}
 
 
 def finish_in_arb(
@@ -38,41 +43,54 @@ def finish_in_arb(
     paths = attempt.paths[np.arange(len(chosen))]
     if (arrived := chosen & paths.having(Status.REACHED)).any():
         paths[arrived] = attempt.at_checkpoint(arrived)
-    # A path whose growth has just changed is the likeliest to be near its end.
-    numbers = sorted(np.flatnonzero(chosen).tolist(), key=lambda k: paths.growth_decades[k])
     live = {
         k: _Path(exact_point(paths.high[k].tolist(), paths.low[k].tolist()), float(paths.time[k]))
-        for k in numbers
+        for k in np.flatnonzero(chosen).tolist()
     }
-    while live:
-        for k, path in list(live.items()):
-            search.run.progress("tracking in Arb", len(numbers) - len(live), len(numbers))
-            if tracker.spent > effort or is_done():
-                return
-            with ctx.workprec(bits):
-                end = tracker.advance(path)
-            if (end and search.certify_in_arb(k, end, bits)) or path.is_stuck:
-                del live[k]
+    total = len(live)
+    while live and tracker.spent <= effort and not is_done():
+        search.run.progress("tracking in Arb", total - len(live), total)
+        k = max(live, key=lambda k: live[k].times[-1])
+        with ctx.workprec(bits):
+            end = tracker.advance(live[k])
+        if end:
+            search.certify_in_arb(k, end, bits)
+        if live[k].has_ended:
+            del live[k]
 
 
 class _Path:
     def __init__(self, point: Box, time: float) -> None:
         time = min(time, 1 - 2**-53)
-        self.history = [(math.log(time / (1 - time)), point)]
-        self.step = 0.1
-        self.is_stuck = False
+        self.times = [math.log(time / (1 - time))]
+        self.point = point
+        self.logarithms = [[acb(0)] * len(point)]
+        self.step = 1e-7
+        self.has_ended = False
+
+    def extend(self, s: float, point: Box) -> None:
+        changes = [(x / y).mid().log().mid() for x, y in zip(point, self.point, strict=True)]
+        self.logarithms = [
+            *self.logarithms[1 - _HISTORY :],
+            list(map(add, self.logarithms[-1], changes)),
+        ]
+        self.times, self.point = [*self.times[1 - _HISTORY :], s], point
 
     def predict(self, s: float) -> Box:
         """Extrapolates the logarithms, which are linear in s on a path like a power of t."""
-        times = [time for time, _ in self.history]
-        weights = [math.prod((s - b) / (a - b) for b in times if b != a) for a in times[:-1]]
-        point = []
-        for *earlier, last in zip(*(point for _, point in self.history), strict=True):
-            change = sum(
-                (w * (x / last).mid().log() for w, x in zip(weights, earlier, strict=True)), acb(0)
-            )
-            point.append((last * change.exp()).mid() if abs(change) < 30 else last)
-        return point
+        # Points from when the steps were far shorter would only amplify their errors.
+        gaps = [b - a for a, b in pairwise(self.times)]
+        count = 1 + len(list(takewhile(lambda gap: -gap * 30 > self.step, reversed(gaps))))
+        times = list(map(arb, self.times[-count:]))
+        weights = [
+            math.prod(((s - b) / (a - b) for b in times if b is not a), start=arb(1)) for a in times
+        ]
+        guess = (acb_mat([weights]) * acb_mat(self.logarithms[-count:])).entries()
+        changes = map(sub, guess, self.logarithms[-1])
+        return [
+            (x * c.exp()).mid() if abs(c) < 30 else x
+            for x, c in zip(self.point, changes, strict=True)
+        ]
 
 
 class _Tracker:
@@ -93,24 +111,24 @@ class _Tracker:
 
     def advance(self, path: _Path) -> Box | None:
         """One round; a point near the path's end, if it has come to rest."""
-        goal = path.history[-1][0] - _ROUND
-        while (last := path.history[-1])[0] > goal:
-            s = last[0] - path.step
+        goal = path.times[-1] - _ROUND
+        while path.times[-1] > goal:
+            s = path.times[-1] - path.step
             point, iterations = self._correct(path.predict(s), arb(s).exp().mid())
             if point is None:
-                path.step /= 3
-                path.is_stuck = path.step < 1e-3
-                if path.is_stuck:
+                path.step /= 2
+                path.has_ended = path.step < 1e-10
+                if path.has_ended:
                     return None
                 continue
-            path.history = [*path.history[1 - _HISTORY :], (s, point)]
-            motion = [x - y for x, y in zip(point, last[1], strict=True)]
+            motion = list(map(sub, point, path.point))
+            path.extend(s, point)
             is_slow = relative_size(motion, point, self.bits // 2) < 0.03 * path.step
-            if is_slow and (end := self._correct(point, arb(0))[0]):
-                path.is_stuck = True
+            if is_slow and path.step > 0.1 and (end := self._correct(point, arb(0))[0]):
+                path.has_ended = True
                 return end
-            path.step = min(path.step * (2 if iterations <= 3 else 1.2), _ROUND / 2)
-        path.is_stuck = goal < -self.bits / 2
+            path.step = min(path.step * _GROWTH.get(iterations, 1), _ROUND)
+        path.has_ended = goal < -self.bits / 2
         return None
 
     def _correct(self, point: Box, weight: arb) -> tuple[Box | None, int]:
@@ -127,7 +145,7 @@ class _Tracker:
             if not length < (0.3 if iteration <= 3 else previous / 3):
                 break
             point = [(x - d).mid() for x, d in zip(point, step.entries(), strict=True)]
-            if iteration > 1 and length < 1e-6 and length <= previous / 1000:
+            if iteration > 1 and length < 1e-12 and length <= previous / 1000:
                 return point, iteration
             previous = length
         return None, 0

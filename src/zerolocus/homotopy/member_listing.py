@@ -9,7 +9,7 @@ from zerolocus.homotopy.balls import BallSystem
 from zerolocus.homotopy.listing import _from_doubles
 from zerolocus.homotopy.parameter import Members
 from zerolocus.homotopy.roots import Roots
-from zerolocus.homotopy.tracking import Indices
+from zerolocus.homotopy.tracking import Indices, Points
 from zerolocus.model.program import Program
 from zerolocus.model.solution import Solution, bits_for
 
@@ -26,6 +26,14 @@ def ordered(members: Members) -> Iterator[Roots]:
     arrays = (column[rows, order] for column in columns)
     for count, high, low, radius, real in zip(members.good.sum(axis=1), *arrays, strict=True):
         yield Roots(high[:count], low[:count], radius[:count], real[:count], no_boxes[:count])
+
+
+def points_of(roots: Roots, shifts: Indices) -> Points:
+    """The doubles that `solutions_of` writes."""
+    parts = roots.high.view(float)
+    return (
+        np.where(np.abs(parts) <= roots.radius.repeat(2, 1), 0, parts).view(complex) * 2.0**shifts
+    )
 
 
 def solutions_of(roots: Roots, shifts: Indices) -> list[Solution]:

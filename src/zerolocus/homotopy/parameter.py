@@ -8,17 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
+from zerolocus._tracking import Tape
+from zerolocus.homotopy.expansion import cheap_expansion
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.scaling import power_of_two
-from zerolocus.homotopy.tape import double_double, tape_of
+from zerolocus.homotopy.tape import TapeWriter, double_double, tape_of
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, Settings, track
 from zerolocus.model.builder import Builder, Value
-from zerolocus.model.numbers import ONE, Number
+from zerolocus.model.numbers import ONE, ZERO, Number
+from zerolocus.model.polynomial import Exponent
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
@@ -64,17 +68,22 @@ class ParameterHomotopy:
         self._points = points / 2.0**self.shifts
         self._base = np.array([double_double(value)[0] for value in base], dtype=complex)
         self._is_real = equations.is_real and nonzero.is_real
-        self._tape = tape_of(_scaled(equations, nonzero, (), self.shifts.tolist()))
+        self._tape = _shortest_tape(_scaled(equations, nonzero, (), self.shifts.tolist()))
         # A condition that is no coordinate becomes an unknown, so that the certificate bounds it.
         general = [k for k, node in enumerate(nonzero.outputs) if node >= n]
-        self._checked = tape_of(_scaled(equations, nonzero, general, self.shifts.tolist()))
+        self._checked = self._tape
+        if general:
+            self._checked = _shortest_tape(
+                _scaled(equations, nonzero, general, self.shifts.tolist())
+            )
         self._nonzero_columns = [node for node in nonzero.outputs if node < n]
         self._nonzero_columns += range(n, n + len(general))
 
-    def solve(self, values: Sequence[Sequence[Number]], run: Run) -> Members:
-        """Members that lose a root are tried again, along other segments and with more care."""
-        halves = np.array([[double_double(x) for x in row] for row in values], dtype=complex)
-        exact = np.concatenate([halves[..., 0], halves[..., 1]], axis=1)
+    def solve(self, exact: Points, run: Run) -> Members:
+        """`exact` has a row for each member: its values' nearest doubles, then what those leave.
+
+        Members that lose a root are tried again, along other segments and with more care.
+        """
         members = self._attempt(exact, None, _PLAIN, run)
         rng = run.random("detours")
         for settings in _RETRIES:
@@ -94,7 +103,9 @@ class ParameterHomotopy:
         with np.errstate(all="ignore"):
             scales = np.round(np.log2(np.abs(targets)) / (2 * _SCALE_BITS)) * 2
         scales = np.where(np.abs(scales) <= _MOST_SEGMENTS, scales, 0)
-        classes, hub = np.unique(scales, axis=0, return_inverse=True)
+        # A segment can end at small values, so only a second attempt approaches them in steps.
+        steps = np.maximum(scales, 0) if detour is None else scales
+        classes, hub = np.unique(steps, axis=0, return_inverse=True)
         hubs, points = self._at_scales(classes, detour, settings, run)
         hub = hub.reshape(-1)
         ends = self._moved(points[hub], hubs[hub], targets, settings, run)
@@ -171,6 +182,33 @@ def _drop_repeats(high: Points, radius: NDArray[np.float64], good: Flags) -> Non
     keys = np.column_stack([points, members]), np.column_stack([reach, np.zeros(len(members))])
     _, later = close_pairs(*keys)
     good[members[later], roots[later]] = False
+
+
+def _shortest_tape(program: Program) -> Tape:
+    """As written, or as sums of monomials in the unknowns times coefficients in the parameters."""
+    written, polynomials, n = tape_of(program), cheap_expansion(program), len(program)
+    if polynomials is None:
+        return written
+    writer = TapeWriter(n, program.input_count - n)
+
+    def factor(exponent: Exponent) -> int:
+        powers = (writer.power(p, k) for p, k in zip(writer.parameters, exponent, strict=True) if k)
+        return reduce(writer.multiply, powers, writer.one)
+
+    def combination(terms: dict[int, Number]) -> int:
+        if list(terms.values()) == [ONE]:
+            return next(iter(terms))
+        return writer.combine(ZERO, list(terms.values()), list(terms))
+
+    outputs = []
+    for polynomial in polynomials:
+        groups: dict[int, dict[int, Number]] = {}
+        for exponent, c in polynomial.terms.items():
+            groups.setdefault(writer.monomial(exponent[:n]), {})[factor(exponent[n:])] = c
+        fixed = {x: c[writer.one] for x, c in groups.items() if list(c) == [writer.one]}
+        pairs = [(combination(c), x) for x, c in groups.items() if x not in fixed]
+        outputs.append(combination(fixed | ({writer.sum_of_products(pairs): ONE} if pairs else {})))
+    return min(written, writer.tape(outputs), key=lambda tape: tape.length)
 
 
 def _scaled(

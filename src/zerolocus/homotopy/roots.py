@@ -67,8 +67,10 @@ class Roots:
         first, second = close_pairs(both.high, both.radius, both.low)
         if not len(first):
             return both, np.arange(len(self), len(both))
-        pairs = zip(both.boxes[first], both.boxes[second], strict=True)
-        meet = np.array([not (a and b) or all(map(acb.overlaps, a, b)) for a, b in pairs])
+        meet = np.ones(len(first), dtype=bool)
+        for k, (i, j) in enumerate(zip(first.tolist(), second.tolist(), strict=True)):
+            if both.boxes[i] or both.boxes[j]:
+                meet[k] = all(map(acb.overlaps, both.box(i), both.box(j)))
         label = representatives(len(both), (first[meet], second[meet]))
         kept = label == np.arange(len(both))
         kept[: len(self)] = True

@@ -151,6 +151,8 @@ class Search:
             attempt.retrack_in_double_double(crossed)
             self._collect(crossed)
         chosen = attempt.open | attempt.diverged if diverged else attempt.open
+        if limbs > 2:
+            chosen &= ~attempt.crawled
         attempt.continue_with(limbs, chosen, patient=diverged)
         self._collect(chosen)
         for k in np.flatnonzero(attempt.open & chosen & attempt.paths.having(Status.REACHED)):
