@@ -43,17 +43,12 @@ class _AdicRing(SeriesRing[_Adic]):
         self._p = fmpz(base.field.characteristic)
         self.order = self._p**precision
         self.modulus = self.truncated(modulus)
-        self._relatives: dict[int, Self] = {}
 
     def truncated(self, poly: fmpz_poly) -> fmpz_poly:
         return fmpz_poly([c % self.order for c in poly.coeffs()])
 
-    def at(self, precision: int) -> Self:
-        if precision == self.precision:
-            return self
-        if precision not in self._relatives:
-            self._relatives[precision] = type(self)(self.base, precision, self.modulus)
-        return self._relatives[precision]
+    def _resized(self, precision: int) -> Self:
+        return type(self)(self.base, precision, self.modulus)
 
     def embed(self, value: Poly) -> _Adic:
         return _Adic(self, _lifted(value))

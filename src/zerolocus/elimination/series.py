@@ -20,9 +20,17 @@ class SeriesRing(Algebra[T]):
         super().__init__(base.field)
         self.base = base
         self.precision = precision
+        self._relatives: dict[int, Self] = {}
 
     def at(self, precision: int) -> Self:
         """The same ring at another precision."""
+        if precision == self.precision:
+            return self
+        if precision not in self._relatives:
+            self._relatives[precision] = self._resized(precision)
+        return self._relatives[precision]
+
+    def _resized(self, precision: int) -> Self:
         raise NotImplementedError
 
     def embed(self, value: Poly) -> T:
@@ -73,14 +81,9 @@ class PackedRing(SeriesRing[Packed]):
         super().__init__(base, precision)
         self.modulus = modulus or [self.field.poly([c]) for c in base.q.coeffs()]
         self._stride = 2 * precision - 1
-        self._relatives: dict[int, Self] = {}
 
-    def at(self, precision: int) -> Self:
-        if precision == self.precision:
-            return self
-        if precision not in self._relatives:
-            self._relatives[precision] = type(self)(self.base, precision, self.modulus)
-        return self._relatives[precision]
+    def _resized(self, precision: int) -> Self:
+        return type(self)(self.base, precision, self.modulus)
 
     def pack(self, columns: Sequence[Poly]) -> Packed:
         """The element with these coefficients of 1, T, T^2, ..."""

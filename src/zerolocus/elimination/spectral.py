@@ -57,14 +57,9 @@ class SpectralRing(SeriesRing[Spectral]):
         super().__init__(base, precision)
         self._p, self._threads = base.field.characteristic, threads
         self._shape = base.degree, precision
-        self._relatives: dict[int, Self] = {}
 
-    def at(self, precision: int) -> Self:
-        if precision == self.precision:
-            return self
-        if precision not in self._relatives:
-            self._relatives[precision] = type(self)(self.base, precision, self._threads)
-        return self._relatives[precision]
+    def _resized(self, precision: int) -> Self:
+        return type(self)(self.base, precision, self._threads)
 
     @cached_property
     def _kernel(self) -> _modular.SeriesRing:
