@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from flint import fmpq, fmpq_poly
 
@@ -26,6 +26,9 @@ from zerolocus.model.program import Program
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+
+if TYPE_CHECKING:
+    from zerolocus.commands.parametric_answers import FamilyEliminant
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -63,18 +66,21 @@ def eliminate(
     *,
     form: Source,
     torus: bool = False,
+    expand: bool | None = None,
     variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
-) -> Eliminant:
+) -> Eliminant | FamilyEliminant:
     """The minimal polynomial of `form`, a polynomial in the variables, on the solutions.
 
-    `torus` keeps the solutions without a zero coordinate. An infinite set is refused.
+    `torus` keeps the solutions without a zero coordinate. An infinite set is refused. With
+    parameters the answer is over Q(parameters), and is written out if that is affordable; `expand`
+    insists on it, or declines it.
     """
     run = Run.start(seed, threads, timeout)
     system = read(system, variables=variables)
-    system.require("eliminate", finite_field=True)
+    system.require("eliminate", parameters=True, finite_field=True)
     system = system.in_torus() if torus else system
     try:
         program = read_polynomial(form, system)
@@ -82,6 +88,14 @@ def eliminate(
         raise InputError(f"form: {error}") from None
     if not program.is_real:
         raise RefusalError("eliminate does not take a form with complex coefficients")
+    if system.parameters:
+        from zerolocus.commands.parametric import eliminate_family
+
+        return eliminate_family(system, program, expand, run)
+    return eliminant_of(system, program, run)
+
+
+def eliminant_of(system: System, program: Program, run: Run) -> Eliminant:
     linear = _Linear.of(program)
     exact = solve_isolated(
         system, run, finite_for="eliminate", form=linear.weights if linear else None

@@ -24,6 +24,7 @@ from zerolocus.model.solution import DOUBLE_DIGITS
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
+    from zerolocus.commands.parametric_answers import FamilyParametrization
     from zerolocus.commands.solution_set import SolutionSet
 
 
@@ -149,23 +150,30 @@ def parametrize(
     system: Source,
     *,
     torus: bool = False,
+    expand: bool | None = None,
     variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
-) -> Parametrization:
+) -> Parametrization | FamilyParametrization:
     """The solutions of a system over Q or F_p, as rational functions of the roots of a polynomial.
 
-    `torus` keeps the solutions without a zero coordinate. An infinite set is refused.
+    `torus` keeps the solutions without a zero coordinate. An infinite set is refused. With
+    parameters the answer is over Q(parameters), and is written out if that is affordable; `expand`
+    insists on it, or declines it.
     """
     run = Run.start(seed, threads, timeout)
     system = read(system, variables=variables)
-    system.require("parametrize", finite_field=True)
+    system.require("parametrize", parameters=True, finite_field=True)
     system = system.in_torus() if torus else system
-    return _parametrization(system, solve_isolated(system, run, finite_for="parametrize"), run)
+    if system.parameters:
+        from zerolocus.commands.parametric import parametrize_family
+
+        return parametrize_family(system, expand, run)
+    return parametrization_of(system, solve_isolated(system, run, finite_for="parametrize"), run)
 
 
-def _parametrization(system: System, exact: Exact, run: Run) -> Parametrization:
+def parametrization_of(system: System, exact: Exact, run: Run) -> Parametrization:
     ground, size = exact.field, len(system.variables)
     resolution = exact.resolution if exact.parts else _no_points(size, exact)
     q, numerators = resolution.q, resolution.numerators

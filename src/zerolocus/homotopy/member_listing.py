@@ -31,9 +31,8 @@ def ordered(members: Members) -> Iterator[Roots]:
 def points_of(roots: Roots, shifts: Indices) -> Points:
     """The doubles that `solutions_of` writes."""
     parts = roots.high.view(float)
-    return (
-        np.where(np.abs(parts) <= roots.radius.repeat(2, 1), 0, parts).view(complex) * 2.0**shifts
-    )
+    cleaned: Points = np.where(np.abs(parts) <= roots.radius.repeat(2, 1), 0, parts).view(complex)
+    return np.asarray(cleaned * 2.0**shifts, dtype=complex)
 
 
 def solutions_of(roots: Roots, shifts: Indices) -> list[Solution]:

@@ -109,7 +109,7 @@ class ParameterHomotopy:
         hubs, points = self._at_scales(classes, detour, settings, run)
         hub = hub.reshape(-1)
         ends = self._moved(points[hub], hubs[hub], targets, settings, run)
-        return self._certified(ends, exact, ~scales.any(axis=1), run)
+        return self._certified(ends, exact, np.asarray(~scales.any(axis=1)), run)
 
     def _at_scales(
         self, classes: NDArray[np.float64], detour: Points | None, settings: Settings, run: Run

@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
+from zerolocus.cli.parametric import add_parameter_options, show_parametric
+from zerolocus.cli.settings import with_settings
 from zerolocus.cli.univariate import HINT, polynomial_text, sum_text, unused_name
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
+    from zerolocus.commands.parametric_answers import FamilyParametrization
     from zerolocus.commands.parametrize import Parametrization
 
 SUMMARY = "a finite solution set exactly, by the roots of one polynomial"
@@ -18,15 +21,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--torus", action="store_true", help="only solutions without a zero coordinate")
     add("--all", action="store_true", help="do not shorten long polynomials")
+    add_parameter_options(parser)
 
 
-def run(system: System, arguments: Namespace) -> Parametrization:
+def run(system: System, arguments: Namespace) -> Parametrization | FamilyParametrization:
     from zerolocus.commands.parametrize import parametrize
 
-    return parametrize(system, torus=arguments.torus, **run_options(arguments))
+    system = with_settings(system, arguments)
+    return parametrize(
+        system, torus=arguments.torus, expand=arguments.expand, **run_options(arguments)
+    )
 
 
-def show(result: Parametrization, arguments: Namespace) -> str:
+def show(result: Parametrization | FamilyParametrization, arguments: Namespace) -> str:
+    from zerolocus.commands.parametrize import Parametrization
+
+    if not isinstance(result, Parametrization):
+        return show_parametric(result, arguments)
     if not result.degree:
         return headline(result)
     data, complete = result.to_dict(), arguments.all or arguments.output is not None

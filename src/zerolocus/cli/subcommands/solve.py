@@ -1,18 +1,24 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
-from zerolocus.cli.layout import headline
+from zerolocus.cli.layout import headline, remark, table
+from zerolocus.cli.settings import add_set_option, with_settings
 from zerolocus.model.errors import InputError
+from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
+    from zerolocus.commands.family_solutions import FamilySolutions
     from zerolocus.commands.solution_set import SolutionSet
 
 SUMMARY = "all isolated complex solutions, certified"
 LIST_FORMATS = ("csv", "phcpack", "bertini")
+
+_SHORT_MEMBERS = 20
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,19 +31,28 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--method",
         default="auto",
         metavar="NAME",
-        help="total-degree, multihomogeneous, polyhedral, decomposable or exact (default: auto)",
+        help="total-degree, multihomogeneous, polyhedral, decomposable, exact, or with --values "
+        "monodromy (default: auto)",
     )
     add("--max-paths", type=int, default=10**7, metavar="N", help="refuse more (default 10000000)")
     add("--verify", action="store_true", help="check the count modulo a prime, whatever it costs")
     add("--all", action="store_true", help="do not shorten a long table")
     add("--to", choices=LIST_FORMATS, help="write the solutions as a list for another program")
+    add_set_option(parser)
+    add("--values", type=Path, metavar="CSV", help="solve for each row of parameter values")
 
 
-def run(system: System, arguments: Namespace) -> SolutionSet:
+def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
     from zerolocus.commands.solve import solve
 
     if arguments.to and arguments.json:
         raise InputError("choose one of --json and --to")
+    if arguments.values:
+        return _solve_family(system, arguments)
+    system = with_settings(system, arguments)
+    if system.parameters:
+        names = ", ".join(system.parameters)
+        raise InputError(f"solve needs a value for {names}: use --set NAME=VALUE or --values CSV")
     if arguments.to not in (None, "csv"):
         system.require(f"--to {arguments.to}", parameters=True, complex_coefficients=True)
     return solve(
@@ -53,9 +68,58 @@ def run(system: System, arguments: Namespace) -> SolutionSet:
     )
 
 
-def show(result: SolutionSet, arguments: Namespace) -> str:
-    from zerolocus.cli.solution_table import solution_list, solution_table
+def _solve_family(system: System, arguments: Namespace) -> FamilySolutions:
+    from zerolocus.commands.family import Family
+    from zerolocus.formats.values import read_members
+    from zerolocus.model.run import Run
 
+    clock, family = Run.start(**run_options(arguments)), with_settings(system, arguments)
+    if arguments.plot or arguments.to not in (None, "csv"):
+        raise InputError("--values takes no --plot, and no --to but csv; --set picks one member")
+    if not family.parameters:
+        raise InputError("--values needs parameters without a value, from a 'parameters:' line")
+    rows = read_members(
+        arguments.values, family.parameters, {*system.symbols} - {*family.parameters}
+    )
+    return Family(
+        family,
+        torus=arguments.torus,
+        real=arguments.real,
+        positive=arguments.positive,
+        method=arguments.method,
+        max_paths=arguments.max_paths,
+        verify=arguments.verify,
+        **run_options(arguments),
+    ).solve(rows, digits=arguments.digits, timeout=max(clock.seconds_left, 1e-9))
+
+
+def _show_family(result: FamilySolutions, arguments: Namespace) -> str:
+    from zerolocus.cli.solution_table import solution_table
+
+    if arguments.to:
+        if result.guarantee is Guarantee.PARTIAL:
+            remark(headline(result))
+        return result.to_csv().removesuffix("\n")
+    complete = arguments.all or arguments.output is not None
+    header, rows = result._rows(None if complete else _SHORT_MEMBERS)
+    blocks = [headline(result), table(header, rows)]
+    if not complete:
+        more = f"... and {len(result) - len(rows)} more members; " * (len(rows) < len(result))
+        return "\n\n".join([*blocks, f"{more}--all, --json or --to csv lists the solutions"])
+    for k, member in enumerate(result, 1):
+        blocks.append(f"member {k}: {headline(member)}")
+        if member.solutions:
+            points, digits = member.solutions, arguments.digits
+            blocks.append(solution_table(result.variables, points, digits=digits, complete=True))
+    return "\n\n".join(blocks)
+
+
+def show(result: SolutionSet | FamilySolutions, arguments: Namespace) -> str:
+    from zerolocus.cli.solution_table import solution_list, solution_table
+    from zerolocus.commands.solution_set import SolutionSet
+
+    if not isinstance(result, SolutionSet):
+        return _show_family(result, arguments)
     if arguments.to:
         return solution_list(result, arguments.to)
     if not result.solutions:

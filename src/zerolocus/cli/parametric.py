@@ -1,0 +1,61 @@
+"""Answers over Q(parameters), for a person."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from zerolocus.cli.layout import headline
+from zerolocus.cli.settings import add_set_option
+from zerolocus.cli.univariate import HINT, sum_text, unused_name
+
+if TYPE_CHECKING:
+    from zerolocus.commands.parametric_answers import FamilyEliminant, FamilyParametrization
+
+_SHORT_LENGTH = 160
+
+
+def add_parameter_options(parser: ArgumentParser) -> None:
+    add_set_option(parser)
+    text = "with parameters, write the answer out whatever that costs"
+    parser.add_argument("--expand", action="store_const", const=True, help=text)
+
+
+def show_parametric(result: FamilyParametrization | FamilyEliminant, arguments: Namespace) -> str:
+    data, names = result.to_dict(), (*result.variables, *result.parameters)
+    t, q = unused_name("T", names), unused_name("q", names)
+    complete = arguments.all or arguments.output is not None
+
+    def shown(text: str) -> str:
+        return (
+            text if complete or len(text) <= _SHORT_LENGTH else f"{text[: _SHORT_LENGTH // 2]}..."
+        )
+
+    def polynomial(coefficients: Sequence[str]) -> str:
+        powers = ["", t, *(f"{t}^{k}" for k in range(2, len(coefficients)))]
+        pairs = list(zip(map(shown, coefficients), powers, strict=False))[::-1]
+        # sum_text brackets a sum, but would take a difference for one term.
+        return sum_text(
+            [(f"({c})" if m and " - " in c and " + " not in c else c, m) for c, m in pairs],
+            complete,
+        )
+
+    lines = []
+    if result.degree and data.get("polynomial"):
+        lines.append(polynomial(data["polynomial"]))
+    elif result.degree and data.get("q"):
+        form = sum_text(list(zip(data["linear_form"], result.variables, strict=True)), True)
+        lines += [f"{t} = {form}", f"{q}({t}) = {polynomial(data['q'])} = 0"]
+        pairs = zip(result.variables, data["numerators"], strict=True)
+        lines += [f"{name} = ({polynomial(w)}) / {q}'({t})" for name, w in pairs]
+    if result.discriminant is not None:
+        everywhere = result.discriminant == "1"
+        lines.append(
+            "for all values" if everywhere else f"wherever {shown(result.discriminant)} != 0"
+        )
+    elif result.conditions is not None:
+        demands = [f"{shown(condition)} != 0" for condition in result.conditions]
+        lines.append(f"wherever {' and '.join([*demands, f'the roots {t} are distinct'])}")
+    text = "\n".join(lines)
+    return "\n\n".join(filter(None, [headline(result), text, HINT * ("..." in text)]))

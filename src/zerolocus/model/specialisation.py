@@ -1,0 +1,40 @@
+"""Members of a family: systems whose parameters have been given values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from zerolocus.model.builder import Builder, Value
+from zerolocus.model.errors import InputError
+from zerolocus.model.numbers import Number, parts
+from zerolocus.model.program import Program
+from zerolocus.model.system import System
+
+
+def substituted(program: Program, values: Sequence[Number | None]) -> Program:
+    """The program in the inputs whose value is None."""
+    builder = Builder()
+    inputs = [builder.new_input() if value is None else Value(value) for value in values]
+    free = [x for x, value in zip(inputs, values, strict=True) if value is None]
+    return builder.program(free, program.evaluate(builder, inputs))
+
+
+def specialised(system: System, values: Mapping[str, Number]) -> System:
+    """The system with values for some of its parameters, or for some of its variables."""
+    if prime := system.characteristic:
+        for name, value in values.items():
+            re, im = parts(value)
+            if im or re.q % prime == 0:
+                raise InputError(f"the value of {name} has no meaning modulo {prime}")
+    inputs = [values.get(name) for name in system.symbols]
+    return replace(
+        system,
+        variables=tuple(name for name in system.variables if name not in values),
+        parameters=tuple(name for name in system.parameters if name not in values),
+        equations=substituted(system.equations, inputs),
+        nonzero=substituted(system.nonzero, inputs),
+    )
+
+
+def member(system: System, values: Sequence[Number]) -> System:
+    """The system with a value for each parameter, in their order."""
+    return specialised(system, dict(zip(system.parameters, values, strict=True)))
