@@ -82,10 +82,10 @@ def test_an_iterated_map_needs_one_path_for_each_solution():
 
 
 def test_a_program_too_long_to_expand():
-    x, y = zl.variables("x y")
-    result = zl.solve([(x + y) ** 400 - 3, x - 2 * y])
-    assert (len(result), result.guarantee) == (400, "proved")
-    assert result.real_points[1] == pytest.approx(np.array([2, 1]) * 3 ** (1 / 400) / 3)
+    x, y, z, w = zl.variables("x y z w")
+    result = zl.solve([(x + y + z + w) ** 200 - 3, x - 2 * y, y - z, z - w])
+    assert (len(result), result.guarantee, result.method) == (200, "proved", "total-degree")
+    assert result.real_points[1] == pytest.approx(np.array([2, 1, 1, 1]) * 3 ** (1 / 200) / 5)
 
 
 def test_filters():
@@ -163,7 +163,7 @@ def test_an_interrupt_stops_the_kernel():
     )
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen([sys.executable, "-c", script], text=True, **pipes) as process:
-        process.stdin.write(families.text("katsura", 19))
+        process.stdin.write(families.text("katsura", 17))
         process.stdin.close()
         process.stdout.readline()
         process.send_signal(signal.SIGINT)

@@ -13,7 +13,7 @@ ZEROLOCUS_INLINE Lanes reciprocal(Lanes a) { return 1.0 / a; }
 // exp(x) for x <= 0, and never so small that products with it turn subnormal.
 inline Lanes decay(Lanes x) {
     constexpr double rounder = 0x1.8p52;
-    x = max(x, all(-200));
+    x = max(x, all(-600));
     const Lanes shifted = x * 1.4426950408889634 + rounder;
     const Lanes k = shifted - rounder;
     const Lanes r = (x - k * 0x1.62e42fee00000p-1) - k * 0x1.a39ef35793c76p-33;

@@ -1,7 +1,6 @@
 """From the points that a user supplies to certified roots, and from those to listed solutions."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from flint import acb, arb, ctx
@@ -42,19 +41,10 @@ def adopt(screen: Screen, points: Sequence[Point]) -> list[int]:
         if (certificate := _certify_in_arb(screen, points[k])) is not None:
             found[k] = certificate
     if found:
-        new = Roots.from_boxes(list(found.values()))
-        if new.radius.max() > _LARGEST_DOUBLE:
-            search.roots = _with_boxes(search.roots)
-        search.roots, places[list(found)] = search.roots.merged(new)
+        search.roots, places[list(found)] = search.roots.merged(
+            Roots.from_boxes(list(found.values()))
+        )
     return list(map(int, places))
-
-
-def _with_boxes(roots: Roots) -> Roots:
-    """The disc that covers a root beyond doubles covers all others: only boxes tell them apart."""
-    boxes = np.empty(len(roots), dtype=object)
-    for k in range(len(roots)):
-        boxes[k] = roots.box(k)
-    return replace(roots, boxes=boxes)
 
 
 def _size(points: Points) -> NDArray[np.float64]:

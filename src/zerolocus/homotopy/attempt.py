@@ -1,5 +1,6 @@
 """One start system's paths to the target, and what became of each."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,16 @@ from zerolocus.homotopy.generic import CAUTIONS, carry
 from zerolocus.homotopy.neighbours import is_shared
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
-from zerolocus.homotopy.tracking import Flags, Paths, Settings, Status, resume
+from zerolocus.homotopy.tape import double_double
+from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, Settings, Status, resume
+from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 
 CHECKPOINT = 2.0**-10
 
 # A path that can go no further counts as diverging if it has grown steadily for this many decades.
 _STEADY_DECADES = 2.5
+_SIZES = Ring(lambda number: abs(double_double(number)[0]))
 
 
 class Attempt:
@@ -28,7 +32,8 @@ class Attempt:
         self.run = run
         self.homotopy = start.homotopy_to(system.program)
         self.settings = Settings(torus=start.torus, divergence_size=1e10, least_time=1e-30)
-        self.paths = Paths.starting_at(start.points(np.arange(start.count)))
+        self._lead_time = _lead_time(system)
+        self.paths = self._origin(np.ones(start.count, dtype=bool))
         self.root = np.full(start.count, -1)
         """The number of the certified root at which each path ends, or -1."""
         self.explained = np.zeros(start.count, dtype=bool)
@@ -36,6 +41,18 @@ class Attempt:
         self.lost = np.zeros(start.count, dtype=bool)
         """Which paths failed, or crossed, before the checkpoint."""
         self._checkpoint: Paths | None = None
+
+    def _origin(self, chosen: Flags) -> Paths:
+        """Where F dwarfs G the paths move before 1 - t can be told from 0, so they get a lead:
+        G + u F, with u rising exponentially.
+        """
+        points = self.start.points(np.flatnonzero(chosen))
+        if not self._lead_time:
+            return Paths.starting_at(points)
+        weights, rates = np.array([[0.5 + 0j, 0.5]]), np.array([[0j, 1]])
+        lead = Homotopy(self.homotopy.tape, weights, rates, exponential=True)
+        paths = carry(lead, Paths.starting_at(points, self._lead_time), Settings(), self.run)
+        return Paths.starting_at(paths.high, 0.5)
 
     def follow(self) -> None:
         everything = self.paths.having(Status.PENDING)
@@ -48,7 +65,8 @@ class Attempt:
     def at_checkpoint(self, chosen: Flags) -> Paths:
         if self._checkpoint is not None:
             return self._checkpoint[chosen]
-        origin = Paths.starting_at(self.start.points(np.flatnonzero(chosen)), 1 - CHECKPOINT)
+        origin = self._origin(chosen)
+        origin.time[:] -= CHECKPOINT
         settings = Settings(torus=self.start.torus)
         paths = carry(self.homotopy.until(CHECKPOINT), origin, settings, self.run)
         paths.reports[paths.having(Status.REACHED), 0] = Status.PENDING
@@ -56,7 +74,7 @@ class Attempt:
         return paths
 
     def retrack(self, chosen: Flags, caution: float) -> None:
-        self.paths[chosen] = Paths.starting_at(self.start.points(np.flatnonzero(chosen)))
+        self.paths[chosen] = self._origin(chosen)
         self.root[chosen] = -1
         settings = replace(self.settings, caution=caution, max_steps=4_000)
         resume(self.homotopy, self.paths, chosen, settings, self.run)
@@ -80,7 +98,7 @@ class Attempt:
         resume(self.homotopy, self.paths, chosen, settings, self.run)
 
     def retrack_in_double_double(self, chosen: Flags) -> None:
-        self.paths[chosen] = Paths.starting_at(self.start.points(np.flatnonzero(chosen)))
+        self.paths[chosen] = self._origin(chosen)
         self.root[chosen] = -1
         settings = replace(self.settings, limbs=2, caution=CAUTIONS[0])
         resume(self.homotopy, self.paths, chosen, settings, self.run)
@@ -115,3 +133,11 @@ class Attempt:
     @property
     def doubts(self) -> int:
         return int((self.open | self.crossed).sum()) + self.start.missing
+
+
+def _lead_time(system: SquareSystem) -> float:
+    """Somewhat over the logarithm of the target's size on the unit polydisc; 0 if that is small."""
+    if max(system.degrees) <= 8:
+        return 0
+    logarithm = math.log(max(*system.program.evaluate(_SIZES, [1.0] * len(system)), 1))
+    return min(logarithm + 20, 600) if logarithm > 20 else 0
