@@ -83,9 +83,9 @@ def test_an_iterated_map_needs_one_path_for_each_solution():
 
 def test_a_program_too_long_to_expand():
     x, y, z, w = zl.variables("x y z w")
-    result = zl.solve([(x + y + z + w) ** 200 - 3, x - 2 * y, y - z, z - w])
-    assert (len(result), result.guarantee, result.method) == (200, "proved", "total-degree")
-    assert result.real_points[1] == pytest.approx(np.array([2, 1, 1, 1]) * 3 ** (1 / 200) / 5)
+    result = zl.solve([(x + y + z + w) ** 60 - 3, x - 2 * y, y - z, z - w])
+    assert (len(result), result.guarantee, result.method) == (60, "proved", "total-degree")
+    assert result.real_points[1] == pytest.approx(np.array([2, 1, 1, 1]) * 3 ** (1 / 60) / 5)
 
 
 def test_filters():

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from os import PathLike
 
 import numpy as np
 
+from zerolocus.commands.dispatch import dispatching
 from zerolocus.commands.escalation import Options
 from zerolocus.commands.family_solutions import FamilySolutions, Member, double_doubles
 from zerolocus.commands.generic_member import MONODROMY, GenericMember, generic_member
@@ -120,17 +122,20 @@ class Family:
         values: object,
         *,
         digits: int | None = None,
+        client: object = None,
+        checkpoint: str | PathLike[str] | None = None,
         threads: int | None = None,
         timeout: float | None = None,
     ) -> FamilySolutions:
         """The members with these values: rows, a mapping of columns, a data frame or a CSV's Path.
 
-        Members that are not reached within `timeout` seconds are `partial`.
+        Members that are not reached within `timeout` seconds are `partial`. `client` and
+        `checkpoint` are those of `zerolocus.solve`.
         """
         run = Run.start(self._seed, self._threads if threads is None else threads, timeout)
         digits = None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS)
         rows = read_members(values, self.parameters, self.variables)
-        members = self._members(rows, digits, run)
+        members = self._members(rows, digits, dispatching(run, self._system, client, checkpoint))
         guarantee = weakest(Guarantee.PROVED, *{m.guarantee for m in members})
         weak = [m for m in members if m.guarantee is guarantee]
         return FamilySolutions(

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from os import PathLike
 
 from zerolocus.commands.escalation import Options, solve_complex
 from zerolocus.commands.solution_set import SolutionSet
@@ -30,6 +31,8 @@ def solve(
     method: str = "auto",
     max_paths: int = DEFAULT_MAX_PATHS,
     verify: bool = False,
+    client: object = None,
+    checkpoint: str | PathLike[str] | None = None,
     variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
@@ -41,6 +44,7 @@ def solve(
     positive. `digits` refines them. `method` forces "total-degree", "multihomogeneous",
     "polyhedral", "decomposable" or "exact". `verify` checks the count modulo a random prime,
     whatever that costs. After `timeout` seconds the answer is what has been found, as `partial`.
+    Paths are tracked on the dask `client` if there is one, and kept in the `checkpoint` folder.
     """
     run = Run.start(seed, threads, timeout)
     if method not in ("auto", "exact", *METHODS):
@@ -53,6 +57,10 @@ def solve(
     )
     system = read(system, variables=variables)
     system.require("solve", finite_field=True, complex_coefficients=True)
+    if client is not None or checkpoint is not None:
+        from zerolocus.commands.dispatch import dispatching
+
+        run = dispatching(run, system, client, checkpoint)
     if torus or positive:
         system = system.in_torus()
     try:

@@ -18,6 +18,8 @@ CHECKPOINT = 2.0**-10
 
 # A path that can go no further counts as diverging if it has grown steadily for this many decades.
 _STEADY_DECADES = 2.5
+# Start solutions are generated this many at a time.
+_BLOCK = 2**18
 _SIZES = Ring(lambda number: abs(double_double(number)[0]))
 
 
@@ -33,13 +35,14 @@ class Attempt:
         self.homotopy = start.homotopy_to(system.program)
         self.settings = Settings(torus=start.torus, divergence_size=1e10, least_time=1e-30)
         self._lead_time = _lead_time(system)
-        self.paths = self._origin(np.ones(start.count, dtype=bool))
+        self.paths = Paths.starting_at(np.broadcast_to(0j, (start.count, len(system))))
+        """Where each path stands, once `follow` has started it."""
         self.root = np.full(start.count, -1)
         """The number of the certified root at which each path ends, or -1."""
         self.explained = np.zeros(start.count, dtype=bool)
         """Which other paths an endgame has accounted for."""
-        self.lost = np.zeros(start.count, dtype=bool)
-        """Which paths failed, or crossed, before the checkpoint."""
+        self.lost = start.missing
+        """Paths that never started, or failed or crossed before the checkpoint."""
         self._checkpoint: Paths | None = None
 
     def _origin(self, chosen: Flags) -> Paths:
@@ -55,12 +58,17 @@ class Attempt:
         return Paths.starting_at(paths.high, 0.5)
 
     def follow(self) -> None:
-        everything = self.paths.having(Status.PENDING)
+        numbers = np.arange(len(self.paths))
         if self.careful:
-            self._checkpoint = self.at_checkpoint(everything)
-            self.lost = ~self._checkpoint.having(Status.PENDING)
-            self.paths[everything] = self._checkpoint
-        resume(self.homotopy, self.paths, ~self.lost, self.settings, self.run)
+            self._checkpoint = self.paths[numbers] = self.at_checkpoint(numbers >= 0)
+            started = self.paths.having(Status.PENDING)
+            self.lost += int((~started).sum())
+            resume(self.homotopy, self.paths, started, self.settings, self.run)
+            return
+        for first in range(0, len(numbers), _BLOCK):
+            block = (numbers >= first) & (numbers < first + _BLOCK)
+            self.paths[block] = self._origin(block)
+            resume(self.homotopy, self.paths, block, self.settings, self.run)
 
     def at_checkpoint(self, chosen: Flags) -> Paths:
         if self._checkpoint is not None:
@@ -132,7 +140,7 @@ class Attempt:
 
     @property
     def doubts(self) -> int:
-        return int((self.open | self.crossed).sum()) + self.start.missing
+        return int((self.open | self.crossed).sum()) + self.lost
 
 
 def _lead_time(system: SquareSystem) -> float:

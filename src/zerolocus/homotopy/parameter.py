@@ -13,12 +13,11 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus._tracking import Tape
 from zerolocus.homotopy.expansion import cheap_expansion
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.scaling import power_of_two
-from zerolocus.homotopy.tape import TapeWriter, double_double, tape_of
+from zerolocus.homotopy.tape import Tape, TapeWriter, double_double, tape_of
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, Settings, track
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO, Number

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus._tracking import Tape
 from zerolocus.homotopy.generic import transport
-from zerolocus.homotopy.tape import TapeWriter
+from zerolocus.homotopy.tape import Tape, TapeWriter
 from zerolocus.homotopy.tracking import Homotopy, Paths, Points
 from zerolocus.model.run import Run
 from zerolocus.toric.mixed_cells import MixedSubdivision

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from zerolocus._tracking import Tape
 from zerolocus.homotopy import scaling
 from zerolocus.homotopy.balls import BallSystem
-from zerolocus.homotopy.tape import tape_of
+from zerolocus.homotopy.tape import Tape, tape_of
 from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.numbers import height
 from zerolocus.model.polynomial import Polynomial

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from itertools import starmap, zip_longest
+from typing import Any
 
 from flint import fmpq
 
-from zerolocus._tracking import Tape
+import zerolocus._tracking as kernel
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO, Gaussian, Number, gaussian
 from zerolocus.model.polynomial import Exponent
@@ -14,6 +15,17 @@ from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 
 _ONE_NODE, _FIRST_UNKNOWN = 1, 2
+
+
+class Tape(kernel.Tape):
+    """The kernel's tape, which remembers how it was made so that it can travel."""
+
+    def __init__(self, *recipe: Any) -> None:
+        super().__init__(*recipe)
+        self.recipe = recipe
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tape, self.recipe
 
 
 class TapeWriter(Ring[int]):

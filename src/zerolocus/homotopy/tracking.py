@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 import os
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, field, fields, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import zerolocus._tracking as kernel
+from zerolocus.homotopy.tape import Tape
 from zerolocus.model.errors import InputError
 from zerolocus.model.run import Run
+from zerolocus.model.tasks import Arrays
 
 Points = NDArray[np.complex128]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+# In double precision; a few tenths of a second of work.
+_BATCH_PATHS = 1024
 
 
 class Status(IntEnum):
@@ -41,7 +49,7 @@ class Homotopy:
     own rows of `target` and `slope`.
     """
 
-    tape: kernel.Tape
+    tape: Tape
     target: Points
     slope: Points
     exponential: bool = False
@@ -139,24 +147,83 @@ def backend() -> str:
 
 def track(homotopy: Homotopy, paths: Paths, settings: Settings, run: Run) -> None:
     """Move the paths on from where they stand. Those that have ended stay valid on a time-out."""
-    if not len(paths):
+    if run.dispatcher is None or len(paths) * settings.limbs**4 < _BATCH_PATHS // 4:
+        _in_kernel(
+            homotopy,
+            paths,
+            settings,
+            run.threads,
+            lambda done: run.progress("tracking paths", done, len(paths)),
+        )
         return
-    options: dict[str, Any] = vars(settings)
-    kernel.track(
-        homotopy.tape,
-        paths.high,
-        paths.low,
-        homotopy.target,
-        paths.target_row,
-        homotopy.slope,
-        paths.slope_row,
-        paths.reports,
-        exponential=homotopy.exponential,
-        backend=backend(),
-        threads=run.threads,
-        progress=lambda done: run.progress("tracking paths", done, len(paths)),
-        **options,
-    )
+    size = max(_BATCH_PATHS // settings.limbs**4, 16)
+    parts = [np.arange(k, min(k + size, len(paths))) for k in range(0, len(paths), size)]
+    batches = [_Batch.of(homotopy, paths[part], settings) for part in parts]
+    done = 0
+
+    def poll() -> None:
+        run.progress("tracking paths", done, len(paths))
+
+    for place, arrays in run.dispatcher.results(batches, run.threads, poll):
+        for name, values in arrays.items():
+            getattr(paths, name)[parts[place]] = values
+        done += len(parts[place])
+
+
+def _in_kernel(
+    homotopy: Homotopy,
+    paths: Paths,
+    settings: Settings,
+    threads: int,
+    progress: Callable[[int], None],
+) -> None:
+    if len(paths):
+        options: dict[str, Any] = vars(settings)
+        kernel.track(
+            homotopy.tape,
+            paths.high,
+            paths.low,
+            homotopy.target,
+            paths.target_row,
+            homotopy.slope,
+            paths.slope_row,
+            paths.reports,
+            exponential=homotopy.exponential,
+            backend=backend(),
+            threads=threads,
+            progress=progress,
+            **options,
+        )
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Some paths with only their own rows of the homotopy: a `model.tasks.Task`."""
+
+    homotopy: Homotopy
+    paths: Paths
+    settings: Settings
+
+    @classmethod
+    def of(cls, homotopy: Homotopy, paths: Paths, settings: Settings) -> _Batch:
+        targets, paths.target_row = np.unique(paths.target_row, return_inverse=True)
+        slopes, paths.slope_row = np.unique(paths.slope_row, return_inverse=True)
+        own = replace(homotopy, target=homotopy.target[targets], slope=homotopy.slope[slopes])
+        return cls(own, paths, settings)
+
+    @cached_property
+    def key(self) -> str:
+        homotopy = self.homotopy
+        text = repr((homotopy.tape.recipe, homotopy.exponential, astuple(self.settings)))
+        digest = hashlib.sha256(text.encode())
+        for array in (homotopy.target, homotopy.slope, *vars(self.paths).values()):
+            digest.update(array.tobytes())
+        return digest.hexdigest()[:32]
+
+    def __call__(self, threads: int = 1, poll: Callable[[], None] = lambda: None) -> Arrays:
+        paths = self.paths[np.arange(len(self.paths))]
+        _in_kernel(self.homotopy, paths, self.settings, threads, lambda _: poll())
+        return {"high": paths.high, "low": paths.low, "reports": paths.reports}
 
 
 def resume(homotopy: Homotopy, paths: Paths, chosen: Flags, settings: Settings, run: Run) -> None:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from zerolocus.model.errors import InputError, TimeLimitError
+from zerolocus.model.tasks import Dispatcher
 
 ProgressListener = Callable[[str, int, int | None], None]
 progress_listener: ContextVar[ProgressListener | None] = ContextVar("progress", default=None)
@@ -34,6 +35,8 @@ class Run:
     seed: int = 0
     threads: int = 1
     deadline: float = math.inf
+    dispatcher: Dispatcher | None = None
+    """Runs large batches, where there is a cluster or a checkpoint."""
 
     @classmethod
     def start(

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
+from zerolocus.cli.cluster import add_cluster_options, cluster_client
 from zerolocus.cli.layout import headline, remark, table
 from zerolocus.cli.settings import add_set_option, with_settings
 from zerolocus.model.errors import InputError
@@ -40,15 +41,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--to", choices=LIST_FORMATS, help="write the solutions as a list for another program")
     add_set_option(parser)
     add("--values", type=Path, metavar="CSV", help="solve for each row of parameter values")
+    add_cluster_options(parser)
 
 
 def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
+    with cluster_client(arguments) as client:
+        return _solve(system, arguments, client)
+
+
+def _solve(system: System, arguments: Namespace, client: object) -> SolutionSet | FamilySolutions:
     from zerolocus.commands.solve import solve
 
     if arguments.to and arguments.json:
         raise InputError("choose one of --json and --to")
     if arguments.values:
-        return _solve_family(system, arguments)
+        return _solve_family(system, arguments, client)
     system = with_settings(system, arguments)
     if system.parameters:
         names = ", ".join(system.parameters)
@@ -64,11 +71,13 @@ def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
         method=arguments.method,
         max_paths=arguments.max_paths,
         verify=arguments.verify,
+        client=client,
+        checkpoint=arguments.checkpoint,
         **run_options(arguments),
     )
 
 
-def _solve_family(system: System, arguments: Namespace) -> FamilySolutions:
+def _solve_family(system: System, arguments: Namespace, client: object) -> FamilySolutions:
     from zerolocus.commands.family import Family
     from zerolocus.formats.values import read_members
     from zerolocus.model.run import Run
@@ -90,7 +99,13 @@ def _solve_family(system: System, arguments: Namespace) -> FamilySolutions:
         max_paths=arguments.max_paths,
         verify=arguments.verify,
         **run_options(arguments),
-    ).solve(rows, digits=arguments.digits, timeout=max(clock.seconds_left, 1e-9))
+    ).solve(
+        rows,
+        digits=arguments.digits,
+        client=client,
+        checkpoint=arguments.checkpoint,
+        timeout=max(clock.seconds_left, 1e-9),
+    )
 
 
 def _show_family(result: FamilySolutions, arguments: Namespace) -> str:

@@ -1,0 +1,76 @@
+"""A real dask cluster on the loopback interface."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import families
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import zerolocus as zl
+from zerolocus.model.run import progress_listener
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **options
+        ) as cluster,
+        Client(cluster) as connected,
+    ):
+        yield connected
+
+
+def tasks_run(client):
+    return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+
+
+def test_a_cluster_gives_the_local_answer(client):
+    system, before = families.text("cyclic", 7), tasks_run(client)
+    assert zl.solve(system, client=client) == zl.solve(system)
+    assert tasks_run(client) > before
+
+
+def test_members_of_a_family(client):
+    family, before = zl.Family("parameters: a, b\nx^3 + a*y - 1, y^2 - b*x - 2"), tasks_run(client)
+    values = np.random.default_rng(0).integers(1, 999, (400, 2))
+    assert family.solve(values, client=client) == family.solve(values)
+    assert tasks_run(client) > before
+
+
+def test_the_command_line(client):
+    system = families.text("katsura", 9)
+    address = client.scheduler.address
+    command = [sys.executable, "-m", "zerolocus", "solve", "-", "--json", "--scheduler", address]
+    done = subprocess.run(command, input=system, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == zl.solve(system).to_json()
+
+
+def test_a_worker_killed_in_mid_run(client):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_once(stage, done, total):
+        if stage == "tracking paths" and 1024 <= done < total and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    system = families.text("noon", 8)
+    token = progress_listener.set(kill_once)
+    try:
+        result = zl.solve(system, client=client)
+    finally:
+        progress_listener.reset(token)
+    assert not victims
+    assert result == zl.solve(system)
+
+
+def test_a_client_must_be_one():
+    with pytest.raises(zl.InputError, match="Client"):
+        zl.solve("x - 1", client="tcp://127.0.0.1:1")
