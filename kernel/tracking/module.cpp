@@ -58,9 +58,14 @@ void require_rows(const Array<const Scalar, 2>& table, const Array<const int64_t
 
 template <class Job>
 void run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& job, size_t count,
-         int lanes, int threads, const nb::callable& progress) {
+         int lanes, int threads, const nb::callable& progress, bool is_quick) {
     Queue queue;
     queue.size = static_cast<int64_t>(count);
+    if (is_quick && count * job.tape->terms.size() < 2000) {
+        // Over before a thread would have started.
+        work(job, queue, std::atomic<bool>{false});
+        return;
+    }
     const auto useful = static_cast<int>(std::min<int64_t>(threads, (queue.size - 1) / lanes + 1));
     run_workers(
         std::max(useful, 1), [&](const std::atomic<bool>& stop) { work(job, queue, stop); },
@@ -96,7 +101,7 @@ void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
                        least_time,
                        max_steps};
     const Backend& backend = backend_named(backend_name);
-    run(backend.track, job, count, backend.lanes, threads, progress);
+    run(backend.track, job, count, backend.lanes, threads, progress, limbs == 1);
 }
 
 void certify(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
@@ -112,7 +117,7 @@ void certify(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
     const CertifyJob job{&tape,         high.data(), low.data(), parameters.data(),
                          radius.data(), real.data(), real_system};
     const Backend& backend = backend_named(backend_name);
-    run(backend.certify, job, count, backend.lanes, threads, progress);
+    run(backend.certify, job, count, backend.lanes, threads, progress, true);
 }
 
 }  // namespace

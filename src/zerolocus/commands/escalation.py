@@ -309,7 +309,7 @@ class _Escalation:
             seed=self.run.seed,
             guarantee=guarantee,
             reason=reason,
-            solutions=in_order(solutions),
+            solutions=in_order(solutions) if self.multiple else tuple(solutions),
             finite=self._finite(),
             method=self.search.method,
             paths=self.search.paths,

@@ -17,7 +17,7 @@ _SHORT_COEFFICIENT_BITS = 24
 
 
 def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Solution]:
-    """Straight from the kernel's doubles wherever they say all there is to say."""
+    """In order, and straight from the kernel's doubles wherever they say all there is to say."""
     search, listed = screen.search, screen.problem.listed
     roots = search.roots[chosen]
     certified = screen.problem.surplus == 0
@@ -36,7 +36,7 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
         shown = max(digits or DOUBLE_DIGITS, _digits_known(box) if crowded[k] else 0)
         point = screen.unscaled(box)[:listed]
         solutions.append(Solution.from_balls(point, real=real, certified=certified, digits=shown))
-    return solutions
+    return list(in_order(solutions)) if others else solutions
 
 
 def _fit_doubles(roots: Roots, height: int) -> Flags:
@@ -59,11 +59,13 @@ def _from_doubles(
     parts[np.abs(parts) <= radius[..., np.newaxis]] = 0
     # The low halves, the shortest decimals, the parts set to zero, and the radius's own rounding.
     reach = 1.1 * np.maximum(2.3e-16 * np.abs(high) + 3 * radius, 1e-300).max(axis=1)
+    order = np.lexsort([*parts[:, ::-1, 1].T, *parts[:, ::-1, 0].T, ~roots.real])
+    parts, reach, reals = parts[order], reach[order], roots.real[order]
     texts = iter([repr(value) if value else "0" for value in parts.ravel().tolist()])
     points = zip(*[zip(texts, texts, strict=False)] * listed, strict=True)
     return [
         Solution(point, f"{bound:.1e}", real, 1, certified)
-        for point, bound, real in zip(points, reach.tolist(), roots.real.tolist(), strict=True)
+        for point, bound, real in zip(points, reach.tolist(), reals.tolist(), strict=True)
     ]
 
 

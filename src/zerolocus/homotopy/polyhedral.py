@@ -82,7 +82,16 @@ def _binomial_roots(
     one_each = np.linalg.solve(matrices.astype(float), logarithms[..., np.newaxis])[..., 0]
     roots = np.repeat(one_each, volumes, axis=0)
     firsts = np.cumsum(volumes) - volumes
-    for cell in np.flatnonzero(volumes > 1):
+    # The roots differ by 2 pi i A^-1 k. Usually one column of A^-1 generates all these turns.
+    sizes = volumes[:, np.newaxis, np.newaxis]
+    adjugates = np.round(np.linalg.inv(matrices.astype(float)) * sizes).astype(np.int64)
+    is_exact = (matrices @ adjugates == sizes * np.eye(len(pairs[0]), dtype=int)).all(axis=(1, 2))
+    generates = np.gcd(np.gcd.reduce(adjugates, axis=1), volumes[:, np.newaxis]) == 1
+    generators = adjugates[np.arange(len(volumes)), :, generates.argmax(axis=1)] % sizes[:, 0]
+    cell_of = np.repeat(np.arange(len(volumes)), volumes)
+    multiples = (np.arange(len(roots)) - firsts[cell_of])[:, np.newaxis] * generators[cell_of]
+    roots += 2j * np.pi * (multiples % sizes[cell_of, 0]) / sizes[cell_of, 0]
+    for cell in np.flatnonzero(~(is_exact & generates.any(axis=1))):
         preimages = MonomialMap(matrices[cell].tolist()).preimages(logarithms[cell])
         roots[firsts[cell] : firsts[cell] + volumes[cell]] = preimages
     points: Points = np.exp(roots)

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 import os
 from collections.abc import Callable
-from dataclasses import astuple, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from enum import IntEnum
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,14 +16,12 @@ import zerolocus._tracking as kernel
 from zerolocus.homotopy.tape import Tape
 from zerolocus.model.errors import InputError
 from zerolocus.model.run import Run
-from zerolocus.model.tasks import Arrays
 
 Points = NDArray[np.complex128]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-# In double precision; a few tenths of a second of work.
-_BATCH_PATHS = 1024
+_WORTH_DISPATCHING = 256
 
 
 class Status(IntEnum):
@@ -147,30 +143,19 @@ def backend() -> str:
 
 def track(homotopy: Homotopy, paths: Paths, settings: Settings, run: Run) -> None:
     """Move the paths on from where they stand. Those that have ended stay valid on a time-out."""
-    if run.dispatcher is None or len(paths) * settings.limbs**4 < _BATCH_PATHS // 4:
-        _in_kernel(
-            homotopy,
-            paths,
-            settings,
-            run.threads,
-            lambda done: run.progress("tracking paths", done, len(paths)),
-        )
-        return
-    size = max(_BATCH_PATHS // settings.limbs**4, 16)
-    parts = [np.arange(k, min(k + size, len(paths))) for k in range(0, len(paths), size)]
-    batches = [_Batch.of(homotopy, paths[part], settings) for part in parts]
-    done = 0
+    if run.dispatcher is not None and len(paths) * settings.limbs**4 >= _WORTH_DISPATCHING:
+        from zerolocus.homotopy.batches import track_in_batches
 
-    def poll() -> None:
+        track_in_batches(homotopy, paths, settings, run.dispatcher, run)
+        return
+
+    def progress(done: int) -> None:
         run.progress("tracking paths", done, len(paths))
 
-    for place, arrays in run.dispatcher.results(batches, run.threads, poll):
-        for name, values in arrays.items():
-            getattr(paths, name)[parts[place]] = values
-        done += len(parts[place])
+    track_here(homotopy, paths, settings, run.threads, progress)
 
 
-def _in_kernel(
+def track_here(
     homotopy: Homotopy,
     paths: Paths,
     settings: Settings,
@@ -194,36 +179,6 @@ def _in_kernel(
             progress=progress,
             **options,
         )
-
-
-@dataclass(frozen=True)
-class _Batch:
-    """Some paths with only their own rows of the homotopy: a `model.tasks.Task`."""
-
-    homotopy: Homotopy
-    paths: Paths
-    settings: Settings
-
-    @classmethod
-    def of(cls, homotopy: Homotopy, paths: Paths, settings: Settings) -> _Batch:
-        targets, paths.target_row = np.unique(paths.target_row, return_inverse=True)
-        slopes, paths.slope_row = np.unique(paths.slope_row, return_inverse=True)
-        own = replace(homotopy, target=homotopy.target[targets], slope=homotopy.slope[slopes])
-        return cls(own, paths, settings)
-
-    @cached_property
-    def key(self) -> str:
-        homotopy = self.homotopy
-        text = repr((homotopy.tape.recipe, homotopy.exponential, astuple(self.settings)))
-        digest = hashlib.sha256(text.encode())
-        for array in (homotopy.target, homotopy.slope, *vars(self.paths).values()):
-            digest.update(array.tobytes())
-        return digest.hexdigest()[:32]
-
-    def __call__(self, threads: int = 1, poll: Callable[[], None] = lambda: None) -> Arrays:
-        paths = self.paths[np.arange(len(self.paths))]
-        _in_kernel(self.homotopy, paths, self.settings, threads, lambda _: poll())
-        return {"high": paths.high, "low": paths.low, "reports": paths.reports}
 
 
 def resume(homotopy: Homotopy, paths: Paths, chosen: Flags, settings: Settings, run: Run) -> None:

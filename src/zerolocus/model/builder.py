@@ -13,6 +13,7 @@ from zerolocus.model.program import Linear, Power, Product, Program, Step
 from zerolocus.model.rings import Ring
 
 UNIT = -1
+_COMPARISONS = 64
 
 
 class Value(NamedTuple):
@@ -28,7 +29,7 @@ class Builder(Ring[Value]):
     def __init__(self) -> None:
         super().__init__(Value)
         self._steps: list[Step | None] = []
-        self._nodes: dict[Step, int] = {}
+        self._nodes: dict[object, list[int]] = {}
 
     def new_input(self) -> Value:
         self._steps.append(None)
@@ -42,10 +43,17 @@ class Builder(Ring[Value]):
         return self._steps[node]
 
     def _record(self, step: Step) -> int:
-        node = self._nodes.setdefault(step, len(self._steps))
-        if node == len(self._steps):
-            self._steps.append(step)
-        return node
+        # Hashing a rational is slow, so a sum is filed under its ends alone.
+        key: object = step
+        if isinstance(step, Linear) and len(step.operands) > 2:
+            key = (step.operands, step.offset, step.coefficients[0], step.coefficients[-1])
+        alike = self._nodes.setdefault(key, [])
+        for node in alike[-_COMPARISONS:]:
+            if self._steps[node] == step:
+                return node
+        alike.append(len(self._steps))
+        self._steps.append(step)
+        return alike[-1]
 
     def add(self, values: Iterable[Value]) -> Value:
         terms: dict[int, Number] = {}
