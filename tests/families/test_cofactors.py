@@ -34,7 +34,7 @@ def colouring(vertices):
 def test_k4_has_no_three_colouring_and_the_triangle_has():
     result = zl.cofactors(colouring(4))
     assert_identity(result)
-    # De Loera et al. give multipliers of degree 4 over Q, and of degree 1 over F_2.
+    # Odd wheels have multipliers of degree 1 over F_2 (De Loera et al.); over Q they need more.
     assert result.degree == 6
     assert zl.cofactors(["characteristic: 2", *colouring(4)]).degree == 3
     triangle = zl.cofactors(colouring(3))

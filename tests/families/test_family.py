@@ -133,9 +133,10 @@ def test_monodromy_serves_where_the_bound_is_out_of_reach():
     family = zl.Family(oscillators(3), max_paths=25)
     assert (family.generic_count, family.guarantee) == (20, "probable")
     assert "monodromy" in repr(family)
-    result = family.solve([[0.1, 0.2, -0.3, 1, 2, 3], [0.1, 0.2, -0.3, 0, 2, 3]])
+    result = family.solve([[0.1, 0.2, -0.3, 1, 2, 3]])
     assert (len(result[0]), result[0].guarantee) == (20, "probable")
-    assert result[1].guarantee == "partial"
+    tangent = zl.Family(CIRCLES, max_paths=3).solve([2, 0])
+    assert (tangent.guarantee, "degenerate" in tangent.reason) == ("partial", True)
 
 
 def test_monodromy_finds_every_component_and_passes_the_trace_test(monkeypatch):
@@ -143,6 +144,15 @@ def test_monodromy_finds_every_component_and_passes_the_trace_test(monkeypatch):
     text = "parameters: a, b\n(x^2 + y^2 - 1)*(x - a)\n(x - a)^2 + (y - b)^2 = 1"
     family = zl.Family(text, method="monodromy")
     assert (family.generic_count, family.guarantee) == (4, "numerical")
+
+
+@pytest.mark.parametrize(("effort", "guarantee"), [(0, "numerical"), (1e9, "probable")])
+def test_a_generic_member_with_many_paths(monkeypatch, effort, guarantee):
+    monkeypatch.setattr(generic_member, "_MANY_PATHS", 1)
+    monkeypatch.setattr(generic_member, "DOUBT_EFFORT", effort)
+    family = zl.Family(oscillators(3))
+    assert (family.generic_count, family.guarantee) == (20, guarantee)
+    assert family.solve([0.1, 0.2, -0.3, 1, 2, 3])[0].method == "parameter"
 
 
 def test_the_trace_test_notices_one_missing_root():

@@ -49,6 +49,7 @@ def test_one_column_and_complex_cells():
         ("a,c\n1,2", "line 1: no column is headed b"),
         ("a,b,a\n1,2,3", "two columns are headed a"),
         ("a,b,x\n1,2,3", "x has a column"),
+        ("n,a,b\nx,1,2\nTotal,1,2", "line 3: the row 'Total' sums up"),
         ("a,b\n", "no row"),
         ("\n", "empty"),
     ],

@@ -14,11 +14,13 @@ from flint import fmpq
 
 from zerolocus.commands.escalation import Options, solve_complex
 from zerolocus.commands.referee import DOUBT_EFFORT, Referee
+from zerolocus.elimination.census import Census
 from zerolocus.homotopy.expansion import cheap_expansion
 from zerolocus.homotopy.monodromy import Monodromy, MonodromySearch
 from zerolocus.homotopy.planning import MULTIHOMOGENEOUS, POLYHEDRAL, Planner
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.screening import Screen, Verdict
+from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.tracking import Points
 from zerolocus.homotopy.unrolling import unrolled
@@ -34,7 +36,9 @@ from zerolocus.model.system import System
 
 MONODROMY = "monodromy"
 
+_AGREES = "the count agrees with the one modulo a random prime"
 _BASE_BITS = 18
+_MANY_PATHS = 500
 # Below this bound, tracking all paths costs less than finding out whether monodromy would pay.
 _MONODROMY_FROM = 5_000
 # Monodromy tracks about so many paths for each root.
@@ -76,7 +80,7 @@ def generic_member(system: System, options: Options, run: Run) -> GenericMember:
             return found
     if is_forced:
         raise RefusalError("monodromy needs independent equations, and more of --max-paths")
-    solved = finder.by_all_paths()
+    solved = finder.by_plain_paths() or finder.by_full_solver()
     run.check()
     if solved.guarantee is Guarantee.PARTIAL and options.method is None and found is None:
         found = finder.by_monodromy(_TRACED_PER_ROOT * (len(solved.points) + 1))
@@ -133,7 +137,46 @@ class _Finder:
     options: Options
     run: Run
 
-    def by_all_paths(self) -> GenericMember:
+    def by_plain_paths(self) -> GenericMember | None:
+        """For many paths, if none is in doubt.
+
+        The full solver would take the random values for rounded ones, and hunt for huge roots.
+        """
+        if self.bound < _MANY_PATHS or self.options.verify:
+            return None
+        system, options = member(self.system, self.values), self.options
+        problem = Problem.of(system)
+        if problem.surplus or problem.has_constant_equation:
+            return None
+        square = problem.square(self.run.random("squaring"))
+        search = Search(
+            square,
+            self.run,
+            torus=problem.torus,
+            method=options.method,
+            max_paths=options.max_paths,
+        )
+        search.begin()
+        guarantee, evidence = Guarantee.PROBABLE, "a root bound proves that count"
+        if search.attempts and not search.meets_bound():
+            if not search.attempt.careful:
+                search.restart()
+            search.raise_precision()
+            if search.attempt.doubts:
+                return None
+            guarantee, evidence = Guarantee.NUMERICAL, "every other path was seen to diverge"
+        kept = search.roots.high[Screen(problem, search).having(Verdict.KEPT)]
+        points = (kept * 2.0 ** np.array(square.shifts))[:, : problem.listed]
+        if len(points) < self.bound and (census := self._census(system, len(points))):
+            if census.multiplicities != {1: len(points)}:
+                return None
+            guarantee, evidence = Guarantee.PROBABLE, _AGREES
+        return self._found(points, search.method, guarantee, evidence, False)
+
+    def _census(self, system: System, known: int) -> Census | None:
+        return Referee(system, self.options.verify, self.run).count(DOUBT_EFFORT, known)
+
+    def by_full_solver(self) -> GenericMember:
         solved = solve_complex(member(self.system, self.values), self.options, self.run)
         simple = [s.multiplicity == 1 and s.certified for s in solved]
         points = solved.points[np.array(simple, dtype=bool)]
@@ -157,7 +200,7 @@ class _Finder:
         search.raise_precision()
         points, census = search.roots.high[screen.having(Verdict.KEPT)], None
         if len(points) < self.bound:
-            census = Referee(system, self.options.verify, self.run).count(DOUBT_EFFORT, len(points))
+            census = self._census(system, len(points))
         is_traced = False
         if len(points) < (census.multiplicities.get(1, 0) if census else self.bound):
             monodromy = Monodromy(self.system.equations, self.values, True, self.run)
@@ -169,9 +212,8 @@ class _Finder:
                     monodromy.is_complete,
                 )
         if census and len(points) == census.multiplicities.get(1, 0):
-            evidence = "the count agrees with the one modulo a random prime"
             multiple = census.isolated > len(points)
-            return self._found(points, MONODROMY, Guarantee.PROBABLE, evidence, multiple)
+            return self._found(points, MONODROMY, Guarantee.PROBABLE, _AGREES, multiple)
         if is_traced and census is None:
             with suppress(RefusalError):
                 ends = explain_open_paths(search, 256)

@@ -17,6 +17,7 @@ _SEPARATORS = ";\t,|"
 # Titles and remarks above the header may take so many lines.
 _PREAMBLE = 50
 _DECLARATION = re.compile(r'\A\s*"?sep=(.)"?[^\S\n]*$', re.M | re.I)
+_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|average):?")
 _UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:/0*[1-9][0-9]*)?"
 _REAL = re.compile(rf"[-+]?{_UNSIGNED}")
 _COMPLEX = re.compile(rf"(?:([-+]?{_UNSIGNED}) *(?=[-+]))?([-+]?) *(?:({_UNSIGNED})\*?)?[ijI]")
@@ -54,6 +55,11 @@ def read_table(text: str, names: Sequence[str], reserved: Collection[str] = ()) 
             cause = f"this row has more cells than the {len(header.cells)} of the first"
             hint = "; with decimal commas, separate the cells by semicolons" * (separator == ",")
             raise InputError(cause + hint, line.number)
+        if label := next(filter(_TOTAL.fullmatch, line.cells), None):
+            cause = (
+                f"the row {label!r} sums up the others; remove it, or rename it if it is a member"
+            )
+            raise InputError(cause, line.number)
         line.cells.extend([""] * (len(header.cells) - len(line.cells)))
     marks = _decimal_marks([line.cells[k] for line in lines for k in columns], separator, columns)
     places = list(zip(columns, names, strict=True))

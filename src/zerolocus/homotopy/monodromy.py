@@ -33,7 +33,8 @@ from zerolocus.model.run import Run
 
 # A round has enough loops to fill the lanes.
 _PATHS_PER_ROUND = 64
-_BARREN_ROUNDS = 5
+# Without a trace test, the search ends after two rounds and so many paths without a new root.
+_BARREN_PATHS = 320
 _BARREN_ROUNDS_WITH_TRACE = 20
 _SEEDS = 8
 _DOUBLES: Ring[complex] = Ring(lambda number: double_double(number)[0])
@@ -59,8 +60,8 @@ class Monodromy:
 
     def start(self, most: int) -> Start | None:
         """None if the equations are dependent, or if there are more than `most` roots."""
-        barren, patience = 0, _BARREN_ROUNDS_WITH_TRACE if self._traced else _BARREN_ROUNDS
-        while barren < patience and not self.is_complete:
+        barren = 0
+        while barren < self._patience and not self.is_complete:
             known = len(self._roots)
             if not 0 < known <= most:
                 return None
@@ -69,6 +70,12 @@ class Monodromy:
             barren = barren + 1 if len(self._roots) == known else 0
             self.is_complete = self._traced and barren > 0 and self._has_linear_trace()
         return Start(self._write, len(self._roots), self._roots.high.__getitem__)
+
+    @property
+    def _patience(self) -> float:
+        if self._traced:
+            return _BARREN_ROUNDS_WITH_TRACE
+        return max(2, _BARREN_PATHS / max(len(self._roots), _PATHS_PER_ROUND))
 
     def _write(self, writer: TapeWriter) -> list[int]:
         constants = [writer.linear([value], [writer.one]) for value in self._base.tolist()]
