@@ -261,3 +261,13 @@ def test_python_exits_cleanly_while_a_cycle_holds_a_polynomial_over_an_extension
         "cycle += [cycle, field.poly([1, 2])]\n"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_many_simple_points_are_those_of_solve():
+    equations = families.cyclic(5)
+    found, expected = zl.decompose(equations).solutions, zl.solve(equations)
+    assert sum(s.real for s in found) == 10 and all(s.certified for s in found)
+    distances = np.abs(np.array([s.coordinates for s in found])[:, None] - expected.points).max(
+        axis=2
+    )
+    assert distances.shape == (70, 70) and distances.min(axis=0).max() < 1e-12

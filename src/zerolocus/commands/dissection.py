@@ -26,8 +26,8 @@ from zerolocus.model.system import System
 
 # Beyond so many isolated points of a finite set, homotopy is quicker than lifting them to Q.
 _FEW_POINTS = 24
-# The same beside larger components, where most paths end badly.
-_FEW_POINTS_AMONG_MANY = 300
+# So many are lifted beside larger components, where most paths end badly, or if homotopy fails.
+_LIFTED_POINTS = 300
 # A square system gets this much of the modular solver before homotopy may show that it is finite.
 _FIRST_EFFORT = 1e8
 _MAX_PATHS = 100_000
@@ -106,7 +106,10 @@ class Dissection:
             fibres = self._isolated.points.items()
             points = sorted((x, m) for m, fibre in fibres for x in prime_field_points(fibre))
             return tuple(prime_field_solution(*pair) for pair in points)
-        if self._suits_lifting and self._lifted:
+        can_lift = self._parts is not None and system.is_real
+        if can_lift and not self._suits_lifting and (solutions := self._simple_roots()):
+            return solutions
+        if can_lift and count <= _LIFTED_POINTS and self._lifted:
             exact = reduce(Resolution.union, self._lifted.values())
             multiple = {m: part.q.numer() for m, part in self._lifted.items() if m > 1}
             solutions = exact_points(system, exact, multiple, DOUBLE_DIGITS, self._run)
@@ -118,9 +121,25 @@ class Dissection:
             found = solve_exactly(system, None, self._run)
         return found.solutions
 
+    def _simple_roots(self) -> tuple[Solution, ...]:
+        """All the isolated points, if homotopy certifies as many as are known to exist; or none."""
+        from zerolocus.commands.numerical_route import NumericalRoots
+        from zerolocus.homotopy.listing import in_order
+
+        if list(self._isolated.points) != [1]:
+            return ()
+        roots = NumericalRoots.of(self._system, self._run, self.isolated_count)
+        if roots is None or roots.count != self.isolated_count:
+            return ()
+        boxes = [(box[: len(self._system.variables)], real) for box, real in roots.boxes]
+        boxes += [
+            ([x.conjugate(exact=True) for x in box], False) for box, real in boxes if not real
+        ]
+        return tuple(in_order([Solution.from_balls(box, real=real) for box, real in boxes]))
+
     @property
     def _suits_lifting(self) -> bool:
-        most = _FEW_POINTS_AMONG_MANY if len(self.varieties) > 1 else _FEW_POINTS
+        most = _LIFTED_POINTS if len(self.varieties) > 1 else _FEW_POINTS
         return self._parts is not None and self._system.is_real and self.isolated_count <= most
 
     @cached_property
