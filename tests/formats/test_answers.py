@@ -47,7 +47,7 @@ def test_every_answer_loads_pickles_and_shows(command):
 
 
 def test_every_public_answer_is_covered():
-    public = [getattr(zl, name) for name in zl._HOMES]
+    public = [getattr(zl, name) for name in zl.__all__]
     classes = {c for c in public if isinstance(c, type) and issubclass(c, Result)}
     assert classes <= {type(answer(command)) for command in ANSWERS}
 

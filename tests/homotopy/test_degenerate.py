@@ -8,6 +8,7 @@ from flint import arb, ctx
 
 import zerolocus as zl
 from zerolocus.commands import escalation
+from zerolocus.commands.evidence import Evidence
 from zerolocus.commands.referee import Referee
 from zerolocus.homotopy.ball_tracking import finish_in_arb
 from zerolocus.homotopy.dual_space import multiplicity
@@ -42,7 +43,7 @@ CASES = [
 @pytest.fixture(params=["all engines", "no exact solutions", "homotopy alone"])
 def engines(request, monkeypatch):
     if request.param != "all engines":
-        monkeypatch.setattr(escalation._Escalation, "_exactly", lambda *_: None)
+        monkeypatch.setattr(Evidence, "by_exact_engine", lambda *_: None)
     if request.param == "homotopy alone":
         monkeypatch.setattr(Referee, "count", lambda *_: None)
     return request.param

@@ -52,8 +52,9 @@ struct Path {
 
     void reject(bool looked_converged) {
         if (looked_converged) nonlinearity *= 1000, ++false_starts;
-        fraction *= rejections++ ? 0.25 : 0.5;
-        expected_error /= 1 << (taylor_order + 1);
+        const double shrink = rejections++ ? 0.25 : 0.65;
+        fraction *= shrink;
+        expected_error *= std::pow(shrink, taylor_order + 1);
     }
 
     void plan(const Corrections& c, const Series& series, double caution) {
@@ -64,7 +65,7 @@ struct Path {
         }
         nonlinearity = std::max(nonlinearity, 1e-2);
         if (expected_error > 0 && c.first > c.noise) {
-            error_ratio = std::clamp(std::sqrt(error_ratio * c.first / expected_error), 0.02, 20.0);
+            error_ratio = std::clamp(std::sqrt(error_ratio * c.first / expected_error), 0.5, 20.0);
         }
         const double wanted =
             std::min({0.02 / nonlinearity, std::sqrt(2e-4 / nonlinearity), 0.03}) / caution;
