@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := $(shell find kernel -type f)
 CPP := $(filter %.cpp %.hpp,$(KERNEL))
+KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
+	tests/elimination/test_series.py
 
 .PHONY: run test lint sanitize check-package clean
 
@@ -27,8 +29,6 @@ sanitize: .venv/installed
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	PYTHONPATH=build/sanitized:$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])') \
 		$(BIN)/python -S -m pytest -q -s $(KERNEL_TESTS)
-
-KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py
 
 check-package: .venv/installed
 	$(BIN)/python .ci/check_package.py sdist

@@ -17,9 +17,10 @@ if TYPE_CHECKING:
     from zerolocus.commands.family_solutions import FamilySolutions
     from zerolocus.commands.gcd import CommonRoots, gcd
     from zerolocus.commands.load import load
+    from zerolocus.commands.parametric_answers import FamilyEliminant, FamilyParametrization
     from zerolocus.commands.parametrize import Parametrization, parametrize
     from zerolocus.commands.reduce import Reduction, reduce
-    from zerolocus.commands.sample_real import sample_real
+    from zerolocus.commands.sample_real import RealSample, sample_real
     from zerolocus.commands.solution_set import SolutionSet
     from zerolocus.commands.solve import solve
     from zerolocus.elimination.chow_form import ChowForm
@@ -48,9 +49,10 @@ _MODULES = {
     "commands.family_solutions": ("FamilySolutions",),
     "commands.gcd": ("CommonRoots", "gcd"),
     "commands.load": ("load",),
+    "commands.parametric_answers": ("FamilyEliminant", "FamilyParametrization"),
     "commands.parametrize": ("Parametrization", "parametrize"),
     "commands.reduce": ("Reduction", "reduce"),
-    "commands.sample_real": ("sample_real",),
+    "commands.sample_real": ("RealSample", "sample_real"),
     "commands.solution_set": ("SolutionSet",),
     "commands.solve": ("solve",),
     "elimination.chow_form": ("ChowForm",),
@@ -76,11 +78,14 @@ __all__ = [
     "Decomposition",
     "Eliminant",
     "Family",
+    "FamilyEliminant",
+    "FamilyParametrization",
     "FamilySolutions",
     "Guarantee",
     "InputError",
     "Parametrization",
     "RealCount",
+    "RealSample",
     "Reduction",
     "RefusalError",
     "Result",

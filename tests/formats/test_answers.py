@@ -49,7 +49,7 @@ def test_every_answer_loads_pickles_and_shows(command):
 def test_every_public_answer_is_covered():
     public = [getattr(zl, name) for name in zl.__all__]
     classes = {c for c in public if isinstance(c, type) and issubclass(c, Result)}
-    assert classes <= {type(answer(command)) for command in ANSWERS}
+    assert classes - {Result} <= {type(answer(command)) for command in ANSWERS}
 
 
 def test_load_takes_files_names_streams_and_dicts(tmp_path):

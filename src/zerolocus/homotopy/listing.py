@@ -28,7 +28,7 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
     simple = np.zeros(len(roots), dtype=bool)
     if (digits or 0) <= 15 and np.abs(shifts).max() < 500:
         simple = _fit_doubles(roots, search.system.height) & ~crowded
-    solutions = _from_doubles(roots[simple], shifts, certified) if simple.any() else []
+    solutions = from_doubles(roots[simple], shifts, certified) if simple.any() else []
     others = np.flatnonzero(~simple).tolist()
     for done, k in enumerate(others):
         search.run.progress("refining", done, len(others))
@@ -50,7 +50,7 @@ def _fit_doubles(roots: Roots, height: int) -> Flags:
     return fits
 
 
-def _from_doubles(
+def from_doubles(
     roots: Roots, shifts: np.typing.NDArray[np.int64], certified: bool
 ) -> list[Solution]:
     listed = len(shifts)

@@ -141,7 +141,7 @@ class MonodromySearch(Search):
         super().__init__(system, run, method=TOTAL_DEGREE, max_paths=paths)
 
     def follow(self, start: Start) -> None:
-        self._pursue(Attempt(self.system, start, True, self.run))
+        self.pursue(Attempt(self.system, start, True, self.run))
 
 
 def _widened(equations: Program, form: Sequence[complex]) -> Program:

@@ -99,7 +99,7 @@ class Search:
             self.restart(rotated=True)
         else:
             start = self.planner.start(self.method, self.run)
-            self._pursue(Attempt(self.system, start, not is_total_degree, self.run))
+            self.pursue(Attempt(self.system, start, not is_total_degree, self.run))
 
     @cached_property
     def _pilot_arrives(self) -> bool | None:
@@ -125,9 +125,9 @@ class Search:
             )
         else:
             start = self.planner.start(self.method, run)
-        self._pursue(Attempt(self.system, start, True, run))
+        self.pursue(Attempt(self.system, start, True, run))
 
-    def _pursue(self, attempt: Attempt) -> None:
+    def pursue(self, attempt: Attempt) -> None:
         self.attempts.append(attempt)
         self.paths += attempt.start.count
         try:
