@@ -7,24 +7,23 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from flint import acb, ctx, fmpq, fmpz_poly
+from flint import acb, ctx, fmpz_poly
 
 from zerolocus.commands.exact_solver import Exact, bezout_bound, solve_isolated
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.elimination.descent import prime_field_points
 from zerolocus.elimination.eliminant import rational_minimal_polynomial
 from zerolocus.elimination.enclosures import Enclosure, Enclosures
+from zerolocus.elimination.gaussian import over_rationals
 from zerolocus.elimination.isolation import Root, Roots
 from zerolocus.elimination.rational import Isolated
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.elimination.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.homotopy.balls import BallSystem
 from zerolocus.homotopy.listing import in_order
-from zerolocus.model.builder import Builder, Value
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.numbers import Number, integer_text, parts
+from zerolocus.model.numbers import integer_text
 from zerolocus.model.program import Program
-from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
 from zerolocus.model.system import System
@@ -34,8 +33,8 @@ METHOD = "exact"
 
 def solve_exactly(system: System, digits: int | None, run: Run) -> SolutionSet:
     """The isolated complex solutions of a system over Q or Q(I)."""
-    rational = system if system.is_real else _with_imaginary_unit(system)
-    exact = solve_isolated(rational, run)
+    rational = system if system.is_real else over_rationals(system)
+    exact = solve_isolated(system, run)
     solutions: Sequence[Solution] = ()
     if exact.parts:
         multiple = {m: part.q.numer() for m, part in exact.parts.items() if m > 1}
@@ -163,37 +162,6 @@ class Lister:
         with ctx.workprec(bits):
             point.box[:] = map(acb.union, found[0], point.box)
         return bool(found[1]) == point.is_real
-
-
-class _WithUnit(Ring[Value]):
-    """Copies a program, with one more input in the place of I."""
-
-    def __init__(self, count: int) -> None:
-        super().__init__(Value)
-        self.builder = Builder()
-        self.inputs = self.builder.new_inputs(count + 1)
-
-    def multiply(self, left: Value, right: Value) -> Value:
-        return self.builder.multiply(left, right)
-
-    def combine(
-        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[Value]
-    ) -> Value:
-        builder, halves = self.builder, zip(*map(parts, (offset, *coefficients)), strict=True)
-        re, im = (builder.combine(first, rest, elements) for first, *rest in halves)
-        return builder.add([re, builder.multiply(im, self.inputs[-1])])
-
-
-def _with_imaginary_unit(system: System) -> System:
-    """A system over Q with a last unknown for I: it has the conjugate system's solutions too."""
-    ring = _WithUnit(len(system.variables))
-    builder, (*inputs, unit) = ring.builder, ring.inputs
-    definition = builder.add([builder.multiply(unit, unit), Value(fmpq(1))])
-    return System(
-        (*system.variables, "I"),
-        builder.program(ring.inputs, [definition, *system.equations.evaluate(ring, inputs)]),
-        builder.program(ring.inputs, system.nonzero.evaluate(ring, inputs)),
-    )
 
 
 class _GaussianPoints:

@@ -11,9 +11,10 @@ from zerolocus.elimination.descent import descended
 from zerolocus.elimination.effort import EffortError
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Field, UnluckyError
+from zerolocus.elimination.gaussian import over_rationals
 from zerolocus.elimination.heights import check_output, resolution_bits
 from zerolocus.elimination.local import split_regular
-from zerolocus.elimination.rational import Isolated, lift_to_rationals
+from zerolocus.elimination.rational import Isolated, lift_to_rationals, lift_with_conjugates
 from zerolocus.elimination.resolution import Resolution, small_forms
 from zerolocus.elimination.substitution import (
     EXACT_WORK,
@@ -83,7 +84,7 @@ def solve_isolated(
     """A system over Q or F_p, parametrized by `form` if that separates the points.
 
     `finite_for` names a command that refuses infinite sets. `route` forces P_ADIC or NUMERICAL,
-    as far as the latter applies.
+    as far as the latter applies. Over Q(I) the answer is that of `gaussian.over_rationals(system)`.
     """
     for attempt in range(_ATTEMPTS):
         solver = _Solver(
@@ -105,8 +106,12 @@ class _Solver:
     finite_for: str | None
     form: Sequence[int] | None
 
-    def _forms(self) -> Iterator[tuple[int, ...]]:
-        return small_forms(len(self.system.variables), self.run.random("form"), self.form)
+    @cached_property
+    def _rational(self) -> System:
+        return self.system if self.system.is_real else over_rationals(self.system)
+
+    def _forms(self, system: System) -> Iterator[tuple[int, ...]]:
+        return small_forms(len(system.variables), self.run.random("form"), self.form)
 
     def _isolated(self, effort: float | None = None) -> Isolated:
         isolated = Isolated.of(self.system, self.run, effort)
@@ -121,7 +126,7 @@ class _Solver:
         isolated, field = self._isolated(), Field(self.system.characteristic)
         parts: dict[int, Resolution] = {}
         if isolated.points:
-            field, parts = descended(isolated.points, self._forms(), self.run)
+            field, parts = descended(isolated.points, self._forms(self.system), self.run)
         fibres = [part.fibre(field) for part in parts.values()]
         equations = as_equations(self.system.equations, field)
         if not all(value.is_zero() for fibre in fibres for value in fibre.values(equations)):
@@ -145,12 +150,16 @@ class _Solver:
                     roots = NumericalRoots.of(self.system, self.run, isolated.degree)
             if roots and (isolated is None or roots.count == isolated.degree):
                 self._check_size(roots.count)
-                if resolution := roots.resolution(self.system, self._forms(), self.run):
+                forms = self._forms(self._rational)
+                if resolution := roots.resolution(self._rational, forms, self.run):
                     dimension = isolated.dimension if isolated else 0
                     return self._checked({1: resolution}, dimension, NUMERICAL, roots.is_complete)
         isolated = isolated or self._isolated()
         self._check_size(isolated.degree)
-        parts = lift_to_rationals(self.system, isolated, self._forms(), self.run)
+        lift = lift_to_rationals if self.system.is_real else lift_with_conjugates
+        parts = lift(self.system, isolated, self._forms(self.system), self.run)
+        if parts is None:
+            return _Solver(self._rational, self.run, self.finite_for, None).over_rationals(P_ADIC)
         return self._checked(parts, isolated.dimension, P_ADIC, False)
 
     def _isolated_if_cheap(self) -> Isolated | None:
@@ -177,7 +186,7 @@ class _Solver:
     def _checked(
         self, parts: dict[int, Resolution], dimension: int, method: str, meets_bound: bool
     ) -> Exact:
-        system, rng = self.system, self.run.random("check")
+        system, rng = self._rational, self.run.random("check")
         if not parts:
             return Exact(parts, None, dimension, method, True, False)
         whole = reduce(Resolution.union, parts.values())
@@ -188,9 +197,10 @@ class _Solver:
             holds_exactly(system.equations, p, self.run) for p in parts.values()
         ):
             raise UnluckyError
-        if not meets_bound and whole.degree == bezout_bound(system):
+        copies = 1 if self.system.is_real else 2
+        if not meets_bound and whole.degree == copies * bezout_bound(self.system):
             fibre = image(system, whole, rng)
-            meets_bound = fibre is not None and meets_bezout(system, fibre)
+            meets_bound = fibre is not None and _are_simple(system, fibre)
         return Exact(parts, None, dimension, method, is_exact, meets_bound)
 
 
@@ -202,6 +212,8 @@ def bezout_bound(system: System) -> int:
 
 def meets_bezout(system: System, fibre: Fibre) -> bool:
     """Whether the solutions in the fibre are simple, and so many that there is nothing else."""
-    if fibre.degree != bezout_bound(system):
-        return False
+    return fibre.degree == bezout_bound(system) and _are_simple(system, fibre)
+
+
+def _are_simple(system: System, fibre: Fibre) -> bool:
     return not split_regular(as_equations(system.equations, fibre.field), fibre)[1].degree

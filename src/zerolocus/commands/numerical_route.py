@@ -7,6 +7,7 @@ import numpy as np
 from flint import acb
 
 from zerolocus.elimination.approximate import guesses_from_points
+from zerolocus.elimination.gaussian import with_unit
 from zerolocus.elimination.heights import resolution_bits
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.elimination.substitution import holds_modulo_a_prime
@@ -25,6 +26,8 @@ _PATIENCE = 8
 
 @dataclass(frozen=True)
 class NumericalRoots:
+    """Over Q(I) the program and boxes are those of `gaussian.over_rationals(system)`."""
+
     program: Program
     boxes: list[tuple[list[acb], bool]]
     """The real roots and one of each conjugate pair, and whether each is real."""
@@ -49,24 +52,36 @@ class NumericalRoots:
         except RefusalError:
             return None
         kept = np.flatnonzero(screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT))
-        boxes = []
-        for k in kept.tolist():
-            box, is_real = screen.unscaled(search.roots.box(k)), bool(search.roots.real[k])
-            if is_real or next((x.imag > 0 for x in box if not x.imag.contains(0)), False):
-                boxes.append((box, is_real))
-        if sum(2 - is_real for _, is_real in boxes) != len(kept) or not boxes:
-            return None
-        presumed = screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any()
         program = problem.equations
+        boxes = [
+            (screen.unscaled(search.roots.box(k)), bool(search.roots.real[k]))
+            for k in kept.tolist()
+        ]
         if len(system.equations) == len(system.variables):
             # Newton's method is cheaper without the unknowns that stand for steps.
             program, boxes = system.equations, [(b[: problem.listed], real) for b, real in boxes]
-        return cls(program, boxes, len(kept), search.meets_bound() and not presumed)
+        if system.is_real:
+            boxes = [(box, is_real) for box, is_real in boxes if is_real or _is_upper(box)]
+            if sum(2 - is_real for _, is_real in boxes) != len(kept):
+                return None
+        else:
+            place = problem.listed
+            program = with_unit(program, place)
+            boxes = [([*box[:place], acb(0, 1), *box[place:]], False) for box, _ in boxes]
+        presumed = screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any()
+        is_complete = search.meets_bound() and not presumed
+        return cls(program, boxes, len(kept), is_complete) if boxes else None
 
     def resolution(
         self, system: System, forms: Iterator[tuple[int, ...]], run: Run
     ) -> Resolution | None:
-        limit = _PATIENCE * (resolution_bits(system, self.count) + 1000)
+        """The system is the one over Q."""
+        degree = sum(2 - is_real for _, is_real in self.boxes)
+        limit = _PATIENCE * (resolution_bits(system, degree) + 1000)
         guesses = guesses_from_points(self.program, self.boxes, forms, limit, run)
         rng = run.random("substitution")
         return next((g for g in guesses if holds_modulo_a_prime(system, g, rng)), None)
+
+
+def _is_upper(box: list[acb]) -> bool:
+    return next((x.imag > 0 for x in box if not x.imag.contains(0)), False)

@@ -16,7 +16,7 @@ from typing import Any
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, ctx, fmpq_poly, fmpz
 
 from zerolocus.elimination.quotient import balanced
-from zerolocus.elimination.reconstruction import MARGIN, common_denominator, from_the_top
+from zerolocus.elimination.reconstruction import MARGIN, Residues, from_the_top
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.model.builder import select_outputs, with_jacobian
 from zerolocus.model.numbers import Number, rational
@@ -169,7 +169,7 @@ def _probed_denominator(
             for t in (0, 1, -1)
             for value in balanced([[p(arb(t)) for p in leaf] for leaf in leaves], _joined)
         ]
-    return common_denominator(values, fmpz(2) ** accuracy, rounded=True)
+    return Residues(fmpz(2) ** accuracy, rounded=True).multiplier(values)
 
 
 def _rounded(
@@ -189,15 +189,15 @@ def _rounded(
     with ctx.workprec(accuracy + growth):
         polys = balanced([point.leaf(form, axes) for point in points], join)
     scaled = [
-        [_fixed(p[k], accuracy) for k in range(size)]
+        [_fixed(p[k], accuracy) * known for k in range(size)]
         for p, size in zip(polys, [degree + 1] + [degree] * len(form), strict=True)
     ]
-    denominator = common_denominator(from_the_top(scaled), fmpz(2) ** accuracy, known, rounded=True)
-    if denominator is None:
+    factor = Residues(fmpz(2) ** accuracy, rounded=True).multiplier(from_the_top(scaled), known)
+    if factor is None:
         return None
     half = fmpz(2) ** (accuracy - 1)
     q, *numerators = (
-        fmpq_poly([(c * denominator + half) >> accuracy for c in p], denominator) for p in scaled
+        fmpq_poly([(c * factor + half) >> accuracy for c in p], factor * known) for p in scaled
     )
     return Resolution(form, q, tuple(numerators))
 

@@ -1,4 +1,4 @@
-"""Lifting a resolution from F_p to Q, by Newton's iteration with p in the place of t.
+"""Lifting a resolution from F_p to Q or Q(I), by Newton's iteration with p in the place of t.
 
 Giusti, Lecerf and Salvy, "A Groebner free alternative for polynomial system solving", section 4.
 """
@@ -17,12 +17,13 @@ from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Poly, Scalar
+from zerolocus.elimination.gaussian import GaussianResidues, GaussianResolution
 from zerolocus.elimination.lifting import Lifting
 from zerolocus.elimination.quotient import Quotient
-from zerolocus.elimination.reconstruction import rational_polynomials
+from zerolocus.elimination.reconstruction import Residues, from_the_top
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.elimination.series import SeriesRing
-from zerolocus.model.numbers import Number, rational
+from zerolocus.model.numbers import IMAGINARY_UNIT, Number, parts
 
 
 @dataclass(slots=True)
@@ -69,15 +70,28 @@ class _AdicRing(SeriesRing[_Adic]):
     def combine(
         self, offset: Number, coefficients: Sequence[Number], elements: Sequence[_Adic]
     ) -> _Adic:
-        numbers = [rational(c) for c in (offset, *coefficients)]
-        common = math.lcm(*(int(c.q) for c in numbers))
-        total = self.total([int((c * common).p) for c in numbers], elements)
-        if common == 1:
-            return total
-        inverse = pow(common, -1, int(self.order))
-        return _Adic(self, self.truncated(self.settled(total).poly * inverse))
+        real, imaginary = zip(*map(parts, (offset, *coefficients)), strict=True)
+        common = math.lcm(*(int(c.q) for c in (*real, *imaginary)))
+        total = self.total([(c * common).p for c in real], elements)
+        if any(imaginary):
+            other = self.total([(c * common).p for c in imaginary], elements)
+            total.poly += self.truncated(other.poly) * self.unit
+        if common > 1:
+            # A short multiple of the order makes the division exact, which spares a long product.
+            weight = -pow(int(self.order % common), -1, common)
+            carries = fmpz_poly([c % common * weight % common for c in total.poly.coeffs()])
+            total.poly = (total.poly + carries * self.order) / common
+        return total
 
-    def total(self, integers: Sequence[int], elements: Sequence[_Adic]) -> _Adic:
+    @cached_property
+    def unit(self) -> fmpz:
+        """The square root of -1 that the field takes for I."""
+        if self.precision == 1:
+            return fmpz(int(self.field.constant(IMAGINARY_UNIT)))
+        root = _AdicRing(self.base, (self.precision + 1) // 2, fmpz_poly()).unit
+        return root * (3 + root * root) * ((self.order + 1) // 2) % self.order
+
+    def total(self, integers: Sequence[int | fmpz], elements: Sequence[_Adic]) -> _Adic:
         """The first integer, plus the others times the elements."""
         poly = fmpz_poly([integers[0]])
         for weight, element in zip(integers[1:], elements, strict=True):
@@ -144,10 +158,49 @@ class _AdicLifting(Lifting[_Adic]):
         ]
 
 
-def lifted_guesses(
+class Approximation:
+    """A resolution modulo a power of p, and the one that it stands for if the power is enough.
+
+    The guesses are for the caller to check.
+    """
+
+    def __init__(self, ring: _AdicRing, point: Sequence[_Adic], form: Sequence[int]) -> None:
+        self._ring, self._point, self._form = ring, point, tuple(form)
+        self.bits = ring.order.bit_length()
+
+    def over_rationals(self) -> Resolution | None:
+        residues = Residues(self._ring.order)
+        if (cleared := self._cleared(residues)) is None:
+            return None
+        polys, factor, known = cleared
+        q, *numerators = (residues.fractions(p, factor, known) for p in polys)
+        return Resolution(self._form, q, tuple(numerators))
+
+    def over_gaussians(self) -> GaussianResolution | None:
+        residues = GaussianResidues(self._ring.order, self._ring.unit)
+        if (cleared := self._cleared(residues)) is None:
+            return None
+        polys, factor, _ = cleared
+        q, *numerators = (residues.polynomial(factor * c for c in p) for p in polys)
+        return GaussianResolution(self._form, q, tuple(numerators))
+
+    def _cleared(self, residues: Residues) -> tuple[list[list[fmpz]], fmpz, fmpz] | None:
+        """q and the numerators times q's denominator, the factor that it lacks, and itself."""
+        ring = self._ring
+        if (known := residues.multiplier(ring.modulus.coeffs()[::-1])) is None:
+            return None
+        q = ring.truncated(ring.modulus * known)
+        slope = _Adic(ring, ring.truncated(q.derivative()))
+        numerators = (ring.settled(ring.multiply(x, slope)).poly for x in self._point)
+        polys = [p.coeffs() for p in (q, *numerators)]
+        factor = residues.multiplier(from_the_top(polys), known)
+        return None if factor is None else (polys, factor, known)
+
+
+def approximations(
     equations: Equations, fibre: Fibre, form: Sequence[int], budget: Budget
-) -> Iterator[Resolution | int]:
-    """After each step, a resolution over Q for the caller to check, or else the bits reached.
+) -> Iterator[Approximation]:
+    """Modulo ever higher powers of p, without end.
 
     The fibre is that of a `Resolution` for this form. The leading minors of the equations'
     Jacobian matrix must not vanish on it.
@@ -155,16 +208,7 @@ def lifted_guesses(
     lifting = _AdicLifting(equations, fibre, form, budget)
     while True:
         lifting.lift(lifting.ring.precision + 1, math.inf)
-        ring, polys = lifting.ring, None
-        if rational_polynomials([ring.modulus.coeffs()], ring.order):
-            slope = _Adic(ring, ring.truncated(ring.modulus.derivative()))
-            numerators = (ring.settled(ring.multiply(x, slope)).poly for x in lifting.point)
-            polys = rational_polynomials(
-                [p.coeffs() for p in (ring.modulus, *numerators)], ring.order
-            )
-        if polys:
-            yield Resolution(tuple(form), polys[0], tuple(polys[1:]))
-        yield ring.order.bit_length()
+        yield Approximation(lifting.ring, lifting.point, form)
 
 
 def _lifted(poly: Poly) -> fmpz_poly:

@@ -1,9 +1,10 @@
-"""The isolated solutions over Q, from those modulo a prime."""
+"""The isolated solutions over Q or Q(I), from those modulo a prime."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from random import Random
+from typing import TypeVar
 
 from zerolocus.elimination.deflation import regular_parts
 from zerolocus.elimination.divisor import Divisor
@@ -12,18 +13,21 @@ from zerolocus.elimination.equations import Workshop
 from zerolocus.elimination.equidimensional import equidimensional
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import UnluckyError
+from zerolocus.elimination.gaussian import GaussianResolution
 from zerolocus.elimination.heights import check_output, resolution_bits
-from zerolocus.elimination.padic import lifted_guesses
+from zerolocus.elimination.padic import Approximation, approximations
 from zerolocus.elimination.quotient import padded
 from zerolocus.elimination.reconstruction import Remainders
 from zerolocus.elimination.resolution import Resolution, resolution_of
-from zerolocus.elimination.substitution import holds_modulo_a_prime
+from zerolocus.elimination.substitution import holds_modulo_a_prime, image
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
 # A lifting that outgrows the estimate by this factor started from an unlucky prime.
 _PATIENCE = 200
 _DISAGREEMENTS = 3
+
+R = TypeVar("R", Resolution, GaussianResolution)
 
 
 @dataclass(frozen=True)
@@ -57,41 +61,85 @@ def lift_to_rationals(
     """The points of each multiplicity, for the first form that separates them all."""
     if not isolated.points:
         return {}
-    fibre, rng = isolated.fibre, run.random("lifting")
+    form, rng = _separating(isolated.fibre, forms, run), run.random("lifting")
+    lifted = {}
+    for multiplicity, points in sorted(isolated.points.items()):
+        if pieces := _lifted(system, points, form, Approximation.over_rationals, run, rng):
+            lifted[multiplicity] = reduce(Resolution.union, pieces)
+        else:
+            lifted[multiplicity] = _by_remainders(
+                system, points.degree, multiplicity, form, run, rng
+            )
+    return lifted
+
+
+def lift_with_conjugates(
+    system: System, isolated: Isolated, forms: Iterator[tuple[int, ...]], run: Run
+) -> dict[int, Resolution] | None:
+    """What `lift_to_rationals` gives for `over_rationals(system)`, at half the degree.
+
+    None if some point is too singular to deflate.
+    """
+    if not isolated.points:
+        return {}
+    form, rng = _separating(isolated.fibre, forms, run), run.random("lifting")
+    lifted = {}
+    for multiplicity, points in sorted(isolated.points.items()):
+        lifted[multiplicity] = _lifted(system, points, form, Approximation.over_gaussians, run, rng)
+        if not lifted[multiplicity]:
+            return None
+    # Each point and conjugate rule out one weight at most.
+    for weight in range(isolated.degree**2 + 1):
+        run.check()
+        parts = {
+            multiplicity: reduce(Resolution.union, (p.with_conjugates(weight) for p in pieces))
+            for multiplicity, pieces in lifted.items()
+        }
+        if image(system, reduce(Resolution.union, parts.values()), rng):
+            return parts
+    raise UnluckyError
+
+
+def _separating(fibre: Fibre, forms: Iterator[tuple[int, ...]], run: Run) -> tuple[int, ...]:
     for form in forms:
         run.check()
         value = fibre.algebra.linear(fibre.field.zero, form, fibre.coordinates)
         if fibre.algebra.separating_polynomial(value) is not None:
-            break
-    return {
-        multiplicity: _lifted(system, points, multiplicity, form, run, rng)
-        for multiplicity, points in sorted(isolated.points.items())
-    }
+            return form
+    raise UnluckyError
 
 
 def _lifted(
-    system: System, points: Fibre, multiplicity: int, form: Sequence[int], run: Run, rng: Random
-) -> Resolution:
-    """Each pattern of pivots is defined over Q, so its points are lifted on their own."""
+    system: System,
+    points: Fibre,
+    form: Sequence[int],
+    guess_from: Callable[[Approximation], R | None],
+    run: Run,
+    rng: Random,
+) -> list[R]:
+    """The points by patterns of pivots, which are defined over the system's field.
+
+    The list is empty if some point is too singular to deflate.
+    """
     resolution, budget = resolution_of(points, form), Budget(run)
     assert resolution is not None
     shop = Workshop(points.field, len(form))
     fibre = resolution.fibre(points.field)
     parts, failed = regular_parts(shop, shop.load(system.equations), fibre, budget, rng)
     if failed.degree:
-        return _by_remainders(system, points.degree, multiplicity, form, run, rng)
+        return []
     limit = _PATIENCE * (resolution_bits(system, points.degree) + 1000)
     lifted = []
     for part, values in parts:
-        for guess in lifted_guesses(shop.equations(values), part, form, budget):
-            if isinstance(guess, int):
-                check_output((len(form) + 1) * part.degree, guess // 2)
-                if guess > limit:
-                    raise UnluckyError
-            elif holds_modulo_a_prime(system, guess, rng):
+        for approximation in approximations(shop.equations(values), part, form, budget):
+            guess = guess_from(approximation)
+            if guess and holds_modulo_a_prime(system, guess, rng):
                 lifted.append(guess)
                 break
-    return reduce(Resolution.union, lifted)
+            check_output((len(form) + 1) * part.degree, approximation.bits // 2)
+            if approximation.bits > limit:
+                raise UnluckyError
+    return lifted
 
 
 def _by_remainders(

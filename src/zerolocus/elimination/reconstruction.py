@@ -1,47 +1,84 @@
 """Rational numbers with a common denominator, from residues or from binary approximations."""
 
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import cycle, islice
+from random import Random
 
-from flint import fmpq_poly, fmpz, fmpz_mat
+from flint import fmpq_poly, fmpz
+
+from zerolocus.elimination.lattice import Row, reduced_basis, row_bits
 
 # A random number passes for an integer with probability 2^-MARGIN.
 MARGIN = 32
-# With k numbers at once, 1 + 1/k times the denominator's bits are enough, but LLL takes longer.
-_MOST_AT_ONCE = 6
-_LATTICE_BITS = 200_000
 
 
-def balanced_residue(value: fmpz, modulus: fmpz) -> fmpz:
-    rest = value % modulus
-    return rest - modulus if 2 * rest > modulus else rest
+class Residues:
+    """Numbers known by their residues, or else `rounded` after a product with the modulus.
 
-
-def common_denominator(
-    values: Sequence[fmpz], modulus: fmpz, known: int | fmpz = 1, *, rounded: bool = False
-) -> fmpz | None:
-    """A multiple d of `known` such that each d * value is small modulo the modulus.
-
-    The values are residues of the rationals, or else the rationals times the modulus, `rounded`.
-    Those of least height should come first. None if the modulus is too small to tell.
+    A number is a row of its parts, of which an integer has one.
     """
-    denominator, bits = fmpz(known), modulus.bit_length()
-    pending = iter(values)
-    while denominator.bit_length() < bits - (2 if rounded else 1) * MARGIN:
-        small = denominator.bit_length() + MARGIN if rounded else bits - MARGIN
-        scaled = (balanced_residue(denominator * value, modulus) for value in pending)
-        large = (value for value in scaled if value.bit_length() > small)
-        sample = list(islice(large, max(1, min(_MOST_AT_ONCE, _LATTICE_BITS // bits))))
-        if not sample:
-            return denominator
-        size = len(sample)
-        rows = [[modulus if j == k else 0 for j in range(size + 1)] for k in range(1, size + 1)]
-        shortest = fmpz_mat([[denominator, *sample], *rows]).lll().tolist()[0]
-        typical = (denominator.bit_length() + size * bits) // (size + 1)
-        if not shortest[0] or max(x.bit_length() for x in shortest) > typical - MARGIN // 2:
-            return None
-        denominator = abs(shortest[0])
-    return None
+
+    at_once = 4
+    """With k numbers, 1 + 1/k times the denominator's bits are enough, but LLL takes longer."""
+
+    def __init__(self, modulus: fmpz, *, rounded: bool = False) -> None:
+        self.modulus, self._rounded = modulus, rounded
+        self._generator = [modulus]
+
+    def smallest(self, residue: fmpz) -> Row:
+        """The number nearest to 0 in the class."""
+        rest = residue % self.modulus
+        return [rest - self.modulus if 2 * rest > self.modulus else rest]
+
+    def _multiples(self, vector: Sequence[Row]) -> list[Row]:
+        """A basis over Z of the multiples of a vector of numbers."""
+        return [[x for [x] in vector]]
+
+    def _quotient(self, multiple: Row, divisor: Row) -> fmpz:
+        """As a residue, and up to a unit."""
+        return abs(multiple[0] // divisor[0])
+
+    def multiplier(self, values: Sequence[fmpz], known: int | fmpz = 1) -> fmpz | None:
+        """What `known` lacks of a common denominator, from values already multiplied by it.
+
+        Those of least height should come first. None if the modulus is too small to tell.
+        """
+        factor, denominator, bits = fmpz(1), self.smallest(fmpz(known)), row_bits(self._generator)
+        pending, rng = iter(values), Random(0)
+        # The first values need the least precision; random sums have the whole denominator.
+        for in_order in cycle((True, False)):
+            if row_bits(denominator) >= bits - (2 if self._rounded else 1) * MARGIN:
+                break
+            small = row_bits(denominator) + MARGIN if self._rounded else bits - MARGIN
+            source = pending if in_order else islice(_random_sums(values, rng), self.at_once)
+            scaled = (self.smallest(factor * value) for value in source)
+            if sample := list(islice((x for x in scaled if row_bits(x) > small), self.at_once)):
+                if (multiple := self._short_multiple(denominator, sample)) is None:
+                    break
+                factor = factor * self._quotient(multiple, denominator) % self.modulus
+                denominator = multiple
+            elif in_order:
+                return factor
+        return None
+
+    def _short_multiple(self, denominator: Row, sample: Sequence[Row]) -> Row | None:
+        """The denominator's multiple, if one multiple of all these numbers is unusually short."""
+        width, places = len(denominator), range(len(sample) + 1)
+        rows, zero = self._multiples([denominator, *sample]), [fmpz(0)] * width
+        for k in places[1:]:
+            rows += self._multiples([self._generator if j == k else zero for j in places])
+        basis = reduced_basis(rows)
+        stands_out = row_bits(basis[0]) <= row_bits(basis[width]) - MARGIN // 2
+        return basis[0][:width] if stands_out and any(basis[0][:width]) else None
+
+    def fractions(self, values: Iterable[fmpz], factor: fmpz, known: int | fmpz = 1) -> fmpq_poly:
+        """The polynomial over Q, for the factor that `multiplier` has found."""
+        return fmpq_poly([self.smallest(factor * c)[0] for c in values], factor * known)
+
+
+def _random_sums(values: Sequence[fmpz], rng: Random) -> Iterator[fmpz]:
+    while True:
+        yield sum((value * rng.randrange(256) for value in values), fmpz(0))
 
 
 def from_the_top(polynomials: Sequence[Sequence[fmpz]]) -> list[fmpz]:
@@ -54,13 +91,9 @@ def rational_polynomials(
     residues: Sequence[Sequence[fmpz]], modulus: fmpz
 ) -> list[fmpq_poly] | None:
     """The polynomials whose coefficients have these residues, if the modulus is large enough."""
-    denominator = common_denominator(from_the_top(residues), modulus)
-    if denominator is None:
-        return None
-    return [
-        fmpq_poly([balanced_residue(denominator * c, modulus) for c in p], denominator)
-        for p in residues
-    ]
+    ring = Residues(modulus)
+    denominator = ring.multiplier(from_the_top(residues))
+    return None if denominator is None else [ring.fractions(p, denominator) for p in residues]
 
 
 class Remainders:

@@ -9,6 +9,7 @@ from flint import fmpq_poly
 from zerolocus.elimination.equations import Equations, Workshop
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
+from zerolocus.elimination.gaussian import GaussianResolution
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.model.numbers import Number, height, rational
 from zerolocus.model.program import Program
@@ -25,7 +26,7 @@ def as_equations(program: Program, field: Field) -> Equations:
     return shop.equations(shop.load(program))
 
 
-def image(system: System, resolution: Resolution, rng: Random) -> Fibre | None:
+def image(system: System, resolution: Resolution | GaussianResolution, rng: Random) -> Fibre | None:
     """The points modulo a new random prime; None if they are not distinct there."""
     try:
         field = random_prime_field(system, rng)
@@ -34,7 +35,9 @@ def image(system: System, resolution: Resolution, rng: Random) -> Fibre | None:
         return None
 
 
-def holds_modulo_a_prime(system: System, resolution: Resolution, rng: Random) -> bool:
+def holds_modulo_a_prime(
+    system: System, resolution: Resolution | GaussianResolution, rng: Random
+) -> bool:
     """True proves that q is squarefree and the conditions hold; the equations probably do."""
     fibre = image(system, resolution, rng)
     if fibre is None:
