@@ -192,9 +192,9 @@ def test_answers_load_pickle_and_do_not_depend_on_threads():
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ([[1, 2], [1]], "member 1: found 1 value for a, b"),
-        (np.array([[1, np.nan]]), "member 0, b: nan is not a finite number"),
-        ([[1, "x"]], "member 0, b: 'x' is not a number"),
+        ([[1, 2], [1]], "member 2: found 1 value for a, b"),
+        (np.array([[1, np.nan]]), "member 1, b: nan is not a finite number"),
+        ([[1, "x"]], "member 1, b: 'x' is not a number"),
         ({"a": 1}, "no value for b"),
         ({"a": 1, "b": 2, "c": 3}, "c is not a parameter"),
         ({"a": [1, 2], "b": [1]}, "different lengths"),

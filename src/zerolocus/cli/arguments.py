@@ -1,14 +1,30 @@
 """The options that every command takes, and finding the commands."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import TypedDict
+from types import ModuleType
+from typing import NoReturn, TypedDict
 
 import zerolocus
+from zerolocus.cli.usage import Parser, with_signs_attached
 
 _DRAWN = ("solve", "sample-real", "analyze", "count-real")
+_HELP = """\
+usage: zerolocus COMMAND FILE [options]
+
+{purpose}
+
+{commands}
+
+FILE holds equations, or the input of PHCpack, Bertini or msolve; - is standard
+input. `zerolocus COMMAND --help` lists the options. To begin:
+
+  echo "x^2 + y^2 = 5, x*y = 2" | zerolocus solve -
+
+Exit status: 0 answered, 2 bad input or a refusal, 3 partial, 130 interrupted."""
 
 
 class RunOptions(TypedDict):
@@ -23,29 +39,65 @@ def run_options(arguments: argparse.Namespace) -> RunOptions:
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="zerolocus",
-        description=zerolocus.__doc__,
-        epilog="Exit status: 0 answered, 2 bad input or a refusal, 3 partial, 130 interrupted.",
-    )
-    parser.add_argument("--version", action="version", version=f"zerolocus {zerolocus.__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     modules = (Path(__file__).parent / "subcommands").glob("[a-z]*.py")
     names = sorted(module.stem.replace("_", "-") for module in modules)
-    for name in argv[:1] if argv and argv[0] in names else names:
-        subcommand = import_module(f"zerolocus.cli.subcommands.{name.replace('-', '_')}")
-        # An abbreviation would stop working as soon as a later flag shared it.
-        command = commands.add_parser(
-            name, help=subcommand.SUMMARY, description=subcommand.SUMMARY, allow_abbrev=False
-        )
-        command.set_defaults(subcommand=subcommand)
-        command.add_argument("file", metavar="FILE", help="the system, or - for standard input")
-        subcommand.add_arguments(command)
-        command.set_defaults(plot=None, plot_kind=None)
-        if name in _DRAWN:
-            _add_plot_options(command)
-        _add_common_options(command)
-    return parser.parse_args(argv)
+    if argv and argv[0] == "help":
+        argv = [*argv[1:2], "--help"]
+    if not argv or argv[0] not in names:
+        _answer_without_command(argv, names)
+    parser = _command_parser(argv[0])
+    arguments, extra = parser.parse_known_args(with_signs_attached(argv[1:]))
+    if extra:
+        parser.reject_extra(extra[0])
+    _settle_output(arguments)
+    return arguments
+
+
+def _subcommand(name: str) -> ModuleType:
+    return import_module(f"zerolocus.cli.subcommands.{name.replace('-', '_')}")
+
+
+def _answer_without_command(argv: Sequence[str], names: Sequence[str]) -> NoReturn:
+    parser = Parser(prog="zerolocus")
+    if not argv or argv[0] in ("-h", "--help"):
+        commands = "\n".join(f"  {name:<13}{_subcommand(name).SUMMARY}" for name in names)
+        text = _HELP.format(purpose=zerolocus.__doc__, commands=commands)
+        print(text, file=sys.stdout if argv else sys.stderr)
+        parser.exit(0 if argv else 2)
+    if argv[0] == "--version":
+        print(f"zerolocus {zerolocus.__version__}")
+        parser.exit()
+    parser.reject_command(argv, names)
+
+
+def _command_parser(name: str) -> Parser:
+    subcommand = _subcommand(name)
+    # An abbreviation would stop working as soon as a later flag shared it.
+    parser = Parser(prog=f"zerolocus {name}", description=subcommand.SUMMARY, allow_abbrev=False)
+    parser.set_defaults(command=name, subcommand=subcommand, plot=None, plot_kind=None, all=False)
+    parser.add_argument("file", metavar="FILE", help="the system, or - for standard input")
+    subcommand.add_arguments(parser)
+    if name in _DRAWN:
+        _add_plot_options(parser)
+    _add_common_options(parser)
+    return parser
+
+
+def _settle_output(arguments: argparse.Namespace) -> None:
+    """A file gets the whole answer, in the format that its name promises unless one was chosen."""
+    if arguments.output is None:
+        return
+    arguments.all = True
+    if arguments.json or getattr(arguments, "to", None):
+        return
+    suffix = arguments.output.suffix.lower()
+    arguments.json = suffix == ".json"
+    if suffix == ".csv" and hasattr(arguments, "to"):
+        arguments.to = "csv"
+
+
+def _output_path(text: str) -> Path | None:
+    return None if text == "-" else Path(text)
 
 
 def _add_plot_options(command: argparse.ArgumentParser) -> None:
@@ -57,7 +109,20 @@ def _add_plot_options(command: argparse.ArgumentParser) -> None:
 def _add_common_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("options of every command").add_argument
     add("--json", action="store_true", help="print one JSON object and nothing else")
-    add("--seed", type=int, default=0, metavar="N", help="fixes the random choices (default 0)")
-    add("--threads", type=int, metavar="N", help="default: all cores")
-    add("-o", "--output", type=Path, metavar="FILE", help="write the answer to this file")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="give a parameter a value; may be repeated",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="fix the random choices (default 0)")
+    add("--threads", type=int, metavar="N", help="use N threads (default: all cores)")
+    add(
+        "-o",
+        "--output",
+        type=_output_path,
+        metavar="FILE",
+        help="write the whole answer to this file; as JSON if it ends in .json",
+    )
     add("--timeout", type=float, metavar="S", help="answer with what is known after S seconds")

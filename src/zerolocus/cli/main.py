@@ -13,6 +13,7 @@ from zerolocus.cli.arguments import parse_arguments
 from zerolocus.cli.deadline import Watch, supervise
 from zerolocus.cli.layout import headline, remark
 from zerolocus.cli.outputs import check_outputs
+from zerolocus.cli.settings import settled
 from zerolocus.cli.terminal import progress_bar, write_answer
 from zerolocus.formats.atomic import write_atomically
 from zerolocus.formats.decoding import read_file, read_stream
@@ -63,7 +64,7 @@ def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> in
 
 def _answer(arguments: Namespace, watch: Watch) -> int:
     started = time.monotonic()
-    system = _read_system(arguments.file)
+    system = settled(_read_system(arguments.file), arguments)
     watch.announce(system.variables)
     if arguments.timeout is not None:
         arguments.timeout = max(arguments.timeout - (time.monotonic() - started), 1e-9)
@@ -94,6 +95,13 @@ def _answer(arguments: Namespace, watch: Watch) -> int:
 def _read_system(file: str) -> System:
     if file == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
+    if file == "-" and sys.stdin.isatty():
+        remark("type the equations, then Ctrl-D")
+    if any(sign in file for sign in "=^*+") and not os.path.lexists(file):
+        raise InputError(
+            f"cannot read {file}: there is no such file; "
+            "to give the equations themselves, write echo 'EQUATIONS' | zerolocus COMMAND -"
+        )
     content = read_stream(sys.stdin.buffer) if file == "-" else read_file(Path(file))
     try:
         return read(content)

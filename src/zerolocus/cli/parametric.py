@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from zerolocus.cli.layout import headline
-from zerolocus.cli.settings import add_set_option
 from zerolocus.cli.univariate import HINT, sum_text, unused_name
 
 if TYPE_CHECKING:
@@ -16,8 +15,7 @@ if TYPE_CHECKING:
 _SHORT_LENGTH = 160
 
 
-def add_parameter_options(parser: ArgumentParser) -> None:
-    add_set_option(parser)
+def add_expand_option(parser: ArgumentParser) -> None:
     text = "with parameters, write the answer out whatever that costs"
     parser.add_argument("--expand", action="store_const", const=True, help=text)
 
@@ -25,7 +23,7 @@ def add_parameter_options(parser: ArgumentParser) -> None:
 def show_parametric(result: FamilyParametrization | FamilyEliminant, arguments: Namespace) -> str:
     data, names = result.to_dict(), (*result.variables, *result.parameters)
     t, q = unused_name("T", names), unused_name("q", names)
-    complete = arguments.all or arguments.output is not None
+    complete = arguments.all
 
     def shown(text: str) -> str:
         return (

@@ -1,40 +1,44 @@
-"""`--set`, for the commands that take a system with parameters."""
+"""`--set`, which gives parameters their values before a command sees the system."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from dataclasses import replace
 
 from zerolocus.model.errors import InputError
 from zerolocus.model.system import System
 
-
-def add_set_option(parser: ArgumentParser) -> None:
-    text = "give a parameter a value; may be repeated"
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=text)
+_TAKE_PARAMETERS = ("analyze", "convert", "eliminate", "parametrize")
 
 
-def with_settings(system: System, arguments: Namespace) -> System:
+def settled(system: System, arguments: Namespace) -> System:
+    """The system for the command to run on. `arguments.stated` keeps it as the file states it."""
+    arguments.stated = system
+    system = _with_settings(system, arguments)
+    takes_parameters = arguments.command in _TAKE_PARAMETERS or getattr(arguments, "values", None)
+    if system.parameters and not takes_parameters:
+        ways = "--set NAME=VALUE" + " or --values CSV" * hasattr(arguments, "values")
+        names = ", ".join(system.parameters)
+        raise InputError(f"{arguments.command} needs a value for {names}: use {ways}")
+    return system
+
+
+def settled_polynomial(text: str, option: str, arguments: Namespace) -> str:
+    """The settings also hold in a polynomial that an option gives."""
+    if not arguments.set:
+        return text
+    from zerolocus.formats.reading import read_polynomial
+
+    try:
+        stated = replace(arguments.stated, equations=read_polynomial(text, arguments.stated))
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
+    member = _with_settings(stated, arguments)
+    return member.polynomials[0].text(member.symbols)
+
+
+def _with_settings(system: System, arguments: Namespace) -> System:
     if not arguments.set:
         return system
     from zerolocus.formats.values import read_settings
     from zerolocus.model.specialisation import specialised
 
     return specialised(system, read_settings(arguments.set, system))
-
-
-def with_polynomial(
-    system: System, text: str, option: str, arguments: Namespace
-) -> tuple[System, object]:
-    """The settings also hold in a polynomial that an option gives."""
-    if not arguments.set:
-        return system, text
-    from zerolocus.formats.reading import read_polynomial
-
-    try:
-        polynomial = replace(system, equations=read_polynomial(text, system))
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
-    [expanded], member = (
-        with_settings(polynomial, arguments).polynomials,
-        with_settings(system, arguments),
-    )
-    return member, expanded.text(member.symbols)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -16,21 +17,20 @@ if TYPE_CHECKING:
 
 _SHORT_ROWS = 20
 _SHORT_BLOCKS = 6
+_WIDTH = 120
+"""Of a file or a pipe."""
 
 
 def solution_table(
-    variables: Sequence[str],
-    solutions: Sequence[Solution],
-    *,
-    digits: int | None = None,
-    complete: bool = False,
+    variables: Sequence[str], solutions: Sequence[Solution], arguments: Namespace
 ) -> str:
     """One row for each solution, or one block where rows would be wider than the terminal."""
-    shown = solutions if complete else solutions[:_SHORT_ROWS]
-    rows = solution_rows(shown, digits or SHORT_DIGITS)
+    shown = solutions if arguments.all else solutions[:_SHORT_ROWS]
+    rows = solution_rows(shown, getattr(arguments, "digits", None) or SHORT_DIGITS)
     text = table(["#", *variables, ""], rows)
-    if max(map(len, text.split("\n"))) > shutil.get_terminal_size((120, 24)).columns:
-        rows = rows if complete else rows[:_SHORT_BLOCKS]
+    width = _WIDTH if arguments.output else shutil.get_terminal_size((_WIDTH, 24)).columns
+    if max(map(len, text.split("\n"))) > width:
+        rows = rows if arguments.all else rows[:_SHORT_BLOCKS]
         text = "\n\n".join(_block(variables, row) for row in rows)
     if len(rows) < len(solutions):
         text += f"\n... and {len(solutions) - len(rows)} more; --all or --json lists them"

@@ -18,6 +18,7 @@ from zerolocus.elimination.rational import Isolated
 from zerolocus.elimination.variety import Variety, equation_text, equations_of, varieties_of
 from zerolocus.elimination.witness import random_forms, random_witness, sliced
 from zerolocus.formats.reading import read, read_polynomial
+from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.numbers import ZERO, Gaussian, Number, gaussian, parse_rational, to_ball
@@ -144,7 +145,7 @@ class Component:
             values = [c.terms.get((0,) * size, ZERO) for c in constants]
             is_rounded = any(isinstance(x, Complex) and not isinstance(x, Rational) for x in items)
         else:
-            raise InputError(f"a point is a list of coordinates, not a {type(point).__name__}")
+            raise InputError(f"a point is a list of coordinates, not {kind_of(point)}")
         if len(values) != size:
             raise InputError(f"a point has {size} coordinates, not {len(values)}")
         return values, is_rounded

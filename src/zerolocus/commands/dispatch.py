@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from zerolocus.formats.checkpoint import Checkpoint
+from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -23,7 +24,9 @@ def dispatching(
     if client is None and checkpoint is None:
         return run
     if client is not None and not hasattr(client, "submit"):
-        raise InputError(f"client must be a dask.distributed.Client, not a {type(client).__name__}")
+        raise InputError(f"client must be a dask.distributed.Client, not {kind_of(client)}")
+    if not isinstance(checkpoint, str | PathLike | None):
+        raise InputError(f"checkpoint must be the path of a folder, not {kind_of(checkpoint)}")
     store = None if checkpoint is None else Checkpoint(Path(checkpoint), system, run.seed)
     return replace(run, dispatcher=_Dispatcher(client, store))
 

@@ -51,6 +51,7 @@ class Eliminant(Result):
     def _json_fields(self) -> Json:
         return {
             "polynomial": Coefficients(self.characteristic).texts(self.polynomial),
+            "degree": self.degree,
             "characteristic": integer_text(self.characteristic),
         }
 

@@ -64,6 +64,10 @@ class FamilySolutions(Result):
             return [member.listed() for member in self._members[index]]
         return self._members[index].listed()
 
+    @property
+    def members(self) -> tuple[SolutionSet, ...]:
+        return tuple(self)
+
     @cached_property
     def values(self) -> NDArray[np.complex128]:
         """The parameters of each member, as the nearest doubles."""

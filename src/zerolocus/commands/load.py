@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from zerolocus import commands
 from zerolocus.formats.decoding import decode
+from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import FORMAT, Json, NoAnswer, Result, json_header
@@ -70,7 +71,7 @@ def _parsed(source: object) -> object:
     elif hasattr(source, "read"):
         source = source.read()
     if not isinstance(source, str | bytes):
-        raise InputError(f"cannot load an answer from a {type(source).__name__}")
+        raise InputError(f"cannot load an answer from {kind_of(source)}")
     text = decode(source) if isinstance(source, bytes) else source
     try:
         return json.loads(text.removeprefix("\ufeff"))

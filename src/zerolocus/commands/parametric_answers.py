@@ -42,6 +42,10 @@ class ParametricAnswer(Result):
     system: str
     """In the input syntax. It evaluates the answer where nothing is expanded."""
 
+    @property
+    def characteristic(self) -> int:
+        return 0
+
     @cached_property
     def _system(self) -> System:
         return read(self.system)
@@ -82,6 +86,7 @@ class ParametricAnswer(Result):
 
     def _json_fields(self) -> Json:
         return {
+            "characteristic": str(self.characteristic),
             "parameters": list(self.parameters),
             "degree": self.degree,
             "discriminant": self.discriminant,

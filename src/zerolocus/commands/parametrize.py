@@ -125,6 +125,7 @@ class Parametrization(Result):
             "q": coefficients.texts(self.q),
             "numerators": [coefficients.texts(w) for w in self.numerators],
             "multiple": {str(m): coefficients.texts(f) for m, f in self.multiple.items()},
+            "degree": self.degree,
             **coefficients.to_dict(),
             "method": self.method,
             "substitution": self.substitution,

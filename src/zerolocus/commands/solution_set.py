@@ -1,6 +1,6 @@
 """The answer of `solve`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -79,7 +79,7 @@ class SolutionSet(Result):
             return [int(re) for re, _ in solution.point]
         return [z.real for z in solution.coordinates] if solution.real else solution.coordinates
 
-    def as_sympy(self, symbols: Iterable[object] = ()) -> list[dict[Any, Any]]:
+    def as_sympy(self, symbols: object = ()) -> list[dict[Any, Any]]:
         """A {symbol: SymPy number} for each solution, with every digit, ready for `subs`.
 
         Pass your `symbols` if they are not plain ones, as those with assumptions are not.

@@ -22,6 +22,8 @@ def read_file(path: Path) -> str:
             return read_stream(stream)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"cannot read {path}: {error.cause}", error.line) from None
 
 
 def read_stream(stream: IO[Any]) -> str:
@@ -47,7 +49,9 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise InputError(f"this {encoding.upper()} text is damaged or cut short") from None
+            raise InputError(
+                f"this is not text, or is {encoding.upper()} that is damaged or cut short"
+            ) from None
         # Line by line: one old byte in a comment must not garble the UTF-8 of the equations.
         text = "".join(map(_decode_line, data.removeprefix(codecs.BOM_UTF8).splitlines(True)))
     text = text.rstrip("\0")

@@ -1,5 +1,6 @@
 """Answers as the cells of a table, for a terminal or a notebook."""
 
+from collections import Counter
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
 
@@ -9,11 +10,21 @@ SHORT_DIGITS = 8
 
 
 def solution_rows(solutions: Sequence[Solution], digits: int = SHORT_DIGITS) -> list[list[str]]:
-    """Each solution's number, coordinates and remarks."""
+    """Each solution's number, coordinates and remarks. Points that would read alike stay whole."""
+    points = [_point_texts(solution, digits) for solution in solutions]
+    repeats = Counter(points)
     return [
-        [str(k), *(_complex_text(z, digits) for z in solution.point), _remarks(solution)]
-        for k, solution in enumerate(solutions, 1)
+        [str(k), *(point if repeats[point] == 1 else _whole_texts(s)), _remarks(s)]
+        for k, (s, point) in enumerate(zip(solutions, points, strict=True), 1)
     ]
+
+
+def _point_texts(solution: Solution, digits: int) -> tuple[str, ...]:
+    return tuple(_complex_text(z, digits) for z in solution.point)
+
+
+def _whole_texts(solution: Solution) -> tuple[str, ...]:
+    return _point_texts(solution, max(len(part) for z in solution.point for part in z))
 
 
 def _remarks(solution: Solution) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.formats.assembly import Assembly, Quotient
 from zerolocus.formats.expressions import ExpressionReader
-from zerolocus.formats.scalars import comes_from, exact_number
+from zerolocus.formats.scalars import comes_from, exact_number, kind_of
 from zerolocus.formats.symbolic import Equation, Expression, ExpressionRecorder
 from zerolocus.formats.terms import Terms, as_terms
 from zerolocus.formats.tokens import Text, natural_order, split
@@ -118,7 +118,7 @@ class Recorder:
             raise InputError("a Path stands for a whole system, so it cannot be in a list")
         number = exact_number(item)
         if number is None:
-            raise InputError(f"cannot read a polynomial from a {type(item).__name__}")
+            raise InputError(f"cannot read a polynomial from {kind_of(item)}")
         return self.assembly.constant(number)
 
     def _parsed(self, content: str) -> Quotient:

@@ -8,7 +8,7 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from zerolocus.formats.decoding import read_file
-from zerolocus.formats.scalars import exact_number
+from zerolocus.formats.scalars import exact_number, kind_of
 from zerolocus.formats.solution_lists import Point, read_points
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import to_ball
@@ -29,7 +29,7 @@ def points_of(source: Any, system: System) -> list[Point]:
     if hasattr(source, "solutions"):
         source = [dict(zip(source.variables, s.point, strict=True)) for s in source.solutions]
     if not isinstance(source, Iterable) or isinstance(source, bytes):
-        raise InputError(f"cannot read points from a {type(source).__name__}")
+        raise InputError(f"cannot read points from {kind_of(source)}")
     rows = [source] if isinstance(source, Mapping) else list(source)
     if rows and not any(isinstance(row, Iterable | Solution) for row in rows):
         rows = [[row] for row in rows] if len(variables) == 1 else [rows]

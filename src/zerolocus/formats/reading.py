@@ -4,13 +4,13 @@ import io
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, cast
 
 from zerolocus.formats.assembly import Assembly
-from zerolocus.formats.decoding import read_file, read_stream
+from zerolocus.formats.decoding import decode, read_file, read_stream
 from zerolocus.formats.msolve import is_msolve, read_msolve
 from zerolocus.formats.native import NativeReader
 from zerolocus.formats.objects import Recorder, characteristic_of, flattened
@@ -20,6 +20,7 @@ from zerolocus.formats.tokens import Text, natural_order, normalised, split_name
 from zerolocus.model.builder import Builder
 from zerolocus.model.errors import InputError
 from zerolocus.model.program import Program
+from zerolocus.model.result import Result
 from zerolocus.model.run import whole_number
 from zerolocus.model.system import System
 
@@ -35,16 +36,32 @@ def read(
     parameters: Names = None,
     characteristic: int = 0,
     nonzero: Source = (),
+    values: Mapping[Any, object] | None = None,
 ) -> System:
     """Read a system once, to pass to several commands.
 
     A string is the text of a system, and a `pathlib.Path` names a file. The options stand for the
-    headers of the same names.
+    headers of the same names, and `values` fixes parameters as `--set` does.
     """
+    system = _read_stated(source, variables, parameters, characteristic, nonzero)
+    if values is None:
+        return system
+    from zerolocus.formats.values import read_assignment
+    from zerolocus.model.specialisation import specialised
+
+    return specialised(system, read_assignment(values, system))
+
+
+def _read_stated(
+    source: Source, variables: Names, parameters: Names, characteristic: int, nonzero: Source
+) -> System:
+    if isinstance(source, Result):
+        raise InputError(f"expected a system, not an answer ({type(source).__name__})")
     conditions, extra = list(flattened(nonzero)), _names(parameters)
     characteristic = whole_number("characteristic", characteristic, 0)
     source = _as_text(source) or source
     if isinstance(source, Text):
+        _reject_answer(source)
         source = _read_foreign(source) or source
     if isinstance(source, System):
         if extra or characteristic or conditions:
@@ -93,6 +110,8 @@ def _as_text(source: Source) -> Text | None:
     if isinstance(source, str):
         _reject_file_name(source)
         return Text(source)
+    if isinstance(source, bytes):
+        return Text(decode(source))
     if isinstance(source, io.IOBase):
         return Text(read_stream(cast("IO[Any]", source)))
     if isinstance(source, list | tuple) and all(isinstance(line, str) for line in source):
@@ -107,6 +126,11 @@ def _reject_file_name(text: str) -> None:
     is_path = len(text) < 500 and re.fullmatch(r"[-\w./\\:~]{4,}", text) and os.path.isfile(text)
     if is_path or re.fullmatch(r"[^\n=^*+#%]{1,500}\.(txt|ms|phc|in|input)", text):
         raise InputError(f"a string is the text of a system; to read a file, pass Path({text!r})")
+
+
+def _reject_answer(text: Text) -> None:
+    if re.match(r'\s*\{\s*"format"', text.content):
+        raise InputError("this is an answer in JSON, not a system; zerolocus.load reads it")
 
 
 def _read_foreign(text: Text) -> System | None:

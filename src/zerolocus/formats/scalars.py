@@ -10,6 +10,11 @@ from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Gaussian, Number, gaussian, parse_rational
 
 
+def kind_of(value: object) -> str:
+    """What a wrong argument is, for a message."""
+    return "None" if value is None else f"an object of type {type(value).__name__}"
+
+
 def exact_number(value: object) -> Number | None:
     """The value, a float meaning its shortest decimal; None if it is not a number."""
     if isinstance(value, fmpq | Gaussian):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from zerolocus.formats.assembly import Assembly, Quotient
-from zerolocus.formats.scalars import exact_number
+from zerolocus.formats.scalars import exact_number, kind_of
 from zerolocus.formats.tokens import checked_name, normalised, split_names
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import parts
@@ -108,15 +108,19 @@ class Equation:
         return self.identical
 
 
-def variables(names: str | Iterable[str]) -> tuple[Expression, ...]:
+def variables(*names: str | Iterable[str]) -> tuple[Expression, ...]:
     """Unknowns to build equations from: `x, y = variables("x y")`. Nothing is expanded.
 
     Answers list the variables in the order in which they were made.
     """
-    if isinstance(names, str):
-        listed = split_names(names)
-    else:
-        listed = [normalised(checked_name(name)) for name in names]
+    listed: list[str] = []
+    for group in names:
+        if isinstance(group, str):
+            listed += split_names(group)
+        elif isinstance(group, Iterable):
+            listed += [normalised(checked_name(name)) for name in group]
+        else:
+            raise InputError(f'variables takes names, such as "x y", not {kind_of(group)}')
     if len(set(listed)) < len(listed):
         raise InputError("a name is repeated")
     return tuple(Expression("variable", name, next(_declarations)) for name in listed)

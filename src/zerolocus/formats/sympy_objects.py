@@ -133,9 +133,12 @@ def _number(node: Any) -> Number:
 
 
 def sympy_points(
-    variables: Sequence[str], solutions: Sequence[Solution], symbols: Iterable[object], exact: bool
+    variables: Sequence[str], solutions: Sequence[Solution], symbols: object, exact: bool
 ) -> list[dict[Any, Any]]:
-    own = {str(symbol): symbol for symbol in symbols}
+    if isinstance(symbols, str):
+        raise InputError("as_sympy takes SymPy symbols, not their names")
+    given = symbols if isinstance(symbols, Iterable) else [symbols]
+    own = {str(symbol): symbol for symbol in given}
     if strangers := own.keys() - set(variables):
         raise InputError(f"{min(strangers)} is not among the variables ({', '.join(variables)})")
     keys = [own[name] if name in own else sympy.Symbol(name) for name in variables]

@@ -8,7 +8,7 @@ from typing import Any
 import flint
 
 from zerolocus.formats.assembly import Assembly, Quotient
-from zerolocus.formats.scalars import comes_from, exact_number
+from zerolocus.formats.scalars import comes_from, exact_number, kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Number
 from zerolocus.model.result import plural
@@ -145,7 +145,7 @@ def _checked(terms: Iterable[tuple[Iterable[object], object]]) -> list[tuple[lis
 def _coefficient(value: object) -> Number:
     number = exact_number(value)
     if number is None:
-        raise InputError(f"a coefficient must be a number, not a {type(value).__name__}")
+        raise InputError(f"a coefficient must be a number, not {kind_of(value)}")
     return number
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from zerolocus.formats.decoding import read_file
 from zerolocus.formats.doubles import FloatRows, shortest_decimal
 from zerolocus.formats.reading import read_polynomial
-from zerolocus.formats.scalars import exact_number
+from zerolocus.formats.scalars import exact_number, kind_of
 from zerolocus.formats.table import Row, read_table
 from zerolocus.formats.tokens import normalised
 from zerolocus.model.errors import InputError
@@ -61,6 +61,15 @@ def read_settings(settings: Iterable[str], system: System) -> dict[str, Number]:
     return values
 
 
+def read_assignment(values: object, system: System) -> dict[str, Number]:
+    """A mapping from some of the parameters, or their names, to numbers."""
+    if not isinstance(values, Mapping):
+        raise InputError(f"values must map parameters to numbers, not be {kind_of(values)}")
+    named = {normalised(str(key)): value for key, value in values.items()}
+    _check_names(named, system.parameters)
+    return {name: read_value(value) for name, value in named.items()}
+
+
 def read_members(
     values: Any, names: Sequence[str], reserved: Collection[str] = ()
 ) -> Sequence[Row]:
@@ -87,7 +96,7 @@ def read_members(
         is_float = {type(value) for row in rows for value in row} == {float}
         if is_float and np.isfinite(array := np.array(rows)).all():
             return FloatRows(array)
-    return [_row(row, names, k) for k, row in enumerate(rows)]
+    return [_row(row, names, k) for k, row in enumerate(rows, 1)]
 
 
 def _has_keys(value: object) -> bool:
@@ -141,8 +150,8 @@ def _rows_of_columns(columns: Sequence[Any]) -> list[Any]:
     return list(zip(*full, strict=True))
 
 
-def _row(row: Any, names: Sequence[str], index: int) -> Row:
-    place = f"member {index}"
+def _row(row: Any, names: Sequence[str], number: int) -> Row:
+    place = f"member {number}"
     try:
         if not isinstance(row, list | tuple):
             row = _by_name(row, names) if _has_keys(row) else _listed(row) or [row]
@@ -150,7 +159,7 @@ def _row(row: Any, names: Sequence[str], index: int) -> Row:
             raise InputError(f"found {plural(len(row), 'value')} for {', '.join(names)}")
         values: list[Number] = []
         for name, value in zip(names, row, strict=True):
-            place = f"member {index}, {name}"
+            place = f"member {number}, {name}"
             values.append(read_value(value))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

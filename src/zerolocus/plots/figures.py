@@ -61,6 +61,8 @@ def picture(path: Path, result: Result, system: System, kind: str | None) -> byt
 
 
 def draw(result: Result, source: Source, kind: str | None, figure: Figure | None) -> Figure:
+    if isinstance(source, str) and source in KINDS:
+        raise InputError(f"the first argument is the system; write kind={source!r}")
     system = None if source is None else read(source, variables=result.variables)
     asked = getattr(result, "command", "a run without an answer")
     kinds = _possible_kinds(asked, isinstance(result, SolutionSet), system, kind)

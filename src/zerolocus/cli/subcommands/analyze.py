@@ -35,7 +35,7 @@ def show(result: Analysis, arguments: Namespace) -> str:
     if result.decomposition:
         parts.append("\n".join(_tree_lines(result.decomposition, "")))
     if result.circuit:
-        parts.append("The monomials form a circuit: count-real counts the real solutions exactly.")
+        parts.append("The monomials form a circuit: over Q, count-real is fast at any degree.")
     return "\n\n".join(parts)
 
 

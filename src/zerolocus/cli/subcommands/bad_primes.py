@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 SUMMARY = "the primes modulo which the solution set changes its shape"
 
 _EVENTS = {
-    "escape": "lost by escape, to infinity or to a nonzero condition's zeros",
+    "escape": "lost to infinity, or to the zeros of a nonzero condition",
     "collision": "lost in a collision",
     "embedding": "lost inside a larger component",
-    "jump": "new, so the dimension jumps there",
+    "jump": "gained, so the dimension jumps there",
 }
 
 
@@ -44,6 +44,7 @@ def show(result: BadPrimes, arguments: Namespace) -> str:
 
 
 def _event(fault: Fault) -> str:
+    event = _EVENTS[fault.kind]
     if fault.dimension:
-        return f"degree {fault.degree} in dimension {fault.dimension} {_EVENTS[fault.kind]}"
-    return f"{plural(fault.degree, 'point')} {_EVENTS[fault.kind]}"
+        return f"a part of dimension {fault.dimension} and degree {fault.degree} is {event}"
+    return f"{plural(fault.degree, 'point')} {'is' if fault.degree == 1 else 'are'} {event}"

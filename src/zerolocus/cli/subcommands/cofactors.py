@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
-from zerolocus.cli.settings import add_set_option, with_polynomial
+from zerolocus.cli.settings import settled_polynomial
 from zerolocus.cli.univariate import HINT
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.commands.cofactors import Cofactors
 
-SUMMARY = "a polynomial as a combination of the equations; for 1, a proof of no solution"
+SUMMARY = "a polynomial as a combination of the equations; by default 1"
 
 _SHORT_LENGTH = 200
 
@@ -22,13 +22,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--target", default="1", metavar="POLY", help="the polynomial to express (default 1)")
     add("--max-degree", type=int, metavar="D", help="allow no product of a higher degree")
     add("--all", action="store_true", help="do not shorten long polynomials")
-    add_set_option(parser)
 
 
 def run(system: System, arguments: Namespace) -> Cofactors:
     from zerolocus.commands.cofactors import cofactors
 
-    system, target = with_polynomial(system, arguments.target, "target", arguments)
+    target = settled_polynomial(arguments.target, "target", arguments)
     return cofactors(
         system,
         target=target,
@@ -41,13 +40,13 @@ def show(result: Cofactors, arguments: Namespace) -> str:
     if result.witness is not None:
         from zerolocus.cli.solution_table import solution_table
 
-        listing = solution_table(result.variables, [result.witness])
+        listing = solution_table(result.variables, [result.witness], arguments)
         return f"{headline(result)}\n\nThe target is not zero at this solution:\n{listing}"
     if result.cofactors is None:
         return headline(result)
 
     def shown(text: str) -> str:
-        is_whole = arguments.all or arguments.output is not None or len(text) <= _SHORT_LENGTH
+        is_whole = arguments.all or len(text) <= _SHORT_LENGTH
         return text if is_whole else f"{text[: _SHORT_LENGTH // 2]}..."
 
     left = shown(result.target)

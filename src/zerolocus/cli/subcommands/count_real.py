@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--orthant",
         metavar="SIGNS",
-        help="count in this orthant too, given a sign for each variable: --orthant=-+- or npn",
+        help="count in this orthant too, given a sign for each variable, such as -+- or npn",
     )
 
 

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline, table
+from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import Json
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.commands.decompose import Decomposition
 
-SUMMARY = "the components of the solution set, with their dimensions and degrees"
+SUMMARY = "the solution set's components, with their dimensions and degrees"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -49,11 +50,13 @@ def show(result: Decomposition, arguments: Namespace) -> str:
     elif len(components) > 1:
         rows = [[str(c["dimension"]), str(c["degree"])] for c in components]
         blocks.append(table(["dimension", "degree"], rows))
+    has_points = any(c["dimension"] == 0 for c in components)
     if result.solutions:
-        complete = arguments.all or arguments.output is not None
         field = f" in F_{result.characteristic}" if result.characteristic else ""
-        listing = solution_table(result.variables, result.solutions, complete=complete)
+        listing = solution_table(result.variables, result.solutions, arguments)
         blocks.append(f"isolated points{field}\n{listing}")
+    elif result.characteristic and has_points and result.guarantee is not Guarantee.PARTIAL:
+        blocks.append(f"no isolated point has its coordinates in F_{result.characteristic}")
     return "\n\n".join(blocks)
 
 

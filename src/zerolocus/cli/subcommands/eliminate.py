@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
-from zerolocus.cli.parametric import add_parameter_options, show_parametric
-from zerolocus.cli.settings import with_polynomial
+from zerolocus.cli.parametric import add_expand_option, show_parametric
+from zerolocus.cli.settings import settled_polynomial
 from zerolocus.cli.univariate import HINT, polynomial_text, unused_name
 from zerolocus.model.system import System
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from zerolocus.commands.eliminate import Eliminant
     from zerolocus.commands.parametric_answers import FamilyEliminant
 
-SUMMARY = "the minimal polynomial of a polynomial on the solutions"
+SUMMARY = "the polynomial whose roots are a form's values at the solutions"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,13 +22,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--form", required=True, metavar="POLY", help="a polynomial in the variables")
     add("--torus", action="store_true", help="only solutions without a zero coordinate")
     add("--all", action="store_true", help="do not shorten a long polynomial")
-    add_parameter_options(parser)
+    add_expand_option(parser)
 
 
 def run(system: System, arguments: Namespace) -> Eliminant | FamilyEliminant:
     from zerolocus.commands.eliminate import eliminate
 
-    system, form = with_polynomial(system, arguments.form, "form", arguments)
+    form = settled_polynomial(arguments.form, "form", arguments)
     return eliminate(
         system, form=form, torus=arguments.torus, expand=arguments.expand, **run_options(arguments)
     )
@@ -41,9 +41,6 @@ def show(result: Eliminant | FamilyEliminant, arguments: Namespace) -> str:
         return show_parametric(result, arguments)
     if not result.degree:
         return headline(result)
-    name, complete = (
-        unused_name("T", result.variables),
-        arguments.all or arguments.output is not None,
-    )
-    text = polynomial_text(result.to_dict()["polynomial"], name, complete)
+    name = unused_name("T", result.variables)
+    text = polynomial_text(result.to_dict()["polynomial"], name, arguments.all)
     return f"{headline(result)}\n\n{text}" + f"\n\n{HINT}" * ("..." in text)

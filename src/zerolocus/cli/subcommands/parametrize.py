@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
-from zerolocus.cli.parametric import add_parameter_options, show_parametric
-from zerolocus.cli.settings import with_settings
+from zerolocus.cli.parametric import add_expand_option, show_parametric
 from zerolocus.cli.univariate import HINT, polynomial_text, sum_text, unused_name
 from zerolocus.model.system import System
 
@@ -21,13 +20,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--torus", action="store_true", help="only solutions without a zero coordinate")
     add("--all", action="store_true", help="do not shorten long polynomials")
-    add_parameter_options(parser)
+    add_expand_option(parser)
 
 
 def run(system: System, arguments: Namespace) -> Parametrization | FamilyParametrization:
     from zerolocus.commands.parametrize import parametrize
 
-    system = with_settings(system, arguments)
     return parametrize(
         system, torus=arguments.torus, expand=arguments.expand, **run_options(arguments)
     )
@@ -40,7 +38,7 @@ def show(result: Parametrization | FamilyParametrization, arguments: Namespace) 
         return show_parametric(result, arguments)
     if not result.degree:
         return headline(result)
-    data, complete = result.to_dict(), arguments.all or arguments.output is not None
+    data, complete = result.to_dict(), arguments.all
     names = result.variables
     t, q = unused_name("T", names), unused_name("q", names)
     lines = [

@@ -10,7 +10,7 @@ from zerolocus.model.system import System
 if TYPE_CHECKING:
     from zerolocus.commands.reduce import Piece, Reduction
 
-SUMMARY = "a sparse overdetermined system of any degree as complete intersections"
+SUMMARY = "a sparse overdetermined system as complete intersections"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.cluster import add_cluster_options, cluster_client
 from zerolocus.cli.layout import headline, remark, table
-from zerolocus.cli.settings import add_set_option, with_settings
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.system import System
@@ -35,11 +34,21 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="total-degree, multihomogeneous, polyhedral, decomposable, exact, or with --values "
         "monodromy (default: auto)",
     )
-    add("--max-paths", type=int, default=10**7, metavar="N", help="refuse more (default 10000000)")
+    add(
+        "--max-paths",
+        type=int,
+        default=10**7,
+        metavar="N",
+        help="refuse a system that needs more paths (default 10000000)",
+    )
     add("--verify", action="store_true", help="check the count modulo a prime, whatever it costs")
     add("--all", action="store_true", help="do not shorten a long table")
-    add("--to", choices=LIST_FORMATS, help="write the solutions as a list for another program")
-    add_set_option(parser)
+    add(
+        "--to",
+        type=str.lower,
+        choices=LIST_FORMATS,
+        help="write the solutions as a list for another program",
+    )
     add("--values", type=Path, metavar="CSV", help="solve for each row of parameter values")
     add_cluster_options(parser)
 
@@ -56,10 +65,6 @@ def _solve(system: System, arguments: Namespace, client: object) -> SolutionSet 
         raise InputError("choose one of --json and --to")
     if arguments.values:
         return _solve_family(system, arguments, client)
-    system = with_settings(system, arguments)
-    if system.parameters:
-        names = ", ".join(system.parameters)
-        raise InputError(f"solve needs a value for {names}: use --set NAME=VALUE or --values CSV")
     if arguments.to not in (None, "csv"):
         system.require(f"--to {arguments.to}", parameters=True, complex_coefficients=True)
     return solve(
@@ -77,18 +82,18 @@ def _solve(system: System, arguments: Namespace, client: object) -> SolutionSet 
     )
 
 
-def _solve_family(system: System, arguments: Namespace, client: object) -> FamilySolutions:
+def _solve_family(family: System, arguments: Namespace, client: object) -> FamilySolutions:
     from zerolocus.commands.family import Family
     from zerolocus.formats.values import read_members
     from zerolocus.model.run import Run
 
-    clock, family = Run.start(**run_options(arguments)), with_settings(system, arguments)
+    clock = Run.start(**run_options(arguments))
     if arguments.plot or arguments.to not in (None, "csv"):
         raise InputError("--values takes no --plot, and no --to but csv; --set picks one member")
     if not family.parameters:
         raise InputError("--values needs parameters without a value, from a 'parameters:' line")
     rows = read_members(
-        arguments.values, family.parameters, {*system.symbols} - {*family.parameters}
+        arguments.values, family.parameters, {*arguments.stated.symbols} - {*family.parameters}
     )
     return Family(
         family,
@@ -115,17 +120,15 @@ def _show_family(result: FamilySolutions, arguments: Namespace) -> str:
         if result.guarantee is Guarantee.PARTIAL:
             remark(headline(result))
         return result.to_csv().removesuffix("\n")
-    complete = arguments.all or arguments.output is not None
-    header, rows = result._rows(None if complete else _SHORT_MEMBERS)
+    header, rows = result._rows(None if arguments.all else _SHORT_MEMBERS)
     blocks = [headline(result), table(header, rows)]
-    if not complete:
+    if not arguments.all:
         more = f"... and {len(result) - len(rows)} more members; " * (len(rows) < len(result))
         return "\n\n".join([*blocks, f"{more}--all, --json or --to csv lists the solutions"])
     for k, member in enumerate(result, 1):
         blocks.append(f"member {k}: {headline(member)}")
         if member.solutions:
-            points, digits = member.solutions, arguments.digits
-            blocks.append(solution_table(result.variables, points, digits=digits, complete=True))
+            blocks.append(solution_table(result.variables, member.solutions, arguments))
     return "\n\n".join(blocks)
 
 
@@ -139,8 +142,5 @@ def show(result: SolutionSet | FamilySolutions, arguments: Namespace) -> str:
         return solution_list(result, arguments.to)
     if not result.solutions:
         return headline(result)
-    complete = arguments.all or arguments.output is not None
-    listing = solution_table(
-        result.variables, result.solutions, digits=arguments.digits, complete=complete
-    )
+    listing = solution_table(result.variables, result.solutions, arguments)
     return f"{headline(result)}\n\n{listing}"
