@@ -20,8 +20,6 @@ from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
 _MAX_PATHS = 200_000
-# The precision may pass the estimate by this factor before the route is given up.
-_PATIENCE = 8
 
 
 @dataclass(frozen=True)
@@ -77,8 +75,8 @@ class NumericalRoots:
     ) -> Resolution | None:
         """The system is the one over Q."""
         degree = sum(2 - is_real for _, is_real in self.boxes)
-        limit = _PATIENCE * (resolution_bits(system, degree) + 1000)
-        guesses = guesses_from_points(self.program, self.boxes, forms, limit, run)
+        estimate = resolution_bits(system, degree)
+        guesses = guesses_from_points(self.program, self.boxes, forms, estimate, run)
         rng = run.random("substitution")
         return next((g for g in guesses if holds_modulo_a_prime(system, g, rng)), None)
 

@@ -63,10 +63,8 @@ def over_rationals(system: System) -> System:
 class GaussianResidues(Residues):
     """The Gaussian integers modulo the ideal in which I is `unit`, a root of -1 modulo its norm."""
 
-    at_once = 3
-
     def __init__(self, modulus: fmpz, unit: fmpz) -> None:
-        super().__init__(modulus)
+        super().__init__(modulus, at_once=3)
         self._unit = unit
         self._generator = reduced_basis([[modulus, fmpz(0)], [-unit, fmpz(1)]])[0]
 

@@ -15,14 +15,12 @@ MARGIN = 32
 class Residues:
     """Numbers known by their residues, or else `rounded` after a product with the modulus.
 
-    A number is a row of its parts, of which an integer has one.
+    A number is a row of its parts, of which an integer has one. With k numbers `at_once`,
+    1 + 1/k times the denominator's bits are enough, but the lattice takes longer to reduce.
     """
 
-    at_once = 4
-    """With k numbers, 1 + 1/k times the denominator's bits are enough, but LLL takes longer."""
-
-    def __init__(self, modulus: fmpz, *, rounded: bool = False) -> None:
-        self.modulus, self._rounded = modulus, rounded
+    def __init__(self, modulus: fmpz, at_once: int = 4, *, rounded: bool = False) -> None:
+        self.modulus, self._at_once, self._rounded = modulus, at_once, rounded
         self._generator = [modulus]
 
     def smallest(self, residue: fmpz) -> Row:
@@ -50,9 +48,9 @@ class Residues:
             if row_bits(denominator) >= bits - (2 if self._rounded else 1) * MARGIN:
                 break
             small = row_bits(denominator) + MARGIN if self._rounded else bits - MARGIN
-            source = pending if in_order else islice(_random_sums(values, rng), self.at_once)
+            source = pending if in_order else islice(_random_sums(values, rng), self._at_once)
             scaled = (self.smallest(factor * value) for value in source)
-            if sample := list(islice((x for x in scaled if row_bits(x) > small), self.at_once)):
+            if sample := list(islice((x for x in scaled if row_bits(x) > small), self._at_once)):
                 if (multiple := self._short_multiple(denominator, sample)) is None:
                     break
                 factor = factor * self._quotient(multiple, denominator) % self.modulus
