@@ -140,11 +140,17 @@ def test_read_fixes_parameters():
     assert zl.read(a * x - b, parameters=[a, b], values={a: 0.5}).parameters == ("b",)
 
 
+def test_sympy_numbers_have_their_digits_and_no_false_ones():
+    (point,) = zl.solve("x^2 = 2; 10y = 1", positive=True, digits=30).as_sympy()
+    x, y = point.values()
+    assert str(x) == str(sympy.sqrt(2).evalf(30))
+    assert abs(10 * sympy.Rational(y) - 1) < 1e-26
+
+
 def test_other_natural_spellings():
     x = sympy.Symbol("x", positive=True)
     assert list(zl.solve(x - 2).as_sympy(x)[0]) == [x]
     assert list(map(str, zl.variables("x", "y z", ["w"]))) == list("xyzw")
-    assert zl.solve(CONICS.encode("utf-16")) == zl.solve(CONICS)
 
 
 @pytest.mark.parametrize(

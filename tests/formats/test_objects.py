@@ -150,7 +150,7 @@ def test_sympy_names_stay_as_they_are():
         ([flint.nmod_poly([1, 1], 5), flint.nmod_poly([1, 1], 7)], "different moduli"),
         (flint.arb_poly([1, 1]), "arb_poly"),
         (b"x - 1", "bytes"),
-        (None, "NoneType"),
+        (None, "from None"),
         ([], "no equation"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

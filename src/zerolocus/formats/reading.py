@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from zerolocus.formats.assembly import Assembly
-from zerolocus.formats.decoding import decode, read_file, read_stream
+from zerolocus.formats.decoding import read_file, read_stream
 from zerolocus.formats.msolve import is_msolve, read_msolve
 from zerolocus.formats.native import NativeReader
 from zerolocus.formats.objects import Recorder, characteristic_of, flattened
@@ -110,8 +110,6 @@ def _as_text(source: Source) -> Text | None:
     if isinstance(source, str):
         _reject_file_name(source)
         return Text(source)
-    if isinstance(source, bytes):
-        return Text(decode(source))
     if isinstance(source, io.IOBase):
         return Text(read_stream(cast("IO[Any]", source)))
     if isinstance(source, list | tuple) and all(isinstance(line, str) for line in source):

@@ -1,14 +1,18 @@
 """SymPy's objects in, and its numbers out. They are walked, never printed and parsed."""
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from flint import fmpq, fmpz
 
 from zerolocus.formats.assembly import Assembly, Quotient
 from zerolocus.model.errors import InputError, RefusalError
+from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.numbers import IMAGINARY_UNIT, Number, parse_rational
 from zerolocus.model.solution import Solution
+
+_SYMPY_DIGITS = 15
 
 try:
     import sympy
@@ -142,22 +146,30 @@ def sympy_points(
     if strangers := own.keys() - set(variables):
         raise InputError(f"{min(strangers)} is not among the variables ({', '.join(variables)})")
     keys = [own[name] if name in own else sympy.Symbol(name) for name in variables]
-    number = (lambda text: sympy.Integer(int(fmpz(text)))) if exact else _float
+    number = (lambda text, _: sympy.Integer(int(fmpz(text)))) if exact else _float
     return [
         {
-            key: number(re) + sympy.I * number(im)
+            key: number(re, s.radius) + sympy.I * number(im, s.radius)
             for key, (re, im) in zip(keys, s.point, strict=True)
         }
         for s in solutions
     ]
 
 
-def _float(decimal: str) -> Any:
+def _float(decimal: str, radius: str) -> Any:
     """By parts: SymPy reads text through `int`, which stops at 4,300 digits."""
     mantissa, _, exponent = decimal.partition("e")
     value = parse_rational(mantissa)
     if not value:
         return sympy.S.Zero
-    digits = max(len(mantissa), 17)
+    # The text drops trailing zeros, so 0.1 is good to as many digits as the radius shows.
+    known = 0 if radius in ("0", "inf") else _magnitude(decimal) - _magnitude(radius) - 1
+    digits = max(len(mantissa.replace(".", "").lstrip("-0")), min(known, MAX_DIGITS), _SYMPY_DIGITS)
     scale = sympy.Float(10, digits + len(exponent)) ** int(exponent or 0)
     return sympy.Float(sympy.Rational(int(value.p), int(value.q)) * scale, digits)
+
+
+def _magnitude(decimal: str) -> int:
+    """The power of ten of the leading digit."""
+    mantissa, _, exponent = decimal.partition("e")
+    return Decimal(mantissa).adjusted() + int(exponent or 0)
