@@ -8,7 +8,9 @@ import pytest
 
 import zerolocus as zl
 from zerolocus.cli.main import main
-from zerolocus.lacunary import affine
+from zerolocus.lacunary import affine, laurent
+from zerolocus.lacunary.codimension import is_complete_intersection
+from zerolocus.lacunary.field import RATIONALS
 from zerolocus.model.numbers import residue
 
 D, E, F, G = 10**30, 7**36, 3**60 + 2, 11**29
@@ -227,3 +229,12 @@ def test_the_examples_agree_with_decompose(example, d):
     for piece in pieces:
         # Adding the system to a piece removes nothing from it.
         assert degrees([*piece.equations, *example(d)], piece.nonzero) == degrees(*piece[:2])
+
+
+def test_a_common_factor_with_a_square_polytope_is_no_complete_intersection():
+    # The exponents of the multiple differ along neither diagonal of the square.
+    system = zl.read(["1 + x + y - x*y", "(1 + y)^2 + 4*x^2*y - x^4*(1 - y)^2"])
+    factor, multiple = (p.to_flint() for p in system.polynomials)
+    assert multiple % factor == 0
+    equations = laurent.polynomials_of(system, RATIONALS)[0]
+    assert not is_complete_intersection(equations, [], RATIONALS)

@@ -46,11 +46,17 @@ def _cuts_every_fibre(
     equation: Laurent, fixed: Vectors, nonzero: list[Laurent], field: NumberField
 ) -> bool:
     """Whether the equation never vanishes identically when some monomials are given values."""
-    normals = lattice.kernel(fixed)
+    parts = _parts_along(equation, fixed)
+    return any(len(p) == 1 or laurent.normalized(p, field) in nonzero for p in parts)
+
+
+def _parts_along(equation: Laurent, vectors: Vectors) -> list[Laurent]:
+    """The terms, grouped by the translates of the space that the vectors span."""
+    normals = lattice.kernel(vectors)
     parts: dict[Exponent, Laurent] = {}
     for exponent, c in equation.items():
         parts.setdefault(tuple(dot(exponent, normal) for normal in normals), {})[exponent] = c
-    return any(len(p) == 1 or laurent.normalized(p, field) in nonzero for p in parts.values())
+    return list(parts.values())
 
 
 def _by_newton_polytopes(equations: list[Laurent], field: NumberField) -> bool:
@@ -62,12 +68,19 @@ def _by_newton_polytopes(equations: list[Laurent], field: NumberField) -> bool:
         return False
     choices = [directions.all_directions(equation) for equation in equations]
     if len(equations) == 2:
-        # The polytope of a common factor is a segment, or has edges in three directions.
+        # The polytope of a common factor is a segment or a parallelogram, or has edges in three
+        # directions. Every multiple of a parallelogram has two edges in each of its directions.
         shared = choices[0] & choices[1]
-        return len(shared) < 3 and all(
+        if len(shared) > 2 or sum(_may_have_two_edges(equations, line) for line in shared) == 2:
+            return False
+        return all(
             any(_cuts_every_fibre(equation, [line], [], field) for equation in equations)
             for line in shared
         )
     return math.prod(map(len, choices)) <= _MOST_CHOICES and all(
         lattice.rank(choice) == len(equations) for choice in product(*choices)
     )
+
+
+def _may_have_two_edges(equations: list[Laurent], line: Exponent) -> bool:
+    return all(sum(len(p) > 1 for p in _parts_along(f, [line])) > 1 for f in equations)
