@@ -271,3 +271,12 @@ def test_many_simple_points_are_those_of_solve():
         axis=2
     )
     assert distances.shape == (70, 70) and distances.min(axis=0).max() < 1e-12
+
+
+@pytest.mark.parametrize("prime", [2**61 - 1, 2**127 - 1])
+def test_hypersurfaces_that_differ_only_in_long_residues(prime):
+    lines = ["x + (10^30 + 1)*y + 1", "x + (10^31 + 3)*y + 1"]
+    system = zl.read("*".join(f"({line})" for line in lines), characteristic=prime)
+    found = zl.decompose(system, irreducible=True, equations=True).components
+    equations = [zl.read(c.equations(), characteristic=prime).polynomials for c in found]
+    assert all(zl.read(line, characteristic=prime).polynomials in equations for line in lines)

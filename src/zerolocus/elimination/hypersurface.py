@@ -28,7 +28,7 @@ def scalar_of(number: Number, characteristic: int) -> Any:
 def hypersurface_factors(system: System, fibre: Fibre) -> list[Polynomial] | None:
     """The irreducible equations of the components with this fibre.
 
-    None if they are not hypersurfaces, or if the system is too large to expand.
+    None if they are not hypersurfaces, or if the system cannot be expanded and factored.
     """
     size, p = len(system.variables), system.characteristic
     if fibre.dimension != size - 1:
@@ -39,11 +39,13 @@ def hypersurface_factors(system: System, fibre: Fibre) -> list[Polynomial] | Non
         for polynomial in system.polynomials:
             terms = {e: scalar_of(c, p) for e, c in polynomial.terms.items()}
             common = common.gcd(context.from_dict(terms))
-    except RefusalError:
+        found = common.factor()[1]
+    # python-flint 0.9 overflows when it sorts factors that differ in long residues modulo p.
+    except (RefusalError, OverflowError):
         return None
     factors = [
         Polynomial(size, {tuple(map(int, e)): fmpq(c) for e, c in factor.terms()})
-        for factor, _ in common.factor()[1]
+        for factor, _ in found
     ]
     values = fibre.values(as_equations(program_of(factors, size), fibre.field))
     kept = [f for f, value in zip(factors, values, strict=True) if fibre.q.gcd(value).degree()]
