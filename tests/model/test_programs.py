@@ -86,3 +86,19 @@ def test_a_printed_solution_covers_its_ball(text):
         solution = Solution.from_balls([ball], real=False, digits=10)
         printed = acb(*map(parse_rational, solution.point[0]))
         assert abs(printed - ball) < parse_rational(solution.radius) < abs(ball) * 2e-9
+
+
+def test_term_bounds_hold_and_are_exact_on_dense_powers():
+    system = zl.read("(x + y + 1)^30, (x^9 - y)^3*(z + 1)^40 + x, (x*z - 1)*(x*z + 1), x - x")
+    bounds, counts = system.equations.term_bounds(10**6), list(map(len, system.polynomials))
+    assert bounds[0] == counts[0] == 496
+    assert all(bound >= count for bound, count in zip(bounds, counts, strict=True))
+    assert system.equations.term_bounds(100)[:2] == [100, 100]
+
+
+def test_a_deep_program_is_refused_by_its_bound_unless_its_terms_cancel():
+    steps = [f"s{k + 2} := 1 - s{k + 1}^2 + s{k}" for k in range(30)]
+    with pytest.raises(zl.RefusalError, match="may be over"):
+        _ = zl.read("\n".join(["s0 := y", "s1 := x", *steps, "s31 - x"])).polynomials
+    telescope = "*".join(["(x - 1)", *(f"(x^{2**k} + 1)" for k in range(40))])
+    assert zl.read(telescope).polynomials == zl.read(f"x^{2**40} - 1").polynomials

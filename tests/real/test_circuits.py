@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -207,3 +208,31 @@ def test_twenty_variables_with_long_exponents():
     listed = zl.solve(system, real=True)
     signs = Counter("".join("+-"[x[0] == "-"] for x, _ in root.point) for root in listed)
     assert signs == result.orthants != {}
+
+
+def sparse_laurent_circuit(seed, n):
+    """Equations of two or three terms each, on n + 2 monomials with exponents of both signs."""
+    rng = random.Random(seed)
+    monomials = ["*".join(f"x{k}^({rng.randint(-9, 9)})" for k in range(n)) for _ in range(n + 2)]
+    rows = [[k, *rng.sample(range(k + 1, n + 2), 2 - k % 2)] for k in range(n)]
+    rows[-1] = [n - 1, n, n + 1]
+    return [" + ".join(f"{rng.choice([-7, -3, 2, 5])}*{monomials[k]}" for k in row) for row in rows]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sparse_laurent_circuits_count_as_their_common_multiples_do(seed):
+    system = sparse_laurent_circuit(seed, 20)
+    common = "*".join(f"x{k}^9" for k in range(20))
+    polynomials = zl.read([f"{common}*({f})" for f in system]).laurent_polynomials
+    names = [f"x{k}" for k in range(20)]
+    cleared = zl.read([f.text(names) for f in polynomials], variables=names).in_torus()
+    assert len({e for f in cleared.polynomials for e in f.terms}) == 22
+    found, expected = zl.count_real(system), zl.count_real(cleared)
+    assert (found.method, found.guarantee) == ("circuit", "proved")
+    assert (found.real, found.orthants) == (expected.real, expected.orthants)
+
+
+def test_a_stale_hint_about_denominators_loses_no_root():
+    hint = zl.read("1/x + y, x - y").cleared_powers
+    system = replace(zl.read("x^2 - x*y, x*y - y^3"), cleared_powers=hint)
+    assert zl.count_real(system).real == 2

@@ -73,12 +73,14 @@ def test_systems_that_are_not_square(source, bezout):
     [
         ("x^2*y + x*y^3 + x - 1, x^2*y - 2x*y^3 + 5", True),
         ("x^(-2)*y + x*y^3 + x - 1, x^(-2)*y - 2x*y^3 + 3x + 5", True),
+        ("x^5*(x^2*y + x*y^3 - 1/x), y^3*(x*y^3 + 2x^2*y + 5y/x^2)", True),
         ("x + y - 1, x - y", False),
         ("variables: x, y\nx^3 + x^2 + x, x - 1", False),
     ],
 )
 def test_circuits(source, expected):
     assert analyzed(source).circuit is expected
+    assert not expected or zl.count_real(source).method == "circuit"
 
 
 def test_huge_exponents():

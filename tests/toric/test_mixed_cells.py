@@ -20,7 +20,7 @@ from zerolocus import _cells
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
-from zerolocus.toric.mixed_cells import EffortError, mixed_subdivision, mixed_volume
+from zerolocus.toric.mixed_cells import mixed_subdivision, mixed_volume
 from zerolocus.toric.polytopes import subtract, with_origin
 
 RUN = Run()
@@ -159,7 +159,7 @@ def test_the_thread_count_changes_nothing():
 @pytest.mark.parametrize("threads", [1, 3])
 def test_effort_and_deadline(function, threads):
     function(family("cyclic", 7), Run(0, threads), effort=10_000)
-    with pytest.raises(EffortError):
+    with pytest.raises(RefusalError, match="steps"):
         function(family("cyclic", 20), Run(0, threads), effort=10_000)
     with pytest.raises(TimeLimitError):
         function(family("cyclic", 20), Run.start(0, threads, timeout=0.1))

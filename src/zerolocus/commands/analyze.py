@@ -15,9 +15,10 @@ from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+from zerolocus.real.alignment import is_circuit
 from zerolocus.toric.bezout import best_partition
 from zerolocus.toric.mixed_cells import MAX_CELL_VARIABLES, mixed_volume
-from zerolocus.toric.outline import Outline, is_circuit, outline
+from zerolocus.toric.outline import Outline, outline
 from zerolocus.toric.polytopes import Support, with_origin
 
 _BOUNDS = ("bezout", "multihomogeneous_bezout", "mixed_volume", "affine_mixed_volume")
@@ -93,11 +94,11 @@ def analyze(
     found: dict[str, Any] = {"equation_count": len(degrees), "bezout": _bezout(degrees, n)}
     guarantee, reason = Guarantee.PROVED, None
     try:
-        supports = _supports(system)
+        supports = _supports(system.polynomials, n)
         found["equation_count"] = len(supports)
         found["bezout"] = _bezout([max(map(sum, s)) for s in supports.values()], n)
         if len(supports) == n > 0:
-            for fields in _square_fields(supports, system.variables, run):
+            for fields in _square_fields(system, supports, run):
                 found |= fields
         else:
             found["circuit"] = False
@@ -118,24 +119,25 @@ def _bezout(degrees: Sequence[int], variable_count: int) -> int:
     return math.prod(sorted(degrees, reverse=True)[:variable_count])
 
 
-def _supports(system: System) -> dict[int, Support]:
+def _supports(polynomials: Sequence[Polynomial], n: int) -> dict[int, Support]:
     """The exponents of the variables in each equation that is not zero, by its index."""
-    n = len(system.variables)
     return {
         i: list(dict.fromkeys(exponent[:n] for exponent in polynomial.terms))
-        for i, polynomial in enumerate(system.polynomials)
+        for i, polynomial in enumerate(polynomials)
         if polynomial.terms
     }
 
 
 def _square_fields(
-    numbered: dict[int, Support], names: tuple[str, ...], run: Run
+    system: System, numbered: dict[int, Support], run: Run
 ) -> Iterator[dict[str, Any]]:
     """The quick findings first, so that they survive a time limit."""
-    supports = list(numbered.values())
+    supports, names = list(numbered.values()), system.variables
     if len(names) > MAX_CELL_VARIABLES:
         raise RefusalError(f"they are limited to {MAX_CELL_VARIABLES} variables")
-    yield {"circuit": is_circuit(supports)}
+    written = _supports(system.laurent_polynomials, len(names)).values()
+    shapes = [Polynomial(len(names), dict.fromkeys(support, ONE)) for support in written]
+    yield {"circuit": is_circuit(shapes, run)}
     partition = best_partition(supports, _PARTITION_EFFORT, run)
     yield {
         "multihomogeneous_bezout": partition.number,

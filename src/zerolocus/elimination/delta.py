@@ -133,8 +133,6 @@ def _combination(polynomials: Sequence[Polynomial], bits: int, rng: Random) -> P
 
 def _norm(function: Polynomial, points: Resolution) -> fmpq:
     """The product of the function's values, times a power of the discriminant."""
-    size, degree = function.variable_count + 1, function.degree
-    terms = {(*e, degree - sum(e)): c for e, c in function.terms.items()}
     inputs = [*points.numerators, points.q.derivative()]
-    [value] = program_of([Polynomial(size, terms)], size).evaluate(_POLYNOMIALS, inputs)
+    [value] = program_of([function.homogenised()], len(inputs)).evaluate(_POLYNOMIALS, inputs)
     return fmpq(points.q.resultant(value))

@@ -8,10 +8,8 @@ A system in characteristic p is solved over F_p, or over an extension when F_p i
 generic choices. Any other system is solved modulo a random prime, unless a `field` is given. The
 answer is right unless a random choice was unlucky in a way that no check sees.
 
-All the fibres share `parts.frame` (see `fibre.py`). To move within a component, take the points
-where it is reduced, `local.split_regular(parts.equations, fibre)`, and give them to
-`curve.lift_curve` with `parts.lifting_equations(fibre, rng)`. The fibre of any component, reduced
-or not, on another slice comes from solving again with another `frame`.
+All the fibres share `parts.frame` (see `fibre.py`). `patch.py` moves within a component. The fibre
+of any component on another slice also comes from solving again with another `frame`.
 
 The search in `kronecker.py` also yields subvarieties of larger components. If a point P is
 isolated in its slice, the multiplicities that the search met at P add up to at least the Samuel
@@ -30,7 +28,7 @@ from random import Random
 
 from zerolocus.elimination.divisor import Divisor, added
 from zerolocus.elimination.effort import Budget
-from zerolocus.elimination.equations import Equations, Workshop
+from zerolocus.elimination.equations import Equations
 from zerolocus.elimination.fibre import Fibre, Frame
 from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
 from zerolocus.elimination.kronecker import Search
@@ -88,15 +86,6 @@ class Equidimensional:
             return component.cycle
         factors = local_dimensions(self.equations, component.fibre, math.inf, budget)
         return {size: component.fibre.on(q) for size, q in factors.items() if size}
-
-    def lifting_equations(self, fibre: Fibre, rng: Random) -> Equations:
-        """One equation for each direction of the slice, regular wherever the system is."""
-        size = len(fibre.slice_directions)
-        if len(self.equations) == size:
-            return self.equations
-        shop = Workshop(self.field, len(fibre.coordinates))
-        values = shop.load(self.equations.program)
-        return shop.equations([shop.combination(values, rng) for _ in range(size)])
 
 
 def equidimensional(

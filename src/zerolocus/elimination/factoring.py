@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from flint import fmpz
 
+from zerolocus.model.numbers import remove_factor
 from zerolocus.model.run import Run
 
 # Without a deadline the allowance is in estimated seconds, so that every machine stops alike.
@@ -56,15 +57,9 @@ class Factoring:
             if known is not None:
                 common = known.gcd(number)
                 del self._pending[known]
-                stack += [_without(known, common), common, _without(number, common)]
+                stack += [remove_factor(known, common)[0], common, remove_factor(number, common)[0]]
             elif number > 1:
                 self._pending[number] = bits
-
-
-def _without(number: fmpz, factor: fmpz) -> fmpz:
-    while number % factor == 0:
-        number //= factor
-    return number
 
 
 def _factors(number: fmpz, bits: int) -> list[fmpz]:
@@ -73,7 +68,7 @@ def _factors(number: fmpz, bits: int) -> list[fmpz]:
         smooth = number.gcd(fmpz.primorial_ui(fmpz(_TRIAL_BOUND)))
         primes = [p for p, _ in smooth.factor(trial_limit=_TRIAL_BOUND)]
         for prime in primes:
-            number = _without(number, prime)
+            number = remove_factor(number, prime)[0]
         return [*primes, number]
     if _sieve_seconds(number) <= _curve_seconds(number, bits):
         return [factor for factor, _ in number.factor()]

@@ -24,7 +24,7 @@ def proves_at_most(system: System, count: int, run: Run) -> bool:
     prime = random_prime_field(system, run.random("staircase")).characteristic
     if not count and len(polynomials) > size:
         # A projective variety that is empty modulo a prime is empty over Q.
-        forms = [_homogenised(p) for p in polynomials]
+        forms = [p.homogenised() for p in polynomials]
         if _modular_basis(forms, prime, size + 1, math.inf, run):
             return True
     basis = _modular_basis(polynomials, prime, size, count, run)
@@ -36,12 +36,6 @@ def proves_at_most(system: System, count: int, run: Run) -> bool:
     except (RefusalError, UnluckyError):
         return False
     return basis is not None
-
-
-def _homogenised(polynomial: Polynomial) -> Polynomial:
-    degree = polynomial.degree
-    terms = {(*e, degree - sum(e)): c for e, c in polynomial.terms.items()}
-    return Polynomial(polynomial.variable_count + 1, terms)
 
 
 def _modular_basis(

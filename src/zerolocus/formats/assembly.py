@@ -45,6 +45,7 @@ class Assembly:
         self.equations: list[Value] = []
         self.positional_width: int | None = None
         """How many exponents the objects have that do not name their variables."""
+        self._denominators: list[Mapping[int, int]] = []
         self._nonzero: dict[int, Value] = {}
         self._factored: dict[int, dict[int, int]] = {}
         self._bits_left = MAX_COMPUTED_BITS
@@ -246,6 +247,7 @@ class Assembly:
 
     def add_equation(self, value: Quotient) -> None:
         self.equations.append(value.numerator)
+        self._denominators.append(value.denominator)
 
     def add_nonzero(self, value: Quotient) -> None:
         coefficient, node = value.numerator
@@ -274,6 +276,7 @@ class Assembly:
             raise InputError("there is no variable to solve for")
         symbols = [*variables, *self.parameters, *([self.algebraic[0]] if self.algebraic else [])]
         inputs = [self.inputs[name] for name in symbols]
+        names = {value.node: name for name, value in self.inputs.items()}
         return System(
             tuple(variables),
             self.builder.program(inputs, self.equations),
@@ -281,4 +284,5 @@ class Assembly:
             tuple(self.parameters),
             self.characteristic,
             self.algebraic,
+            tuple({names[k]: e for k, e in d.items() if k in names} for d in self._denominators),
         )

@@ -7,15 +7,16 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpz, fmpz_poly, nmod_mat, nmod_poly
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.cosets import prime_powers
 from zerolocus.lacunary.cyclotomic_part import deflated, without_torsion
-from zerolocus.lacunary.field import NumberField, primes
+from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import Lift
 from zerolocus.lacunary.torsion import split_cyclotomic
+from zerolocus.model.numbers import random_primes, remove_factor
 from zerolocus.model.run import Run
 
 _POWERING_WORK = 1_000_000
@@ -64,7 +65,7 @@ def _is_never_small(polynomials: list[list[tuple[int, int]]]) -> bool:
 
 def _positive_valuations(terms: list[tuple[int, int]], prime: int) -> set[Fraction]:
     """The positive valuations of the roots, from the falling sides of the Newton polygon."""
-    points = [(e, _valuation(c, prime)) for e, c in terms]
+    points = [(e, remove_factor(fmpz(c), fmpz(prime))[1]) for e, c in terms]
     (start, level), slopes = points[0], set()
     while lower := [
         (Fraction(level - v, e - start), e, v) for e, v in points if v < level and e > start
@@ -72,13 +73,6 @@ def _positive_valuations(terms: list[tuple[int, int]], prime: int) -> set[Fracti
         slope, start, level = max(lower)
         slopes.add(slope)
     return slopes
-
-
-def _valuation(number: int, prime: int) -> int:
-    count = 0
-    while number % prime == 0:
-        number, count = number // prime, count + 1
-    return count
 
 
 def _by_remainders(polynomials: list[Laurent], field: NumberField, run: Run) -> bool:
@@ -113,7 +107,7 @@ def plane_curves_share_only_torsion(lift: Lift, field: NumberField, run: Run) ->
     if [0] in lift.basis:
         return False
     first, second = (laurent.to_flint(p, 2) for p in lift.polynomials)
-    prime = next(primes(run.random("coprimality")))
+    prime = next(random_primes(run.random("coprimality")))
     powers = []
     for kept, (exponent,) in enumerate(reversed(lift.basis)):
         # Where neither polynomial has the other variable, being coprime, they have no common zero.

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from flint import acb, fmpq_poly, fmpz, fmpz_poly, nmod_poly
+from flint import acb, fmpq_poly, fmpz_poly, nmod_poly
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.limits import MAX_NUMBER_BITS
+from zerolocus.model.numbers import random_primes
 
 Element = fmpq_poly
 GENERATOR = fmpq_poly([0, 1])
@@ -59,7 +60,7 @@ class NumberField:
     def places(self, rng: random.Random, elements: Iterable[Element]) -> Iterator[Place]:
         """Unramified primes of degree one, at which the elements are integral."""
         denominators = {element.denom() for element in elements}
-        for prime in primes(rng):
+        for prime in random_primes(rng):
             if self.discriminant % prime and all(d % prime for d in denominators):
                 roots = nmod_poly(self.modulus.numer(), prime).roots()
                 if roots:
@@ -83,11 +84,3 @@ class Place:
 def height(element: Element) -> int:
     """The bit length of the longest integer that writes the element."""
     return int(max(element.numer().height_bits(), element.denom().bit_length()))
-
-
-def primes(rng: random.Random) -> Iterator[int]:
-    """Random primes that fit a machine word."""
-    while True:
-        candidate = rng.getrandbits(61) | 1 << 61 | 1
-        if fmpz(candidate).is_prime():
-            yield candidate

@@ -16,9 +16,9 @@ from itertools import combinations, pairwise
 from flint import fmpz_mat
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.field import primes
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.numbers import random_primes
 from zerolocus.model.polynomial import Exponent
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
@@ -141,7 +141,7 @@ def short_relations(vectors: Vectors, reach: int, run: Run) -> Matrix:
     rng = run.random("relation primes")
     exact = fmpz_mat([list(vector) for vector in vectors])
     basis = lattice.identity(len(vectors))
-    for prime in primes(rng):
+    for prime in random_primes(rng):
         run.check()
         if not basis or (fmpz_mat(basis) * exact).is_zero():
             break

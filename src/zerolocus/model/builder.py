@@ -1,6 +1,7 @@
 """Building straight-line programs, and the programs derived from others."""
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 from flint import fmpq
@@ -197,3 +198,14 @@ def select_outputs(program: Program, indices: Iterable[int]) -> Program:
     inputs = builder.new_inputs(program.input_count)
     outputs = program.evaluate(builder, inputs)
     return builder.program(inputs, [outputs[k] for k in indices])
+
+
+def with_reciprocal(equations: Program, nonzero: Program) -> Program:
+    """One more unknown, the reciprocal of the conditions, makes the set closed."""
+    if not len(nonzero):
+        return equations
+    builder = Builder()
+    *inputs, reciprocal = builder.new_inputs(equations.input_count + 1)
+    product = reduce(builder.multiply, nonzero.evaluate(builder, inputs), reciprocal)
+    outputs = [*equations.evaluate(builder, inputs), builder.add([product, Value(-ONE)])]
+    return builder.program([*inputs, reciprocal], outputs)

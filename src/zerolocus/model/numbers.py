@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from random import Random
 
 from flint import acb, arb, fmpq, fmpz
 
@@ -97,6 +99,22 @@ def residue(number: Number, modulus: int) -> int:
     """The image modulo an integer; ValueError when the denominator has no inverse."""
     value = rational(number)
     return int(value.p) * pow(int(value.q), -1, modulus) % modulus
+
+
+def remove_factor(number: fmpz, factor: fmpz) -> tuple[fmpz, int]:
+    """(rest, k) with number = rest * factor^k and k as large as can be."""
+    if number % factor:
+        return number, 0
+    rest, half = remove_factor(number, factor * factor)
+    return (rest, 2 * half) if rest % factor else (rest // factor, 2 * half + 1)
+
+
+def random_primes(rng: Random) -> Iterator[int]:
+    """Random primes that fit a machine word."""
+    while True:
+        candidate = rng.getrandbits(61) | 1 << 61 | 1
+        if fmpz(candidate).is_prime():
+            yield candidate
 
 
 def to_ball(number: Number) -> acb:

@@ -96,6 +96,12 @@ class Polynomial:
         """The ordinary polynomial with the same zeros in the torus that no variable divides."""
         return self.shifted([-e for e in self.lowest_exponents])
 
+    def homogenised(self) -> Polynomial:
+        """The form of the same degree in one more variable, which comes last."""
+        degree = self.degree
+        terms = {(*e, degree - sum(e)): c for e, c in self.terms.items()}
+        return Polynomial(self.variable_count + 1, terms)
+
     def scaled(self, factor: Number) -> Polynomial:
         terms = {e: c * factor for e, c in self.terms.items()} if factor else {}
         return Polynomial(self.variable_count, terms)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple, TypeVar
 
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.limits import MAX_EXPANDED_TERMS
 from zerolocus.model.numbers import Gaussian, Number
 from zerolocus.model.polynomial import Polynomial
-from zerolocus.model.rings import DegreeRing, PolynomialRing, Ring
+from zerolocus.model.rings import DegreeRing, PolynomialRing, Ring, Size, SizeRing
 
 T = TypeVar("T")
+_HOPELESS_TERMS = 16 * MAX_EXPANDED_TERMS
 
 
 class Linear(NamedTuple):
@@ -91,7 +94,20 @@ class Program:
         """The outputs as sums of terms; RefusalError when they are past the limits."""
         count = self.input_count
         inputs = [Polynomial.variable(count, k) for k in range(count)]
-        return self.evaluate(PolynomialRing(count), inputs)
+        return self.evaluate(PolynomialRing(count, cache(self._refuse_if_hopeless)), inputs)
+
+    def _refuse_if_hopeless(self) -> None:
+        """Terms may cancel, so the bound is heeded only once the expansion has grown long."""
+        if _HOPELESS_TERMS in self.term_bounds(_HOPELESS_TERMS):
+            raise RefusalError(
+                f"this needs the equations expanded, into what may be over {_HOPELESS_TERMS} "
+                f"terms; the limit is {MAX_EXPANDED_TERMS}"
+            )
+
+    def term_bounds(self, cap: int) -> list[int]:
+        """Upper bounds on the outputs' numbers of terms; `cap` stands for that many or more."""
+        inputs = [Size(1, 1, 1 << k) for k in range(self.input_count)]
+        return [size.terms for size in self.evaluate(SizeRing(cap), inputs)]
 
     def degrees(self, weights: Sequence[int] | None = None) -> list[int]:
         """Upper bounds on the outputs' (weighted) degrees, exact unless leading terms cancel."""

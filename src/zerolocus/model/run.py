@@ -67,6 +67,11 @@ class Run:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
+    @property
+    def timeout(self) -> float:
+        """The time that is left, as the option of a command that this one calls."""
+        return max(self.seconds_left, 1e-9)
+
     def check(self) -> None:
         """Raise TimeLimitError once the deadline has passed."""
         if time.monotonic() > self.deadline:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from zerolocus.model.builder import Builder, program_of
@@ -28,6 +28,8 @@ class System:
     characteristic: int = 0
     algebraic: tuple[str, Polynomial] | None = None
     """The generator of the coefficient field, and its minimal polynomial."""
+    cleared_powers: tuple[Mapping[str, int], ...] = field(default=(), compare=False)
+    """A hint: for each equation, the powers of symbols that were in its denominator."""
 
     @classmethod
     def from_polynomials(
@@ -54,6 +56,19 @@ class System:
     @cached_property
     def nonzero_polynomials(self) -> list[Polynomial]:
         return self._expand(self.nonzero)
+
+    @property
+    def laurent_polynomials(self) -> list[Polynomial]:
+        """The equations with their negative powers back. Whatever the hint says, only variables
+        that must be nonzero are divided by, so the solutions are the same.
+        """
+        if len(self.cleared_powers) != len(self.equations):
+            return self.polynomials
+        units = {name for k, name in enumerate(self.variables) if k in self.nonzero.outputs}
+        return [
+            p.shifted([-powers.get(s, 0) * (s in units) for s in self.symbols]) if powers else p
+            for p, powers in zip(self.polynomials, self.cleared_powers, strict=True)
+        ]
 
     def _expand(self, program: Program) -> list[Polynomial]:
         polynomials = program.expand()
@@ -94,6 +109,6 @@ class System:
                 raise RefusalError(f"{command} does not take a system with {feature}")
 
     def __repr__(self) -> str:
-        field = f" modulo {self.characteristic}" if self.characteristic else ""
+        ground = f" modulo {self.characteristic}" if self.characteristic else ""
         equations = plural(len(self.equations), "equation")
-        return f"<System of {equations} in {', '.join(self.variables)}{field}>"
+        return f"<System of {equations} in {', '.join(self.variables)}{ground}>"

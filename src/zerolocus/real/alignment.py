@@ -8,21 +8,40 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain, count, islice
 
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
+from zerolocus.toric.lattice import rank
 
 # Differences of exponents that the search may form, beyond those of one straight pass. It is worth
 # more of them the longer the general engines would take.
 _LEAST_EFFORT, _MOST_EFFORT = 3_000, 300_000
+# Dependent equations can make every alignment fail in the same way.
+_FORMS_TRIED = 8
 
 Placement = dict[int, int]
 """For some equations, the key of the monomial that multiplies them."""
 
 
-def alignments(equations: Sequence[Polynomial], run: Run) -> Iterator[list[Polynomial]]:
-    """Multiples of the equations with at most two monomials more than there are equations."""
+def compact_forms(equations: Sequence[Polynomial], run: Run) -> Iterator[Sequence[Polynomial]]:
+    """Multiples of the equations with at most two monomials more than there are equations.
+
+    The equations themselves come first, if they have so few.
+    """
+    for form in islice(chain([equations], _alignments(equations, run)), _FORMS_TRIED):
+        if len({e for equation in form for e in equation.terms}) <= len(form) + 2:
+            yield form
+
+
+def is_circuit(equations: Sequence[Polynomial], run: Run) -> bool:
+    """Whether the first compact form of n equations has n + 2 monomials that span n dimensions."""
+    points = {e for equation in next(compact_forms(equations, run), ()) for e in equation.terms}
+    size = len(equations)
+    return len(points) == size + 2 and rank([[1, *e] for e in points]) == size + 1
+
+
+def _alignments(equations: Sequence[Polynomial], run: Run) -> Iterator[list[Polynomial]]:
     limit = len(equations) + 2
     if max(map(len, equations)) > limit:
         return

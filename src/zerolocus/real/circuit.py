@@ -6,13 +6,13 @@ is left of them on a coordinate hyperplane.
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 
 from flint import arb, fmpq, fmpz_mat
 
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.run import Run
-from zerolocus.real.alignment import alignments
+from zerolocus.real.alignment import compact_forms
 from zerolocus.real.arcs import Arc
 from zerolocus.real.brackets import Place
 from zerolocus.real.counts import INFINITE, UndecidedError, Unknown
@@ -21,9 +21,6 @@ from zerolocus.real.logarithms import cancels, weighted_sum
 from zerolocus.real.orbits import Orbit
 from zerolocus.real.signs import Coset
 from zerolocus.toric.lattice import Matrix, kernel, transpose
-
-# Dependent equations can make every alignment fail in the same way.
-_ALIGNMENTS_TRIED = 8
 
 
 class Binomials:
@@ -186,9 +183,7 @@ def recognise(equations: Sequence[Polynomial], run: Run) -> Structure | None:
     if all(len(equation) == 2 for equation in equations):
         # Sharing one monomial leaves at most one more than the rank.
         equations = [f.shifted([-k for k in f.support[0]]) for f in equations]
-    for candidate in islice(chain([equations], alignments(equations, run)), _ALIGNMENTS_TRIED):
-        if len({e for equation in candidate for e in equation.terms}) > len(candidate) + 2:
-            continue
+    for candidate in compact_forms(equations, run):
         dual = GaleDual(candidate)
         if len(dual.kernel) <= 1 or dual.kills_a_monomial:
             return Binomials(dual)

@@ -37,7 +37,7 @@ class Isolated:
     """Both methods raise UndecidedError when the structure does not settle the question."""
 
     def __init__(self, piece: Piece, structure: Structure, run: Run) -> None:
-        self._piece, self._structure, self._run = piece, structure, run
+        self._piece, self._run = piece, run
         self._orbits = self._in_torus(piece, structure)
         self._wide: list[Piece] = []
         """The strata that hold, or may hold, infinitely many complex roots."""

@@ -5,6 +5,7 @@ from functools import cache
 
 from flint import arb, ctx, fmpq_poly, fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly
 
+from zerolocus.model.numbers import random_primes, remove_factor
 from zerolocus.model.run import Run
 from zerolocus.real.counts import UndecidedError
 from zerolocus.real.precision import accurate, first_answer, sign
@@ -43,18 +44,11 @@ def cancels(weights: Sequence[int], numbers: Sequence[int]) -> bool:
             basis[number] = weight
             continue
         common, other_weight = other.gcd(number), basis.pop(other)
-        (number, power), (other, other_power) = _remove(number, common), _remove(other, common)
+        number, power = remove_factor(number, common)
+        other, other_power = remove_factor(other, common)
         common_weight = power * weight + other_power * other_weight
         waiting += [(number, weight), (other, other_weight), (common, common_weight)]
     return not basis
-
-
-def _remove(number: fmpz, factor: fmpz) -> tuple[fmpz, int]:
-    """(rest, k) with number = rest * factor^k and k as large as can be."""
-    if number % factor:
-        return number, 0
-    rest, half = _remove(number, factor * factor)
-    return (rest, 2 * half) if rest % factor else (rest // factor, 2 * half + 1)
 
 
 def cancels_in_field(
@@ -72,7 +66,9 @@ def cancels_in_field(
     """
     field = fmpq_poly(minimal)
     size = minimal.degree() * (minimal.height_bits() + max(x.height_bits() for x in numbers))
-    primes = run.random("logarithms")
+    primes = (
+        p for p in random_primes(run.random("logarithms")) if minimal.leading_coefficient() % p
+    )
 
     @cache
     def holds(relation: tuple[int, ...]) -> bool:
@@ -85,7 +81,7 @@ def cancels_in_field(
         return sides[0] == sides[1]
 
     def attempt(precision: int) -> bool | None:
-        if _differs_modulo(weights, numbers, minimal, primes.getrandbits(60) | 1 << 60):
+        if _differs_modulo(weights, numbers, minimal, next(primes)):
             return False
         if precision > _MAX_RELATION_PRECISION:
             raise UndecidedError("a critical value looks like zero, but no proof was found")
@@ -114,9 +110,7 @@ def _power(number: fmpz_poly, exponent: int, field: fmpq_poly) -> fmpq_poly:
 def _differs_modulo(
     weights: Sequence[int], numbers: Sequence[fmpz_poly], minimal: fmpz_poly, prime: int
 ) -> bool:
-    """Whether the first usable prime from `prime` on shows that the product is not 1."""
-    while not fmpz(prime).is_prime() or minimal.leading_coefficient() % prime == 0:
-        prime += 1
+    """Whether this prime shows that the product is not 1."""
     ring = fmpz_mod_poly_ctx(prime)
     modulus = ring(minimal)
     sides = [ring(1), ring(1)]

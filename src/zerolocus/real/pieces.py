@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, Number
 from zerolocus.model.polynomial import Exponent, Polynomial
-from zerolocus.model.rings import Ring
 from zerolocus.model.system import System
 from zerolocus.real.gale import echelon
 
@@ -73,17 +71,12 @@ class Piece:
 
     def components(self) -> list[Piece]:
         """Pieces in disjoint variables, whose roots combine freely."""
-        size = len(self.variables)
-        members = [(f, {k for e in f.terms for k in _occurring(e)}) for f in self._polynomials]
-        groups = [{k} for k in range(size)]
-        for _, used in members:
-            joined = set().union(*(groups[k] for k in used))
-            for k in joined:
-                groups[k] = joined
+        members = list(map(_variables_of, self._polynomials))
+        groups = _joined(len(self.variables), members)
         distinct = sorted({min(group): sorted(group) for group in groups}.values())
-        if len(distinct) < 2 or not all(used for _, used in members):
+        if len(distinct) < 2 or not all(members):
             return [self]
-        homes = [min(groups[min(used)]) for _, used in members]
+        homes = [min(groups[min(used)]) for used in members]
         split = len(self.equations)
         return [
             replace(
@@ -153,43 +146,51 @@ class Piece:
                 nonzero = _closure(nonzero | {k}, pairs)
 
 
-class _TermBound(Ring[int]):
-    """Evaluating a program here bounds the number of its terms, up to a ceiling."""
-
-    def __init__(self, ceiling: int) -> None:
-        super().__init__(lambda _: 1)
-        self._ceiling = ceiling
-
-    def combine(
-        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[int]
-    ) -> int:
-        return min(sum(elements) + bool(offset), self._ceiling)
-
-    def multiply(self, left: int, right: int) -> int:
-        return min(left * right, self._ceiling)
-
-    def power(self, base: int, exponent: int) -> int:
-        if base <= 1:
-            return base
-        if exponent >= self._ceiling or min(base, exponent) > 64:
-            return self._ceiling
-        return min(math.comb(exponent + base - 1, exponent), self._ceiling)
-
-
 def expanded(system: System, terms: int) -> Piece | None:
     """The system as a piece, unless that would take more terms than this, and than it has now."""
-    size = len(system.variables)
     for program in (system.equations, system.nonzero):
         ceiling = terms + sum(len(step.operands) + 1 for step in program.steps)
-        bounds = program.evaluate(_TermBound(ceiling), [1] * size)
-        if ceiling in bounds:
-            degree = max(d for d, b in zip(program.degrees(), bounds, strict=True) if b == ceiling)
-            if _TermBound(ceiling).power(size + 1, degree) == ceiling:
-                return None
+        if ceiling in program.term_bounds(ceiling):
+            return None
     try:
-        return Piece.of(size, system.polynomials, system.nonzero_polynomials)
+        return Piece.of(len(system.variables), _equations(system), system.nonzero_polynomials)
     except RefusalError:
         return None
+
+
+def _equations(system: System) -> list[Polynomial]:
+    """Those of a Laurent circuit are cleared by one denominator, to keep their monomials alike."""
+    equations = list(system.polynomials)
+    if not any(system.cleared_powers):
+        return equations
+    laurent = system.laurent_polynomials
+    used = list(map(_variables_of, laurent))
+    groups = _joined(len(system.variables), used)
+    blocks: dict[int, list[int]] = {}
+    for k, variables in enumerate(used):
+        if variables:
+            blocks.setdefault(min(groups[min(variables)]), []).append(k)
+    for block in blocks.values():
+        support = {e for k in block for e in laurent[k].terms}
+        if len(support) <= len(block) + 2:
+            denominator = [max(0, -min(column)) for column in zip(*support, strict=True)]
+            for k in block:
+                equations[k] = laurent[k].shifted(denominator)
+    return equations
+
+
+def _variables_of(f: Polynomial) -> set[int]:
+    return {k for e in f.terms for k in _occurring(e)}
+
+
+def _joined(size: int, sets: Iterable[set[int]]) -> list[set[int]]:
+    """For each variable, all those that overlapping sets connect it to."""
+    groups = [{k} for k in range(size)]
+    for used in sets:
+        joined = set().union(*(groups[k] for k in used))
+        for k in joined:
+            groups[k] = joined
+    return groups
 
 
 def _binomial_pairs(equations: Sequence[Polynomial]) -> list[list[set[int]]]:

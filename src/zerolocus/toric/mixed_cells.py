@@ -38,10 +38,6 @@ _SIMPLEX_BITS = 34
 _DRAWS = 20
 
 
-class EffortError(RefusalError):
-    """The mixed cells need more steps than `effort` allows."""
-
-
 @dataclass(frozen=True)
 class MixedSubdivision:
     """The mixed cells of a generic lifting.
@@ -151,7 +147,7 @@ class _Enumerator:
             ]
             answer = mixed_cells(equations, keep, self.allowed, self.run.threads, self._poll)
             if answer == "exhausted":
-                raise EffortError(f"the mixed cells need more than {self.effort} steps")
+                raise RefusalError(f"the mixed cells need more than {self.effort} steps")
             if answer != "tie":
                 total, spent, pairs, volumes, normals = answer
                 self.allowed -= spent

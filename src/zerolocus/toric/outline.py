@@ -7,7 +7,7 @@ from zerolocus.model.run import Run
 from zerolocus.toric import lattice
 from zerolocus.toric.decomposition import Degenerate, Lacunary, Leaf, Node, decompose_supports
 from zerolocus.toric.mixed_cells import mixed_volume
-from zerolocus.toric.polytopes import Support, at_origin, subtract
+from zerolocus.toric.polytopes import Support
 
 
 @dataclass(frozen=True)
@@ -45,17 +45,3 @@ def _outline(
     fibre = _outline(node.fibre, tuple(equations[i] for i in node.fibre_equations), inner[k:], run)
     volume = base.mixed_volume * fibre.mixed_volume
     return Outline("triangular", equations, coordinates, volume, (base, fibre))
-
-
-def is_circuit(supports: Sequence[Support]) -> bool:
-    """Whether n supports together have n + 2 points, which span n dimensions.
-
-    They are taken as they are, and then without their monomial factors.
-    """
-    for placed in (supports, map(at_origin, supports)):
-        points = list({point for support in placed for point in support})
-        if len(points) == len(supports) + 2 and len(supports) == lattice.rank(
-            [subtract(point, points[0]) for point in points]
-        ):
-            return True
-    return False
