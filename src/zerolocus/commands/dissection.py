@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property, reduce
-from math import inf
 
 from flint import fmpz_poly
 
@@ -80,9 +79,8 @@ class Dissection:
 
         run = self._run
         run.check()
-        seconds = None if run.deadline == inf else max(run.seconds_left, 1e-3)
         try:
-            found = solve(self._system, seed=run.seed, threads=run.threads, timeout=seconds)
+            found = solve(self._system, seed=run.seed, threads=run.threads, timeout=run.timeout)
         except RefusalError:
             return None
         return None if found.guarantee is Guarantee.PARTIAL else found

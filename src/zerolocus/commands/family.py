@@ -242,7 +242,7 @@ class Family:
                 verify=self._verify,
                 seed=self._seed,
                 threads=run.threads,
-                timeout=_seconds_left(run),
+                timeout=run.timeout,
             )
         except RefusalError as error:
             if self._generic is None:
@@ -277,7 +277,7 @@ class Family:
             verify=self._verify,
             seed=self._seed,
             threads=run.threads,
-            timeout=_seconds_left(run),
+            timeout=run.timeout,
         )
 
     def _unless_refuted(self, members: list[Member]) -> list[Member]:
@@ -293,7 +293,3 @@ class Family:
             )
             for a in answers
         ]
-
-
-def _seconds_left(run: Run) -> float:
-    return max(run.seconds_left, 1e-9)

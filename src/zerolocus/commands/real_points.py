@@ -1,6 +1,5 @@
 """Real solutions from `solve`, with proved signs and as many digits as are asked for later."""
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,6 +7,7 @@ from itertools import combinations
 
 from flint import acb, acb_mat, arb, ctx
 
+from zerolocus.commands.emptiness import as_whole_set
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.commands.solve import solve
 from zerolocus.homotopy.balls import BallSystem, Box
@@ -34,8 +34,7 @@ _MAX_FIBRE_BITS = 2**14
 def _solve(system: System, run: Run, digits: int | None = None) -> SolutionSet:
     """Every complex solution, or UndecidedError."""
     run.check()
-    timeout = max(run.seconds_left, 1e-9) if math.isfinite(run.deadline) else None
-    result = solve(system, digits=digits, seed=run.seed, threads=run.threads, timeout=timeout)
+    result = solve(system, digits=digits, seed=run.seed, threads=run.threads, timeout=run.timeout)
     if result.guarantee is Guarantee.PARTIAL:
         run.check()
         raise UndecidedError(f"not every complex solution was found: {result.reason}")
@@ -61,7 +60,7 @@ class RealSolutions:
 
     def __init__(self, system: System, run: Run) -> None:
         self._system, self._run = system, run
-        self.evidence = [_solve(system, run)]
+        self.evidence = [as_whole_set(_solve(system, run), system, run)]
         self.method = "exact" if self.evidence[0].method == "exact" else "homotopy"
         self._digits = DOUBLE_DIGITS
         self._boxes = _real_boxes(self.evidence[0])

@@ -10,11 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import ClassVar
 
 from flint import arb, fmpq
 
+from zerolocus.commands.emptiness import as_whole_set
 from zerolocus.commands.escalation import Options, solve_complex
 from zerolocus.commands.exact_solutions import solve_exactly
 from zerolocus.commands.solution_set import SolutionSet
@@ -25,11 +25,10 @@ from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.expansion import cheap_expansion
 from zerolocus.homotopy.listing import in_order
 from zerolocus.homotopy.solver import DEFAULT_MAX_PATHS
-from zerolocus.model.builder import Builder, Value, program_of, select_outputs
+from zerolocus.model.builder import program_of, select_outputs, with_reciprocal
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS
-from zerolocus.model.numbers import ONE
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Power, Product, Program
 from zerolocus.model.result import Json, plural
@@ -91,7 +90,7 @@ def sample_real(
     sampler = _Sampler(len(system.variables), digits, run)
     try:
         for piece in _pieces(system.equations):
-            sampler.sample(_with_reciprocal(piece, system.nonzero))
+            sampler.sample(with_reciprocal(piece, system.nonzero))
     except TimeLimitError as error:
         sampler.weaken(Guarantee.PARTIAL, str(error))
     return RealSample(
@@ -126,17 +125,6 @@ def _pieces(equations: Program) -> Iterator[Program]:
             yield from _pieces(select_outputs(replace(equations, outputs=(node,)), [0]))
     else:
         yield equations
-
-
-def _with_reciprocal(equations: Program, nonzero: Program) -> Program:
-    """One more unknown, the reciprocal of the conditions, makes the set closed."""
-    if not len(nonzero):
-        return equations
-    builder = Builder()
-    *inputs, reciprocal = builder.new_inputs(equations.input_count + 1)
-    product = reduce(builder.multiply, nonzero.evaluate(builder, inputs), reciprocal)
-    outputs = [*equations.evaluate(builder, inputs), builder.add([product, Value(-ONE)])]
-    return builder.program([*inputs, reciprocal], outputs)
 
 
 def _is_settled(solved: SolutionSet) -> bool:
@@ -237,6 +225,7 @@ class _Sampler:
         self.points += map(self._projected, real)
         if not _is_settled(solved):
             self.weaken(Guarantee.PARTIAL, f"some of the {subject} were not certified")
+        solved = as_whole_set(solved, system, self._run)
         # Distinct certified solutions as many as a proved bound are all, and are finitely many.
         is_open = solved.guarantee is not Guarantee.PROVED and solved.finite is not False
         certified = solved.counts.certified

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from flint import acb, ctx
 
 from zerolocus.commands.solution_set import SolutionSet
+from zerolocus.homotopy.listing import in_order
 from zerolocus.lacunary import affine, laurent
 from zerolocus.lacunary.affine import Part
 from zerolocus.lacunary.budget import Budget, OutOfBudget
@@ -26,6 +27,7 @@ from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
 from zerolocus.model.system import System
 from zerolocus.toric.mixed_cells import mixed_volume
 
+METHOD = "sparse reduction"
 MAX_POINTS = 10_000
 """How many points are listed."""
 
@@ -73,9 +75,9 @@ def solve_sparse(system: System, digits: int | None, run: Run) -> SolutionSet | 
         seed=run.seed,
         guarantee=guarantee,
         reason="; ".join(doubts) or None,
-        solutions=tuple(sorted(solutions, key=_order)),
+        solutions=in_order(solutions),
         finite=False if any(_has_points(part, run) for part in larger) else is_finite,
-        method="sparse reduction",
+        method=METHOD,
     )
 
 
@@ -90,10 +92,6 @@ def _doubts(bound: int | None) -> dict[str, Guarantee]:
             Guarantee.CONDITIONAL
         )
     }
-
-
-def _order(solution: Solution) -> tuple[bool, list[tuple[float, float]]]:
-    return not solution.real, [(z.real, z.imag) for z in solution.coordinates]
 
 
 def _has_points(part: Part, run: Run) -> bool:
