@@ -134,6 +134,20 @@ def test_points_outside_the_prime_field_are_accounted_for(call):
     assert "no isolated point has its coordinates in F_7" in call("decompose in.txt")[1]
 
 
+def test_a_forgotten_header_is_pointed_out(call):
+    Path("in.txt").write_text(FAMILY.partition("\n")[2])
+    assert "2 equations in 4 unknowns: a, b, x, y" in call("solve in.txt")[1]
+    Path("in.txt").write_text("x*y, x^2*y")
+    assert "parameters" not in call("solve in.txt")[1]
+
+
+def test_unknown_counts_make_a_sentence():
+    data = zl.count_real(CONICS).to_dict() | {"real": None, "positive": None}
+    assert zl.load(data).summary() == (
+        "an unknown number of real roots, 4 without a zero coordinate, an unknown number positive"
+    )
+
+
 def test_read_fixes_parameters():
     assert zl.count_real(zl.read(FAMILY, values={"a": 5, "b": "2"})) == zl.count_real(CONICS)
     x, a, b = sympy.symbols("x a b")

@@ -62,7 +62,7 @@ def test_one_orthant(command, flag, expected):
         (CIRCLE, ["--orthant=+0"], "written with + and -"),
         ("x^2 = I", [], "complex coefficients"),
         ("characteristic: 7\nx^2 = 2", [], "positive characteristic"),
-        ("parameters: a\nx^2 = a", [], "parameters"),
+        ("parameters: a\nx^2 = a", [], "needs a value for a"),
     ],
 )
 def test_refusals(command, text, flags, message):

@@ -48,7 +48,8 @@ class RealCount(Result):
 
     def summary(self) -> str:
         return (
-            f"{_words(self.real)} real root{'' if self.real == 1 else 's'}, "
+            f"{_words(self.real)}{' of' * (self.real is None)} "
+            f"real root{'' if self.real == 1 else 's'}, "
             f"{_words(self.real_torus)} without a zero coordinate, {_words(self.positive)} positive"
         )
 
@@ -125,5 +126,5 @@ def _public(count: Count) -> _Count:
 
 def _words(count: _Count) -> str:
     if count is None:
-        return "an unknown number of"
+        return "an unknown number"
     return count_text(count) if isinstance(count, int) else "infinitely many"

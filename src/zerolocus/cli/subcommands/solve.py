@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import textwrap
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from zerolocus.cli.cluster import add_cluster_options, cluster_client
 from zerolocus.cli.layout import headline, remark, table
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.result import plural
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -132,6 +134,18 @@ def _show_family(result: FamilySolutions, arguments: Namespace) -> str:
     return "\n\n".join(blocks)
 
 
+def _shortfall(result: SolutionSet, stated: System) -> str:
+    """The usual cause of an infinite answer is a coefficient that was taken for an unknown."""
+    count = len(stated.equations)
+    if result.finite is not False or count >= len(result.variables):
+        return ""
+    names = textwrap.shorten(", ".join(result.variables), 60, placeholder=" ...")
+    return (
+        f"\n\nThe system has {plural(count, 'equation')} in {len(result.variables)} unknowns: {names}\n"
+        "List any that are coefficients in a 'parameters:' line."
+    )
+
+
 def show(result: SolutionSet | FamilySolutions, arguments: Namespace) -> str:
     from zerolocus.cli.solution_table import solution_list, solution_table
     from zerolocus.commands.solution_set import SolutionSet
@@ -141,6 +155,6 @@ def show(result: SolutionSet | FamilySolutions, arguments: Namespace) -> str:
     if arguments.to:
         return solution_list(result, arguments.to)
     if not result.solutions:
-        return headline(result)
+        return headline(result) + _shortfall(result, arguments.stated)
     listing = solution_table(result.variables, result.solutions, arguments)
     return f"{headline(result)}\n\n{listing}"
