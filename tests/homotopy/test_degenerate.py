@@ -150,3 +150,16 @@ def test_a_huge_power_is_answered_without_expanding_it():
     result = zl.solve("(x + y + z)^1000000 - 1")
     assert (len(result), result.guarantee) == (0, "proved")
     assert result.finite is not True
+
+
+@pytest.mark.parametrize(
+    ("text", "holds"),
+    [("x*y + y^2, x^3*y - y", True), ("x*y + y^2, x^3", False), ("x*y - 1, y", False)],
+)
+def test_an_axis_of_solutions_is_seen_in_the_terms(text, holds):
+    assert Problem.of(zl.read(text)).holds_an_axis is holds
+
+
+def test_a_root_of_high_multiplicity_in_expanded_form():
+    result = zl.solve(zl.read("(x - 1)^200*(x + 2)").polynomials[0].text("x"))
+    assert [(s.coordinates, s.multiplicity) for s in result] == [((-2,), 1), ((1,), 200)]

@@ -71,6 +71,8 @@ class Factors {
         const int n = n_;
         Number factors[rows];
         for (int r = 0; r < rows; ++r) factors[r] = below[r * n + k] = below[r * n + k] * inverse;
+        // Large systems are sparse, and most of their rows need nothing.
+        if (n > 24 && !any(size(factors[0]) + size(factors[rows - 1]) != 0.0)) return;
         for (int j = k + 1; j < n; ++j) {
             const Number entry = top[j];
             for (int r = 0; r < rows; ++r) subtract_product(below[r * n + j], factors[r], entry);

@@ -142,7 +142,7 @@ class Evidence:
             return True
         if census is not None:
             return census.dimension <= 0
-        if self._has_component:
+        if self._has_component or self.screen.problem.holds_an_axis:
             return False
         conclusive = (a.start.meets_components and not a.doubts for a in search.attempts)
         return True if any(conclusive) else None
@@ -155,7 +155,8 @@ class Evidence:
     def _exact_cost(self, solutions: int) -> int:
         """Solutions, times the likely length of the answer's coefficients, times the program's."""
         square = self.search.system
-        bits = len(square) * (self.search.planner.paths(self.search.method) or 1) * square.height
+        paths = self.search.planner.paths(self.search.method) or 1
+        bits = 2 * square.height * sum(-(-paths // max(degree, 1)) for degree in square.degrees)
         return solutions * bits * square.program.length * (1 if square.program.is_real else 4)
 
     def _shortfall(self) -> str:

@@ -54,7 +54,7 @@ class Planner:
         self.bezout = math.prod(system.degrees)
         self._effort: int | None = 10**5 + _CELL_STEPS_PER_PATH * self.bezout
         if self.bezout > max_paths:
-            self._effort = min(self._effort, 10**5 + max_paths // 4)
+            self._effort = min(self._effort, 10**5 + max_paths // 10)
 
     def choose(self, forced: str | None, total_degree_suits: Callable[[], bool]) -> str:
         """The method to use; RefusalError if it needs too many paths."""
@@ -75,11 +75,17 @@ class Planner:
             raise RefusalError(f"the {forced} method needs equations small enough to expand")
         allowed = [method for method, count in known.items() if count <= self.max_paths]
         if not allowed:
+            gave_up = forced is None and self.system.polynomials and POLYHEDRAL not in known
             raise RefusalError(
                 f"this needs {count_text(min(known.values()))} paths, and --max-paths is "
                 f"{self.max_paths}"
+                + ("; --method polyhedral searches longer for a lower count" if gave_up else "")
             )
         return min(allowed, key=lambda method: known[method] * _PATH_COST[method])
+
+    def stop_searching(self) -> None:
+        """Do without the mixed volume, unless it is known already."""
+        vars(self).setdefault("_volume", None)
 
     def _useful(self) -> list[str]:
         volume = self._volume

@@ -61,6 +61,17 @@ class Problem:
     def has_constant_equation(self) -> bool:
         return any(p.degree == 0 for p in self.polynomials or ())
 
+    @property
+    def holds_an_axis(self) -> bool:
+        """Whether every point of some coordinate axis is plainly a solution."""
+        if self.polynomials is None or self.nonzero.outputs:
+            return False
+        used = (
+            [k for k, power in enumerate(e) if power] for p in self.polynomials for e in p.terms
+        )
+        pure = {tuple(variables) for variables in used if len(variables) <= 1}
+        return () not in pure and len(pure) < self.unknowns
+
     def square(self, rng: random.Random, *, scale_variables: bool = True) -> SquareSystem:
         """Surplus equations are mixed into those of higher degree, which can add simple roots."""
         program, polynomials = self.equations, self.polynomials
