@@ -112,9 +112,9 @@ class _Thickening(Algebra[_Germ]):
 
     def _sum(self, terms: Iterable[tuple[Poly, _Sparse]]) -> _Sparse:
         total: _Sparse = {}
-        products = 0
+        products = 2
         for weight, vector in terms:
-            products += len(vector)
+            products += 1 + len(vector)
             for key, value in vector.items():
                 total[key] = total[key] + value * weight if key in total else value * weight
         self._budget.spend(products * (100 + 20 * self.residues.degree))
