@@ -140,8 +140,9 @@ def _shortfall(result: SolutionSet, stated: System) -> str:
     if result.finite is not False or count >= len(result.variables):
         return ""
     names = textwrap.shorten(", ".join(result.variables), 60, placeholder=" ...")
+    shape = f"{plural(count, 'equation')} in {len(result.variables)} unknowns"
     return (
-        f"\n\nThe system has {plural(count, 'equation')} in {len(result.variables)} unknowns: {names}\n"
+        f"\n\nThe system has {shape}: {names}\n"
         "List any that are coefficients in a 'parameters:' line."
     )
 
