@@ -180,3 +180,8 @@ def test_a_trinomial_of_high_degree():
     result = zl.solve("x^3001 + x - 1")
     assert (len(result), result.counts.real, result.guarantee) == (3001, 1, "proved")
     assert math.isclose(abs(result.points.sum()), 0, abs_tol=1e-9)
+
+
+def test_a_long_chain_of_equations():
+    result = zl.solve([*(f"x{k + 1} - x{k} - 1" for k in range(120)), "x0^2 - 4"])
+    assert (result.real_points[:, -1].tolist(), result.paths) == ([118, 122], 2)

@@ -37,6 +37,8 @@ METHODS = (TOTAL_DEGREE, MULTIHOMOGENEOUS, POLYHEDRAL, DECOMPOSABLE)
 _PATH_COST = {TOTAL_DEGREE: 10, MULTIHOMOGENEOUS: 14, POLYHEDRAL: 18, DECOMPOSABLE: 9}
 # So few paths take less time than looking for structure.
 _FEW_PATHS = 16
+# With more unknowns, a diagonal start makes a chain of equations exponentially ill-conditioned.
+_LONG = 32
 _CELL_STEPS_PER_PATH = 100
 
 
@@ -174,7 +176,7 @@ class Planner:
     def start(self, method: str, run: Run) -> Start:
         rng = run.random("start system")
         if method == TOTAL_DEGREE:
-            return starts.total_degree(self.system.degrees, rng)
+            return starts.total_degree(self.system.degrees, rng, rotated=len(self.system) > _LONG)
         if method == MULTIHOMOGENEOUS:
             return starts.multihomogeneous(self._partition, rng)
         corners = self._corners
