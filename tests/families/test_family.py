@@ -230,3 +230,8 @@ def test_command_line(tmp_path, capsys):
     ]:
         assert main(command + more) == 2
         assert message in capsys.readouterr().err
+
+
+def test_an_imaginary_part_below_the_range_of_doubles_still_counts():
+    result = zl.Family("parameters: a\nx^2 = a").solve([["2 + I/10^400"]])
+    assert [solution.real for solution in result[0]] == [False, False]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_value, value_text
 from zerolocus.homotopy.tape import double_double
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.numbers import Gaussian, Number
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
 
 _BYTE_ORDER_MARK = "\ufeff"
@@ -160,8 +162,15 @@ def double_doubles(rows: Sequence[Row]) -> NDArray[np.complex128]:
     """For each row, the nearest doubles and then what they leave."""
     if isinstance(rows, FloatRows):
         return np.hstack([rows.array, decimal_excess(rows.array)]).astype(complex)
-    halves = (zip(*map(double_double, row), strict=True) for row in rows)
+    halves = (zip(*map(_halves, row), strict=True) for row in rows)
     return np.array([high + low for high, low in halves], dtype=complex)
+
+
+def _halves(value: Number) -> tuple[complex, complex]:
+    """An imaginary part that underflows leaves a trace, or the member would be certified real."""
+    high, low = double_double(value)
+    is_lost = isinstance(value, Gaussian) and not high.imag
+    return high, low + complex(0, math.ulp(0)) * is_lost
 
 
 def _span(counts: NDArray[np.int64]) -> str:
