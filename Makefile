@@ -5,7 +5,7 @@ CPP := $(filter %.cpp %.hpp,$(KERNEL))
 KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
 	tests/elimination/test_series.py
 
-.PHONY: run test lint sanitize check-package clean
+.PHONY: run test lint sanitize check-package bench clean
 
 run: .venv/installed
 	$(BIN)/zerolocus solve examples/circle_and_hyperbola.txt
@@ -32,6 +32,11 @@ sanitize: .venv/installed
 
 check-package: .venv/installed
 	$(BIN)/python .ci/check_package.py sdist
+
+# Half an hour on a quiet machine. Each script also runs alone.
+bench: .venv/installed
+	for name in solve mixed_volume family parametrize decompose count_real sparse; do \
+		OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$name.py || exit; done
 
 .venv/installed: pyproject.toml $(KERNEL)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

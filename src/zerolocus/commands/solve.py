@@ -56,6 +56,9 @@ def solve(
         verify=verify,
     )
     system = read(system, variables=variables)
+    if system.parameters:
+        names = ", ".join(system.parameters)
+        raise InputError(f"solve needs a value for {names}: use read(values=...), or a Family")
     system.require("solve", finite_field=True, complex_coefficients=True)
     if client is not None or checkpoint is not None:
         from zerolocus.commands.dispatch import dispatching

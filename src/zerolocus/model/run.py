@@ -24,6 +24,8 @@ def available_cores() -> int:
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
     """An option's value as an int, or an error that names the option."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, Integral) and least <= int(value) <= (math.inf if most is None else most):
         return int(value)
     span = f"of at least {least}" if most is None else f"from {least} to {most}"
