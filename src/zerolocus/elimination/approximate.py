@@ -24,6 +24,8 @@ _START = 400
 # Up to this precision a look at the denominator costs as much as the steps between two looks.
 _LONG = 2500
 _FORMS = 60
+# From so many real products for each one in the program, precision costs more than a wide lattice.
+_MANY = 256
 # The precision may pass the estimate by this factor before the route is given up.
 _PATIENCE = 8
 
@@ -100,12 +102,14 @@ def _probed_denominator(
     """The values of q and of one numerator at three points cost little and show the denominator."""
     with ctx.workprec(accuracy + growth):
         leaves = [point.leaf(form, [probe]) for point in points]
-        values = [
-            _fixed(value, accuracy)
-            for t in (0, 1, -1)
-            for value in balanced([[p(arb(t)) for p in leaf] for leaf in leaves], _joined)
+        pairs = [
+            balanced([[p(arb(t)) for p in leaf] for leaf in leaves], _joined) for t in (0, 1, -1)
         ]
-    return Residues(fmpz(2) ** accuracy, len(values), rounded=True).multiplier(values)
+    # The numerator goes first: q's own denominator may be far shorter.
+    values = [_fixed(pair[k], accuracy) for k in (1, 0) for pair in pairs]
+    products = sum(1 if point.is_real else 3 for point in points)
+    at_once = len(values) if products > _MANY else len(values) // 2
+    return Residues(fmpz(2) ** accuracy, at_once, rounded=True).multiplier(values)
 
 
 def _rounded(
