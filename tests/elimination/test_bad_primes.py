@@ -131,7 +131,7 @@ def test_factoring_gives_each_prime_once():
     assert factoring.unfactored == []
 
 
-@pytest.mark.parametrize("value", [0, 1, -3, 91, 2.0, "7"])
+@pytest.mark.parametrize("value", [0, 1, -3, 91, 2.5, "7"])
 def test_check_takes_a_prime(value):
     with pytest.raises(zl.InputError, match="check must be"):
         zl.bad_primes("x", check=value)

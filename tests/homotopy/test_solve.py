@@ -185,3 +185,10 @@ def test_a_trinomial_of_high_degree():
 def test_a_long_chain_of_equations():
     result = zl.solve([*(f"x{k + 1} - x{k} - 1" for k in range(120)), "x0^2 - 4"])
     assert (result.real_points[:, -1].tolist(), result.paths) == ([118, 122], 2)
+
+
+def test_a_tiny_coordinate_keeps_its_sign_in_the_torus():
+    system = "x + z + w^2 = 3 - y^10, z + w^2 = 3, z^2 + w*z + w = 5 + y, 10000*y = 1"
+    assert {s.point[1][0] for s in zl.solve(system, torus=True)} == {"-1e-40"}
+    result = zl.solve(system, positive=True)
+    assert (len(result), result.guarantee) == (0, "proved")

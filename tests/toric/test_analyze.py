@@ -25,6 +25,8 @@ def test_the_lacunary_example():
         12,
         10,
     )
+    assert tree["invariants"] == [12]
+    assert analyzed("x^2 + y^6 - 1, x^4 - y^6 - 3").decomposition["invariants"] == [2, 6]
     assert result.guarantee is zl.Guarantee.PROVED and result.circuit is False
 
 

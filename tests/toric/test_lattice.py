@@ -1,6 +1,7 @@
 """The normal forms and bases satisfy their defining identities."""
 
 import random
+from itertools import pairwise
 
 import pytest
 from flint import fmpz_mat
@@ -33,6 +34,16 @@ def test_hermite_form():
         assert lattice.multiply(transform, matrix) == form
         assert is_unimodular(transform)
         assert fmpz_mat(form) == fmpz_mat(matrix).hnf()
+
+
+def test_smith_form():
+    for matrix in MATRICES:
+        form, left, right = lattice.smith_form(matrix)
+        assert lattice.multiply(lattice.multiply(left, matrix), right) == form
+        assert is_unimodular(left) and is_unimodular(right)
+        assert fmpz_mat(form) == fmpz_mat(matrix).snf()
+        diagonal = [form[k][k] for k in range(lattice.rank(matrix))]
+        assert all(b % a == 0 for a, b in pairwise(diagonal))
 
 
 def test_reduced_basis_spans_the_same_lattice():

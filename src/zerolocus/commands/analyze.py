@@ -163,6 +163,7 @@ def _json_tree(node: Outline, indices: list[int], names: tuple[str, ...]) -> Jso
     }
     if node.kind == "lacunary":
         tree["index"] = _json_count(node.mixed_volume // node.children[0].mixed_volume)
+        tree["invariants"] = list(map(_json_count, node.invariants))
     return tree | {"children": [_json_tree(child, indices, names) for child in node.children]}
 
 

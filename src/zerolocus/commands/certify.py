@@ -9,7 +9,7 @@ from zerolocus.commands.supplied_points import adopt, listed_places
 from zerolocus.elimination.census import census
 from zerolocus.formats.points import points_of
 from zerolocus.formats.reading import Names, Source, read
-from zerolocus.homotopy.listing import in_order, list_roots
+from zerolocus.homotopy.listing import list_roots
 from zerolocus.homotopy.planning import TOTAL_DEGREE, Planner
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.screening import Screen, Verdict
@@ -19,7 +19,7 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
-from zerolocus.model.solution import DOUBLE_DIGITS
+from zerolocus.model.solution import DOUBLE_DIGITS, in_order
 from zerolocus.model.system import System
 
 # The work spent on showing that the list is complete grows with its length.

@@ -122,7 +122,7 @@ class Dissection:
     def _simple_roots(self) -> tuple[Solution, ...]:
         """All the isolated points, if homotopy certifies as many as are known to exist; or none."""
         from zerolocus.commands.numerical_route import NumericalRoots
-        from zerolocus.homotopy.listing import in_order
+        from zerolocus.model.solution import in_order
 
         if list(self._isolated.points) != [1]:
             return ()

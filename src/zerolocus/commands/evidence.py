@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from zerolocus.commands.referee import CHEAP_EFFORT, DOUBT_EFFORT, Referee
 from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.homotopy.listing import in_order, list_roots, multiple_solution
+from zerolocus.homotopy.listing import list_roots, multiple_solution
 from zerolocus.homotopy.screening import Screen, Verdict
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import plural
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 
 # In the units of `_exact_cost`, about 5 * 10^7 to the second.
 EXACT_AT_ONCE, EXACT_SOON, EXACT_AT_LAST = 1e8, 5e8, 2e10
@@ -157,7 +157,7 @@ class Evidence:
         square = self.search.system
         paths = self.search.planner.paths(self.search.method) or 1
         bits = 2 * square.height * sum(-(-paths // max(degree, 1)) for degree in square.degrees)
-        return solutions * bits * square.program.length * (1 if square.program.is_real else 4)
+        return solutions * bits * square.program.length * (1 if square.program.is_real else 2)
 
     def _shortfall(self) -> str:
         census = self.referee.census

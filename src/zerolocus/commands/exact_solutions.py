@@ -20,12 +20,11 @@ from zerolocus.elimination.rational import Isolated
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.elimination.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.homotopy.balls import BallSystem
-from zerolocus.homotopy.listing import in_order
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 from zerolocus.model.system import System
 
 METHOD = "exact"

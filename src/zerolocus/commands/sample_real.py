@@ -22,8 +22,7 @@ from zerolocus.elimination.polar import Polar
 from zerolocus.elimination.staircase import proves_at_most
 from zerolocus.elimination.variety import equations_of, varieties_of
 from zerolocus.formats.reading import Names, Source, read
-from zerolocus.homotopy.expansion import cheap_expansion
-from zerolocus.homotopy.listing import in_order
+from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.homotopy.solver import DEFAULT_MAX_PATHS
 from zerolocus.model.builder import program_of, select_outputs, with_reciprocal
 from zerolocus.model.errors import RefusalError, TimeLimitError
@@ -33,7 +32,7 @@ from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Power, Product, Program
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, in_order
 from zerolocus.model.system import System
 
 METHOD = "distance"

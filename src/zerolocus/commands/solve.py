@@ -123,15 +123,17 @@ def _solve_high_degree(system: System, options: Options, run: Run) -> SolutionSe
 
 def keep_real(result: SolutionSet, positive: bool) -> SolutionSet:
     """The real or positive solutions, with any that may be."""
-    kept = tuple(
-        s for s in result.solutions if s.real is not False and (not positive or _is_positive(s))
-    )
-    undecided = sum(solution.real is None for solution in kept)
+    verdicts = [(s, _is_positive(s) if positive else s.real) for s in result.solutions]
+    undecided = sum(verdict is None for _, verdict in verdicts)
     if undecided and result.guarantee is not Guarantee.PARTIAL:
-        reason = f"whether {undecided} of the listed solutions are real is undecided"
+        kind = "positive" if positive else "real"
+        reason = f"whether {undecided} of the listed solutions are {kind} is undecided"
         result = replace(result, guarantee=Guarantee.PARTIAL, reason=reason)
-    return replace(result, solutions=kept)
+    return replace(result, solutions=tuple(s for s, verdict in verdicts if verdict is not False))
 
 
-def _is_positive(solution: Solution) -> bool:
-    return not any(re.startswith("-") for re, _ in solution.point)
+def _is_positive(solution: Solution) -> bool | None:
+    """A part is written 0 when its sign is not known."""
+    if solution.real is False or any(re.startswith("-") for re, _ in solution.point):
+        return False
+    return None if any(re == "0" for re, _ in solution.point) else solution.real

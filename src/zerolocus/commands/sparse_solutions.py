@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from flint import acb, ctx
 
 from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.homotopy.listing import in_order
 from zerolocus.lacunary import affine, laurent
 from zerolocus.lacunary.affine import Part
 from zerolocus.lacunary.budget import Budget, OutOfBudget
@@ -23,7 +22,7 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.numbers import count_text
 from zerolocus.model.run import Run
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 from zerolocus.model.system import System
 from zerolocus.toric.mixed_cells import mixed_volume
 

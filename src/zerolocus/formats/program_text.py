@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from zerolocus.homotopy.expansion import cheap_expansion
+from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Linear, Product, Program, Step

@@ -1,7 +1,5 @@
 """Roots as the solutions that users see: in their units, in decimal, and in a fixed order."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from flint import acb, ctx
 
@@ -10,9 +8,10 @@ from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.roots import Roots
 from zerolocus.homotopy.screening import Screen
 from zerolocus.homotopy.tracking import Flags
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 
-# With shorter coefficients than this, a coordinate below the kernel's 1e-30 is taken to be zero.
+# With shorter coefficients than this, a coordinate below the kernel's 1e-30 is written as 0,
+# unless a condition could forbid that.
 _SHORT_COEFFICIENT_BITS = 24
 
 
@@ -25,9 +24,11 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
     for side in close_pairs(roots.high, roots.radius + 1e-15 * np.abs(roots.high)):
         crowded[side] = True
     shifts = np.array(search.system.shifts[:listed])
+    is_short = search.system.height <= _SHORT_COEFFICIENT_BITS
+    trusts_zeros = is_short and not screen.problem.nonzero.outputs
     simple = np.zeros(len(roots), dtype=bool)
     if (digits or 0) <= 15 and np.abs(shifts).max() < 500:
-        simple = _fit_doubles(roots, search.system.height) & ~crowded
+        simple = _fit_doubles(roots, trusts_zeros) & ~crowded
     solutions = from_doubles(roots[simple], shifts, certified) if simple.any() else []
     others = np.flatnonzero(~simple).tolist()
     for done, k in enumerate(others):
@@ -39,10 +40,10 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
     return list(in_order(solutions)) if others else solutions
 
 
-def _fit_doubles(roots: Roots, height: int) -> Flags:
+def _fit_doubles(roots: Roots, trusts_zeros: bool) -> Flags:
     moduli = np.abs(roots.high)
     resolved = (roots.radius < 2.0**-56 * moduli) & (moduli < 1e140) & (moduli > 1e-140)
-    if height <= _SHORT_COEFFICIENT_BITS:
+    if trusts_zeros:
         resolved |= (moduli <= roots.radius) & (roots.radius < 1e-24)
     not_real = (np.abs(roots.high.imag) > 2 * roots.radius).any(axis=1)
     in_kernel = np.array([box is None for box in roots.boxes], dtype=bool)
@@ -105,13 +106,3 @@ def multiple_solution(
     return Solution.from_balls(
         point, real=real, multiplicity=multiplicity, certified=False, digits=shown
     )
-
-
-def in_order(solutions: Sequence[Solution]) -> tuple[Solution, ...]:
-    """Real solutions first; then by the real parts, so that conjugates are neighbours."""
-
-    def key(solution: Solution) -> tuple[bool, list[float], list[float]]:
-        point = solution.point
-        return not solution.real, [float(re) for re, _ in point], [float(im) for _, im in point]
-
-    return tuple(sorted(solutions, key=key))

@@ -15,7 +15,7 @@ from zerolocus.model.solution import Solution, bits_for
 
 
 def ordered(members: Members) -> Iterator[Roots]:
-    """The good roots of each member, in the order of `listing.in_order`."""
+    """The good roots of each member, in the order of `in_order`."""
     high = np.where(members.good[..., np.newaxis], members.high, 0)
     parts = np.concatenate([high.real, high.imag], axis=2)
     parts[np.abs(parts) <= np.tile(members.radius, 2)] = 0

@@ -13,8 +13,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus.homotopy.expansion import cheap_expansion
 from zerolocus.homotopy.neighbours import close_pairs
+from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.scaling import power_of_two
 from zerolocus.homotopy.tape import Tape, TapeWriter, double_double, tape_of

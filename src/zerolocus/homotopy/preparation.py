@@ -8,16 +8,17 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mat
 
-from zerolocus.homotopy.expansion import cheap_expansion
 from zerolocus.homotopy.scaling import equation_shift, power_of_two
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.unrolling import unrolled
 from zerolocus.model.builder import Builder, Value, program_of, select_outputs
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.system import System
 
+_CHEAP_TERMS = 20_000
 _MAX_RANK_ENTRIES = 10**6
 
 
@@ -113,6 +114,15 @@ class Problem:
             builder.program(inputs, self.equations.evaluate(builder, inputs) + planes),
             self.nonzero,
         )
+
+
+def cheap_expansion(program: Program) -> list[Polynomial] | None:
+    """The expansion, if it is known beforehand to be quick."""
+    cap = _CHEAP_TERMS + 4 * program.length
+    try:
+        return None if cap in program.term_bounds(cap) else program.expand()
+    except RefusalError:
+        return None
 
 
 def _weight(rng: random.Random) -> fmpq:

@@ -73,6 +73,16 @@ class Solution:
         return cls(point, data["radius"], data["real"], data["multiplicity"], data["certified"])
 
 
+def in_order(solutions: Sequence[Solution]) -> tuple[Solution, ...]:
+    """Real solutions first; then by the real parts, so that conjugates are neighbours."""
+
+    def key(solution: Solution) -> tuple[bool, list[float], list[float]]:
+        point = solution.point
+        return not solution.real, [float(re) for re, _ in point], [float(im) for _, im in point]
+
+    return tuple(sorted(solutions, key=key))
+
+
 def bits_for(digits: int) -> int:
     """A binary precision that carries this many decimal digits with room to spare."""
     return math.ceil(digits * math.log2(10)) + 32

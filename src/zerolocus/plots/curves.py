@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.homotopy.expansion import cheap_expansion
+from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.model.builder import program_of, select_outputs
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Number, rational

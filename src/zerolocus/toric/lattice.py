@@ -1,6 +1,7 @@
 """Integer matrices and lattices, with entries of any size. Vectors are rows."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 from flint import fmpq_mat, fmpz_mat
 
@@ -53,6 +54,38 @@ def hermite_form(matrix: Vectors) -> tuple[Matrix, Matrix]:
     """(H, U) with U unimodular and U * matrix = H in row Hermite form."""
     form, transform = _hermite(_flint(matrix))
     return _rows(form), _rows(transform)
+
+
+def smith_form(matrix: Vectors) -> tuple[Matrix, Matrix, Matrix]:
+    """(D, U, V) with U, V unimodular and U * matrix * V = D in Smith form.
+
+    Row and column Hermite forms alternate (Kannan and Bachem). U and V can have huge entries.
+    """
+    form = _flint(matrix)
+    left, right = _flint(identity(form.nrows())), _flint(identity(form.ncols()))
+    while True:
+        form, step = _hermite(form)
+        left = step * left
+        form, step = _hermite(form.transpose())
+        form, right = form.transpose(), right * step.transpose()
+        rows = _rows(form)
+        if not any(any(row[:k]) or any(row[k + 1 :]) for k, row in enumerate(rows)):
+            return _with_divisibility(rows, _rows(left), _rows(right.transpose()))
+
+
+def _with_divisibility(
+    form: Matrix, left: Matrix, columns: Matrix
+) -> tuple[Matrix, Matrix, Matrix]:
+    """Turn each pair of diagonal entries into their gcd and lcm."""
+    for i, j in combinations(range(sum(map(any, form))), 2):
+        a, b = form[i][i], form[j][j]
+        if b % a:
+            ((gcd,), _), ((s, t), _) = hermite_form([[a], [b]])
+            a, b = a // gcd, b // gcd
+            form[i][i], form[j][j] = gcd, a * b * gcd
+            left[i], left[j] = multiply([[s, t], [-b, a]], [left[i], left[j]])
+            columns[i], columns[j] = multiply([[1, 1], [-t * b, s * a]], [columns[i], columns[j]])
+    return form, left, transpose(columns)
 
 
 def reduced_basis(vectors: Vectors) -> Matrix:

@@ -19,6 +19,8 @@ class Outline:
     coordinates: lattice.Vectors
     mixed_volume: int
     children: tuple["Outline", ...] = ()
+    invariants: tuple[int, ...] = ()
+    """Of a lacunary node: the orders of the cyclic factors of its group of symmetries."""
 
 
 def outline(supports: Sequence[Support], run: Run) -> Outline:
@@ -37,9 +39,10 @@ def _outline(
     inner = lattice.multiply(node.matrix, coordinates)
     if isinstance(node, Lacunary):
         child = _outline(node.child, equations, inner, run)
-        return Outline(
-            "lacunary", equations, coordinates, node.index * child.mixed_volume, (child,)
-        )
+        form = lattice.smith_form(node.matrix)[0]
+        invariants = tuple(row[k] for k, row in enumerate(form) if row[k] > 1)
+        volume = node.index * child.mixed_volume
+        return Outline("lacunary", equations, coordinates, volume, (child,), invariants)
     k = len(node.base_equations)
     base = _outline(node.base, tuple(equations[i] for i in node.base_equations), inner[:k], run)
     fibre = _outline(node.fibre, tuple(equations[i] for i in node.fibre_equations), inner[k:], run)

@@ -111,7 +111,7 @@ def _solve_family(family: System, arguments: Namespace, client: object) -> Famil
         digits=arguments.digits,
         client=client,
         checkpoint=arguments.checkpoint,
-        timeout=max(clock.seconds_left, 1e-9),
+        timeout=clock.timeout,
     )
 
 
