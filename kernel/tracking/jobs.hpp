@@ -48,6 +48,7 @@ struct TrackJob {
     double divergence_decades;  // and so does steady growth for this long, at any size
     double least_time;          // a path that is still under way here has settled
     int max_steps;
+    int most_lanes = 64;
 };
 
 // Refine points by Newton's method, then try Krawczyk's test around each.

@@ -22,7 +22,7 @@ class Tracker {
     }
 
     void run(const std::atomic<bool>& stop) {
-        for (int lane = 0; lane < width; ++lane) refill(lane);
+        for (int lane = 0; lane < std::min(width, job_.most_lanes); ++lane) refill(lane);
         while (busy_lanes_ > 0 && !stop.load(std::memory_order_relaxed)) step();
     }
 

@@ -61,7 +61,7 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
         return evidence.partial() if answer is None else answer
     except TimeLimitError as error:
         search.run = replace(run, deadline=math.inf)
-        search.planner.stop_searching()
+        search.planner.structure.stop_searching()
         evidence.digits = None
         return evidence.partial(str(error))
 

@@ -84,7 +84,10 @@ class Search:
         count = self.planner.paths(self.method)
         if not count:
             return
-        if self.method == DECOMPOSABLE and (points := self.planner.direct_roots()) is not None:
+        if (
+            self.method == DECOMPOSABLE
+            and (points := self.planner.structure.direct_roots()) is not None
+        ):
             self.paths += count
             self._certify(points, np.zeros_like(points))
             if self.meets_bound():

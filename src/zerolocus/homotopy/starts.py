@@ -1,5 +1,7 @@
 """Start systems built from linear forms: total degree and multihomogeneous."""
 
+from __future__ import annotations
+
 import cmath
 import itertools
 import math
@@ -7,13 +9,16 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from zerolocus.homotopy.tape import TapeWriter
 from zerolocus.homotopy.tracking import Homotopy, Indices, Points
 from zerolocus.model.program import Program
-from zerolocus.toric.bezout import Partition
+
+if TYPE_CHECKING:
+    from zerolocus.toric.bezout import Partition
 
 
 @dataclass(frozen=True)
