@@ -5,6 +5,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include <charconv>
+
 #include "jobs.hpp"
 #include "workers.hpp"
 
@@ -120,6 +122,17 @@ void certify(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
     run(backend.certify, job, count, backend.lanes, threads, progress, true);
 }
 
+// Python's own repr took a third of the time of a well-structured solve.
+nb::list decimals(Array<const double, 1> values) {
+    nb::list texts;
+    for (size_t k = 0; k < values.shape(0); ++k) {
+        char text[32];
+        const char* const end = std::to_chars(text, text + sizeof text, values(k)).ptr;
+        texts.append(nb::str(text, end - text));
+    }
+    return texts;
+}
+
 }  // namespace
 }  // namespace zerolocus
 
@@ -142,6 +155,7 @@ NB_MODULE(_tracking, module) {
         .def_ro("unknowns", &Tape::unknowns)
         .def_ro("parameters", &Tape::parameters)
         .def_prop_ro("length", [](const Tape& tape) { return tape.terms.size(); });
+    module.def("decimals", decimals);
     module.def("backends", [] {
         std::vector<std::string> names;
         for (const Backend* backend : usable_backends()) names.emplace_back(backend->name);

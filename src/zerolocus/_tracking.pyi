@@ -29,6 +29,9 @@ class Tape:
 def backends() -> list[str]:
     """The instruction sets that this processor runs, fastest first."""
 
+def decimals(values: _Real, /) -> list[str]:
+    """The shortest text that reads back as each double."""
+
 def track(
     tape: Tape,
     high: _Complex,

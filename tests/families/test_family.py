@@ -84,7 +84,7 @@ def test_parameters_of_any_size_stay_on_the_fast_route():
 
 def test_floats_mean_their_shortest_decimal():
     [root] = zl.Family("parameters: a\nx = 10^10*(10*a - 1) + 1").solve(np.array([0.1]))[0]
-    assert root.point == (("1.0", "0"),)
+    assert root.point == (("1", "0"),)
     rng = random.Random(0)
     values = [
         round(rng.gauss() * 10.0 ** rng.randint(-9, 17), rng.randint(0, 25)) for _ in range(3000)

@@ -3,6 +3,7 @@
 import numpy as np
 from flint import acb, ctx
 
+from zerolocus._tracking import decimals
 from zerolocus.homotopy.balls import Box
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.roots import Roots
@@ -62,7 +63,7 @@ def from_doubles(
     reach = 1.1 * np.maximum(2.3e-16 * np.abs(high) + 3 * radius, 1e-300).max(axis=1)
     order = np.lexsort([*parts[:, ::-1, 1].T, *parts[:, ::-1, 0].T, ~roots.real])
     parts, reach, reals = parts[order], reach[order], roots.real[order]
-    texts = iter([repr(value) if value else "0" for value in parts.ravel().tolist()])
+    texts = iter(decimals(parts.ravel()))
     points = zip(*[zip(texts, texts, strict=False)] * listed, strict=True)
     return [
         Solution(point, f"{bound:.1e}", real, 1, certified)
