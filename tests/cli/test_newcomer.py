@@ -1,4 +1,4 @@
-"""The natural mistakes of a first session get an answer, or a message that says what to do."""
+"""The natural mistakes of a new user get an answer, or a message that says what to do."""
 
 import json
 from pathlib import Path
