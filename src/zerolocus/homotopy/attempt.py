@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from zerolocus.homotopy.generic import CAUTIONS, carry
+from zerolocus.homotopy.generic import carry
 from zerolocus.homotopy.neighbours import is_shared
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
@@ -81,11 +82,11 @@ class Attempt:
         paths.time[:] += CHECKPOINT
         return paths
 
-    def retrack(self, chosen: Flags, caution: float) -> None:
+    def retrack(self, chosen: Flags, **changes: Any) -> None:
+        """From the start again, with these changes to the settings."""
         self.paths[chosen] = self._origin(chosen)
         self.root[chosen] = -1
-        settings = replace(self.settings, caution=caution, max_steps=4_000)
-        resume(self.homotopy, self.paths, chosen, settings, self.run)
+        resume(self.homotopy, self.paths, chosen, replace(self.settings, **changes), self.run)
 
     def continue_with(self, limbs: int, chosen: Flags, patient: bool) -> None:
         """From where each path stopped; one that jumped to t = 0 goes back to the checkpoint.
@@ -103,12 +104,6 @@ class Attempt:
             least_time=10.0 ** (-30 * limbs),
             max_steps=600,
         )
-        resume(self.homotopy, self.paths, chosen, settings, self.run)
-
-    def retrack_in_double_double(self, chosen: Flags) -> None:
-        self.paths[chosen] = self._origin(chosen)
-        self.root[chosen] = -1
-        settings = replace(self.settings, limbs=2, caution=CAUTIONS[0])
         resume(self.homotopy, self.paths, chosen, settings, self.run)
 
     @property

@@ -7,26 +7,13 @@ from operator import mul
 from flint import acb, acb_mat, arb, ctx
 
 from zerolocus.model.builder import with_jacobian
-from zerolocus.model.numbers import Gaussian, Number, to_ball
+from zerolocus.model.numbers import to_ball
 from zerolocus.model.program import Linear, Power, Product, Program
-from zerolocus.model.rings import Ring
+from zerolocus.model.rings import COMPLEX_BALLS
 
 Box = list[acb]
 
 _UNIT_SQUARE = acb(arb(0, 1), arb(0, 1))
-
-
-class _Balls(Ring[acb]):
-    def combine(
-        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[acb]
-    ) -> acb:
-        total = to_ball(offset) if isinstance(offset, Gaussian) else acb(offset)
-        for c, element in zip(coefficients, elements, strict=True):
-            total += element * (to_ball(c) if isinstance(c, Gaussian) else c)
-        return total
-
-
-BALLS = _Balls(to_ball)
 
 
 class _CompiledProgram:
@@ -47,7 +34,7 @@ class _CompiledProgram:
             if isinstance(step, Product):
                 values.append(values[step.left] * values[step.right])
             elif isinstance(step, Power):
-                values.append(BALLS.power(values[step.base], step.exponent))
+                values.append(COMPLEX_BALLS.power(values[step.base], step.exponent))
             else:
                 offset, coefficients, operands = step
                 values.append(
@@ -120,7 +107,7 @@ class BallSystem:
             box = self._krawczyk(centre, bits)
         if box is None:
             return None
-        return box, None if all(x.imag.contains(0) for x in box) else False
+        return box, reality_of(box)
 
     def _krawczyk(self, centre: Box, bits: int) -> Box | None:
         values, jacobian = self.linearise(centre)
@@ -154,6 +141,11 @@ class BallSystem:
         ):
             return None
         return found
+
+
+def reality_of(box: Box) -> bool | None:
+    """False if the box holds no real point; a box alone cannot show more."""
+    return None if all(x.imag.contains(0) for x in box) else False
 
 
 def solve_approximately(matrix: acb_mat, right: acb_mat) -> acb_mat | None:

@@ -7,13 +7,14 @@ import random
 import numpy as np
 from flint import acb, arb, ctx
 
-from zerolocus.homotopy.balls import BALLS, BallSystem, Box, box_around
+from zerolocus.homotopy.balls import BallSystem, Box, box_around
 from zerolocus.homotopy.dual_space import null_space, scaled_jacobian, scales
 from zerolocus.homotopy.starts import random_unitary
 from zerolocus.homotopy.tape import exact_double
 from zerolocus.homotopy.tracking import Points
 from zerolocus.model.builder import Builder, Value, with_jacobian
 from zerolocus.model.program import Program
+from zerolocus.model.rings import COMPLEX_BALLS
 
 _MAX_JACOBIAN_ENTRIES = 20_000
 
@@ -64,6 +65,6 @@ def refined(program: Program, point: Points, n: int, bits: int) -> Box | None:
     if root is None:
         return None
     with ctx.workprec(3 * bits):
-        if not all(abs(value) < arb(2) ** -bits for value in program.evaluate(BALLS, root)):
+        if not all(abs(value) < arb(2) ** -bits for value in program.evaluate(COMPLEX_BALLS, root)):
             return None
         return box_around(root[:n], [arb(2) ** -bits * (1 + abs(x).upper()) for x in root[:n]])

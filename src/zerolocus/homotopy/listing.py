@@ -4,7 +4,7 @@ import numpy as np
 from flint import acb, ctx
 
 from zerolocus._tracking import decimals
-from zerolocus.homotopy.balls import Box
+from zerolocus.homotopy.balls import Box, reality_of
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.roots import Roots
 from zerolocus.homotopy.screening import Screen
@@ -78,7 +78,7 @@ def _resolved(screen: Screen, box: Box, is_real: bool, digits: int) -> tuple[Box
     bits = wanted + 64
     for _ in range(8):
         vague = [x for x in box if x.rel_accuracy_bits() < wanted - 16]
-        real = True if is_real else None if all(x.imag.contains(0) for x in box) else False
+        real = is_real or reality_of(box)
         looked_hard = bits > 2 * (screen.bits + wanted)
         zeros_only = all(x.contains(0) for x in vague) and (
             real is not None or not system.program.is_real
@@ -89,7 +89,7 @@ def _resolved(screen: Screen, box: Box, is_real: bool, digits: int) -> tuple[Box
         if sharper is not None:
             box, is_real = sharper[0], is_real or bool(sharper[1])
         bits = max(2 * bits, screen.bits + wanted + 1)
-    return box, True if is_real else None if all(x.imag.contains(0) for x in box) else False
+    return box, is_real or reality_of(box)
 
 
 def _digits_known(box: Box) -> int:

@@ -73,13 +73,13 @@ class Problem:
         pure = {tuple(variables) for variables in used if len(variables) <= 1}
         return () not in pure and len(pure) < self.unknowns
 
-    def square(self, rng: random.Random, *, scale_variables: bool = True) -> SquareSystem:
+    def square(self, rng: random.Random) -> SquareSystem:
         """Surplus equations are mixed into those of higher degree, which can add simple roots."""
         program, polynomials = self.equations, self.polynomials
         if self.surplus > 0:
             program = self._mixed(rng)
             polynomials = None if polynomials is None else program.expand()
-        return SquareSystem.scaled(program, polynomials, variables=scale_variables)
+        return SquareSystem.scaled(program, polynomials)
 
     def _mixed(self, rng: random.Random) -> Program:
         builder = Builder()

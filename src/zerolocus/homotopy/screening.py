@@ -5,10 +5,11 @@ from enum import Enum, auto
 import numpy as np
 from flint import arb, ctx
 
-from zerolocus.homotopy.balls import BALLS, Box
+from zerolocus.homotopy.balls import Box
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.tracking import Flags
+from zerolocus.model.rings import COMPLEX_BALLS
 
 
 class Verdict(Enum):
@@ -39,10 +40,10 @@ class Screen:
     def judge(self, box: Box, bits: int) -> Verdict:
         problem, point = self.problem, self.unscaled(box)
         with ctx.workprec(bits):
-            values = problem.equations.evaluate(BALLS, point) if problem.surplus else []
+            values = problem.equations.evaluate(COMPLEX_BALLS, point) if problem.surplus else []
             if not all(value.contains(0) for value in values):
                 return Verdict.DROPPED
-            if any(value.contains(0) for value in problem.nonzero.evaluate(BALLS, point)):
+            if any(value.contains(0) for value in problem.nonzero.evaluate(COMPLEX_BALLS, point)):
                 return Verdict.PRESUMED_DROPPED
         return Verdict.PRESUMED_KEPT if problem.surplus else Verdict.KEPT
 

@@ -144,14 +144,14 @@ class Search:
             again = attempt.crossed
             if not again.any() or self.meets_bound():
                 return
-            attempt.retrack(again, caution)
+            attempt.retrack(again, caution=caution, max_steps=4_000)
             self._collect(again)
 
     def raise_precision(self, *, diverged: bool = False, limbs: int = 2) -> None:
         """Double-double or quad-double for the open paths, and if asked for the diverging ones."""
         attempt = self.attempt
         if (crossed := attempt.crossed).any():
-            attempt.retrack_in_double_double(crossed)
+            attempt.retrack(crossed, limbs=2, caution=CAUTIONS[0])
             self._collect(crossed)
         chosen = attempt.open | attempt.diverged if diverged else attempt.open
         if limbs > 2:

@@ -30,10 +30,8 @@ class SquareSystem:
     """The bit length of the longest coefficient before scaling."""
 
     @classmethod
-    def scaled(
-        cls, program: Program, polynomials: Sequence[Polynomial] | None, *, variables: bool = True
-    ) -> SquareSystem:
-        """Scale the equations, and the variables unless told not to; keep the shorter form."""
+    def scaled(cls, program: Program, polynomials: Sequence[Polynomial] | None) -> SquareSystem:
+        """Scale the equations and the variables, and keep the shorter form."""
         n = program.input_count
         longest = max(map(height, program.coefficients), default=1)
         if polynomials is None:
@@ -41,7 +39,7 @@ class SquareSystem:
         if 4 * program.length < sum(map(len, polynomials)) and not _is_extreme(program):
             # The coefficients of a long expansion say little about the program's own values.
             return cls(program, polynomials, (0,) * n, longest)
-        shifts = scaling.variable_shifts(polynomials) if variables else [0] * n
+        shifts = scaling.variable_shifts(polynomials)
         own_shifts = [scaling.equation_shift(p, shifts) for p in polynomials]
         expanded = [
             scaling.rescaled(p, shifts, s) for p, s in zip(polynomials, own_shifts, strict=True)
