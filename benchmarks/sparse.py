@@ -85,18 +85,23 @@ def beside_flint(limit: float) -> Iterator[list[object]]:
         yield [f"10^{digits}", ours, prefix + seconds(dense), prefix + ratio(dense / time)]
 
 
-def examples() -> Iterator[list[object]]:
+def example_6_1(d: int) -> list[str]:
     """From Amoroso, Leroux and Sombra, "Overdetermined systems of sparse polynomial equations"."""
+    return [f"x^{d}*y^2 - 5*x^{d}*y - 2*y + 10", f"x^{d + 1}*y - 2*x^{d}*y - 2*x + 4"]
+
+
+def example_6_2(d: int) -> list[str]:
+    """From the same paper."""
+    return [
+        f"x^{3 * d + 1}*y^{3 * d} + x^2*y + 5",
+        f"x^{3 * d + 2}*y^{3 * d} + 5*x + 25",
+        "x + x^2*y + 25*y",
+    ]
+
+
+def examples() -> Iterator[list[object]]:
     for digits in (0, 30, 1_000):
-        d = fmpz(10) ** digits
-        systems = (
-            [f"x^{d}*y^2 - 5*x^{d}*y - 2*y + 10", f"x^{d + 1}*y - 2*x^{d}*y - 2*x + 4"],
-            [
-                f"x^{3 * d + 1}*y^{3 * d} + x^2*y + 5",
-                f"x^{3 * d + 2}*y^{3 * d} + 5*x + 25",
-                "x + x^2*y + 25*y",
-            ],
-        )
+        systems = (example(10**digits) for example in (example_6_1, example_6_2))
         runs = (timed(lambda system=system: zerolocus.reduce(system), 3) for system in systems)
         yield [f"10^{digits}", *(f"{seconds(time)}, {result.guarantee}" for time, result in runs)]
 

@@ -5,6 +5,7 @@ import json
 import random
 
 import pytest
+from sparse import example_6_1, example_6_2
 
 import zerolocus as zl
 from zerolocus.cli.main import main
@@ -14,18 +15,6 @@ from zerolocus.lacunary.field import RATIONALS
 from zerolocus.model.numbers import residue
 
 D, E, F, G = 10**30, 7**36, 3**60 + 2, 11**29
-
-
-def example_61(d):
-    return [f"x^{d}*y^2 - 5*x^{d}*y - 2*y + 10", f"x^{d + 1}*y - 2*x^{d}*y - 2*x + 4"]
-
-
-def example_62(d):
-    return [
-        f"x^{3 * d + 1}*y^{3 * d} + x^2*y + 5",
-        f"x^{3 * d + 2}*y^{3 * d} + 5*x + 25",
-        "x + x^2*y + 25*y",
-    ]
 
 
 def proved_pieces(result):
@@ -61,16 +50,16 @@ def is_partition_modulo(prime, result, equations):
 
 
 @pytest.mark.parametrize("d", [1, 2, 3, 20, 1000, D])
-def test_example_61_is_a_curve_and_a_point(d):
-    result = zl.reduce(example_61(d))
+def test_example_6_1_is_a_curve_and_a_point(d):
+    result = zl.reduce(example_6_1(d))
     curve = f"x^{d}*y - 2".replace("x^1*", "x*")
     assert proved_pieces(result) == [({curve}, set()), ({"x - 2", "y - 5"}, set())]
     assert result.guarantee == "proved"
 
 
 @pytest.mark.parametrize("d", [1, 2, 3, 20, 1000, D])
-def test_example_62_is_two_points(d):
-    result = zl.reduce(example_62(d))
+def test_example_6_2_is_two_points(d):
+    result = zl.reduce(example_6_2(d))
     assert proved_pieces(result) == [({"5*y - 1", "x^2 + 5*x + 25"}, set())]
     assert result.guarantee == "proved"
 
@@ -139,7 +128,7 @@ def test_affine_space_and_torus():
 
 
 def test_conditions_remove_solutions():
-    assert proved_pieces(zl.reduce(["nonzero: y - 5", *example_61(D)])) == [
+    assert proved_pieces(zl.reduce(["nonzero: y - 5", *example_6_1(D)])) == [
         ({f"x^{D}*y - 2"}, {"y - 5"})
     ]
 
@@ -184,10 +173,10 @@ def test_the_pieces_partition_the_points_modulo_a_prime(huge):
 
 def test_json_round_trip_and_display(tmp_path, capsys):
     path = tmp_path / "system.txt"
-    path.write_text("\n".join(example_61(D)))
+    path.write_text("\n".join(example_6_1(D)))
     assert main(["reduce", str(path), "--json", "--torus"]) == 0
     data = json.loads(capsys.readouterr().out)
-    assert zl.Reduction.from_dict(data) == zl.reduce(example_61(D), torus=True)
+    assert zl.Reduction.from_dict(data) == zl.reduce(example_6_1(D), torus=True)
     assert main(["reduce", str(path)]) == 0
     assert f"# piece 1: dimension 1\nx^{D}*y - 2 = 0" in capsys.readouterr().out
 
@@ -222,7 +211,7 @@ def degrees(equations, nonzero=()):
 
 
 @pytest.mark.parametrize("d", [1, 2, 3])
-@pytest.mark.parametrize("example", [example_61, example_62])
+@pytest.mark.parametrize("example", [example_6_1, example_6_2])
 def test_the_examples_agree_with_decompose(example, d):
     pieces = zl.reduce(example(d)).pieces
     assert {k: v for p in pieces for k, v in degrees(*p[:2]).items()} == degrees(example(d))

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from flint import arb, ctx
-from lacunary.test_reduce import D, E, F, G, example_61, example_62
+from lacunary.test_reduce import D, E, F, G
+from sparse import example_6_1, example_6_2
 
 import zerolocus as zl
 from zerolocus.commands.sparse_solutions import solve_sparse
@@ -14,14 +15,14 @@ def solve(equations, digits=None):
     return solve_sparse(zl.read(equations), digits, Run())
 
 
-def test_example_61():
-    result = solve(example_61(D))
+def test_example_6_1():
+    result = solve(example_6_1(D))
     assert result.points.tolist() == [[2, 5]]
     assert (result.finite, result.guarantee, result.counts) == (False, "proved", (1, 1, 1, 1))
 
 
-def test_example_62_to_many_digits():
-    result = solve(example_62(D), digits=200)
+def test_example_6_2_to_many_digits():
+    result = solve(example_6_2(D), digits=200)
     assert (result.finite, result.guarantee, result.counts) == (True, "proved", (2, 2, 0, 2))
     with ctx.workprec(1000):
         for solution in result:
@@ -96,7 +97,7 @@ def test_a_point_of_rank_one_in_three_variables():
 
 
 def test_solve_takes_this_route():
-    assert zl.solve(example_62(D)) == solve(example_62(D))
+    assert zl.solve(example_6_2(D)) == solve(example_6_2(D))
 
 
 def test_too_many_points_and_other_fields():

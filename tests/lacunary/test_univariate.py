@@ -6,11 +6,11 @@ from functools import reduce
 import pytest
 from flint import fmpq_poly, fmpz_poly
 
-from zerolocus.lacunary import laurent
+from zerolocus.lacunary import laurent, nontorsion
 from zerolocus.lacunary.cyclotomic_part import MAX_QUOTIENT_TERMS
 from zerolocus.lacunary.field import RATIONALS, NumberField
 from zerolocus.lacunary.field_gcd import field_gcd
-from zerolocus.lacunary.relations import dot, short_relations
+from zerolocus.lacunary.relations import short_relations
 from zerolocus.lacunary.torsion import split_cyclotomic, torsion_cosets
 from zerolocus.lacunary.univariate import common_roots
 from zerolocus.model.run import Run
@@ -48,7 +48,7 @@ def case(rng, degree):
 
 
 def as_laurent(polynomial):
-    return laurent.at_monomial(polynomial, (1,))
+    return {(k,): fmpq_poly([c]) for k, c in enumerate(polynomial.coeffs()) if c}
 
 
 def as_dense(polynomial):
@@ -57,12 +57,12 @@ def as_dense(polynomial):
 
 def disagreement(polynomials):
     truth = reduce(fmpz_poly.gcd, polynomials)
-    roots = common_roots([as_laurent(p) for p in polynomials], RATIONALS, RUN, dense=False)
-    nontorsion = as_dense(roots.nontorsion)
-    if truth % nontorsion:
+    roots = common_roots([as_laurent(p) for p in polynomials], RATIONALS, RUN)
+    divisor = as_dense(roots.nontorsion)
+    if truth % divisor:
         return "nontorsion does not divide the gcd"
     # Whatever is left must be used up by the cosets, and they must hold nothing else.
-    rest = truth // nontorsion
+    rest = truth // divisor
     cosets = [as_dense(coset.polynomial) for coset in roots.torsion]
     for coset in cosets:
         if truth % coset:
@@ -71,7 +71,7 @@ def disagreement(polynomials):
             rest //= shared
     if rest.degree():
         return "a root is missing"
-    orders, core = split_cyclotomic(nontorsion, RUN)
+    orders, core = split_cyclotomic(divisor, RUN)
     if orders and len(as_laurent(core)) <= min(MAX_QUOTIENT_TERMS, 20):
         return "nontorsion keeps a root of unity"
     if any(all(coset % fmpz_poly.cyclotomic(n) for coset in cosets) for n in orders):
@@ -80,7 +80,9 @@ def disagreement(polynomials):
 
 
 @pytest.mark.parametrize(("degree", "count"), [(12, 1500), (60, 350), (700, 100), (4000, 50)])
-def test_agrees_with_the_dense_gcd(degree, count):
+def test_agrees_with_the_dense_gcd(monkeypatch, degree, count):
+    for limit in ("_CHEAP_DEGREE", "_CHEAP_DEGREE_PER_TERM", "_PROVING_DEGREE", "MAX_DENSE_DEGREE"):
+        monkeypatch.setattr(nontorsion, limit, 0)
     rng = random.Random(degree)
     for _ in range(count):
         polynomials = case(rng, degree)
@@ -114,7 +116,7 @@ def test_torsion_over_a_number_field_agrees_with_trying_every_order(modulus):
         )
         cosets, complete = torsion_cosets([polynomial], field, RUN)
         assert complete
-        norm = laurent.to_dense(laurent.norm(laurent.to_flint(polynomial, 1), field))
+        norm = laurent.dense_norm(polynomial, field)
         for coset in cosets:
             assert laurent.quotient(
                 polynomial, laurent.normalized(coset.polynomial, field), field, 99
@@ -134,7 +136,7 @@ def test_short_relations_span_the_planted_ones():
     for digits in (30, 300, 3000):
         free = [rng.randrange(10**digits) for _ in range(3)]
         mixtures = [[rng.randint(-9, 9) for _ in free] for _ in range(4)]
-        exponents = free + [dot(mixture, free) for mixture in mixtures]
+        exponents = free + [laurent.dot(mixture, free) for mixture in mixtures]
         relations = short_relations([[e] for e in exponents], 1024, RUN)
         assert rank(relations) == 4
-        assert not any(dot(relation, exponents) for relation in relations)
+        assert not any(laurent.dot(relation, exponents) for relation in relations)

@@ -41,7 +41,7 @@ def test_a_tiny_coordinate_is_not_zero():
 
 
 def test_powers_of_the_variables_are_divided_out():
-    """Of the real roots, each with x0 > 0 comes from two, and each with x0 < 0 from none."""
+    """Of the real roots, each with x2 > 0 comes from two, and each with x2 < 0 from none."""
     small = zl.solve(families.katsura(3), real=True).real_points
     expected = sum(1 + (x > 1e-9) - (x < -1e-9) for x in small[:, 2])
     result = zl.count_real(substituted(families.katsura(3), x1=f"x1^{N + 1}", x2=f"x2^{N}"))

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from flint import fmpz
 
+from zerolocus.commands.long_counts import json_number
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
@@ -23,8 +24,6 @@ from zerolocus.toric.polytopes import Support, with_origin
 
 _BOUNDS = ("bezout", "multihomogeneous_bezout", "mixed_volume", "affine_mixed_volume")
 _PARTITION_EFFORT = 300_000
-# Python's json module neither writes nor reads a number of more than 4,300 digits.
-_LONGEST_NUMBER_BITS = 14_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -168,4 +167,4 @@ def _json_tree(node: Outline, indices: list[int], names: tuple[str, ...]) -> Jso
 
 
 def _json_count(count: int | None) -> int | str | None:
-    return integer_text(count) if count and count.bit_length() > _LONGEST_NUMBER_BITS else count
+    return integer_text(count) if count and json_number(count) is None else count

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from flint import acb, arb
 
+from zerolocus.commands.long_counts import json_number
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
@@ -16,15 +17,13 @@ from zerolocus.model.system import System
 from zerolocus.real.circuit import recognise
 from zerolocus.real.counts import UndecidedError
 from zerolocus.real.isolated import Isolated, Roots
-from zerolocus.real.pieces import expanded
+from zerolocus.real.pieces import expanded_if_short
 from zerolocus.real.separation import separating_digits
 from zerolocus.real.signs import spread
 
 _MAX_COORDINATES = 2**20
 # Up to this Bezout number, the other engines are left to find a multiplicity that does not show.
 _SMALL_DEGREE = 200
-# Python neither prints nor reads a number of more than 4,300 digits.
-_MAX_MULTIPLICITY = 10**4200
 
 
 def solve_circuit(
@@ -37,7 +36,7 @@ def solve_circuit(
     if system.parameters or system.characteristic or system.algebraic or not system.is_real:
         return None
     size = len(system.variables)
-    piece = expanded(system, 4 * (size + 2) ** 2)
+    piece = expanded_if_short(system)
     structure = piece and all(piece.conditions) and recognise(piece.equations, run)
     if not piece or not structure:
         return None
@@ -80,9 +79,7 @@ def _solutions(
     """The orbit's solutions, each after a key that sorts it. The digits are written once."""
     magnitudes = roots.orbit.magnitudes(bits_for(digits), run)
     balls = [acb(x) for x in roots.point(magnitudes, 0, size)]
-    multiplicity = roots.orbit.multiplicity
-    if multiplicity and multiplicity > _MAX_MULTIPLICITY:
-        multiplicity = None
+    multiplicity = json_number(roots.orbit.multiplicity)
     model = Solution.from_balls(balls, real=True, multiplicity=multiplicity, digits=digits)
     centre = [x.mid() for x in magnitudes]
     for orthant in roots.orbit.orthants:

@@ -20,7 +20,7 @@ from zerolocus.elimination.witness import Witness
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, in_order
 from zerolocus.model.system import System
 
 # Beyond so many isolated points of a finite set, homotopy is quicker than lifting them to Q.
@@ -122,7 +122,6 @@ class Dissection:
     def _simple_roots(self) -> tuple[Solution, ...]:
         """All the isolated points, if homotopy certifies as many as are known to exist; or none."""
         from zerolocus.commands.numerical_route import NumericalRoots
-        from zerolocus.model.solution import in_order
 
         if list(self._isolated.points) != [1]:
             return ()
@@ -133,7 +132,7 @@ class Dissection:
         boxes += [
             ([x.conjugate(exact=True) for x in box], False) for box, real in boxes if not real
         ]
-        return tuple(in_order([Solution.from_balls(box, real=real) for box, real in boxes]))
+        return in_order([Solution.from_balls(box, real=real) for box, real in boxes])
 
     @property
     def _suits_lifting(self) -> bool:

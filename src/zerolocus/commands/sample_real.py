@@ -126,6 +126,10 @@ def _pieces(equations: Program) -> Iterator[Program]:
         yield equations
 
 
+def _certified_real(solved: SolutionSet) -> list[Solution]:
+    return [solution for solution in solved if solution.real and solution.certified]
+
+
 def _is_settled(solved: SolutionSet) -> bool:
     return all(s.certified and s.real for s in solved if s.real is not False)
 
@@ -208,8 +212,7 @@ class _Sampler:
                     system, Options(digits, None, DEFAULT_MAX_PATHS, False), self._run
                 )
             self.paths += solved.paths
-            real = [solution for solution in solved if solution.real and solution.certified]
-            lacking = max((self._excess_digits(solution) for solution in real), default=0)
+            lacking = max(map(self._excess_digits, _certified_real(solved)), default=0)
             if lacking <= 1 or digits != self._digits or self._run.seconds_left < 0:
                 return solved
             digits = (digits or DOUBLE_DIGITS) + lacking
@@ -220,8 +223,7 @@ class _Sampler:
         return int(float((whole / own).log_base(10))) + 1 if own > 0 else 0
 
     def _take(self, system: System, solved: SolutionSet, subject: str) -> None:
-        real = [solution for solution in solved if solution.real and solution.certified]
-        self.points += map(self._projected, real)
+        self.points += map(self._projected, _certified_real(solved))
         if not _is_settled(solved):
             self.weaken(Guarantee.PARTIAL, f"some of the {subject} were not certified")
         solved = as_whole_set(solved, system, self._run)

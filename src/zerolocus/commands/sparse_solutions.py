@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from flint import acb, ctx
 
+from zerolocus.commands.long_counts import json_number
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.lacunary import affine, laurent
 from zerolocus.lacunary.affine import Part
@@ -15,7 +16,7 @@ from zerolocus.lacunary.descent import MAX_STEPS, REACH
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.multiplicity import multiplicity, restricted
-from zerolocus.lacunary.points import Family, FiniteSet, Point
+from zerolocus.lacunary.points import FiniteSet, Point, Preimage
 from zerolocus.lacunary.relations import PRODUCT_NORM, Relations
 from zerolocus.lacunary.strata import is_onto
 from zerolocus.model.errors import RefusalError
@@ -32,7 +33,6 @@ MAX_POINTS = 10_000
 
 _SPARE_BITS = 256
 _VOLUME_EFFORT = 1_000_000
-_LONGEST_MULTIPLICITY = 10_000
 
 
 def solve_sparse(system: System, digits: int | None, run: Run) -> SolutionSet | None:
@@ -58,12 +58,12 @@ def solve_sparse(system: System, digits: int | None, run: Run) -> SolutionSet | 
         for part in parts
         if part.codimension == size and part.piece.bound != 0
     ]
-    families = _families(square, size, numbers, run)
-    if families is None:
+    preimages = _preimages(square, size, numbers, run)
+    if preimages is None:
         return None
     larger = [part for part in parts if part.codimension < size]
     listing = _Listing(equations, size, larger, digits or DOUBLE_DIGITS, run)
-    solutions = [s for part, family in families for s in listing.solutions(part, family)]
+    solutions = [s for part, preimage in preimages for s in listing.solutions(part, preimage)]
     # A piece with fewer equations than variables has no isolated point, proved or not.
     bound = affine.weakest_bound([part for part in parts if part.codimension >= size])
     doubts = listing.doubts | _doubts(bound)
@@ -106,9 +106,9 @@ def _in_torus(polynomial: Laurent, part: Part, size: int) -> Laurent:
     return restricted(polynomial, sorted(part.units), [0] * size)
 
 
-def _families(
+def _preimages(
     parts: list[Part], size: int, numbers: NumberField, run: Run
-) -> list[tuple[Part, Family]] | None:
+) -> list[tuple[Part, Preimage]] | None:
     """The points of the pieces with as many equations as variables, if they can be had exactly."""
     budget, sets, total = Budget(MAX_STEPS, run), [], 0
     for part in parts:
@@ -125,7 +125,7 @@ def _families(
     known = [(part, finite) for part, finite in zip(parts, sets, strict=True) if finite]
     if len(known) == len(parts):
         with suppress(OutOfBudget):
-            return [(part, f) for part, finite in known for f in finite.families(numbers, budget)]
+            return [(part, p) for part, finite in known for p in finite.preimages(numbers, budget)]
     return None
 
 
@@ -148,14 +148,14 @@ class _Listing:
     run: Run
     doubts: dict[str, Guarantee] = field(default_factory=dict)
 
-    def solutions(self, part: Part, family: Family) -> list[Solution]:
+    def solutions(self, part: Part, preimage: Preimage) -> list[Solution]:
         wanted = bits_for(self.digits)
         polynomials = self.equations + part.piece.nonzero
         longest = max((max(e).bit_length() for p in polynomials for e in p), default=0)
-        bits = wanted + _SPARE_BITS + family.lost_bits + 2 * longest
+        bits = wanted + _SPARE_BITS + preimage.lost_bits + 2 * longest
         while True:
             with ctx.workprec(bits):
-                points = list(family.points())
+                points = list(preimage.points())
                 accuracies = (z.rel_accuracy_bits() for p in points for z in p.coordinates)
                 if min(accuracies, default=bits) >= wanted + _SPARE_BITS // 2 + longest:
                     return list(self._listed(part, points))
@@ -185,11 +185,10 @@ class _Listing:
             if local.value is not None and not local.is_exact:
                 self.doubts["a multiplicity rests on a numerical rank"] = Guarantee.NUMERICAL
             values = dict(zip(units, point.coordinates, strict=True))
-            is_writable = local.value and local.value.bit_length() <= _LONGEST_MULTIPLICITY
             yield Solution.from_balls(
                 [values.get(k, acb(0)) for k in range(self.size)],
                 real=point.is_real,
-                multiplicity=local.value if is_writable else None,
+                multiplicity=json_number(local.value),
                 digits=self.digits,
             )
 

@@ -6,8 +6,6 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flint import fmpz_poly
-
 from zerolocus.lacunary import directions, laurent
 from zerolocus.lacunary.cyclotomic_part import deflated
 from zerolocus.lacunary.field import NumberField
@@ -48,7 +46,7 @@ def tidied(cell: Cell, field: NumberField, run: Run) -> Cell | None:
             break
         periods = lattice.hermite_basis([*periods, *own])
     binomials = [
-        laurent.normalized(laurent.at_monomial(fmpz_poly([-1, 1]), vector), field)
+        laurent.normalized(laurent.cyclotomic(1, vector), field)
         for vector in short
         if not directions.is_member(vector, own)
     ]
@@ -66,8 +64,7 @@ def periods_of(equations: list[Laurent], field: NumberField, run: Run) -> Matrix
             continue
         (small,), step = deflated([directions.along(equation, direction)])
         if laurent.degree(small) * field.degree <= _CYCLOTOMIC_DEGREE:
-            norm = laurent.to_dense(laurent.norm(laurent.to_flint(small, 1), field))
-            orders, rest = split_cyclotomic(norm, run)
+            orders, rest = split_cyclotomic(laurent.dense_norm(small, field), run)
             if rest.degree() == 0:
                 found.append([math.lcm(*orders) * step * x for x in direction])
     return lattice.hermite_basis(found)

@@ -6,8 +6,7 @@ from itertools import product
 
 from zerolocus.lacunary import directions, laurent
 from zerolocus.lacunary.field import NumberField
-from zerolocus.lacunary.laurent import Laurent
-from zerolocus.lacunary.relations import dot
+from zerolocus.lacunary.laurent import Laurent, dot
 from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Vectors

@@ -82,8 +82,7 @@ def _by_remainders(polynomials: list[Laurent], field: NumberField, run: Run) -> 
     squarings = sum(e.bit_length() for p in others for (e,) in p)
     if size > _SMALL_DEGREE or (size > 16 and size * squarings > _POWERING_WORK):
         return False
-    norm = laurent.to_dense(laurent.norm(laurent.to_flint(small, 1), field))
-    core = split_cyclotomic(norm, run)[1]
+    core = split_cyclotomic(laurent.dense_norm(small, field), run)[1]
     place = next(field.places(run.random("coprimality"), []))
     common = nmod_poly(core, place.prime)
     if common.degree() < core.degree():

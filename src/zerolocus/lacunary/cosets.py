@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flint import fmpz, fmpz_poly
+from flint import fmpz
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.field import NumberField
@@ -26,7 +26,7 @@ class Coset(NamedTuple):
     @property
     def root_polynomial(self) -> Laurent:
         """The polynomial whose zeros are the values of x^exponent."""
-        return self.factor or laurent.at_monomial(fmpz_poly.cyclotomic(self.order), (1,))
+        return self.factor or laurent.cyclotomic(self.order, (1,))
 
     @property
     def polynomial(self) -> Laurent:

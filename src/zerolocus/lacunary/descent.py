@@ -12,8 +12,6 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import NamedTuple
 
-from flint import fmpz_poly
-
 from zerolocus.lacunary import directions, laurent
 from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cell import Cell, distinct, periods_of, tidied
@@ -86,9 +84,7 @@ class Descent:
         return replace(self, budget=self.budget.part(_QUICK_ATTEMPT), searches=False)
 
     def _wall(self, vector: list[int], order: int) -> Laurent:
-        """The hypersurface on which a monomial is a primitive root of unity of this order."""
-        wall = laurent.at_monomial(fmpz_poly.cyclotomic(order), vector)
-        return laurent.normalized(wall, self.field)
+        return laurent.normalized(laurent.cyclotomic(order, vector), self.field)
 
     def _pieces(self, given: Cell) -> Iterator[Piece]:
         cell = tidied(given, self.field, self.budget.run)

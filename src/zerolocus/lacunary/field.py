@@ -41,15 +41,17 @@ class NumberField:
         inverse: Element = element.xgcd(self.modulus)[1]
         return inverse
 
-    def power(self, base: Element, exponent: int, most_bits: int = MAX_NUMBER_BITS) -> Element:
+    def power(self, base: Element, exponent: int) -> Element:
         """base^exponent; RefusalError when it grows too long, as only a root of unity does not."""
         if exponent < 0:
-            return self.power(self.inverse(base), -exponent, most_bits)
+            return self.power(self.inverse(base), -exponent)
         result = UNITY
         for bit in f"{exponent:b}":
             result = (result * result * base if bit == "1" else result * result) % self.modulus
-            if height(result) > most_bits:
-                raise RefusalError(f"a power of a number has more than {most_bits} bits, the limit")
+            if height(result) > MAX_NUMBER_BITS:
+                raise RefusalError(
+                    f"a power of a number has more than {MAX_NUMBER_BITS} bits, the limit"
+                )
         return result
 
     def embeddings(self) -> list[acb]:

@@ -67,6 +67,15 @@ def difference(left: Sequence[int], right: Sequence[int]) -> Exponent:
     return tuple(map(operator.sub, left, right))
 
 
+def dot(left: Sequence[int], right: Sequence[int]) -> int:
+    return sum(map(operator.mul, left, right))
+
+
+def transformed(polynomial: Laurent, matrix: Sequence[Sequence[int]]) -> Laurent:
+    """The polynomial with each exponent e replaced by matrix * e."""
+    return mapped(polynomial, lambda e: tuple(dot(e, row) for row in matrix))
+
+
 def differences(polynomial: Laurent) -> list[Exponent]:
     """The exponents as seen from the first of them; they span the polynomial's lattice."""
     first, *rest = sorted(polynomial)
@@ -124,11 +133,11 @@ def quotient(
     return result
 
 
-def at_monomial(polynomial: fmpz_poly | fmpq_poly, exponent: Sequence[int]) -> Laurent:
-    """A rational polynomial in one variable, evaluated at x^exponent."""
+def cyclotomic(order: int, exponent: Sequence[int]) -> Laurent:
+    """The polynomial that vanishes where x^exponent is a primitive root of unity of this order."""
     return {
         tuple(k * e for e in exponent): UNITY * c
-        for k, c in enumerate(fmpq_poly(polynomial).coeffs())
+        for k, c in enumerate(fmpz_poly.cyclotomic(order).coeffs())
         if c
     }
 
@@ -177,6 +186,11 @@ def to_dense(polynomial: fmpq_mpoly, variable: int = 0) -> fmpz_poly:
     coefficients = [terms.get(k, 0) for k in range(min(terms), max(terms) + 1)]
     dense: fmpz_poly = fmpq_poly(coefficients).numer()
     return dense
+
+
+def dense_norm(polynomial: Laurent, field: NumberField) -> fmpz_poly:
+    """The norm of a polynomial in one variable, as `to_dense` writes it."""
+    return to_dense(norm(to_flint(polynomial, 1), field))
 
 
 def _flattened(polynomial: Laurent) -> dict[Exponent, fmpq]:

@@ -36,9 +36,7 @@ class Divisor:
     """None if no root is missing; else a missing one needs a relation with a norm above this."""
 
 
-def common_divisor(
-    polynomials: Sequence[Laurent], field: NumberField, run: Run, *, dense: bool = True
-) -> Divisor:
+def common_divisor(polynomials: Sequence[Laurent], field: NumberField, run: Run) -> Divisor:
     """Fold the polynomials in two at a time, which keeps each lattice small."""
     first, *others = sorted(polynomials, key=lambda p: (laurent.degree(p) > _CHEAP_DEGREE, len(p)))
     divisor = Divisor(first, is_gcd=True)
@@ -47,7 +45,7 @@ def common_divisor(
         run.progress("common divisor", done, len(others))
         if len(divisor.polynomial) == 1:
             return _final(replace(divisor, is_gcd=False), bounds, polynomials, field, run)
-        step = _of_pair([divisor.polynomial, other], field, run, dense)
+        step = _of_pair([divisor.polynomial, other], field, run)
         divisor = replace(step, is_gcd=step.is_gcd and divisor.is_gcd)
         bounds += [] if step.bound is None else [step.bound]
     return _final(divisor, bounds, polynomials, field, run)
@@ -71,18 +69,18 @@ def cofactors(
     return list(filter(None, quotients)) if all(quotients) else None
 
 
-def _of_pair(pair: list[Laurent], field: NumberField, run: Run, dense: bool) -> Divisor:
+def _of_pair(pair: list[Laurent], field: NumberField, run: Run) -> Divisor:
     degree = max(map(laurent.degree, deflated(pair)[0]))
     cheap = max(_CHEAP_DEGREE, _CHEAP_DEGREE_PER_TERM * sum(map(len, pair)))
-    if not (dense and degree <= cheap):
+    if degree > cheap:
         try:
             divisor = _by_relations(pair, field, run)
-            if divisor.bound is None or not dense:
+            if divisor.bound is None:
                 return divisor
             if degree > (MAX_DENSE_DEGREE if divisor.bound < _FIRST_DEGREE else _PROVING_DEGREE):
                 return divisor
         except RefusalError as error:
-            if not dense or degree > MAX_DENSE_DEGREE:
+            if degree > MAX_DENSE_DEGREE:
                 message = f"{error}, unless the degree is at most {MAX_DENSE_DEGREE}"
                 raise RefusalError(message) from None
     small, step = deflated(pair)

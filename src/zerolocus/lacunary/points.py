@@ -13,9 +13,9 @@ from flint import acb, arb, fmpq, fmpq_poly
 from zerolocus.lacunary import directions, laurent
 from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.field import Element, NumberField
-from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.laurent import Laurent, dot
 from zerolocus.lacunary.orbits import Orbit, embedded, logarithm, orbits, point_count
-from zerolocus.lacunary.relations import Lift, Relations, dot
+from zerolocus.lacunary.relations import Lift, Relations
 from zerolocus.lacunary.strata import in_plain_basis, lifted_strata
 from zerolocus.lacunary.triangular import Stratum
 from zerolocus.model.errors import RefusalError
@@ -60,22 +60,20 @@ class FiniteSet:
         """An upper bound, which is exact for simple zeros."""
         return self.branches * point_count(self.strata)
 
-    def families(self, field: NumberField, budget: Budget) -> list[Family]:
+    def preimages(self, field: NumberField, budget: Budget) -> list[Preimage]:
         found = (orbits(stratum, len(self.basis), field, budget) for stratum in self.strata)
-        return [Family(orbit, self.basis) for group in found for orbit in group]
+        return [Preimage(orbit, self.basis) for group in found for orbit in group]
 
 
 def _saturated(lift: Lift) -> Lift:
     """The same polynomials in monomials that generate all monomials."""
     form, transform = lattice.hermite_form(lattice.transpose(lift.basis))
-    polynomials = [
-        laurent.mapped(p, lambda e: tuple(dot(e, row) for row in form)) for p in lift.polynomials
-    ]
+    polynomials = [laurent.transformed(p, form) for p in lift.polynomials]
     return Lift(polynomials, lattice.transpose(lattice.inverse(transform)[0]), lift.bound)
 
 
 @dataclass(frozen=True)
-class Family:
+class Preimage:
     """The points over one Galois orbit of values of the monomials in `basis`."""
 
     orbit: Orbit
@@ -152,7 +150,7 @@ Angle = fmpq | arb
 
 @dataclass(frozen=True)
 class Point:
-    family: Family
+    preimage: Preimage
     root: acb
     sizes: list[arb]
     """The logarithms of the absolute values of the coordinates."""
@@ -178,9 +176,9 @@ class Point:
 
     def value(self, polynomial: Laurent) -> acb:
         """An enclosure, which is exactly zero when exact arithmetic shows that the value is."""
-        orbit = self.family.orbit
+        orbit = self.preimage.orbit
         value = self._sum([(e, orbit.number(c)) for e, c in polynomial.items()])
-        return self._sum(self.family.clusters(polynomial)) if value.contains(0) else value
+        return self._sum(self.preimage.clusters(polynomial)) if value.contains(0) else value
 
     def _sum(self, terms: list[tuple[Exponent, Element]]) -> acb:
         return sum((embedded(c, self.root) * self.monomial(e) for e, c in terms), acb(0))

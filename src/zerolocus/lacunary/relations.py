@@ -7,7 +7,6 @@ Each monomial starts as a variable of its own. Every relation that is used remov
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +15,7 @@ from itertools import combinations, pairwise
 from flint import fmpz_mat
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.laurent import Laurent, dot
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import random_primes
 from zerolocus.model.polynomial import Exponent
@@ -55,16 +54,13 @@ class Lift:
         return max((max(column) - min(column) for column in columns), default=0)
 
     def pull_back(self, polynomial: Laurent) -> Laurent:
-        columns = lattice.transpose(self.basis)
-        pulled = laurent.mapped(polynomial, lambda e: tuple(dot(e, c) for c in columns))
+        pulled = laurent.transformed(polynomial, lattice.transpose(self.basis))
         return laurent.shifted_to_origin(pulled)
 
     def in_basis(self, change: Matrix) -> Lift:
         """The same lift in the variables y^row, for the rows of a unimodular matrix."""
         columns = lattice.transpose(lattice.inverse(change)[0])
-        polynomials = [
-            laurent.mapped(p, lambda e: tuple(dot(e, c) for c in columns)) for p in self.polynomials
-        ]
+        polynomials = [laurent.transformed(p, columns) for p in self.polynomials]
         return Lift(polynomials, lattice.multiply(change, self.basis), self.bound)
 
 
@@ -122,10 +118,6 @@ class Relations:
             for rows, coefficients in zip(exponents, self._coefficients, strict=True)
         ]
         return Lift(polynomials, lattice.transpose(images), bound)
-
-
-def dot(left: Sequence[int], right: Sequence[int]) -> int:
-    return sum(map(operator.mul, left, right))
 
 
 def short_relations(vectors: Vectors, reach: int, run: Run) -> Matrix:

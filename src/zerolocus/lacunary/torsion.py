@@ -85,9 +85,8 @@ def _without(polynomial: fmpz_poly, factor: fmpz_poly) -> fmpz_poly:
 
 
 def _dense_cosets(polynomial: Laurent, field: NumberField, run: Run) -> Iterator[Coset]:
-    norm = laurent.to_dense(laurent.norm(laurent.to_flint(polynomial, 1), field))
     terms = [(e, c) for (e,), c in polynomial.items()]
-    for order in split_cyclotomic(norm, run)[0]:
+    for order in split_cyclotomic(laurent.dense_norm(polynomial, field), run)[0]:
         yield from _coset_of([terms], 1, order, field, run)
 
 

@@ -23,27 +23,25 @@ class Roots:
     has_all_torsion: bool = True
 
 
-def common_roots(
-    polynomials: Sequence[Laurent], field: NumberField, run: Run, *, dense: bool = True
-) -> Roots:
-    """The roots that nonzero polynomials share. `dense` allows expanding those of low degree."""
+def common_roots(polynomials: Sequence[Laurent], field: NumberField, run: Run) -> Roots:
+    """The roots that nonzero polynomials share."""
     given, step = deflated([laurent.normalized(p, field) for p in polynomials])
     if any(len(polynomial) == 1 for polynomial in given):
         return Roots({(0,): UNITY}, [])
-    divisor = common_divisor(given, field, run, dense=dense)
-    part, fewest = divisor.polynomial, min(map(len, given))
+    divisor = common_divisor(given, field, run)
+    part = divisor.polynomial
+    # The search for roots of unity is the quicker the fewer terms it is given.
+    is_short = len(part) <= min(map(len, given))
     own: list[Coset] | None = None
-    if divisor.is_gcd and len(part) > fewest:
-        cosets, complete = torsion_cosets(given, field, run)
+    if divisor.is_gcd:
+        cosets, complete = torsion_cosets([part] if is_short else given, field, run)
         own = cosets
-    elif len(part) > fewest or not (
-        rest := [part] if divisor.is_gcd else cofactors(given, part, field)
-    ):
-        cosets, complete = torsion_cosets(given, field, run)
-    else:
+    elif is_short and (rest := cofactors(given, part, field)):
         own, complete = torsion_cosets([part], field, run)
-        more, more_complete = ([], True) if divisor.is_gcd else torsion_cosets(rest, field, run)
+        more, more_complete = torsion_cosets(rest, field, run)
         cosets, complete = simplified(own + more, field), complete and more_complete
+    else:
+        cosets, complete = torsion_cosets(given, field, run)
     part = laurent.normalized(without_torsion(part, field, run, own if cosets else []), field)
     return Roots(
         laurent.inflated(part, step),

@@ -17,7 +17,7 @@ from zerolocus.model.system import System
 from zerolocus.plots.style import BLUE, GREEN, GREY, RED
 from zerolocus.real.circuit import Circuit, recognise
 from zerolocus.real.counts import UndecidedError
-from zerolocus.real.pieces import expanded
+from zerolocus.real.pieces import expanded_if_short
 
 _BITS = 512
 _SAMPLES = 400
@@ -26,17 +26,15 @@ _WIDEST_LINEAR = 100
 _DEEPEST = 250.0
 
 
-def circuit_of(system: System, run: Run | None = None) -> Circuit:
-    run, size = run or Run(), len(system.variables)
-    is_plain = system.is_real and len(system.symbols) == size
-    piece = expanded(system, 4 * (size + 2) ** 2) if is_plain else None
+def circuit_of(system: System, run: Run) -> Circuit:
+    is_plain = system.is_real and system.symbols == system.variables
+    piece = expanded_if_short(system) if is_plain else None
     found = recognise(piece.equations, run) if piece else None
     if not isinstance(found, Circuit) or not any(found.weights):
         raise RefusalError(
             "n rational equations in n variables with n + 2 monomials, which they confine to a line"
         )
-    base, slope = found.dual.kernel
-    return Circuit(found.dual, base, slope, run)
+    return found
 
 
 @dataclass
@@ -163,5 +161,4 @@ def _draw_interval(
 def _has_real_points(circuit: Circuit, interval: _Interval) -> bool:
     left = circuit.poles[0] - 1 if interval.left is None else interval.left
     u = left + 1 if interval.right is None else (left + interval.right) / 2
-    values = [a * int(u.q) + c * int(u.p) for a, c in zip(*circuit.dual.kernel, strict=True)]
-    return circuit.dual.orthants(values) is not None
+    return circuit.dual.orthants(circuit.monomials_at(u)) is not None

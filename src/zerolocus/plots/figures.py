@@ -29,7 +29,7 @@ KINDS = ("complex", "curves", "polygons", "circuit")
 _CHECKS: dict[str, Callable[[System], object]] = {
     "curves": require_curves,
     "polygons": supports_of,
-    "circuit": circuit_of,
+    "circuit": lambda system: circuit_of(system, Run()),
 }
 _OF_SOLUTIONS = ("curves", "complex")
 _DEFAULTS = {"analyze": ("polygons", "circuit"), "count-real": ("circuit",)}

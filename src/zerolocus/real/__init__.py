@@ -1,1 +1,1 @@
-"""Exact real root counts for circuits."""
+"""Exact real roots: of circuits at any degree, and of other systems through their structure."""

@@ -35,10 +35,10 @@ class Binomials:
         if self.dual.kills_a_monomial:
             return []
         (values,) = self.dual.kernel
-        orthants, sizes = self.dual.orthants(values), list(map(abs, values))
-        if orthants is None or not all(cancels(b, sizes) for b in self.dual.relations):
+        orthants = self.dual.orthants(values)
+        if orthants is None or not _sizes_obey(self.dual.relations, values):
             return []
-        return [self.dual.orbit(orthants, lambda _: [arb(y).log() for y in sizes], 1)]
+        return [self.dual.orbit(orthants, lambda _: [arb(abs(y)).log() for y in values], 1)]
 
     def is_finite(self) -> bool | None:
         """Whether there are finitely many complex roots in the torus."""
@@ -61,13 +61,13 @@ class Circuit:
         self.poles = sorted({pole for pole in self._vanishing if pole is not None})
         """Where a monomial vanishes, as one does at infinity. L is finite if its weights cancel."""
 
-    def _at(self, u: fmpq) -> list[int]:
+    def monomials_at(self, u: fmpq) -> list[int]:
         p, q = int(u.p), int(u.q)
         return [a * q + c * p for a, c in zip(self._base, self._slope, strict=True)]
 
     @cached_property
     def _sample(self) -> list[int]:
-        return self._at(self.poles[-1] + 1)
+        return self.monomials_at(self.poles[-1] + 1)
 
     def _residues(self, relation: Sequence[int]) -> list[int]:
         """The weight of each pole, once the forms that vanish there are merged."""
@@ -88,10 +88,11 @@ class Circuit:
 
     def _stretches(self) -> Iterator[tuple[list[int], list[int]]]:
         """The monomials at both ends of each interval between poles."""
-        return pairwise([[-c for c in self._slope], *map(self._at, self.poles), list(self._slope)])
+        at_poles = map(self.monomials_at, self.poles)
+        return pairwise([[-c for c in self._slope], *at_poles, list(self._slope)])
 
     def orbits(self) -> list[Orbit]:
-        if not all(cancels(b, list(map(abs, self._sample))) for b in self._relations[1]):
+        if not _sizes_obey(self._relations[1], self._sample):
             return []
         orbits = []
         for start, end in self._stretches():
@@ -117,9 +118,7 @@ class Circuit:
         varying, constant = self._relations
         if not varying:
             return not _is_monomial(self.dual, self._sample)
-        if self.dual.is_spanning or not all(
-            cancels(b, [*map(abs, self._sample)]) for b in constant
-        ):
+        if self.dual.is_spanning or not _sizes_obey(constant, self._sample):
             return True
         # R(u) = 1 has as many roots as R has degree, and the poles can absorb only a few each.
         degree = sum(map(abs, self._residues(varying[0]))) // 2
@@ -134,10 +133,10 @@ class Circuit:
         forms = zip(self._base, self._slope, strict=True)
         return weighted_sum(self.weights, [abs(u * c + a).log() for a, c in forms])
 
-    def critical_points(self, bits: int = 64) -> list[arb]:
+    def critical_points(self, bits: int) -> list[arb]:
         return [u(place(bits)) for arc, u in self._charts() for place in arc.critical_places]
 
-    def roots(self, bits: int = 64) -> list[arb]:
+    def roots(self, bits: int) -> list[arb]:
         """Every isolated zero of L, also those whose signs no real point has."""
         return [u(zero.place(bits)) for arc, u in self._charts() for zero in arc.zeros]
 
@@ -158,10 +157,15 @@ def _logarithms(arc: Arc, place: Place, bits: int) -> list[arb]:
     return arc.logarithms(place(bits))
 
 
+def _sizes_obey(relations: Matrix, values: Sequence[int]) -> bool:
+    """Whether the product of |value|^weight is 1 for each relation."""
+    sizes = list(map(abs, values))
+    return all(cancels(weights, sizes) for weights in relations)
+
+
 def _is_monomial(dual: GaleDual, values: Sequence[int]) -> bool:
     """Whether a complex point has monomials proportional to these values."""
-    sizes = list(map(abs, values))
-    if not all(cancels(b, sizes) for b in dual.relations):
+    if not _sizes_obey(dual.relations, values):
         return False
     relations = dual.relations
     if len(relations) > 1:

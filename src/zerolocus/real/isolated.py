@@ -86,7 +86,6 @@ class Isolated:
     def _on_hyperplanes(self, cases: int) -> list[Roots]:
         found = []
         for piece in strata(self._piece, cases, self._run):
-            finite: bool | None = True
             if piece.has_no_isolated_root:
                 self._wide.append(piece)
                 finite = False if self.finite is False or self._has_real_root(piece) else None

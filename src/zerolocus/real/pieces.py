@@ -158,6 +158,11 @@ def expanded(system: System, terms: int) -> Piece | None:
         return None
 
 
+def expanded_if_short(system: System) -> Piece | None:
+    """The same, for a caller that wants only circuits, whose equations have n + 2 terms."""
+    return expanded(system, 4 * (len(system.variables) + 2) ** 2)
+
+
 def _equations(system: System) -> list[Polynomial]:
     """Those of a Laurent circuit are cleared by one denominator, to keep their monomials alike."""
     equations = list(system.polynomials)

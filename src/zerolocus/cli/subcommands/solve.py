@@ -3,7 +3,7 @@ from __future__ import annotations
 import textwrap
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.cluster import add_cluster_options, cluster_client
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from zerolocus.commands.solution_set import SolutionSet
 
 SUMMARY = "all isolated complex solutions, certified"
-LIST_FORMATS = ("csv", "phcpack", "bertini")
 
 _SHORT_MEMBERS = 20
 
@@ -28,7 +27,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--torus", action="store_true", help="only solutions without a zero coordinate")
     add("--real", action="store_true", help="only real solutions")
     add("--positive", action="store_true", help="only solutions with positive coordinates")
-    add("--digits", type=int, metavar="D", help="give D correct digits of every coordinate")
     add(
         "--method",
         default="auto",
@@ -44,43 +42,52 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="refuse a system that needs more paths (default 10000000)",
     )
     add("--verify", action="store_true", help="check the count modulo a prime, whatever it costs")
-    add("--all", action="store_true", help="do not shorten a long table")
-    add(
-        "--to",
-        type=str.lower,
-        choices=LIST_FORMATS,
-        help="write the solutions as a list for another program",
-    )
+    add_listing_options(parser)
     add("--values", type=Path, metavar="CSV", help="solve for each row of parameter values")
     add_cluster_options(parser)
 
 
-def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
-    with cluster_client(arguments) as client:
-        return _solve(system, arguments, client)
+def add_listing_options(parser: ArgumentParser) -> None:
+    """Those that `show` reads."""
+    add = parser.add_argument
+    add("--digits", type=int, metavar="D", help="give D correct digits of every coordinate")
+    add("--all", action="store_true", help="do not shorten a long table")
+    add(
+        "--to",
+        type=str.lower,
+        choices=("csv", "phcpack", "bertini"),
+        help="write the points as a list for another program",
+    )
 
 
-def _solve(system: System, arguments: Namespace, client: object) -> SolutionSet | FamilySolutions:
-    from zerolocus.commands.solve import solve
-
+def check_listing_options(arguments: Namespace) -> None:
     if arguments.to and arguments.json:
         raise InputError("choose one of --json and --to")
-    if arguments.values:
-        return _solve_family(system, arguments, client)
+
+
+def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
+    check_listing_options(arguments)
+    with cluster_client(arguments) as client:
+        return (_solve_family if arguments.values else _solve)(system, arguments, client)
+
+
+def _search_options(arguments: Namespace) -> dict[str, Any]:
+    """The keywords that `solve` and `Family` share."""
+    names = ("torus", "real", "positive", "method", "max_paths", "verify")
+    return {name: getattr(arguments, name) for name in names} | run_options(arguments)
+
+
+def _solve(system: System, arguments: Namespace, client: object) -> SolutionSet:
+    from zerolocus.commands.solve import solve
+
     if arguments.to not in (None, "csv"):
         system.require(f"--to {arguments.to}", parameters=True, complex_coefficients=True)
     return solve(
         system,
-        torus=arguments.torus,
-        real=arguments.real,
-        positive=arguments.positive,
         digits=arguments.digits,
-        method=arguments.method,
-        max_paths=arguments.max_paths,
-        verify=arguments.verify,
         client=client,
         checkpoint=arguments.checkpoint,
-        **run_options(arguments),
+        **_search_options(arguments),
     )
 
 
@@ -97,16 +104,7 @@ def _solve_family(family: System, arguments: Namespace, client: object) -> Famil
     rows = read_members(
         arguments.values, family.parameters, {*arguments.stated.symbols} - {*family.parameters}
     )
-    return Family(
-        family,
-        torus=arguments.torus,
-        real=arguments.real,
-        positive=arguments.positive,
-        method=arguments.method,
-        max_paths=arguments.max_paths,
-        verify=arguments.verify,
-        **run_options(arguments),
-    ).solve(
+    return Family(family, **_search_options(arguments)).solve(
         rows,
         digits=arguments.digits,
         client=client,
