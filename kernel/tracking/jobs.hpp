@@ -11,7 +11,7 @@
 #include <new>
 #include <type_traits>
 
-#include "tape.hpp"
+#include "plan.hpp"
 
 namespace zerolocus {
 
@@ -36,6 +36,7 @@ struct PathReport {
 // p(t) = target * exp(-t * slope) if `exponential`.
 struct TrackJob {
     const Tape* tape;
+    const Plan* plan;
     Scalar *high, *low;  // start points in, end points out
     const Scalar *target, *slope;
     const int64_t *target_row, *slope_row;

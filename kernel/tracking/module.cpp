@@ -6,6 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <charconv>
+#include <optional>
 
 #include "jobs.hpp"
 #include "workers.hpp"
@@ -18,6 +19,20 @@ namespace {
 
 template <class T, int dimensions>
 using Array = nb::ndarray<T, nb::ndim<dimensions>, nb::c_contig, nb::device::cpu>;
+
+// A tape is compiled when it is first tracked, under the GIL.
+class CompiledTape : public Tape {
+  public:
+    using Tape::Tape;
+
+    const Plan& plan(bool exponential) {
+        if (!plans_[exponential]) plans_[exponential].emplace(*this, exponential);
+        return *plans_[exponential];
+    }
+
+  private:
+    std::optional<Plan> plans_[2];
+};
 
 std::vector<const Backend*> usable_backends() {
     std::vector<const Backend*> backends;
@@ -74,7 +89,7 @@ void run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& 
         [&] { progress(queue.done.load()); });
 }
 
-void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
+void track(CompiledTape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
            Array<const Scalar, 2> target, Array<const int64_t, 1> target_row,
            Array<const Scalar, 2> slope, Array<const int64_t, 1> slope_row,
            Array<double, 2> reports, bool exponential, int limbs, bool torus, double caution,
@@ -87,6 +102,7 @@ void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
     require_rows(target, target_row, count, tape.parameters);
     require_rows(slope, slope_row, count, tape.parameters);
     const TrackJob job{&tape,
+                       &tape.plan(exponential),
                        high.data(),
                        low.data(),
                        target.data(),
@@ -106,7 +122,7 @@ void track(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
     run(backend.track, job, count, backend.lanes, threads, progress, limbs == 1);
 }
 
-void certify(const Tape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
+void certify(const CompiledTape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
              Array<const Scalar, 2> parameters, Array<double, 2> radius, Array<bool, 1> real,
              bool real_system, const std::string& backend_name, int threads,
              nb::callable progress) {
@@ -138,9 +154,9 @@ nb::list decimals(Array<const double, 1> values) {
 
 NB_MODULE(_tracking, module) {
     using namespace zerolocus;
-    nb::class_<Tape>(module, "Tape")
+    nb::class_<CompiledTape>(module, "Tape")
         .def("__init__",
-             [](Tape* tape, int unknowns, int parameters, const std::vector<int32_t>& code,
+             [](CompiledTape* tape, int unknowns, int parameters, const std::vector<int32_t>& code,
                 const std::vector<std::vector<Scalar>>& values,
                 const std::vector<int32_t>& outputs) {
                  std::vector<Coefficient> coefficients(values.size());
@@ -150,11 +166,11 @@ NB_MODULE(_tracking, module) {
                          coefficients[k].im.at(limb) = values[k][limb].imag();
                      }
                  }
-                 new (tape) Tape(unknowns, parameters, code, coefficients, outputs);
+                 new (tape) CompiledTape(unknowns, parameters, code, coefficients, outputs);
              })
         .def_ro("unknowns", &Tape::unknowns)
         .def_ro("parameters", &Tape::parameters)
-        .def_prop_ro("length", [](const Tape& tape) { return tape.terms.size(); });
+        .def_prop_ro("length", [](const CompiledTape& tape) { return tape.terms.size(); });
     module.def("decimals", decimals);
     module.def("backends", [] {
         std::vector<std::string> names;

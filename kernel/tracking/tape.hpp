@@ -25,6 +25,8 @@ enum class Kind : int32_t { real_sum, complex_sum, product_sum };
 // A sum of coefficients[left] * node[right], or for a product_sum of node[left] * node[right].
 struct Term {
     int32_t left, right;
+
+    auto operator<=>(const Term&) const = default;
 };
 
 struct Step {
@@ -45,8 +47,17 @@ struct Tape {
     std::vector<Term> terms;
     std::vector<Step> value_steps, jacobian_steps;
     std::vector<int32_t> outputs, jacobian;
+    // For each value step, the nodes (derivative, atom) of its differential. The atoms are the
+    // unknowns and the linear forms in them.
+    std::vector<std::vector<Term>> differentials;
 
     int first_parameter() const { return first_unknown + unknowns; }
+    std::span<const Term> terms_of(const Step& step) const {
+        return {terms.data() + step.begin, terms.data() + step.end};
+    }
 };
+
+// Fills in the Jacobian, its steps and the differentials.
+void differentiate(Tape& tape);
 
 }  // namespace zerolocus

@@ -5,6 +5,7 @@
 #include "complex.hpp"
 #include "discs.hpp"
 #include "evaluation.hpp"
+#include "routines.hpp"
 #include "lu.hpp"
 #include "step_control.hpp"
 #include "tracker.hpp"

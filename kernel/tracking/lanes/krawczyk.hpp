@@ -66,7 +66,7 @@ class Certifier {
             weights_[i] = max(size(centre(i)), all(1e-8));
         }
         evaluate_with_jacobian(tape_, plain_.data());
-        factors_.factor(tape_, plain_.data(), weights_.data());
+        factors_.factor(tape_.jacobian.data(), plain_.data(), weights_.data());
         evaluate(tape_, tape_.value_steps, wide_.data());
     }
 

@@ -8,10 +8,10 @@ class Factors {
     explicit Factors(int n)
         : n_(n), lu_(size_t(n) * n), row_weight_(n), swaps_(size_t(n) * width), swap_ends_(n) {}
 
+    // `source` lists the entries' nodes, row by row.
     // Pivots are compared as if columns were scaled by `weights` and rows to unit size.
-    void factor(const Tape& tape, const Number* nodes, const Lanes* weights) {
+    void factor(const int32_t* source, const Number* nodes, const Lanes* weights) {
         const int n = n_;
-        const int32_t* source = tape.jacobian.data();
         for (int i = 0; i < n; ++i) {
             Number* const entries = row(i);
             Lanes total{};
@@ -36,17 +36,24 @@ class Factors {
         for (int k = 0, s = 0; k < n; ++k) {
             for (; s < swap_ends_[k]; ++s) exchange(swaps_[s].lanes, x[k], x[swaps_[s].row]);
         }
-        for (int i = 1; i < n; ++i) {
-            const Number* const entries = row(i);
-            Number sum = x[i];
-            for (int j = 0; j < i; ++j) subtract_product(sum, entries[j], x[j]);
-            x[i] = sum;
+        // Two rows at a time, since each sum waits for its last term.
+        for (int i = n % 2; i < n; i += 2) {
+            const Number *const upper = row(i), *const lower = row(i + 1);
+            Number a = x[i], b = x[i + 1];
+            for (int j = 0; j < i; ++j)
+                subtract_product(a, upper[j], x[j]), subtract_product(b, lower[j], x[j]);
+            subtract_product(b, lower[i], a);
+            x[i] = a, x[i + 1] = b;
         }
-        for (int i = n - 1; i >= 0; --i) {
-            const Number* const entries = row(i);
-            Number sum = x[i];
-            for (int j = n - 1; j > i; --j) subtract_product(sum, entries[j], x[j]);
-            x[i] = sum * entries[i];
+        if (n % 2) x[n - 1] = x[n - 1] * row(n - 1)[n - 1];
+        for (int i = n - 2 - n % 2; i >= 0; i -= 2) {
+            const Number *const upper = row(i), *const lower = row(i + 1);
+            Number a = x[i], b = x[i + 1];
+            for (int j = n - 1; j > i + 1; --j)
+                subtract_product(a, upper[j], x[j]), subtract_product(b, lower[j], x[j]);
+            b = b * lower[i + 1];
+            subtract_product(a, upper[i + 1], b);
+            x[i] = a * upper[i], x[i + 1] = b;
         }
     }
 

@@ -4,7 +4,7 @@
 // (Telen, Van Barel and Verschelde, "A Robust Numerical Path Tracking Algorithm for Polynomial
 // Homotopy Continuation").
 
-constexpr int taylor_order = 4;
+constexpr double largest_noise = 1e-4;
 
 // Sizes relative to each coordinate's own.
 struct Corrections {
@@ -30,7 +30,7 @@ struct Path {
     double t = 0;
     double fraction = 0;  // the step under way goes from t to t * (1 - fraction)
     double longest_rate = 0;
-    int steps = 0, rejections = 0, polishes = 0, strained_steps = 0;
+    int steps = 0, rejections = 0, polishes = 0, strained_steps = 0, noisy_steps = 0;
     int false_starts =
         0;  // steps that looked converged and were not, as in a tight bundle of paths
     bool started = false;
@@ -45,7 +45,7 @@ struct Path {
     }
 
     static bool accepts(const Corrections& c, double caution) {
-        if (!(c.first < 0.25 && c.noise < 1e-4)) return false;
+        if (!(c.first < 0.25 && c.noise < largest_noise)) return false;
         if (c.second <= c.noise) return true;
         return c.second * caution <= 0.125 * c.first && c.second * caution * caution <= 2e-3;
     }
@@ -55,6 +55,13 @@ struct Path {
         const double shrink = rejections++ ? 0.25 : 0.65;
         fraction *= shrink;
         expected_error *= std::pow(shrink, taylor_order + 1);
+    }
+
+    // After a rejection. At the limit of the precision, shorter steps would only creep up to it.
+    bool is_stuck(const Corrections& c, double noise_factor) {
+        if (!(c.noise < largest_noise) && condition * noise_factor > 0.03 * largest_noise)
+            ++noisy_steps;
+        return fraction < 1e-13 || rejections > 12 || noisy_steps > 1;
     }
 
     void plan(const Corrections& c, const Series& series, double caution) {

@@ -6,9 +6,10 @@ class Tracker {
     Tracker(const TrackJob& job, Queue& queue)
         : job_(job),
           tape_(*job.tape),
+          plan_(*job.plan),
           queue_(queue),
           n_(tape_.unknowns),
-          nodes_(size_t(taylor_order + 1) * tape_.nodes),
+          interpreter_(plan_),
           series_(size_t(taylor_order + 1) * n_),
           work_(n_),
           probe_(n_),
@@ -16,10 +17,7 @@ class Tracker {
           slope_(tape_.parameters),
           weights_(n_),
           inverse_weights_(n_),
-          errors_(tape_.nodes),
-          factors_(n_) {
-        nodes_[Tape::one].re = make<Real>(all(1));
-    }
+          factors_(n_) {}
 
     void run(const std::atomic<bool>& stop) {
         for (int lane = 0; lane < std::min(width, job_.most_lanes); ++lane) refill(lane);
@@ -35,9 +33,7 @@ class Tracker {
         return job_.torus ? 1e-200 : std::is_same_v<Real, Lanes> ? 1e-5 : 1e-14;
     }
 
-    Number* unknowns(int order = 0) {
-        return &nodes_[size_t(order) * tape_.nodes + Tape::first_unknown];
-    }
+    Number* unknowns(int order = 0) { return interpreter_.inputs(order); }
     Number* parameters(int order) { return unknowns(order) + n_; }
     Number* series(int order) { return &series_[size_t(order) * n_]; }
 
@@ -119,7 +115,7 @@ class Tracker {
                 }
             } else {
                 path.reject(promising[lane]);
-                if (path.fraction < 1e-13 || path.rejections > 12) finish(lane, Status::stalled);
+                if (path.is_stuck(corrections[lane], noise_factor)) finish(lane, Status::stalled);
             }
         }
     }
@@ -209,17 +205,18 @@ class Tracker {
         return largest + 0.0 * total;
     }
 
-    // work = -J^-1 times the outputs' coefficient of this order.
-    void solve_outputs(int order) {
-        const Number* const values = &nodes_[size_t(order) * tape_.nodes];
-        for (int i = 0; i < n_; ++i) work_[i] = Number{} - values[tape_.outputs[i]];
-        factors_.solve(work_.data());
+    // x = -J^-1 times the routine's results.
+    void solve(const Routine& routine, Number* x) {
+        const Number* const values = interpreter_.slots();
+        for (int i = 0; i < n_; ++i) x[i] = Number{} - values[routine.results[i]];
+        factors_.solve(x);
     }
 
     Lanes find_correction() {
-        evaluate_with_jacobian(tape_, nodes_.data());
-        factors_.factor(tape_, nodes_.data(), weights_.data());
-        solve_outputs(0);
+        interpreter_.run(plan_.values);
+        interpreter_.run(plan_.jacobian);
+        factors_.factor(plan_.jacobian.results.data(), interpreter_.slots(), weights_.data());
+        solve(plan_.values, work_.data());
         return norm(work_.data());
     }
 
@@ -250,26 +247,21 @@ class Tracker {
     // How far the point moves when each equation changes by its rounding error, in unrelated
     // directions.
     Lanes estimate_condition() {
-        estimate_errors(tape_, nodes_.data(), errors_.data());
+        const Lanes* const errors = interpreter_.estimate_errors();
         Complex<Lanes> direction{all(1), Lanes{}};
         for (int i = 0; i < n_; ++i) {
             direction = direction * direction * Complex<Lanes>{all(-0.28), all(0.96)};
             direction = scaled(direction, 1.0 / size(direction));
-            probe_[i] = widen<Real>(scaled(direction, errors_[tape_.outputs[i]]));
+            probe_[i] = widen<Real>(scaled(direction, errors[plan_.values.results[i]]));
         }
         factors_.solve(probe_.data());
         return max(all(1), norm(probe_.data()));
     }
 
-    template <int order = 1>
     void expand() {
-        for (int i = 0; i < n_; ++i) unknowns(order)[i] = Number{};
-        evaluate<order>(tape_, tape_.value_steps, nodes_.data());
-        solve_outputs(order);
-        for (int i = 0; i < n_; ++i) unknowns(order)[i] = work_[i];
-        if constexpr (order < taylor_order) {
-            evaluate<order>(tape_, tape_.value_steps, nodes_.data());
-            expand<order + 1>();
+        for (int order = 1; order <= taylor_order; ++order) {
+            interpreter_.run(plan_.series[order - 1]);
+            solve(plan_.series[order - 1], unknowns(order));
         }
     }
 
@@ -306,13 +298,15 @@ class Tracker {
 
     const TrackJob& job_;
     const Tape& tape_;
+    const Plan& plan_;
     Queue& queue_;
     const int n_;
     int busy_lanes_ = 0;
     Path paths_[width];
     Complex<Lanes> pole_{};  // the ratio of the two highest Taylor coefficients
-    Buffer<Number> nodes_, series_, work_, probe_;
+    Interpreter<Real> interpreter_;
+    Buffer<Number> series_, work_, probe_;
     Buffer<Complex<Lanes>> target_, slope_;
-    Buffer<Lanes> weights_, inverse_weights_, errors_;
+    Buffer<Lanes> weights_, inverse_weights_;
     Factors<Real> factors_;
 };

@@ -15,8 +15,8 @@ from zerolocus.toric.mixed_cells import MixedSubdivision
 from zerolocus.toric.monomial_map import MonomialMap
 from zerolocus.toric.polytopes import Support
 
-# The terms outside a cell start at exp(-_START_TIME) or less, which one Newton step absorbs.
-_START_TIME = 18.0
+# The terms outside a cell start at exp(-_START_TIME) or less, which Newton's method absorbs.
+_START_TIME = 11.0
 _CELLS_AT_ONCE = 4096
 
 

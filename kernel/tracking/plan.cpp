@@ -1,0 +1,154 @@
+// Coefficient k of each node is found twice: first without the unknowns' own, which gives the
+// right-hand side that determines them, and then in full for the orders above.
+#include "plan.hpp"
+
+#include "dataflow.hpp"
+
+namespace zerolocus {
+namespace {
+
+using Values = std::vector<int32_t>;  // for each node of the tape
+
+class Expansion {
+  public:
+    // `by_differentials` completes a sum from its derivatives, which spares completing its terms.
+    Expansion(const Tape& tape, const Plan& plan, bool exponential, bool by_differentials)
+        : flow(plan.first_input(taylor_order + 1)),
+          tape_(tape),
+          plan_(plan),
+          unit_(static_cast<int32_t>(tape.coefficients.size())),
+          exponential_(exponential),
+          by_differentials_(by_differentials),
+          middles_(tape.nodes) {
+        Values& values = series_.emplace_back(inputs(0, true));
+        values[Tape::one] = Tape::one;
+        for (const Step& step : tape.value_steps) values[step.node] = copy(step, values);
+        end_routine(tape.outputs, values);
+        for (const Step& step : tape.jacobian_steps) values[step.node] = copy(step, values);
+        end_routine(tape.jacobian, values);
+        for (int order = 1; order <= taylor_order; ++order) {
+            const Values partial = partial_coefficients(order);
+            end_routine(tape.outputs, partial);
+            if (order < taylor_order) series_.push_back(full_coefficients(order, partial));
+        }
+        cost = flow.prune();
+    }
+
+    Dataflow flow;
+    int64_t cost;
+
+  private:
+    Values inputs(int order, bool with_unknowns) const {
+        Values values(tape_.nodes, Tape::zero);
+        const int last = exponential_ || order <= 1 ? plan_.inputs : tape_.unknowns;
+        for (int k = with_unknowns ? 0 : tape_.unknowns; k < last; ++k)
+            values[Tape::first_unknown + k] = plan_.first_input(order) + k;
+        return values;
+    }
+
+    void end_routine(const std::vector<int32_t>& nodes, const Values& values) {
+        std::vector<int32_t> results;
+        for (int32_t node : nodes) results.push_back(values[node]);
+        flow.end_routine(std::move(results));
+    }
+
+    Values partial_coefficients(int order) {
+        Values top = inputs(order, false);
+        for (const Step& step : tape_.value_steps) {
+            if (step.kind == Kind::product_sum) middles_[step.node] = middle(step, order);
+            top[step.node] = coefficient(step, top);
+        }
+        return top;
+    }
+
+    Values full_coefficients(int order, const Values& partial) {
+        Values top = inputs(order, true);
+        auto differential = tape_.differentials.begin();
+        for (const Step& step : tape_.value_steps) {
+            const std::vector<Term>& terms = *differential++;
+            const bool is_form = terms.size() == 1 && terms[0].right == step.node;
+            if (by_differentials_ && step.kind != Kind::product_sum && !is_form) {
+                for (auto [derivative, atom] : terms) multiply(series_[0][derivative], top[atom]);
+                top[step.node] = products(partial[step.node]);
+            } else {
+                top[step.node] = coefficient(step, top);
+            }
+        }
+        return top;
+    }
+
+    // The part of a product's coefficient that comes from lower orders alone.
+    int32_t middle(const Step& step, int order) {
+        for (auto [left, right] : tape_.terms_of(step)) {
+            for (int i = 1; i < order; ++i) multiply(series_[i][left], series_[order - i][right]);
+        }
+        return products(Tape::zero);
+    }
+
+    int32_t coefficient(const Step& step, const Values& top) {
+        if (step.kind != Kind::product_sum) return copy(step, top);
+        for (auto [left, right] : tape_.terms_of(step)) {
+            multiply(series_[0][left], top[right]);
+            multiply(top[left], series_[0][right]);
+        }
+        return products(middles_[step.node]);
+    }
+
+    int32_t copy(const Step& step, const Values& values) {
+        for (auto [left, right] : tape_.terms_of(step)) {
+            if (step.kind == Kind::product_sum) {
+                multiply(values[left], values[right]);
+            } else if (values[right] != Tape::zero) {
+                multiples_.push_back({left, values[right]});
+            }
+        }
+        return step.kind == Kind::product_sum ? products(Tape::zero)
+                                              : linear(step.kind, Tape::zero);
+    }
+
+    void multiply(int32_t left, int32_t right) {
+        if (left > right) std::swap(left, right);
+        if (left == Tape::one) multiples_.push_back({unit_, right});
+        if (left > Tape::one) products_.push_back({left, right});
+    }
+
+    // These two sum up the pending terms.
+    int32_t products(int32_t addend) {
+        const int32_t sum = flow.add(Kind::product_sum, linear(Kind::real_sum, addend), products_);
+        products_.clear();
+        return sum;
+    }
+
+    int32_t linear(Kind kind, int32_t addend) {
+        if (addend == Tape::zero && !multiples_.empty() &&
+            plan_.coefficients[multiples_.back().left] == plan_.coefficients[unit_]) {
+            addend = multiples_.back().right;
+            multiples_.pop_back();
+        }
+        const int32_t sum = flow.add(kind, addend, multiples_);
+        multiples_.clear();
+        return sum;
+    }
+
+    const Tape& tape_;
+    const Plan& plan_;
+    const int32_t unit_;
+    const bool exponential_, by_differentials_;
+    std::vector<Values> series_;
+    Values middles_;
+    std::vector<Term> products_, multiples_;
+};
+
+}  // namespace
+
+Plan::Plan(const Tape& tape, bool exponential)
+    : inputs(tape.unknowns + tape.parameters), coefficients(tape.coefficients) {
+    coefficients.push_back({{1}, {}});
+    for (const Coefficient& c : coefficients) rounded_coefficients.emplace_back(c.re[0], c.im[0]);
+    std::vector<Routine*> routines{&values, &jacobian};
+    for (Routine& routine : series) routines.push_back(&routine);
+    const Expansion plain(tape, *this, exponential, false), other(tape, *this, exponential, true);
+    (plain.cost <= other.cost ? plain : other).flow.lay_out(routines, *this);
+}
+
+}  // namespace zerolocus
