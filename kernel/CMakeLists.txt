@@ -12,7 +12,7 @@ execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 # Each folder is one extension module, so that a layer loads only what it uses.
-foreach(name cells modular tracking)
+foreach(name cells digits groebner modular tracking)
     file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
     if(sources)
         nanobind_add_module(_${name} NOMINSIZE NB_DOMAIN zerolocus ${sources})

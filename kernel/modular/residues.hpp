@@ -67,6 +67,13 @@ struct Modulus {
         return std::fma(-quotient(high), p, high) + std::fma(a, b, -high);
     }
 
+    // a b + c to within 1.1 p, for reduced a and b and such a c. The ratio is b * reciprocal.
+    double multiply_add(double a, double b, double ratio, double c) const {
+        const double multiple = std::fma(a, ratio, std::fma(c, reciprocal, SHIFT)) - SHIFT;
+        const double high = a * b;
+        return std::fma(-multiple, p, high) + (std::fma(a, b, -high) + c);
+    }
+
     double power(double base, std::uint64_t exponent) const {
         double result = 1;
         for (base = reduce(base); exponent; exponent /= 2, base = multiply(base, base)) {
@@ -78,10 +85,9 @@ struct Modulus {
     double inverse(double a) const { return power(a, static_cast<std::uint64_t>(p) - 2); }
 
   private:
-    double quotient(double a) const {
-        constexpr double shift = 0x1.8p52;  // Adding it rounds to an integer.
-        return std::fma(a, reciprocal, shift) - shift;
-    }
+    static constexpr double SHIFT = 0x1.8p52;  // Adding it rounds to an integer.
+
+    double quotient(double a) const { return std::fma(a, reciprocal, SHIFT) - SHIFT; }
 };
 
 inline Size blocks_of_lanes(Size count) { return (count + LANES - 1) / LANES; }

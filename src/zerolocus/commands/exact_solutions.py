@@ -9,7 +9,7 @@ from functools import cached_property
 
 from flint import acb, ctx, fmpz_poly
 
-from zerolocus.commands.exact_solver import Exact, bezout_bound, solve_isolated
+from zerolocus.commands.exact_solver import Exact, meets_bezout, solve_isolated
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.elimination.descent import prime_field_points
 from zerolocus.elimination.eliminant import rational_minimal_polynomial
@@ -57,8 +57,8 @@ def solve_in_prime_field(system: System, run: Run) -> SolutionSet:
     points = sorted(
         (x, m) for m, fibre in isolated.points.items() for x in prime_field_points(fibre)
     )
-    # The solver has substituted these points, and simple ones as many as Bezout's bound are all.
-    is_proved = list(isolated.points) == [1] and isolated.degree == bezout_bound(system)
+    # The solver has substituted these points.
+    is_proved = list(isolated.points) == [1] and meets_bezout(system, isolated.fibre)
     return SolutionSet(
         variables=system.variables,
         seed=run.seed,

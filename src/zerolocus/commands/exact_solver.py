@@ -9,6 +9,7 @@ from functools import cached_property, reduce
 
 from zerolocus.elimination.descent import descended
 from zerolocus.elimination.effort import EffortError
+from zerolocus.elimination.equations import as_equations
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Field, UnluckyError
 from zerolocus.elimination.gaussian import over_rationals
@@ -18,7 +19,6 @@ from zerolocus.elimination.rational import Isolated, lift_to_rationals, lift_wit
 from zerolocus.elimination.resolution import Resolution, small_forms
 from zerolocus.elimination.substitution import (
     EXACT_WORK,
-    as_equations,
     exact_work,
     holds_exactly,
     holds_modulo_a_prime,

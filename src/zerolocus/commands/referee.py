@@ -17,7 +17,7 @@ CHEAP_EFFORT = 1e8
 DOUBT_EFFORT = 3e9
 
 # Counting D points in n unknowns takes at least this times n D^2.
-_LEAST_EFFORT = 200
+_LEAST_EFFORT = 4
 
 
 class Referee:
@@ -38,7 +38,8 @@ class Referee:
 
             self._tried = effort
             try:
-                self.census = census(self.system, self.run, None if self.verify else effort)
+                cap = None if self.verify else effort
+                self.census = census(self.system, self.run, cap, known_points)
             except RefusalError:
                 return None
         return self.census

@@ -13,9 +13,10 @@ from typing import Any
 
 from flint import acb, arb, arb_poly, ctx, fmpq_poly, fmpz
 
+from zerolocus.elimination.expansion import Zeros
 from zerolocus.elimination.quotient import balanced
 from zerolocus.elimination.reconstruction import MARGIN, Residues, from_the_top
-from zerolocus.elimination.refinement import GUARD, Point, Refiner, exponent
+from zerolocus.elimination.refinement import GUARD, Point, exponent
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
@@ -57,15 +58,7 @@ def guesses_from_points(
     forms may be shorter than the points, whose other coordinates are then left out.
     """
     points = [_Point(box, is_real) for box, is_real in boxes]
-    refiner = Refiner(program, estimate * 3 // 4)
-
-    def refined(bits: int) -> bool:
-        for done, point in enumerate(points):
-            run.progress(f"refining to {bits} bits", done, len(points))
-            if not refiner.refine(point, bits):
-                return False
-        return True
-
+    refined = Zeros(program, points, estimate * 3 // 4, run).refine
     if not refined(_START + GUARD):
         return
     form = next((f for f in islice(forms, _FORMS) if _separates(points, f, run)), None)

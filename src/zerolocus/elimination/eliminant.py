@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from flint import fmpq, fmpq_poly
 
+from zerolocus.elimination.equations import as_equations
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Poly, UnluckyError
 from zerolocus.elimination.heights import check_output, heights
 from zerolocus.elimination.reconstruction import Remainders
 from zerolocus.elimination.resolution import Resolution, reduced
-from zerolocus.elimination.substitution import as_equations, image
+from zerolocus.elimination.substitution import image
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run

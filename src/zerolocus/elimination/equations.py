@@ -86,3 +86,8 @@ class Workshop:
     def combination(self, values: Sequence[Value], rng: Random) -> Value:
         weights = (self.constant(self.field.random(rng)) for _ in values)
         return self.builder.add(map(self.builder.multiply, weights, values))
+
+
+def as_equations(program: Program, field: Field) -> Equations:
+    shop = Workshop(field, program.input_count)
+    return shop.equations(shop.load(program))

@@ -30,7 +30,7 @@ from zerolocus.elimination.divisor import Divisor, added
 from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations
 from zerolocus.elimination.fibre import Fibre, Frame
-from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
+from zerolocus.elimination.fields import AMPLE_ORDER, Field, UnluckyError, random_prime_field
 from zerolocus.elimination.kronecker import Search
 from zerolocus.elimination.local import local_dimensions
 from zerolocus.model.errors import RefusalError
@@ -39,10 +39,8 @@ from zerolocus.model.system import System
 
 _ATTEMPTS = 12
 _SMALL_ATTEMPTS = 5
-# A field below the first size is not worth trying, and below the second an answer is
-# accepted only when a second draw finds nothing more.
+# A smaller field is not worth trying. Below AMPLE_ORDER, a second draw must find nothing more.
 _USABLE_ORDER = 2**14
-_AMPLE_ORDER = 2**29
 
 
 @dataclass(frozen=True)
@@ -114,13 +112,13 @@ def equidimensional(
             answer = _decomposed(system, chosen, None, budget, rng, extremes_only)
         except UnluckyError:
             continue
-        if chosen.order >= _AMPLE_ORDER or _shape(answer) in map(_shape, answers):
+        if chosen.order >= AMPLE_ORDER or _shape(answer) in map(_shape, answers):
             return answer
         answers.append(answer)
     raise RefusalError(f"{_ATTEMPTS} random choices of coordinates all failed to be generic")
 
 
-def extension_field(characteristic: int, order: int = _AMPLE_ORDER) -> Field:
+def extension_field(characteristic: int, order: int = AMPLE_ORDER) -> Field:
     """The smallest field of this characteristic with at least so many elements."""
     degree = next(k for k in count(1) if characteristic**k >= order)
     return Field.of_degree(characteristic, degree)
@@ -129,7 +127,7 @@ def extension_field(characteristic: int, order: int = _AMPLE_ORDER) -> Field:
 def _working_field(system: System, attempt: int, rng: Random) -> Field:
     if not system.characteristic:
         return random_prime_field(system, rng)
-    order = _USABLE_ORDER if attempt < _SMALL_ATTEMPTS else _AMPLE_ORDER << 2 * attempt
+    order = _USABLE_ORDER if attempt < _SMALL_ATTEMPTS else AMPLE_ORDER << 2 * attempt
     return extension_field(system.characteristic, order)
 
 

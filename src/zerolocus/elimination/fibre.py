@@ -29,6 +29,11 @@ class Frame:
     directions: Sequence[Vector]
 
     @classmethod
+    def standard(cls, field: Field, size: int) -> Frame:
+        """The coordinate axes."""
+        return cls(field, [field.zero] * size, unit_vectors(field, size))
+
+    @classmethod
     def generic(cls, field: Field, linear: Equations, rng: Random) -> Frame | None:
         """Random coordinates on the zeros of linear equations over F_p; None if there are none."""
         count = linear.program.input_count - 1
@@ -51,7 +56,7 @@ class Frame:
     def forms(self) -> list[list[Scalar]]:
         """The inverse change: y_k is forms[k][0] + sum of forms[k][1 + j] * x_j."""
         field, count, size = self.field, len(self.origin), len(self.directions)
-        units = [[field.scalar(int(j == k)) for j in range(size)] for k in range(size)]
+        units = unit_vectors(field, size)
         rows = echelon([[*d, *unit] for d, unit in zip(self.directions, units, strict=True)])
         slopes = [
             [rows[j][count + k] if j in rows else field.zero for j in range(count)]
@@ -141,6 +146,10 @@ class Fibre:
         pairs = zip(self.coordinates, new.coordinates, strict=True)
         joined = tuple(x + self.q * ((y - x) * inverse % new.q) for x, y in pairs)
         return replace(self, q=self.q * new.q, coordinates=joined)
+
+
+def unit_vectors(field: Field, size: int) -> list[list[Scalar]]:
+    return [[field.one if j == k else field.zero for j in range(size)] for k in range(size)]
 
 
 def echelon(vectors: Sequence[Vector]) -> dict[int, list[Scalar]]:

@@ -21,6 +21,8 @@ Poly: TypeAlias = Any
 
 PRIME_BITS = 49
 TWO_ADICITY = 24
+AMPLE_ORDER = 2**29
+"""In a field of so many elements, one random choice is trusted to be generic."""
 # Up to this size an extension is held as a table of logarithms.
 _TABULATED_ORDER = 2**20
 

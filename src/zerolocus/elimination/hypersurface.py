@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx
 
+from zerolocus.elimination.equations import as_equations
 from zerolocus.elimination.fibre import Fibre
-from zerolocus.elimination.substitution import as_equations
 from zerolocus.model.builder import program_of
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Number, rational, residue

@@ -15,13 +15,12 @@ from flint import fmpq
 
 from zerolocus.elimination.deflation import regular_parts
 from zerolocus.elimination.effort import Budget, EffortError
-from zerolocus.elimination.equations import Equations, Workshop
-from zerolocus.elimination.fibre import Fibre, Frame
+from zerolocus.elimination.equations import Equations, Workshop, as_equations
+from zerolocus.elimination.fibre import Fibre, Frame, unit_vectors
 from zerolocus.elimination.fields import Poly, Scalar, UnluckyError, random_prime_field
 from zerolocus.elimination.lifting import Lifting
 from zerolocus.elimination.rational import Isolated
 from zerolocus.elimination.spectral import Spectral, SpectralRing
-from zerolocus.elimination.substitution import as_equations
 from zerolocus.model.program import Program
 from zerolocus.model.specialisation import member
 from zerolocus.model.system import System
@@ -47,7 +46,7 @@ class RandomMember:
 
     def _fibre(self, points: Fibre) -> Fibre:
         field, n, size = self.field, len(self._system.variables), len(self._system.symbols)
-        axes = [[field.scalar(int(j == k)) for j in range(size)] for k in range(size)]
+        axes = unit_vectors(field, size)
         frame = Frame(field, [field.zero] * size, axes[n:] + axes[:n])
         constants = (field.poly([value]) for value in self.values)
         return Fibre(frame, size - n, points.q, (*points.coordinates, *constants))

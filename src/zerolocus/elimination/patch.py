@@ -11,7 +11,7 @@ from zerolocus.elimination.curve import Curve, lift_curve
 from zerolocus.elimination.deflation import regular_parts
 from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Equations, Workshop
-from zerolocus.elimination.fibre import Fibre, Frame, Vector, echelon
+from zerolocus.elimination.fibre import Fibre, Frame, Vector, echelon, unit_vectors
 from zerolocus.elimination.fields import Poly, Scalar, UnluckyError
 from zerolocus.elimination.quotient import Quotient
 from zerolocus.model.errors import RefusalError
@@ -107,7 +107,7 @@ def frame_with(space: Frame, forms: Sequence[Vector], rng: Random) -> Frame:
     basis = [[field.zero, *d] for d in space.directions] + [[field.one, *space.origin]]
     rows = field.dots(forms[:size], basis)
     rows += [[field.random(rng) for _ in basis] for _ in range(size - len(rows))]
-    units = [[field.scalar(int(j == k)) for j in range(size)] for k in range(size)]
+    units = unit_vectors(field, size)
     solved = echelon([[*row, *unit] for row, unit in zip(rows, units, strict=True)])
     if any(k not in solved for k in range(size)):
         raise UnluckyError

@@ -6,11 +6,11 @@ from functools import reduce
 from random import Random
 from typing import TypeVar
 
+from zerolocus.elimination.census import modular_points
 from zerolocus.elimination.deflation import regular_parts
 from zerolocus.elimination.divisor import Divisor
 from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.equations import Workshop
-from zerolocus.elimination.equidimensional import equidimensional
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import UnluckyError
 from zerolocus.elimination.gaussian import GaussianResolution
@@ -41,9 +41,7 @@ class Isolated:
 
     @classmethod
     def of(cls, system: System, run: Run, effort: float | None = None) -> "Isolated":
-        parts = equidimensional(system, run, effort=effort, extremes_only=True)
-        points = parts.multiplicities(parts.isolated, Budget(run, effort)) if parts.isolated else {}
-        return cls(parts.dimension, points)
+        return cls(*modular_points(system, run, effort))
 
     @property
     def degree(self) -> int:

@@ -42,9 +42,8 @@ class Resolution:
         """The same points, in the frame of the coordinate axes; UnluckyError if two coincide."""
         algebra, size = Quotient(field, self.q), len(self.form)
         inverse = algebra.inverse(self.q.derivative())
-        axes = [[field.scalar(int(j == k)) for j in range(size)] for k in range(size)]
         coordinates = tuple(algebra.multiply(w, inverse) for w in self.numerators)
-        return Fibre(Frame(field, [field.zero] * size, axes), 0, self.q, coordinates)
+        return Fibre(Frame.standard(field, size), 0, self.q, coordinates)
 
 
 def reduced(poly: Poly, field: Field) -> Poly:

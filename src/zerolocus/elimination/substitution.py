@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from zerolocus.elimination.equations import Equations, Workshop
+from zerolocus.elimination.equations import as_equations
 from zerolocus.elimination.fibre import Fibre
-from zerolocus.elimination.fields import Field, UnluckyError, random_prime_field
+from zerolocus.elimination.fields import UnluckyError, random_prime_field
 from zerolocus.elimination.gaussian import GaussianResolution
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.model.numbers import Number, height, rational
@@ -19,11 +19,6 @@ from zerolocus.model.system import System
 
 # Exact substitution is made while the bits of all its products stay below this.
 EXACT_WORK = 2**28
-
-
-def as_equations(program: Program, field: Field) -> Equations:
-    shop = Workshop(field, program.input_count)
-    return shop.equations(shop.load(program))
 
 
 def image(system: System, resolution: Resolution | GaussianResolution, rng: Random) -> Fibre | None:

@@ -18,6 +18,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from zerolocus.elimination.effort import Budget
+from zerolocus.elimination.equations import as_equations
 from zerolocus.elimination.equidimensional import Equidimensional, equidimensional
 from zerolocus.elimination.fibre import Fibre
 from zerolocus.elimination.fields import Field, UnluckyError
@@ -28,7 +29,6 @@ from zerolocus.elimination.patch import Patch, Points, patches_of
 from zerolocus.elimination.portable import Portable
 from zerolocus.elimination.quotient import monic
 from zerolocus.elimination.recombination import grouped
-from zerolocus.elimination.substitution import as_equations
 from zerolocus.elimination.witness import Witness, random_witness
 from zerolocus.model.builder import program_of
 from zerolocus.model.errors import RefusalError

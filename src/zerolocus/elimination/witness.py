@@ -8,7 +8,7 @@ from random import Random
 
 from flint import fmpq, fmpq_poly
 
-from zerolocus.elimination.fibre import Fibre, Frame
+from zerolocus.elimination.fibre import Fibre, Frame, unit_vectors
 from zerolocus.elimination.fields import Field, UnluckyError
 from zerolocus.elimination.ground import over_ground_field
 from zerolocus.elimination.patch import frame_with, retried
@@ -89,7 +89,7 @@ class Witness:
 
 
 def coordinate_frame(field: Field, size: int) -> Frame:
-    axes = [[field.scalar(int(j == k)) for j in range(size)] for k in range(size)]
+    axes = unit_vectors(field, size)
     return Frame(field, [field.zero] * size, axes)
 
 
