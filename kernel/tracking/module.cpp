@@ -1,24 +1,21 @@
 // The Python face of the tracker; _tracking.pyi documents it.
 #include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 #include <nanobind/stl/complex.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include <charconv>
 #include <optional>
 
+#include "arrays.hpp"
 #include "jobs.hpp"
+#include "listing.hpp"
 #include "workers.hpp"
 
-namespace nb = nanobind;
-using namespace nb::literals;
+using namespace nanobind::literals;
 
 namespace zerolocus {
 namespace {
-
-template <class T, int dimensions>
-using Array = nb::ndarray<T, nb::ndim<dimensions>, nb::c_contig, nb::device::cpu>;
 
 // A tape is compiled when it is first tracked, under the GIL.
 class CompiledTape : public Tape {
@@ -56,21 +53,14 @@ const Backend& backend_named(const std::string& name) {
     throw std::invalid_argument("this processor has no backend " + name);
 }
 
-template <class A, class... Sizes>
-void require_shape(const A& array, Sizes... sizes) {
-    size_t axis = 0;
-    if (((array.shape(axis++) != static_cast<size_t>(sizes)) || ...)) {
-        throw std::invalid_argument("an array has the wrong shape");
-    }
-}
-
-void require_rows(const Array<const Scalar, 2>& table, const Array<const int64_t, 1>& rows,
-                  size_t count, int columns) {
-    require_shape(table, table.shape(0), columns);
+// The table, once each path's row is known to be in it.
+const Scalar* parameter_table(const Array<const double, 2>& table,
+                              const Array<const int64_t, 1>& rows, size_t count, int columns) {
     require_shape(rows, count);
     for (size_t k = 0; k < count; ++k) {
         if (static_cast<size_t>(rows(k)) >= table.shape(0)) throw std::out_of_range("no such row");
     }
+    return as_complex(table, table.shape(0), columns);
 }
 
 template <class Job>
@@ -89,24 +79,20 @@ void run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& 
         [&] { progress(queue.done.load()); });
 }
 
-void track(CompiledTape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
-           Array<const Scalar, 2> target, Array<const int64_t, 1> target_row,
-           Array<const Scalar, 2> slope, Array<const int64_t, 1> slope_row,
+void track(CompiledTape& tape, Array<double, 2> high, Array<double, 2> low,
+           Array<const double, 2> target, Array<const int64_t, 1> target_row,
+           Array<const double, 2> slope, Array<const int64_t, 1> slope_row,
            Array<double, 2> reports, bool exponential, int limbs, bool torus, double caution,
            double divergence_size, double divergence_decades, double least_time, int max_steps,
            const std::string& backend_name, int threads, nb::callable progress) {
     const size_t count = high.shape(0);
-    require_shape(high, count, tape.unknowns);
-    require_shape(low, count, tape.unknowns);
     require_shape(reports, count, sizeof(PathReport) / sizeof(double));
-    require_rows(target, target_row, count, tape.parameters);
-    require_rows(slope, slope_row, count, tape.parameters);
     const TrackJob job{&tape,
                        &tape.plan(exponential),
-                       high.data(),
-                       low.data(),
-                       target.data(),
-                       slope.data(),
+                       as_complex(high, count, tape.unknowns),
+                       as_complex(low, count, tape.unknowns),
+                       parameter_table(target, target_row, count, tape.parameters),
+                       parameter_table(slope, slope_row, count, tape.parameters),
                        target_row.data(),
                        slope_row.data(),
                        reinterpret_cast<PathReport*>(reports.data()),
@@ -122,31 +108,25 @@ void track(CompiledTape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
     run(backend.track, job, count, backend.lanes, threads, progress, limbs == 1);
 }
 
-void certify(const CompiledTape& tape, Array<Scalar, 2> high, Array<Scalar, 2> low,
-             Array<const Scalar, 2> parameters, Array<double, 2> radius, Array<bool, 1> real,
-             bool real_system, const std::string& backend_name, int threads,
+void certify(const CompiledTape& tape, Array<double, 2> high, Array<double, 2> low,
+             std::optional<Array<const double, 2>> parameters, Array<double, 2> radius,
+             Array<bool, 1> real, bool real_system, const std::string& backend_name, int threads,
              nb::callable progress) {
     const size_t count = high.shape(0);
-    require_shape(high, count, tape.unknowns);
-    require_shape(low, count, tape.unknowns);
-    require_shape(parameters, count, 2 * tape.parameters);
+    const Scalar* const values = parameters || tape.parameters
+                                     ? as_complex(parameters.value(), count, 2 * tape.parameters)
+                                     : nullptr;
     require_shape(radius, count, tape.unknowns);
     require_shape(real, count);
-    const CertifyJob job{&tape,         high.data(), low.data(), parameters.data(),
-                         radius.data(), real.data(), real_system};
+    const CertifyJob job{&tape,
+                         as_complex(high, count, tape.unknowns),
+                         as_complex(low, count, tape.unknowns),
+                         values,
+                         radius.data(),
+                         real.data(),
+                         real_system};
     const Backend& backend = backend_named(backend_name);
     run(backend.certify, job, count, backend.lanes, threads, progress, true);
-}
-
-// Python's own repr took a third of the time of a well-structured solve.
-nb::list decimals(Array<const double, 1> values) {
-    nb::list texts;
-    for (size_t k = 0; k < values.shape(0); ++k) {
-        char text[32];
-        const char* const end = std::to_chars(text, text + sizeof text, values(k)).ptr;
-        texts.append(nb::str(text, end - text));
-    }
-    return texts;
 }
 
 }  // namespace
@@ -171,7 +151,8 @@ NB_MODULE(_tracking, module) {
         .def_ro("unknowns", &Tape::unknowns)
         .def_ro("parameters", &Tape::parameters)
         .def_prop_ro("length", [](const CompiledTape& tape) { return tape.terms.size(); });
-    module.def("decimals", decimals);
+    module.def("fit_doubles", fit_doubles);
+    module.def("decimal_rows", decimal_rows);
     module.def("backends", [] {
         std::vector<std::string> names;
         for (const Backend* backend : usable_backends()) names.emplace_back(backend->name);
@@ -182,6 +163,6 @@ NB_MODULE(_tracking, module) {
                "limbs"_a, "torus"_a, "caution"_a, "divergence_size"_a, "divergence_decades"_a,
                "least_time"_a, "max_steps"_a, "backend"_a, "threads"_a, "progress"_a);
     module.def("certify", certify, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(),
-               "parameters"_a, "radius"_a.noconvert(), "real"_a.noconvert(), "real_system"_a,
+               "parameters"_a.none(), "radius"_a.noconvert(), "real"_a.noconvert(), "real_system"_a,
                "backend"_a, "threads"_a, "progress"_a);
 }

@@ -5,8 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-_Complex = NDArray[np.complex128]
-_Real = NDArray[np.float64]
+_Real = NDArray[np.float64] | memoryview
+_Complex = _Real
+"""Each number as two neighbouring doubles."""
+_Rows = NDArray[np.int64] | memoryview
+_Flags = NDArray[np.bool_] | memoryview
 
 class Tape:
     def __init__(
@@ -29,17 +32,28 @@ class Tape:
 def backends() -> list[str]:
     """The instruction sets that this processor runs, fastest first."""
 
-def decimals(values: _Real, /) -> list[str]:
-    """The shortest text that reads back as each double."""
+def fit_doubles(high: _Complex, radius: _Real, real: _Flags, trusts_zeros: bool, /) -> list[bool]:
+    """Which roots have all their digits in doubles, and are known to be real or not.
+
+    With `trusts_zeros`, a coordinate in a tiny disc about 0 needs no digits.
+    """
+
+def decimal_rows(
+    high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], /
+) -> list[tuple[tuple[tuple[str, str], ...], str, bool]]:
+    """Point, radius and reality of each root, in order, with coordinate i times 2^shifts[i].
+
+    Coordinates beyond the shifts are left out.
+    """
 
 def track(
     tape: Tape,
     high: _Complex,
     low: _Complex,
     target: _Complex,
-    target_row: NDArray[np.int64],
+    target_row: _Rows,
     slope: _Complex,
-    slope_row: NDArray[np.int64],
+    slope_row: _Rows,
     reports: _Real,
     exponential: bool,
     limbs: int,
@@ -59,9 +73,9 @@ def certify(
     tape: Tape,
     high: _Complex,
     low: _Complex,
-    parameters: _Complex,
+    parameters: _Complex | None,
     radius: _Real,
-    real: NDArray[np.bool_],
+    real: _Flags,
     real_system: bool,
     backend: str,
     threads: int,

@@ -7,7 +7,7 @@ import pytest
 from flint import arb, ctx
 
 import zerolocus as zl
-from zerolocus.commands import escalation
+from zerolocus.commands import stages
 from zerolocus.commands.evidence import Evidence
 from zerolocus.commands.referee import Referee
 from zerolocus.homotopy.ball_tracking import finish_in_arb
@@ -118,7 +118,7 @@ def test_ball_arithmetic_finishes_what_double_double_cannot():
 
 
 def test_verify_checks_the_count_whatever_it_costs(monkeypatch):
-    monkeypatch.setattr(escalation, "CHEAP_EFFORT", -1e12)
+    monkeypatch.setattr(stages, "CHEAP_EFFORT", -1e12)
     system = families.text("reimer", 4)
     plain, verified = zl.solve(system), zl.solve(system, verify=True)
     assert (plain.guarantee, plain.finite, verified.guarantee) == ("numerical", True, "probable")

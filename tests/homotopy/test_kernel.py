@@ -11,8 +11,9 @@ import zerolocus as zl
 from zerolocus._tracking import Tape, backends
 from zerolocus.homotopy import starts
 from zerolocus.homotopy.roots import certify_points
+from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.tape import tape_of
-from zerolocus.homotopy.tracking import Paths, Settings, Status, track
+from zerolocus.homotopy.tracking import Paths, track
 from zerolocus.model.run import Run
 
 

@@ -10,7 +10,8 @@ from zerolocus.elimination.census import census
 from zerolocus.formats.points import points_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.listing import list_roots
-from zerolocus.homotopy.planning import TOTAL_DEGREE, Planner
+from zerolocus.homotopy.methods import TOTAL_DEGREE
+from zerolocus.homotopy.planning import Planner
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.screening import Screen, Verdict
 from zerolocus.homotopy.solver import Search

@@ -1,37 +1,16 @@
-"""All isolated complex solutions: the homotopy first, then more evidence until it is enough.
+"""All isolated complex solutions: by inspection, by a few paths, or by the whole search."""
 
-Work is rationed by counts of operations, never by the clock, so that every run decides alike.
-"""
+from dataclasses import dataclass
 
-from __future__ import annotations
-
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-
-from zerolocus.commands.evidence import EXACT_AT_LAST, EXACT_AT_ONCE, EXACT_SOON, Evidence
-from zerolocus.commands.referee import CHEAP_EFFORT, DOUBT_EFFORT, Referee
+from zerolocus.commands.referee import CHEAP_EFFORT, Referee
 from zerolocus.commands.solution_set import SolutionSet
+from zerolocus.homotopy.few_paths import all_solutions
+from zerolocus.homotopy.methods import AFFORDABLE_PATHS, FEW_PATHS, TOTAL_DEGREE
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.screening import Screen
-from zerolocus.homotopy.solver import Search
-from zerolocus.homotopy.tracking import Status
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
-
-# Tracking a path takes about this much of the referee's effort.
-_EFFORT_PER_PATH = 2e4
-# In ball operations, about 3 * 10^6 to the second.
-_ARB_EFFORT = 5e7
-# Up to this many paths, double-double is quicker than asking the referee.
-_FEW_HARD_PATHS = 64
-_FEW_PATHS = 20_000
-_RESTARTS = 2
-
-_Stages = Iterator[SolutionSet | None]
-"""Each stage costs more than the last, and yields an answer if it settles the matter."""
 
 
 @dataclass(frozen=True)
@@ -51,19 +30,24 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
         # Krull: fewer equations than unknowns leave no isolated solution.
         return _no_solutions(system, _is_finite_below_square(problem, referee, options, run), run)
     square = problem.square(run.random("squaring"))
+    is_plain = options.method is None and not options.verify and options.max_paths >= FEW_PATHS
+    if is_plain and (solutions := all_solutions(problem, square, options.digits, run)):
+        return SolutionSet(
+            variables=system.variables,
+            seed=run.seed,
+            guarantee=Guarantee.PROVED,
+            solutions=tuple(solutions),
+            finite=True,
+            method=TOTAL_DEGREE,
+            paths=len(solutions),
+        )
+    from zerolocus.commands.stages import settle
+    from zerolocus.homotopy.solver import Search
+
     search = Search(
         square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths
     )
-    evidence = Evidence(Screen(problem, search), referee, options.digits)
-    try:
-        answers = (answer for answer in _stages(evidence) if answer is not None)
-        answer = next(answers, None)
-        return evidence.partial() if answer is None else answer
-    except TimeLimitError as error:
-        search.run = replace(run, deadline=math.inf)
-        search.planner.structure.stop_searching()
-        evidence.digits = None
-        return evidence.partial(str(error))
+    return settle(problem, search, referee, options.digits)
 
 
 def _no_solutions(system: System, finite: bool | None, run: Run) -> SolutionSet:
@@ -88,81 +72,10 @@ def _is_finite_below_square(
     try:
         if census := referee.count(CHEAP_EFFORT):
             return census.dimension < 0
-        few = Options(None, None, min(options.max_paths, _FEW_PATHS), False)
+        few = Options(None, None, min(options.max_paths, AFFORDABLE_PATHS), False)
         section = solve_complex(problem.sliced(run.random("slice")), few, run)
     except (RefusalError, TimeLimitError):
         return None
     if section.solutions or section.finite is False:
         return False
     return None if section.guarantee is Guarantee.PARTIAL else section.finite
-
-
-def _stages(evidence: Evidence) -> _Stages:
-    search, referee = evidence.search, evidence.referee
-    search.begin()
-    yield evidence.by_bound()
-    if search.attempts and search.attempt.open.sum() <= _FEW_HARD_PATHS:
-        search.raise_precision()
-        yield evidence.by_bound()
-    referee.count(CHEAP_EFFORT + _EFFORT_PER_PATH * search.paths, evidence.simple_count)
-    yield evidence.by_census_or_exact_engine()
-    if not search.attempts or search.meets_bound():
-        # No root is missing; what is open is which of them solve the user's system.
-        referee.count(DOUBT_EFFORT, evidence.simple_count)
-        yield evidence.by_census_or_exact_engine() if referee.census else evidence.by_paths()
-    else:
-        for restart in range(_RESTARTS + 1):
-            if restart:
-                search.restart()
-            yield from _precision_stages(evidence)
-            yield from _endgame_stages(evidence)
-            yield evidence.by_exact_engine(EXACT_SOON)
-    yield evidence.by_exact_engine(EXACT_AT_LAST)
-
-
-def _precision_stages(evidence: Evidence) -> _Stages:
-    search, referee, attempt = evidence.search, evidence.referee, evidence.search.attempt
-    singular_ends = (attempt.open & attempt.paths.having(Status.REACHED)).sum()
-    surely_doubtful = evidence.is_delicate or singular_ends > _FEW_HARD_PATHS
-    if not surely_doubtful:
-        search.raise_precision(diverged=evidence.lacks_simple_roots())
-        yield evidence.by_either_count()
-    if surely_doubtful or attempt.doubts:
-        referee.count(DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths, evidence.simple_count)
-        yield evidence.by_census_or_exact_engine()
-    if surely_doubtful or evidence.lacks_simple_roots():
-        suspect = evidence.lacks_simple_roots() if referee.census else evidence.is_delicate
-        search.raise_precision(diverged=suspect)
-        yield evidence.by_either_count()
-    if evidence.lacks_simple_roots():
-        # More precision does little for paths that crawl in a tight bundle.
-        yield evidence.by_exact_engine(EXACT_AT_LAST if attempt.crawled.any() else EXACT_AT_ONCE)
-        search.raise_precision(diverged=True, limbs=4)
-        yield evidence.by_either_count()
-
-
-def _endgame_stages(evidence: Evidence) -> _Stages:
-    from zerolocus.homotopy.ball_tracking import finish_in_arb
-
-    search, census, attempt = evidence.search, evidence.referee.census, evidence.search.attempt
-    if attempt.open.any() and (census is None or set(census.multiplicities) != {1}):
-        evidence.run_endgames()
-        yield evidence.by_either_count()
-    if evidence.lacks_simple_roots() or (census is None and attempt.open.any()):
-        unfinished = attempt.open | attempt.diverged if census else attempt.open
-        bits = min(evidence.screen.bits, 512)
-        finish_in_arb(search, unfinished, bits, _ARB_EFFORT, evidence.has_all_simple_roots)
-        yield evidence.by_either_count()
-    if census is None and attempt.careful and not attempt.doubts:
-        if evidence.finite() is None:
-            _look_for_components(evidence)
-        yield evidence.by_paths()
-
-
-def _look_for_components(evidence: Evidence) -> None:
-    search = evidence.search
-    if search.planner.bezout <= min(search.planner.max_paths, max(_FEW_PATHS, 4 * search.paths)):
-        search.restart(rotated=True)
-        search.raise_precision()
-        if search.attempt.open.any():
-            evidence.run_endgames()

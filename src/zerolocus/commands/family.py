@@ -19,10 +19,9 @@ from zerolocus.formats.reading import Names, Source, read
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_members
 from zerolocus.homotopy.member_listing import ordered, points_of, refined, solutions_of
+from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
 from zerolocus.homotopy.parameter import ParameterHomotopy
-from zerolocus.homotopy.planning import METHODS
 from zerolocus.homotopy.roots import Roots
-from zerolocus.homotopy.solver import DEFAULT_MAX_PATHS
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS

@@ -15,8 +15,9 @@ from flint import fmpq
 from zerolocus.commands.escalation import Options, solve_complex
 from zerolocus.commands.referee import DOUBT_EFFORT, Referee
 from zerolocus.elimination.census import Census
+from zerolocus.homotopy.methods import MULTIHOMOGENEOUS, POLYHEDRAL
 from zerolocus.homotopy.monodromy import Monodromy, MonodromySearch
-from zerolocus.homotopy.planning import MULTIHOMOGENEOUS, POLYHEDRAL, Planner
+from zerolocus.homotopy.planning import Planner
 from zerolocus.homotopy.preparation import Problem, cheap_expansion
 from zerolocus.homotopy.screening import Screen, Verdict
 from zerolocus.homotopy.solver import Search

@@ -22,8 +22,8 @@ from zerolocus.elimination.polar import Polar
 from zerolocus.elimination.staircase import proves_at_most
 from zerolocus.elimination.variety import equations_of, varieties_of
 from zerolocus.formats.reading import Names, Source, read
+from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS
 from zerolocus.homotopy.preparation import cheap_expansion
-from zerolocus.homotopy.solver import DEFAULT_MAX_PATHS
 from zerolocus.model.builder import program_of, select_outputs, with_reciprocal
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest

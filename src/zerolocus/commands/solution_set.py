@@ -1,17 +1,21 @@
 """The answer of `solve`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import chain
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
 from zerolocus.model.solution import Solution
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 class Counts(NamedTuple):
@@ -50,14 +54,16 @@ class SolutionSet(Result):
     @cached_property
     def points(self) -> NDArray[np.complex128]:
         """One row for each solution, with columns in the order of `variables`."""
-        rows = [solution.coordinates for solution in self.solutions]
-        return _frozen(np.array(rows, dtype=complex).reshape(len(rows), len(self.variables)))
+        import numpy as np
+
+        pairs = chain.from_iterable(solution.point for solution in self.solutions)
+        parts = np.fromiter(map(float, chain.from_iterable(pairs)), dtype=float)
+        return _frozen(parts.view(complex).reshape(len(self), len(self.variables)))
 
     @cached_property
     def real_points(self) -> NDArray[np.float64]:
         """The rows of `points` that are known to be real."""
-        is_real = np.array([bool(solution.real) for solution in self.solutions], dtype=bool)
-        return _frozen(self.points.real[is_real])
+        return _frozen(self.points.real[[k for k, s in enumerate(self.solutions) if s.real]])
 
     @cached_property
     def counts(self) -> Counts:

@@ -7,8 +7,7 @@ from os import PathLike
 from zerolocus.commands.escalation import Options, solve_complex
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.formats.reading import Names, Source, read
-from zerolocus.homotopy.planning import METHODS
-from zerolocus.homotopy.solver import DEFAULT_MAX_PATHS
+from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.limits import MAX_DIGITS

@@ -8,10 +8,11 @@ import numpy as np
 
 from zerolocus.homotopy.generic import carry
 from zerolocus.homotopy.neighbours import is_shared
+from zerolocus.homotopy.settings import TO_TARGET, Settings, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
 from zerolocus.homotopy.tape import double_double
-from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, Settings, Status, resume
+from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, resume
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 
@@ -34,7 +35,7 @@ class Attempt:
         self.careful = careful
         self.run = run
         self.homotopy = start.homotopy_to(system.program)
-        self.settings = Settings(torus=start.torus, divergence_size=1e10, least_time=1e-30)
+        self.settings = replace(TO_TARGET, torus=start.torus)
         self._lead_time = _lead_time(system)
         self.paths = Paths.starting_at(np.broadcast_to(0j, (start.count, len(system))))
         """Where each path stands, once `follow` has started it."""

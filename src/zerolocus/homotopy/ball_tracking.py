@@ -19,9 +19,10 @@ from zerolocus.homotopy.balls import (
     relative_size,
     solve_approximately,
 )
+from zerolocus.homotopy.settings import Status
 from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.tape import TapeWriter
-from zerolocus.homotopy.tracking import Flags, Status
+from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.builder import Builder
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run

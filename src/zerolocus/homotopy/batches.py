@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from zerolocus.homotopy.tracking import Homotopy, Paths, Settings, track_here
+from zerolocus.homotopy.settings import Settings
+from zerolocus.homotopy.tracking import Homotopy, Paths, track_here
 from zerolocus.model.run import Run
 from zerolocus.model.tasks import Arrays, Dispatcher
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from zerolocus.homotopy.diagonal import on_circle
 from zerolocus.homotopy.generic import transport
 from zerolocus.homotopy.polyhedral import coefficient_tape, polyhedral_roots
-from zerolocus.homotopy.starts import on_circle
 from zerolocus.homotopy.tracking import Homotopy, Paths, Points
 from zerolocus.model.run import Run
 from zerolocus.toric.decomposition import Lacunary, Node, Supports, Triangular

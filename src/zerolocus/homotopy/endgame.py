@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from zerolocus.homotopy.tracking import Homotopy, Paths, Points, Settings, Status, resume
+from zerolocus.homotopy.settings import Settings, Status
+from zerolocus.homotopy.tracking import Homotopy, Paths, Points, resume
 from zerolocus.model.run import Run
 
 _CORNERS = 6

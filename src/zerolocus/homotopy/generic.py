@@ -5,16 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from zerolocus.homotopy.neighbours import close_pairs, is_shared, representatives
-from zerolocus.homotopy.tracking import (
-    Homotopy,
-    Indices,
-    Paths,
-    Points,
-    Settings,
-    Status,
-    resume,
-    track,
-)
+from zerolocus.homotopy.settings import Settings, Status
+from zerolocus.homotopy.tracking import Homotopy, Indices, Paths, Points, resume, track
 from zerolocus.model.run import Run
 
 CAUTIONS = (8, 64)

@@ -3,17 +3,13 @@
 import numpy as np
 from flint import acb, ctx
 
-from zerolocus._tracking import decimals
+from zerolocus._tracking import fit_doubles
 from zerolocus.homotopy.balls import Box, reality_of
+from zerolocus.homotopy.decimals import doubles_suffice, from_doubles, trusts_zeros
 from zerolocus.homotopy.neighbours import close_pairs
-from zerolocus.homotopy.roots import Roots
 from zerolocus.homotopy.screening import Screen
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
-
-# With shorter coefficients than this, a coordinate below the kernel's 1e-30 is written as 0,
-# unless a condition could forbid that.
-_SHORT_COEFFICIENT_BITS = 24
 
 
 def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Solution]:
@@ -24,13 +20,13 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
     crowded = np.zeros(len(roots), dtype=bool)
     for side in close_pairs(roots.high, roots.radius + 1e-15 * np.abs(roots.high)):
         crowded[side] = True
-    shifts = np.array(search.system.shifts[:listed])
-    is_short = search.system.height <= _SHORT_COEFFICIENT_BITS
-    trusts_zeros = is_short and not screen.problem.nonzero.outputs
+    shifts = search.system.shifts[:listed]
     simple = np.zeros(len(roots), dtype=bool)
-    if (digits or 0) <= 15 and np.abs(shifts).max() < 500:
-        simple = _fit_doubles(roots, trusts_zeros) & ~crowded
-    solutions = from_doubles(roots[simple], shifts, certified) if simple.any() else []
+    solutions: list[Solution] = []
+    if len(roots) and doubles_suffice(digits, shifts):
+        simple[:] = fit_doubles(*roots.discs, trusts_zeros(screen.problem, search.system))
+        simple &= ~crowded & np.array([box is None for box in roots.boxes])
+        solutions = from_doubles(*roots[simple].discs, shifts, certified=certified)
     others = np.flatnonzero(~simple).tolist()
     for done, k in enumerate(others):
         search.run.progress("refining", done, len(others))
@@ -39,36 +35,6 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
         point = screen.unscaled(box)[:listed]
         solutions.append(Solution.from_balls(point, real=real, certified=certified, digits=shown))
     return list(in_order(solutions)) if others else solutions
-
-
-def _fit_doubles(roots: Roots, trusts_zeros: bool) -> Flags:
-    moduli = np.abs(roots.high)
-    resolved = (roots.radius < 2.0**-56 * moduli) & (moduli < 1e140) & (moduli > 1e-140)
-    if trusts_zeros:
-        resolved |= (moduli <= roots.radius) & (roots.radius < 1e-24)
-    not_real = (np.abs(roots.high.imag) > 2 * roots.radius).any(axis=1)
-    in_kernel = np.array([box is None for box in roots.boxes], dtype=bool)
-    fits: Flags = resolved.all(axis=1) & (roots.real | not_real) & in_kernel
-    return fits
-
-
-def from_doubles(
-    roots: Roots, shifts: np.typing.NDArray[np.int64], certified: bool
-) -> list[Solution]:
-    listed = len(shifts)
-    high, radius = roots.high[:, :listed] * 2.0**shifts, roots.radius[:, :listed] * 2.0**shifts
-    parts = np.stack([high.real, high.imag], axis=-1)
-    parts[np.abs(parts) <= radius[..., np.newaxis]] = 0
-    # The low halves, the shortest decimals, the parts set to zero, and the radius's own rounding.
-    reach = 1.1 * np.maximum(2.3e-16 * np.abs(high) + 3 * radius, 1e-300).max(axis=1)
-    order = np.lexsort([*parts[:, ::-1, 1].T, *parts[:, ::-1, 0].T, ~roots.real])
-    parts, reach, reals = parts[order], reach[order], roots.real[order]
-    texts = iter(decimals(parts.ravel()))
-    points = zip(*[zip(texts, texts, strict=False)] * listed, strict=True)
-    return [
-        Solution(point, f"{bound:.1e}", real, 1, certified)
-        for point, bound, real in zip(points, reach.tolist(), reals.tolist(), strict=True)
-    ]
 
 
 def _resolved(screen: Screen, box: Box, is_real: bool, digits: int) -> tuple[Box, bool | None]:

@@ -6,7 +6,7 @@ import numpy as np
 from flint import arb, ctx
 
 from zerolocus.homotopy.balls import BallSystem
-from zerolocus.homotopy.listing import from_doubles
+from zerolocus.homotopy.decimals import from_doubles
 from zerolocus.homotopy.parameter import Members
 from zerolocus.homotopy.roots import Roots
 from zerolocus.homotopy.tracking import Indices, Points
@@ -36,7 +36,7 @@ def points_of(roots: Roots, shifts: Indices) -> Points:
 
 
 def solutions_of(roots: Roots, shifts: Indices) -> list[Solution]:
-    return from_doubles(roots, shifts, True) if len(roots) else []
+    return from_doubles(*roots.discs, shifts.tolist(), certified=True)
 
 
 def refined(

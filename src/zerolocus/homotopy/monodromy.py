@@ -17,14 +17,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from zerolocus.homotopy.attempt import Attempt
+from zerolocus.homotopy.diagonal import on_circle
 from zerolocus.homotopy.generic import carry
-from zerolocus.homotopy.planning import TOTAL_DEGREE
+from zerolocus.homotopy.methods import TOTAL_DEGREE
 from zerolocus.homotopy.roots import Roots, certify_points
+from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.square import SquareSystem
-from zerolocus.homotopy.starts import Start, on_circle
+from zerolocus.homotopy.starts import Start
 from zerolocus.homotopy.tape import TapeWriter, double_double, exact_double, tape_of
-from zerolocus.homotopy.tracking import Homotopy, Paths, Points, Settings, Status, track
+from zerolocus.homotopy.tracking import Homotopy, Paths, Points, track
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO, Number
 from zerolocus.model.program import Program

@@ -17,8 +17,9 @@ from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.scaling import power_of_two
+from zerolocus.homotopy.settings import Settings
 from zerolocus.homotopy.tape import Tape, TapeWriter, double_double, tape_of
-from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, Settings, track
+from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, track
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO, Number
 from zerolocus.model.polynomial import Exponent

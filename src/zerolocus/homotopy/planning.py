@@ -6,6 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from zerolocus.homotopy import starts
+from zerolocus.homotopy.methods import (
+    DECOMPOSABLE,
+    FEW_PATHS,
+    FEW_UNKNOWNS,
+    MULTIHOMOGENEOUS,
+    POLYHEDRAL,
+    TOTAL_DEGREE,
+)
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
 from zerolocus.model.errors import RefusalError
@@ -15,16 +23,8 @@ from zerolocus.model.run import Run
 if TYPE_CHECKING:
     from zerolocus.homotopy.structure import Structure
 
-TOTAL_DEGREE, MULTIHOMOGENEOUS = "total-degree", "multihomogeneous"
-POLYHEDRAL, DECOMPOSABLE = "polyhedral", "decomposable"
-METHODS = (TOTAL_DEGREE, MULTIHOMOGENEOUS, POLYHEDRAL, DECOMPOSABLE)
-
 # Relative time for each path. Spare paths diverge, which is the dearest way to end.
 _PATH_COST = {TOTAL_DEGREE: 10, MULTIHOMOGENEOUS: 14, POLYHEDRAL: 18, DECOMPOSABLE: 9}
-# So few paths take less time than looking for structure.
-_FEW_PATHS = 16
-# With more unknowns, a diagonal start makes a chain of equations exponentially ill-conditioned.
-_LONG = 32
 _CELL_STEPS_PER_PATH = 100
 
 
@@ -41,7 +41,7 @@ class Planner:
 
     def choose(self, forced: str | None, total_degree_suits: Callable[[], bool]) -> str:
         """The method to use; RefusalError if it needs too many paths."""
-        if forced is None and self.bezout <= min(_FEW_PATHS, self.max_paths):
+        if forced is None and self.bezout <= min(FEW_PATHS, self.max_paths):
             return TOTAL_DEGREE
         if (
             forced is None
@@ -98,7 +98,9 @@ class Planner:
     def start(self, method: str, run: Run) -> Start:
         rng = run.random("start system")
         if method == TOTAL_DEGREE:
-            return starts.total_degree(self.system.degrees, rng, rotated=len(self.system) > _LONG)
+            return starts.total_degree(
+                self.system.degrees, rng, rotated=len(self.system) > FEW_UNKNOWNS
+            )
         if method == MULTIHOMOGENEOUS:
             return starts.multihomogeneous(self.structure.partition, rng)
         return self.structure.start(method == DECOMPOSABLE, run)

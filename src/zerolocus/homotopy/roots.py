@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 import zerolocus._tracking as kernel
 from zerolocus.homotopy.balls import Box, box_around, exact_point
 from zerolocus.homotopy.neighbours import close_pairs, representatives
-from zerolocus.homotopy.tracking import Flags, Indices, Points, backend
+from zerolocus.homotopy.settings import backend
+from zerolocus.homotopy.tracking import Flags, Indices, Points, as_pairs
 from zerolocus.model.run import Run
 
 _LARGEST = 1e290
@@ -49,6 +50,11 @@ class Roots:
 
     def __getitem__(self, chosen: Indices | Flags) -> Roots:
         return Roots(*(column[chosen] for column in vars(self).values()))
+
+    @property
+    def discs(self) -> tuple[NDArray[np.float64], NDArray[np.float64], Flags]:
+        """The centres, the radii and the reality, as the kernel reads them."""
+        return as_pairs(self.high), np.ascontiguousarray(self.radius), self.real
 
     def avoids_zero(self, columns: Sequence[int]) -> Flags:
         """Where the polydisc alone shows that these coordinates are not zero."""
@@ -94,9 +100,9 @@ def certify_points(
     if count:
         kernel.certify(
             tape,
-            high,
-            low,
-            np.zeros((count, 0), dtype=complex) if parameters is None else parameters,
+            high.view(float),
+            low.view(float),
+            None if parameters is None else as_pairs(parameters),
             radius,
             real,
             real_system,

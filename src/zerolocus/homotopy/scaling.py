@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 from flint import fmpq
 
 from zerolocus.model.numbers import Gaussian, Number
@@ -36,6 +35,8 @@ def variable_shifts(polynomials: Sequence[Polynomial]) -> list[int]:
     spread = max(max(row) - min(row) for row in sizes)
     if spread <= _HARMLESS_SPREAD or max(p.degree for p in polynomials) > _LARGEST_DEGREE:
         return [0] * n
+    import numpy as np
+
     supports = [np.array(p.support, dtype=float) for p in polynomials]
     exponents = np.concatenate([support - support.mean(axis=0) for support in supports])
     logarithms = np.concatenate([np.array(row) - np.mean(row) for row in sizes])

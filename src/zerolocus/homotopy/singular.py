@@ -11,8 +11,9 @@ from zerolocus.homotopy.balls import Box, box_around
 from zerolocus.homotopy.deflation import deflated, refined
 from zerolocus.homotopy.dual_space import multiplicity, relative_residual, scales
 from zerolocus.homotopy.neighbours import close_pairs, representatives
+from zerolocus.homotopy.settings import Status
 from zerolocus.homotopy.solver import Search
-from zerolocus.homotopy.tracking import Indices, Points, Status
+from zerolocus.homotopy.tracking import Indices, Points
 
 _ACCURACY = 1e-9
 # The dual space costs the cube of this.

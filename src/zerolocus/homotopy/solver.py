@@ -12,15 +12,15 @@ from zerolocus.homotopy import starts
 from zerolocus.homotopy.attempt import Attempt
 from zerolocus.homotopy.balls import Box, exact_point
 from zerolocus.homotopy.generic import CAUTIONS
-from zerolocus.homotopy.planning import DECOMPOSABLE, POLYHEDRAL, TOTAL_DEGREE, Planner
+from zerolocus.homotopy.methods import DECOMPOSABLE, DEFAULT_MAX_PATHS, POLYHEDRAL, TOTAL_DEGREE
+from zerolocus.homotopy.planning import Planner
 from zerolocus.homotopy.roots import Roots, certify_points
+from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
-from zerolocus.homotopy.tracking import Flags, Indices, Paths, Points, Settings, Status, track
+from zerolocus.homotopy.tracking import Flags, Indices, Paths, Points, track
 from zerolocus.model.errors import TimeLimitError
 from zerolocus.model.run import Run
-
-DEFAULT_MAX_PATHS = 10_000_000
 
 _PILOT_FROM, _PILOT_PATHS = 500, 16
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import itertools
 import math
 import random
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from zerolocus.homotopy.diagonal import BLEND_SLOPE, BLEND_TARGET, Diagonal, blend_tape, on_circle
 from zerolocus.homotopy.tape import TapeWriter
 from zerolocus.homotopy.tracking import Homotopy, Indices, Points
 from zerolocus.model.program import Program
@@ -38,16 +38,8 @@ class Start:
     """Whether some path is sure to end on each component of positive dimension."""
 
     def homotopy_to(self, target: Program) -> Homotopy:
-        """(1 - t) F + t G. The coefficients of G are random, so no path meets another."""
-        writer = TapeWriter(len(target), 2)
-        falling, rising = writer.parameters
-        pairs = zip(target.evaluate(writer, writer.unknowns), self.write(writer), strict=True)
-        tape = writer.tape([writer.sum_of_products([(rising, f), (falling, g)]) for f, g in pairs])
-        return Homotopy(tape, np.array([[0j, 1]]), np.array([[1 + 0j, -1]]))
-
-
-def on_circle(rng: random.Random, count: int) -> list[complex]:
-    return [cmath.exp(2j * math.pi * rng.random()) for _ in range(count)]
+        tape = blend_tape(target, self.write)
+        return Homotopy(tape, np.array([BLEND_TARGET]), np.array([BLEND_SLOPE]))
 
 
 def random_unitary(rng: random.Random, n: int) -> Points:
@@ -62,24 +54,20 @@ def total_degree(degrees: Sequence[int], rng: random.Random, *, rotated: bool = 
     end there: `meets_components`.
     """
     n = len(degrees)
-    scales, phases = on_circle(rng, n), [rng.random() for _ in degrees]
+    diagonal = Diagonal(degrees, rng)
     rotation = random_unitary(rng, n) if rotated and n > 1 else None
 
     def write(writer: TapeWriter) -> list[int]:
-        forms = writer.unknowns
-        if rotation is not None:
-            forms = [writer.linear(row, writer.unknowns) for row in rotation.tolist()]
-        return [
-            writer.linear(
-                [a, -a * cmath.exp(2j * math.pi * phase)], [writer.power(y, d), writer.one]
-            )
-            for a, phase, y, d in zip(scales, phases, forms, degrees, strict=True)
-        ]
+        rows = [] if rotation is None else rotation.tolist()
+        return diagonal.write(writer, [writer.linear(row, writer.unknowns) for row in rows])
+
+    @cache
+    def table() -> Points:
+        return np.concatenate([diagonal.roots(i) for i in range(n)])
 
     def points(numbers: Indices) -> Points:
-        strides = np.cumprod([1, *degrees[:-1]])
-        turns = (numbers[:, np.newaxis] // strides % degrees + phases) / degrees
-        roots: Points = np.exp(2j * math.pi * turns)
+        strides, firsts = np.cumprod([1, *degrees[:-1]]), np.cumsum([0, *degrees[:-1]])
+        roots: Points = table()[numbers[:, np.newaxis] // strides % degrees + firsts]
         return roots if rotation is None else roots @ rotation.conj()
 
     return Start(write, math.prod(degrees), points, meets_components=rotated or n == 1)

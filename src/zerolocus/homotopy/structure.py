@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zerolocus.homotopy import starts
 from zerolocus.homotopy.decomposable import solve_decomposable
+from zerolocus.homotopy.diagonal import on_circle
 from zerolocus.homotopy.polyhedral import polyhedral_roots
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import Start
@@ -117,7 +117,7 @@ class Structure:
         """Random coefficients on the vertices, solved by decomposition or by mixed cells."""
         rng = run.random("start system")
         corners = self._corners
-        coefficients = [starts.on_circle(rng, len(support)) for support in corners]
+        coefficients = [on_circle(rng, len(support)) for support in corners]
         if decomposed and not isinstance(self._tree, Degenerate):
             rows = [np.array([row]) for row in coefficients]
             roots = _finite_points(solve_decomposable(self._tree, rows, run)[0])

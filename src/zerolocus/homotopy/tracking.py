@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import zerolocus._tracking as kernel
+from zerolocus.homotopy.settings import REPORT_COLUMNS, Settings, Status, backend
 from zerolocus.homotopy.tape import Tape
-from zerolocus.model.errors import InputError
 from zerolocus.model.run import Run
 
 Points = NDArray[np.complex128]
@@ -22,19 +19,6 @@ Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 _WORTH_DISPATCHING = 256
-
-
-class Status(IntEnum):
-    PENDING = -1
-    REACHED = 0
-    """At t = 0."""
-    DIVERGED = 1
-    SETTLED = 2
-    """Still under way at the least time, as a path to a singular point is."""
-    STALLED = 3
-    """No step succeeds at this precision."""
-    EXHAUSTED = 4
-    """Out of steps."""
 
 
 @dataclass(frozen=True)
@@ -53,20 +37,6 @@ class Homotopy:
     def until(self, time: complex) -> Homotopy:
         """The same linear homotopy, with its clock set so that this time becomes 0."""
         return Homotopy(self.tape, self.target + time * self.slope, self.slope)
-
-
-@dataclass(frozen=True)
-class Settings:
-    limbs: int = 1
-    """Doubles in each real number: 1, 2 or 4."""
-    torus: bool = False
-    """Whether a coordinate that tends to 0 diverges too."""
-    caution: float = 1
-    """Above 1, steps are shorter."""
-    divergence_size: float = math.inf
-    divergence_decades: float = math.inf
-    least_time: float = 0
-    max_steps: int = 1_000
 
 
 @dataclass
@@ -88,7 +58,7 @@ class Paths:
         slope_row: ArrayLike = 0,
     ) -> Paths:
         count = len(points)
-        reports = np.zeros((count, 6))
+        reports = np.zeros((count, REPORT_COLUMNS))
         reports[:, 0], reports[:, 1] = Status.PENDING, time
         rows = (np.full(count, row, dtype=np.int64) for row in (target_row, slope_row))
         high = np.array(points, dtype=complex, order="C")
@@ -132,13 +102,9 @@ class Paths:
         return self.reports[:, 5]
 
 
-def backend() -> str:
-    """The widest lanes that the processor has, unless ZEROLOCUS_BACKEND names others."""
-    usable = kernel.backends()
-    name = os.environ.get("ZEROLOCUS_BACKEND") or usable[0]
-    if name not in usable:
-        raise InputError(f"ZEROLOCUS_BACKEND is {name!r}; this processor runs {', '.join(usable)}")
-    return name
+def as_pairs(points: Points) -> NDArray[np.float64]:
+    """In the form that the kernel reads."""
+    return np.ascontiguousarray(points, dtype=complex).view(float)
 
 
 def track(homotopy: Homotopy, paths: Paths, settings: Settings, run: Run) -> None:
@@ -166,11 +132,11 @@ def track_here(
         options: dict[str, Any] = vars(settings)
         kernel.track(
             homotopy.tape,
-            paths.high,
-            paths.low,
-            homotopy.target,
+            paths.high.view(float),
+            paths.low.view(float),
+            as_pairs(homotopy.target),
             paths.target_row,
-            homotopy.slope,
+            as_pairs(homotopy.slope),
             paths.slope_row,
             paths.reports,
             exponential=homotopy.exponential,
