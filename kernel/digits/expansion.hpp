@@ -7,9 +7,9 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 
 #include "circuit.hpp"
+#include "integers.hpp"
 
 namespace zerolocus::digits {
 
@@ -34,8 +34,8 @@ class Expansion {
     Size unknowns() const { return circuit_.unknowns(); }
     Size length() const { return length_; }
 
-    // Whether a number grew too large to be exact, as happens at an ill-conditioned zero.
-    bool has_failed(Size lane) const { return !is_sound_[lane]; }
+    // False once a number has grown too large to be exact, as at an ill-conditioned zero.
+    bool is_sound(Size lane) const { return lane < LANES && is_sound_[lane]; }
 
     void extend(Size length) {
         if (length <= length_) return;
@@ -51,19 +51,16 @@ class Expansion {
         }
     }
 
-    // An unknown times BASE^(length - 1), in two's complement with the low byte first.
-    std::vector<std::uint8_t> mantissa(Size unknown, Size lane) const {
-        std::vector<std::uint8_t> bytes;
-        std::int64_t pending = 0;
-        int bits = 0;
-        for (Size k = length_; k--;) {
-            const Quad& digit = k < HEAD ? heads_[1 + unknown][k] : tails_[1 + unknown][k];
-            pending += static_cast<std::int64_t>(digit.v[lane]) * (std::int64_t{1} << bits);
-            for (bits += DIGIT_BITS; bits >= 8 || (!k && bits > -16); bits -= 8, pending >>= 8) {
-                bytes.push_back(static_cast<std::uint8_t>(pending));
+    // A linear form in the unknowns, times BASE^(length - 1). The weights add up to under 2^24.
+    Bytes mantissa(const std::vector<double>& weights, Size lane) const {
+        std::vector<double> digits(length_);
+        for (Size j = 0; j < weights.size(); ++j) {
+            for (Size k = 0; k < length_ && weights[j]; ++k) {
+                const Quad& digit = k < HEAD ? heads_[1 + j][k] : tails_[1 + j][k];
+                digits[length_ - 1 - k] += weights[j] * digit.v[lane];
             }
         }
-        return bytes;
+        return to_bytes(digits, DIGIT_BITS);
     }
 
   private:

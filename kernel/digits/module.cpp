@@ -1,5 +1,6 @@
-// zerolocus._digits: simple zeros of a real system to thousands of digits. See _digits.pyi.
+// zerolocus._digits: real arithmetic with thousands of digits. See _digits.pyi.
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/function.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -7,6 +8,7 @@
 #include <algorithm>
 
 #include "expansion.hpp"
+#include "fractions.hpp"
 
 namespace nb = nanobind;
 using namespace zerolocus::digits;
@@ -52,14 +54,40 @@ void extend(Expansion& expansion, Size length) {
     expansion.extend(length);
 }
 
-nb::object mantissas(const Expansion& expansion, Size lane) {
-    if (lane >= LANES || expansion.has_failed(lane)) return nb::none();
-    nb::list all;
-    for (Size k = 0; k < expansion.unknowns(); ++k) {
-        const auto bytes = expansion.mantissa(k, lane);
-        all.append(nb::bytes(bytes.data(), bytes.size()));
+nb::bytes python_bytes(const Bytes& bytes) { return nb::bytes(bytes.data(), bytes.size()); }
+
+nb::bytes mantissa(const Expansion& expansion, const std::vector<double>& weights, Size lane) {
+    if (weights.size() > expansion.unknowns() || !expansion.is_sound(lane)) {
+        throw std::invalid_argument("there is no such value");
     }
-    return all;
+    return python_bytes(expansion.mantissa(weights, lane));
+}
+
+nb::tuple add_fractions(const std::vector<std::vector<nb::bytes>>& tables, Size polynomials,
+                        Size bits, const std::function<void()>& check) {
+    Size degree = 0;
+    std::vector<Fractions> terms;
+    for (const auto& table : tables) {
+        if (!polynomials || table.size() <= polynomials || (table.size() - 1) % polynomials) {
+            throw std::invalid_argument("a term has the wrong number of coefficients");
+        }
+        degree += terms.emplace_back().degree = (table.size() - 1) / polynomials;
+    }
+    if (terms.empty()) throw std::invalid_argument("there are no terms");
+    const Adder adder(degree, polynomials, bits);
+    for (Size k = 0; k < terms.size(); ++k) {
+        for (const nb::bytes& number : tables[k]) {
+            const std::span bytes(static_cast<const std::uint8_t*>(number.data()), number.size());
+            terms[k].coefficients.push_back(to_digits(bytes, adder.width()));
+        }
+    }
+    const Fractions sum = [&] {
+        nb::gil_scoped_release release;
+        return adder.sum(terms, check);
+    }();
+    nb::list table;
+    for (const Number& x : sum.coefficients) table.append(python_bytes(to_bytes(x, adder.width())));
+    return nb::make_tuple(table, sum.shift);
 }
 
 }  // namespace
@@ -75,5 +103,7 @@ NB_MODULE(_digits, module) {
         .def("__init__", create_expansion, nb::keep_alive<1, 2>())
         .def_prop_ro("length", &Expansion::length)
         .def("extend", extend)
-        .def("mantissas", mantissas);
+        .def("is_sound", &Expansion::is_sound)
+        .def("mantissa", mantissa);
+    module.def("add_fractions", add_fractions);
 }

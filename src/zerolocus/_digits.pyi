@@ -1,6 +1,6 @@
-"""Simple zeros of a square real system, in signed digits of DIGIT_BITS bits."""
+"""Real arithmetic with thousands of digits. Bytes are signed integers, low byte first."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 LANES: int
 DIGIT_BITS: int
@@ -26,11 +26,20 @@ class Expansion:
     def __init__(self, circuit: Circuit, points: Sequence[Sequence[float]], /) -> None: ...
     @property
     def length(self) -> int:
-        """The number of digits known, of which the first is the units."""
+        """The number of digits of DIGIT_BITS bits known, of which the first is the units."""
 
     def extend(self, length: int, /) -> None: ...
-    def mantissas(self, lane: int, /) -> list[bytes] | None:
-        """The digits of each unknown as a signed little-endian integer.
+    def is_sound(self, lane: int, /) -> bool:
+        """False if the zero is too large or too ill-conditioned for double precision."""
 
-        None if the zero is too large or too ill-conditioned for double precision.
-        """
+    def mantissa(self, weights: Sequence[int], lane: int, /) -> bytes:
+        """All the digits of a linear form in the first unknowns, whose 1-norm is under 2^24."""
+
+def add_fractions(
+    terms: Sequence[Sequence[bytes]], polynomials: int, bits: int, check: Callable[[], None], /
+) -> tuple[list[bytes], int]:
+    """The sum over a common denominator, and the power of two that all its coefficients lack.
+
+    A term lists the d + 1 coefficients of a denominator, then d for each of its numerators. Each
+    partial sum is cut to so many bits below its largest coefficient. `check` may raise.
+    """

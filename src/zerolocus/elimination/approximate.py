@@ -9,14 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
-from typing import Any
 
 from flint import acb, arb, arb_poly, ctx, fmpq_poly, fmpz
 
-from zerolocus.elimination.expansion import Zeros
+from zerolocus._digits import add_fractions
+from zerolocus.elimination.expansion import Zero, Zeros, from_bytes
 from zerolocus.elimination.quotient import balanced
 from zerolocus.elimination.reconstruction import MARGIN, Residues, from_the_top
-from zerolocus.elimination.refinement import GUARD, Point, exponent
+from zerolocus.elimination.refinement import GUARD, exponent
 from zerolocus.elimination.resolution import Resolution
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
@@ -31,20 +31,6 @@ _MANY = 256
 _PATIENCE = 8
 
 
-class _Point(Point):
-    def value(self, form: Sequence[int]) -> Any:
-        return sum(c * x for c, x in zip(form, self.coordinates, strict=False) if c)
-
-    def leaf(self, form: Sequence[int], weights: Sequence[Sequence[int]]) -> list[arb_poly]:
-        """Its factor of q and the numerators of some linear forms."""
-        u, values = self.value(form), [self.value(weight) for weight in weights]
-        if self.is_real:
-            return [arb_poly([-u, 1]), *(arb_poly([x]) for x in values)]
-        re, im = u.real, u.imag
-        numerators = (arb_poly([-2 * (x.real * re + x.imag * im), 2 * x.real]) for x in values)
-        return [arb_poly([re * re + im * im, -2 * re, 1]), *numerators]
-
-
 def guesses_from_points(
     program: Program,
     boxes: Sequence[tuple[Sequence[acb], bool]],
@@ -57,7 +43,7 @@ def guesses_from_points(
     The boxes hold the real solutions of the square program, and one of each conjugate pair. The
     forms may be shorter than the points, whose other coordinates are then left out.
     """
-    points = [_Point(box, is_real) for box, is_real in boxes]
+    points = [Zero(box, is_real) for box, is_real in boxes]
     refined = Zeros(program, points, estimate * 3 // 4, run).refine
     if not refined(_START + GUARD):
         return
@@ -66,7 +52,7 @@ def guesses_from_points(
         return
     rng = run.random("probe")
     probe = [rng.randint(1, 99) for _ in form]
-    largest = max(point.size for point in points) + sum(map(abs, form)).bit_length()
+    largest = max(point.rough.size for point in points) + sum(map(abs, form)).bit_length()
     growth, bits = largest + GUARD + _product_size(points, form), _START
     # Bits for any small factor of the denominator that the probe misses.
     slack = 4 * MARGIN
@@ -75,28 +61,38 @@ def guesses_from_points(
         accuracy = bits - growth
         denominator = accuracy > 0 and _probed_denominator(points, form, probe, accuracy, growth)
         if denominator:
-            enough, slack = denominator.bit_length() + slack, min(4 * slack, accuracy)
-            if not refined(enough + growth):
+            if not refined(denominator.bit_length() + slack + growth):
                 return
-            if guess := _rounded(points, form, denominator, enough, growth, run):
+            if guess := _rounded(points, form, denominator, slack, growth, run):
                 yield guess
-        bits = 2 * bits if bits < _LONG else bits * 9 // 8
+            slack = min(4 * slack, max(slack, accuracy))
+        bits = 2 * bits if bits < _LONG else bits * 6 // 5
 
 
-def _joined(left: Sequence[Any], right: Sequence[Any]) -> list[Any]:
-    """The sum of two lists of fractions, each list led by its denominator."""
-    sums = (v * right[0] + w * left[0] for v, w in zip(left[1:], right[1:], strict=True))
-    return [left[0] * right[0], *sums]
+def _leaf(point: Zero, form: Sequence[int], others: Sequence[Sequence[int]]) -> list[list[arb]]:
+    """The coefficients of its factor of q, and of the numerators of some linear forms."""
+    u, values = point.value(form), [point.value(other) for other in others]
+    if point.is_real:
+        return [[-u, arb(1)], *([x] for x in values)]
+    re, im = u.real, u.imag
+    numerators = ([-2 * (x.real * re + x.imag * im), 2 * x.real] for x in values)
+    return [[re * re + im * im, -2 * re, arb(1)], *numerators]
+
+
+def _added(left: Sequence[arb], right: Sequence[arb]) -> Sequence[arb]:
+    """Fractions as a denominator and a numerator."""
+    return left[0] * right[0], left[1] * right[0] + right[1] * left[0]
 
 
 def _probed_denominator(
-    points: Sequence[_Point], form: Sequence[int], probe: Sequence[int], accuracy: int, growth: int
+    points: Sequence[Zero], form: Sequence[int], probe: Sequence[int], accuracy: int, growth: int
 ) -> fmpz | None:
     """The values of q and of one numerator at three points cost little and show the denominator."""
     with ctx.workprec(accuracy + growth):
-        leaves = [point.leaf(form, [probe]) for point in points]
+        leaves = [list(map(arb_poly, _leaf(point, form, [probe]))) for point in points]
         pairs = [
-            balanced([[p(arb(t)) for p in leaf] for leaf in leaves], _joined) for t in (0, 1, -1)
+            balanced([[p(t) for p in leaf] for leaf in leaves], _added)
+            for t in map(arb, (0, 1, -1))
         ]
     # The numerator goes first: q's own denominator may be far shorter.
     values = [_fixed(pair[k], accuracy) for k in (1, 0) for pair in pairs]
@@ -106,33 +102,29 @@ def _probed_denominator(
 
 
 def _rounded(
-    points: Sequence[_Point],
-    form: tuple[int, ...],
-    known: fmpz,
-    accuracy: int,
-    growth: int,
-    run: Run,
+    points: Sequence[Zero], form: tuple[int, ...], known: fmpz, slack: int, growth: int, run: Run
 ) -> Resolution | None:
-    def join(left: list[arb_poly], right: list[arb_poly]) -> list[arb_poly]:
-        run.check()
-        return _joined(left, right)
-
-    degree = sum(2 - point.is_real for point in points)
+    """From the resolution's multiple by `known`, taken to `slack` bits after the point."""
+    degree, bits = sum(point.parts for point in points), known.bit_length() + slack + growth
     # The form's own numerator is T * q' - degree * q, which spares that of one variable.
     spared = max(range(len(form)), key=lambda k: abs(form[k]))
-    axes = [[int(j == k) for j in range(len(form))] for k in range(len(form)) if k != spared]
-    with ctx.workprec(accuracy + growth):
-        polys = balanced([point.leaf(form, axes) for point in points], join)
-    scaled = [
-        [_fixed(p[k], accuracy) * known for k in range(size)]
-        for p, size in zip(polys, [degree + 1] + [degree] * len(axes), strict=True)
-    ]
-    factor = Residues(fmpz(2) ** accuracy, rounded=True).multiplier(from_the_top(scaled), known)
-    if factor is None:
+    axes = [[0] * k + [1] for k in range(len(form)) if k != spared]
+    terms = []
+    with ctx.workprec(bits):
+        for point in points:
+            run.check()
+            leaf = (_fixed(c, bits) for poly in _leaf(point, form, axes) for c in poly)
+            terms.append([_to_bytes(c if terms else c * known) for c in leaf])
+    total, shift = add_fractions(terms, len(form), bits, run.check)
+    shift += slack - bits * len(points)
+    values = (_shifted(from_bytes(c), shift) for c in total)
+    scaled = [list(islice(values, size)) for size in [degree + 1] + [degree] * len(axes)]
+    modulus = fmpz(2) ** slack
+    parts = [c % modulus for c in from_the_top(scaled)]
+    if (factor := Residues(modulus, rounded=True).multiplier(parts)) is None:
         return None
-    half = fmpz(2) ** (accuracy - 1)
     q, *numerators = (
-        fmpq_poly([(c * factor + half) >> accuracy for c in p], factor * known) for p in scaled
+        fmpq_poly([(c * factor + modulus // 2) >> slack for c in p], factor * known) for p in scaled
     )
     others = zip((*form[:spared], *form[spared + 1 :]), numerators, strict=True)
     rest = q.derivative().left_shift(1) - degree * q - sum(c * w for c, w in others)
@@ -140,7 +132,7 @@ def _rounded(
     return Resolution(form, q, tuple(numerators))
 
 
-def _separates(points: Sequence[_Point], form: Sequence[int], run: Run) -> bool:
+def _separates(points: Sequence[Zero], form: Sequence[int], run: Run) -> bool:
     """Values that agree to most of the starting precision are taken to be equal."""
     run.check()
     keys = []
@@ -153,15 +145,22 @@ def _separates(points: Sequence[_Point], form: Sequence[int], run: Run) -> bool:
     return all(b - a > 1 for a, b in pairwise(sorted(keys)))
 
 
-def _product_size(points: Sequence[_Point], form: Sequence[int]) -> int:
+def _product_size(points: Sequence[Zero], form: Sequence[int]) -> int:
     """The bits of the product of 1 + |u| over the points, which bounds q's coefficients."""
     product = arb(1)
     for point in points:
-        product *= (1 + abs(point.value(form))) ** (2 - point.is_real)
+        product *= (1 + abs(point.value(form))) ** point.parts
     return exponent([product])
 
 
 def _fixed(value: arb, bits: int) -> fmpz:
     mantissa, power = value.mid().man_exp()
-    shift = int(power) + bits
-    return mantissa << shift if shift >= 0 else mantissa >> -shift
+    return _shifted(mantissa, int(power) + bits)
+
+
+def _shifted(number: fmpz, bits: int) -> fmpz:
+    return number << bits if bits >= 0 else number >> -bits
+
+
+def _to_bytes(number: fmpz) -> bytes:
+    return int(number).to_bytes(1 + number.bit_length() // 8, "little", signed=True)

@@ -7,8 +7,9 @@ too large or too ill-conditioned for steps in double precision.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from flint import acb, arb, fmpq, fmpz
 
@@ -21,7 +22,8 @@ from zerolocus.model.run import Run
 
 _MOST_BYTES = 2**31
 # So many products of digits go into one call of the kernel, which cannot be interrupted.
-_CALL_WORK = 10**9
+_CALL_WORK = 10**8
+_LARGEST_NORM = 2**24
 
 _Nodes = tuple[int, ...]
 """The nodes of a number's real part and, at a complex point, of its imaginary part."""
@@ -38,8 +40,7 @@ class _Gates(Ring[_Nodes]):
         self._gates: list[tuple[_Multiples, _Products]] = []
         inputs = [tuple(range(k, k + parts)) for k in range(1, self._first, parts)]
         self._outputs = [node for nodes in program.evaluate(self, inputs) for node in nodes]
-        self.products = [term for _, products in self._gates for term in products]
-        self.factors = {node for _, *pair in self.products for node in pair}
+        self.factors = {k for _, products in self._gates for _, *pair in products for k in pair}
 
     def _gate(self, multiples: _Multiples, products: _Products) -> int:
         self._gates.append((multiples, products))
@@ -64,84 +65,100 @@ class _Gates(Ring[_Nodes]):
 
     def circuit(self) -> Circuit | None:
         """None if a coefficient is too long."""
-        gates, half = [], 1 << DIGIT_BITS - 1
+        gates = []
         for own, (multiples, products) in enumerate(self._gates, self._first):
             common = math.lcm(*(int(c.q) for _, c in multiples))
             terms = [*((node, int((c * common).p)) for node, c in multiples), (own, -common)]
             length = 1 + max(c.bit_length() for _, c in terms) // DIGIT_BITS
             if length > COEFFICIENT_DIGITS:
                 return None
-            gates.append(([(node, _digits(c, length, half)) for node, c in terms], products))
+            gates.append(([(node, _digits(c, length)) for node, c in terms], products))
         return Circuit(gates, self._outputs)
 
 
-def _digits(number: int, length: int, half: int) -> list[int]:
-    digits = []
+def _digits(number: int, length: int) -> list[int]:
+    """Signed ones, the highest first."""
+    digits, half = [], 1 << DIGIT_BITS - 1
     for _ in range(length - 1):
         number, rest = divmod(number + half, 2 * half)
         digits.append(rest - half)
     return [number, *digits[::-1]]
 
 
-class _Alike:
-    """The real points, or the complex ones, for as long as the kernel can serve them."""
+def from_bytes(data: bytes) -> fmpz:
+    return fmpz(int.from_bytes(data, "little", signed=True))
 
-    def __init__(self, program: Program, points: Sequence[Point], parts: int) -> None:
-        gates, self._parts = _Gates(program, parts), parts
-        self._digit_bytes = 8 * len(points) * (len(gates.factors) + parts * program.input_count)
-        self._products = 1 + len(gates.products)
-        self._batches: list[tuple[Expansion, Sequence[Point]]] = []
-        if circuit := gates.circuit():
-            for k in range(0, len(points), LANES):
-                batch = points[k : k + LANES]
-                self._batches.append((Expansion(circuit, list(map(self._doubles, batch))), batch))
 
-    def _doubles(self, point: Point) -> list[float]:
-        return [float(x) for z in point.coordinates for x in (z.real, z.imag)[: self._parts]]
+class Zero:
+    """A real solution, or a complex one that stands for its conjugate too."""
 
-    def refined(self, bits: int, run: Run) -> Iterator[Point]:
-        """Each point that has just reached the accuracy."""
-        length = 3 + bits // DIGIT_BITS
-        if length * self._digit_bytes > _MOST_BYTES:
-            self._batches = []
-        stride = 1 + _CALL_WORK // (LANES * self._products * length)
-        for expansion, batch in self._batches:
-            if expansion.length >= length:
-                continue
-            while expansion.length < length:
-                run.check()
-                expansion.extend(min(length, expansion.length + stride))
-            for lane, point in enumerate(batch):
-                if mantissas := expansion.mantissas(lane):
-                    self._read(point, mantissas, DIGIT_BITS * (length - 1))
-                    yield point
+    def __init__(self, box: Sequence[acb], is_real: bool) -> None:
+        self.is_real, self.parts = is_real, 1 if is_real else 2
+        self.rough = Point(box, is_real)
+        """The chord method's point, which is refined only once there is no `place`."""
+        self.place: tuple[Expansion, int] | None = None
+        """Its batch in the kernel, and its lane."""
 
-    def _read(self, point: Point, mantissas: Sequence[bytes], scale: int) -> None:
-        numbers = [arb((fmpz(int.from_bytes(m, "little", signed=True)), -scale)) for m in mantissas]
-        point.coordinates = numbers if point.is_real else [*map(acb, numbers[::2], numbers[1::2])]
-        point.bits = scale - DIGIT_BITS
+    @property
+    def bits(self) -> int:
+        """The absolute error is thought to be near 2^-bits."""
+        return DIGIT_BITS * (self.place[0].length - 2) if self.place else self.rough.bits
+
+    def doubles(self) -> list[float]:
+        return [float(x) for z in self.rough.coordinates for x in (z.real, z.imag)[: self.parts]]
+
+    def value(self, form: Sequence[int]) -> Any:
+        """An arb or an acb, of a form in the first coordinates."""
+        if self.place is None:
+            return sum(c * x for c, x in zip(form, self.rough.coordinates, strict=False) if c)
+        if sum(map(abs, form)) >= _LARGEST_NORM:
+            return sum(c * self.value([0] * k + [1]) for k, c in enumerate(form) if c)
+        if self.is_real:
+            return self._part(form)
+        return acb(*(self._part([w for c in form for w in (c * k, c - c * k)]) for k in (1, 0)))
+
+    def _part(self, weights: Sequence[int]) -> arb:
+        assert self.place
+        expansion, lane = self.place
+        mantissa = from_bytes(expansion.mantissa(weights, lane))
+        return arb((mantissa, DIGIT_BITS * (1 - expansion.length)))
 
 
 class Zeros:
     """Zeros of a square rational program, which will probably be wanted to `expected` bits."""
 
-    def __init__(self, program: Program, points: Sequence[Point], expected: int, run: Run) -> None:
-        self._program, self._points, self._expected, self._run = program, points, expected, run
-        kinds = {1: [p for p in points if p.is_real], 2: [p for p in points if not p.is_real]}
-        self._kinds = [_Alike(program, alike, parts) for parts, alike in kinds.items() if alike]
+    def __init__(self, program: Program, zeros: Sequence[Zero], expected: int, run: Run) -> None:
+        self._program, self._zeros, self._expected, self._run = program, zeros, expected, run
+        self._digit_bytes = 0
+        for parts in {zero.parts for zero in zeros}:
+            gates, alike = _Gates(program, parts), [z for z in zeros if z.parts == parts]
+            self._digit_bytes += 8 * len(alike) * (len(gates.factors) + parts * len(program))
+            if (circuit := gates.circuit()) is None:
+                continue
+            for batch in (alike[k : k + LANES] for k in range(0, len(alike), LANES)):
+                expansion = Expansion(circuit, [zero.doubles() for zero in batch])
+                for lane, zero in enumerate(batch):
+                    zero.place = expansion, lane
 
     @cached_property
     def _chord(self) -> Refiner:
         return Refiner(self._program, self._expected)
 
     def refine(self, bits: int) -> bool:
-        """All the points, to this accuracy or more. False if that fails."""
-        stage, points, run = f"refining to {bits} bits", self._points, self._run
-        for done, _ in enumerate(p for kind in self._kinds for p in kind.refined(bits, run)):
-            run.progress(stage, done, len(points))
-        hard = [point for point in points if point.bits < bits]
-        for done, point in enumerate(hard, len(points) - len(hard)):
-            run.progress(stage, done, len(points))
-            if not self._chord.refine(point, bits):
-                return False
+        """All of them, to this accuracy or more. False if that fails."""
+        length = 3 + bits // DIGIT_BITS
+        fits = length * self._digit_bytes <= _MOST_BYTES
+        for done, zero in enumerate(self._zeros):
+            self._run.progress(f"refining to {bits} bits", done, len(self._zeros))
+            if not (zero.place and fits and self._extended(*zero.place, length)):
+                zero.place = None
+                if not self._chord.refine(zero.rough, bits):
+                    return False
         return True
+
+    def _extended(self, expansion: Expansion, lane: int, length: int) -> bool:
+        stride = 1 + _CALL_WORK // (length * (1 + self._program.length))
+        while expansion.is_sound(lane) and expansion.length < length:
+            self._run.check()
+            expansion.extend(min(length, expansion.length + stride))
+        return expansion.is_sound(lane)

@@ -103,6 +103,8 @@ class Quotient(Algebra[Poly]):
 
     def separating_polynomial(self, element: Poly) -> Poly | None:
         """The minimal polynomial, if the element has a different value at each root."""
+        if element == self.field.poly([0, 1]):
+            return self.q
         traced = self._traced_values(element)
         return traced if traced.degree() == self.degree else None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle, islice
+from operator import mul
 from random import Random
 
 from flint import fmpq_poly, fmpz
@@ -76,7 +77,7 @@ class Residues:
 
 def _random_sums(values: Sequence[fmpz], rng: Random) -> Iterator[fmpz]:
     while True:
-        yield sum((value * rng.randrange(256) for value in values), fmpz(0))
+        yield sum(map(mul, values, rng.randbytes(len(values))), fmpz(0))
 
 
 def from_the_top(polynomials: Sequence[Sequence[fmpz]]) -> list[fmpz]:

@@ -62,8 +62,10 @@ def resolution_of(fibre: Fibre, form: Sequence[Scalar]) -> Resolution | None:
     q = algebra.separating_polynomial(value)
     if q is None:
         return None
-    # Expanded in 1/T, w_j / q is the series of the sums of x_j * value^k.
     weights = [algebra.multiply(x, fibre.q.derivative()) for x in fibre.coordinates]
+    if value == fibre.field.poly([0, 1]):
+        return Resolution(tuple(form), q, tuple(weights))
+    # Expanded in 1/T, w_j / q is the series of the sums of x_j * value^k.
     sums = algebra.power_sums(value, weights, size)
     numerators = tuple(s.mul_low(q.reverse(), size).reverse(size - 1) for s in sums)
     return Resolution(tuple(form), q, numerators)
