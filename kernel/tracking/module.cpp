@@ -152,6 +152,8 @@ NB_MODULE(_tracking, module) {
         .def_ro("parameters", &Tape::parameters)
         .def_prop_ro("length", [](const CompiledTape& tape) { return tape.terms.size(); });
     module.def("fit_doubles", fit_doubles);
+    module.def("ordered_points", ordered_points, "high"_a, "radius"_a, "real"_a, "shifts"_a,
+               "points"_a.noconvert());
     module.def("decimal_rows", decimal_rows);
     module.def("backends", [] {
         std::vector<std::string> names;

@@ -46,6 +46,11 @@ def decimal_rows(
     Coordinates beyond the shifts are left out.
     """
 
+def ordered_points(
+    high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], points: _Complex
+) -> None:
+    """Fills `points` with the doubles that `decimal_rows` writes."""
+
 def track(
     tape: Tape,
     high: _Complex,

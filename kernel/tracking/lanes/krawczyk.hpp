@@ -84,7 +84,8 @@ class Certifier {
             for (int i = 0; i < n_; ++i)
                 centre(i) = select(active, centre(i) - widen<Wide>(work_[i]), centre(i));
             previous = select(active, length, previous);
-            active &= length > 1e-16;
+            // After so short a step, the next would be lost in the rounding of the residual.
+            active &= length > 2e-13;
         }
         return previous;
     }

@@ -36,7 +36,7 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
             variables=system.variables,
             seed=run.seed,
             guarantee=Guarantee.PROVED,
-            solutions=tuple(solutions),
+            solutions=solutions,
             finite=True,
             method=TOTAL_DEGREE,
             paths=len(solutions),

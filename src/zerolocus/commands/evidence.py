@@ -175,7 +175,7 @@ class Evidence:
             seed=self.referee.run.seed,
             guarantee=guarantee,
             reason=reason,
-            solutions=in_order(simple + self._multiple) if self._multiple else tuple(simple),
+            solutions=in_order([*simple, *self._multiple]) if self._multiple else simple,
             finite=self.finite(),
             method=self.search.method,
             paths=self.search.paths,

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from os import PathLike
 
 import numpy as np
 
 from zerolocus.commands.dispatch import dispatching
 from zerolocus.commands.escalation import Options
-from zerolocus.commands.family_solutions import FamilySolutions, Member, double_doubles
+from zerolocus.commands.family_solutions import FamilySolutions, double_doubles
 from zerolocus.commands.generic_member import MONODROMY, GenericMember, generic_member
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.commands.solve import solve
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_members
-from zerolocus.homotopy.member_listing import ordered, points_of, refined, solutions_of
+from zerolocus.homotopy.decimals import Listing
+from zerolocus.homotopy.member_listing import good_roots, listing_of, refined
 from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
 from zerolocus.homotopy.parameter import ParameterHomotopy
 from zerolocus.homotopy.roots import Roots
@@ -141,15 +141,15 @@ class Family:
             variables=self.variables,
             seed=self._seed,
             guarantee=guarantee,
-            reason=weak[0].listed().reason if weak else None,
+            reason=weak[0].reason if weak else None,
             parameters=self.parameters,
             generic_count=self.generic_count,
             _values=rows,
             _members=members,
         )
 
-    def _members(self, rows: Sequence[Row], digits: int | None, run: Run) -> list[Member]:
-        done: dict[int, Member] = {}
+    def _members(self, rows: Sequence[Row], digits: int | None, run: Run) -> list[SolutionSet]:
+        done: dict[int, SolutionSet] = {}
         salvage: dict[int, Roots] = {}
         try:
             for k, roots in enumerate(self._carried(rows, run)):
@@ -162,7 +162,7 @@ class Family:
             pending = [k for k in range(len(rows)) if k not in done]
             if subfamily := self._by_subfamily([rows[k] for k in pending], digits, run):
                 done.update(zip(pending, subfamily, strict=True))
-            solved: dict[Row, Member] = {}
+            solved: dict[Row, SolutionSet] = {}
             for count, k in enumerate(k for k in pending if k not in done):
                 run.progress("solving degenerate members", count, len(pending))
                 if rows[k] not in solved:
@@ -179,20 +179,18 @@ class Family:
             size = -(-_PATHS_PER_BLOCK // self.generic_count)
             for first in range(0, len(rows), size):
                 run.progress("solving members", first, len(rows))
-                yield from ordered(
+                yield from good_roots(
                     self._homotopy.solve(double_doubles(rows[first : first + size]), run)
                 )
 
-    def _in_doubles(self, roots: Roots) -> Member:
+    def _in_doubles(self, roots: Roots) -> SolutionSet:
         """A member with as many certified roots as the generic one has room for no more."""
         generic, homotopy = self._generic, self._homotopy
         assert generic is not None and homotopy is not None
-        roots, shifts = self._wanted(roots), homotopy.shifts
-        guarantee, reason = generic.guarantee, generic.reason
-        listed = cache(lambda: self._answer(guarantee, reason, solutions_of(roots, shifts)))
-        return Member(points_of(roots, shifts), roots.real, guarantee, listed)
+        listing = listing_of(self._wanted(roots), homotopy.shifts)
+        return self._answer(generic.guarantee, generic.reason, listing)
 
-    def _in_digits(self, roots: Roots, row: Row, digits: int, run: Run) -> Member | None:
+    def _in_digits(self, roots: Roots, row: Row, digits: int, run: Run) -> SolutionSet | None:
         generic, homotopy = self._generic, self._homotopy
         assert generic is not None and homotopy is not None
         run.check()
@@ -200,7 +198,7 @@ class Family:
         solutions = refined(equations, self._wanted(roots), homotopy.shifts, digits)
         if solutions is None:
             return None
-        return Member.of(self._answer(generic.guarantee, generic.reason, solutions))
+        return self._answer(generic.guarantee, generic.reason, solutions)
 
     def _wanted(self, roots: Roots) -> Roots:
         if self._positive:
@@ -208,7 +206,7 @@ class Family:
         return roots[roots.real] if self._real else roots
 
     def _answer(
-        self, guarantee: Guarantee, reason: str | None, solutions: Sequence[Solution]
+        self, guarantee: Guarantee, reason: str | None, solutions: Listing | tuple[Solution, ...]
     ) -> SolutionSet:
         """Only a root bound that is met rules out a curve in a special member."""
         return SolutionSet(
@@ -216,20 +214,20 @@ class Family:
             seed=self._seed,
             guarantee=guarantee,
             reason=reason,
-            solutions=tuple(solutions),
+            solutions=solutions,
             finite=True if guarantee is Guarantee.PROVED else None,
             method=METHOD,
             paths=self.generic_count or 0,
             characteristic=self._system.characteristic,
         )
 
-    def _incomplete(self, roots: Roots | None, reason: str) -> Member:
-        solutions: Sequence[Solution] = ()
+    def _incomplete(self, roots: Roots | None, reason: str) -> SolutionSet:
+        solutions: Listing | tuple[Solution, ...] = ()
         if roots is not None and self._homotopy is not None:
-            solutions = solutions_of(self._wanted(roots), self._homotopy.shifts)
-        return Member.of(self._answer(Guarantee.PARTIAL, reason, solutions))
+            solutions = listing_of(self._wanted(roots), self._homotopy.shifts)
+        return self._answer(Guarantee.PARTIAL, reason, solutions)
 
-    def _alone(self, row: Row, salvage: Roots | None, digits: int | None, run: Run) -> Member:
+    def _alone(self, row: Row, salvage: Roots | None, digits: int | None, run: Run) -> SolutionSet:
         try:
             solved = solve(
                 member(self._system, row),
@@ -250,9 +248,9 @@ class Family:
         is_poorer = salvage is not None and len(solved) < len(self._wanted(salvage))
         if is_poorer and solved.guarantee is Guarantee.PARTIAL:
             return self._incomplete(salvage, solved.reason or "")
-        return Member.of(solved)
+        return solved
 
-    def _by_subfamily(self, rows: Sequence[Row], digits: int | None, run: Run) -> list[Member]:
+    def _by_subfamily(self, rows: Sequence[Row], digits: int | None, run: Run) -> list[SolutionSet]:
         """The members, if many are degenerate and they agree in some parameters but not in all."""
         if len(rows) < _SUBFAMILY_FROM or self._generic is None:
             return []
@@ -279,16 +277,13 @@ class Family:
             timeout=run.timeout,
         )
 
-    def _unless_refuted(self, members: list[Member]) -> list[Member]:
+    def _unless_refuted(self, members: list[SolutionSet]) -> list[SolutionSet]:
         """A member with more solutions than the generic one shows that its count was wrong."""
-        most = max((len(m.real) for m in members), default=0)
+        most = max((len(m) for m in members), default=0)
         if self.generic_count is None or most <= self.generic_count:
             return members
         reason = f"one member has {most} solutions, more than were found for the generic one"
-        answers = (m.listed() for m in members)
         return [
-            Member.of(
-                replace(a, guarantee=Guarantee.PARTIAL, reason=reason) if a.method == METHOD else a
-            )
-            for a in answers
+            replace(m, guarantee=Guarantee.PARTIAL, reason=reason) if m.method == METHOD else m
+            for m in members
         ]

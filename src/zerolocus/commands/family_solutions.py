@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, overload
+from typing import Any, ClassVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus.commands.solution_set import SolutionSet
+from zerolocus.commands.solution_set import SolutionSet, read_only
 from zerolocus.formats.doubles import FloatRows, decimal_excess
 from zerolocus.formats.solution_lists import csv_list
 from zerolocus.formats.table import Row
@@ -25,20 +25,6 @@ from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
 _BYTE_ORDER_MARK = "\ufeff"
 
 
-class Member(NamedTuple):
-    """What arrays need of a member, and a way to make its SolutionSet, which costs far more."""
-
-    points: NDArray[np.complex128]
-    real: NDArray[np.bool_]
-    guarantee: Guarantee
-    listed: Callable[[], SolutionSet]
-
-    @classmethod
-    def of(cls, solved: SolutionSet) -> Member:
-        real = np.array([bool(solution.real) for solution in solved], dtype=bool)
-        return cls(solved.points, real, solved.guarantee, lambda: solved)
-
-
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FamilySolutions(Result):
     """A sequence with a SolutionSet for each member. Its own guarantee is their weakest."""
@@ -49,13 +35,13 @@ class FamilySolutions(Result):
     generic_count: int | None
     """The simple solutions of a generic member; None if every member was solved on its own."""
     _values: Sequence[Row]
-    _members: Sequence[Member]
+    _members: Sequence[SolutionSet]
 
     def __len__(self) -> int:
         return len(self._members)
 
     def __iter__(self) -> Iterator[SolutionSet]:
-        return (member.listed() for member in self._members)
+        return iter(self._members)
 
     @overload
     def __getitem__(self, index: int) -> SolutionSet: ...
@@ -63,8 +49,8 @@ class FamilySolutions(Result):
     def __getitem__(self, index: slice) -> list[SolutionSet]: ...
     def __getitem__(self, index: int | slice) -> SolutionSet | list[SolutionSet]:
         if isinstance(index, slice):
-            return [member.listed() for member in self._members[index]]
-        return self._members[index].listed()
+            return list(self._members[index])
+        return self._members[index]
 
     @property
     def members(self) -> tuple[SolutionSet, ...]:
@@ -74,7 +60,7 @@ class FamilySolutions(Result):
     def values(self) -> NDArray[np.complex128]:
         """The parameters of each member, as the nearest doubles."""
         width = len(self.parameters)
-        return _frozen(double_doubles(self._values).reshape(len(self), 2 * width)[:, :width])
+        return read_only(double_doubles(self._values).reshape(len(self), 2 * width)[:, :width])
 
     @cached_property
     def guarantees(self) -> tuple[Guarantee, ...]:
@@ -83,12 +69,12 @@ class FamilySolutions(Result):
     @cached_property
     def counts(self) -> NDArray[np.int64]:
         """How many distinct solutions each member lists."""
-        return _frozen(np.array([len(member.real) for member in self._members], dtype=np.int64))
+        return read_only(np.array([len(member) for member in self._members], dtype=np.int64))
 
     @cached_property
     def real_counts(self) -> NDArray[np.int64]:
         """How many of them are known to be real. These come first."""
-        return _frozen(np.array([member.real.sum() for member in self._members], dtype=np.int64))
+        return read_only(np.array([member._known_real for member in self._members], dtype=np.int64))
 
     @cached_property
     def points(self) -> NDArray[np.complex128]:
@@ -96,8 +82,8 @@ class FamilySolutions(Result):
         shape = len(self), int(self.counts.max(initial=0)), len(self.variables)
         points = np.full(shape, np.nan, dtype=complex)
         for block, member in zip(points, self._members, strict=True):
-            block[: len(member.points)] = member.points
-        return _frozen(points)
+            block[: len(member)] = member.points
+        return read_only(points)
 
     def to_csv(self) -> str:
         """A row for each solution, and one with empty cells for a member that has none."""
@@ -119,7 +105,7 @@ class FamilySolutions(Result):
     def _rows(self, most: int | None) -> tuple[list[str], list[list[str]]]:
         """A line for each of the first members."""
         rows = [
-            [str(k), *map(_short, values), str(len(m.real)), str(m.real.sum()), str(m.guarantee)]
+            [str(k), *map(_short, values), str(len(m)), str(m._known_real), str(m.guarantee)]
             for k, (values, m) in enumerate(zip(self.values[:most], self._members, strict=False), 1)
         ]
         return ["member", *self.parameters, "solutions", "real", "guarantee"], rows
@@ -154,7 +140,7 @@ class FamilySolutions(Result):
             "parameters": tuple(data["parameters"]),
             "generic_count": data["generic_count"],
             "_values": [tuple(map(read_value, member["values"])) for member in data["members"]],
-            "_members": [Member.of(SolutionSet.from_dict(member)) for member in data["members"]],
+            "_members": [SolutionSet.from_dict(member) for member in data["members"]],
         }
 
 
@@ -179,8 +165,3 @@ def _span(counts: NDArray[np.int64]) -> str:
 
 def _short(value: complex) -> str:
     return f"{value.real:.8g}" + (f"{value.imag:+.8g}i" if value.imag else "")
-
-
-def _frozen(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array

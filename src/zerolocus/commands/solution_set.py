@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from zerolocus.homotopy.decimals import Listing
+
 
 class Counts(NamedTuple):
     distinct: int
@@ -27,13 +29,27 @@ class Counts(NamedTuple):
     certified: int
 
 
+class _Solutions:
+    """The field `solutions`: it may be given as a Listing, and always reads as a tuple."""
+
+    def __get__(self, result: SolutionSet, owner: type) -> tuple[Solution, ...]:
+        # On the class this raises AttributeError, which tells `dataclass` that there is no default.
+        stored = result._stored
+        return stored if isinstance(stored, Sequence) else stored.solutions
+
+    def __set__(self, result: SolutionSet, value: Listing | tuple[Solution, ...]) -> None:
+        vars(result)["_stored"] = value
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SolutionSet(Result):
     """Isolated solutions, the real ones first. The guarantee speaks of this list."""
 
     command: ClassVar[str] = "solve"
 
-    solutions: tuple[Solution, ...]
+    _stored: ClassVar[Listing | tuple[Solution, ...]]
+
+    solutions: _Solutions = _Solutions()
     finite: bool | None
     """Whether the system has finitely many complex solutions; None if undecided."""
     method: str
@@ -43,7 +59,7 @@ class SolutionSet(Result):
     """In characteristic p the solutions are the points with coordinates in F_p."""
 
     def __len__(self) -> int:
-        return len(self.solutions)
+        return len(self._stored)
 
     def __iter__(self) -> Iterator[Solution]:
         return iter(self.solutions)
@@ -56,17 +72,24 @@ class SolutionSet(Result):
         """One row for each solution, with columns in the order of `variables`."""
         import numpy as np
 
+        if not isinstance(self._stored, Sequence):
+            return read_only(self._stored.points())
         pairs = chain.from_iterable(solution.point for solution in self.solutions)
         parts = np.fromiter(map(float, chain.from_iterable(pairs)), dtype=float)
-        return _frozen(parts.view(complex).reshape(len(self), len(self.variables)))
+        return read_only(parts.view(complex).reshape(len(self), len(self.variables)))
 
     @cached_property
     def real_points(self) -> NDArray[np.float64]:
         """The rows of `points` that are known to be real."""
-        return _frozen(self.points.real[[k for k, s in enumerate(self.solutions) if s.real]])
+        if not isinstance(self._stored, Sequence):
+            return read_only(self.points.real[: self._stored.real_count].copy())
+        return read_only(self.points.real[[k for k, s in enumerate(self.solutions) if s.real]])
 
     @cached_property
     def counts(self) -> Counts:
+        if not isinstance(self._stored, Sequence):
+            count = len(self)
+            return Counts(count, count, self._stored.real_count, count * self._stored.certified)
         multiplicities = [solution.multiplicity for solution in self.solutions]
         realities = [solution.real for solution in self.solutions]
         return Counts(
@@ -75,6 +98,11 @@ class SolutionSet(Result):
             real=None if None in realities else realities.count(True),
             certified=sum(solution.certified for solution in self.solutions),
         )
+
+    @property
+    def _known_real(self) -> int:
+        real = self.counts.real
+        return sum(bool(solution.real) for solution in self.solutions) if real is None else real
 
     def as_dicts(self) -> list[dict[str, complex]]:
         """A {name: value} for each solution: floats if it is real, and ints in F_p."""
@@ -136,8 +164,7 @@ class SolutionSet(Result):
         if self.characteristic:
             text += f" in F_{self.characteristic}"
         elif distinct:
-            known_real = sum(bool(solution.real) for solution in self.solutions)
-            text += f", {'at least ' if real is None else ''}{known_real} real"
+            text += f", {'at least ' if real is None else ''}{self._known_real} real"
             text += f", {'all' if certified == distinct else certified} certified"
         if self.finite is False:
             text += ", and infinitely many solutions that `decompose` describes"
@@ -167,6 +194,6 @@ class SolutionSet(Result):
         }
 
 
-def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from zerolocus._tracking import decimal_rows
+from zerolocus._tracking import decimal_rows, ordered_points
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.model.solution import Solution
 
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
     from zerolocus._tracking import _Complex, _Flags, _Real
 
 _SHORT_COEFFICIENT_BITS = 24
@@ -25,8 +29,32 @@ def trusts_zeros(problem: Problem, system: SquareSystem) -> bool:
     return system.height <= _SHORT_COEFFICIENT_BITS and not problem.nonzero.outputs
 
 
-def from_doubles(
-    high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], *, certified: bool
-) -> list[Solution]:
-    """In order, and in the user's units."""
-    return [Solution(*row, 1, certified) for row in decimal_rows(high, radius, real, shifts)]
+class Listing:
+    """Simple roots of known reality, in order and in the user's units.
+
+    Their text costs more than a structured solve, so it is written only when it is asked for.
+    """
+
+    def __init__(
+        self, high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], certified: bool
+    ) -> None:
+        self._table = high, radius, real, shifts
+        self.certified = certified
+        self.real_count = bytes(real).count(True)
+
+    def __len__(self) -> int:
+        return len(self._table[2])
+
+    def __iter__(self) -> Iterator[Solution]:
+        return iter(self.solutions)
+
+    @cached_property
+    def solutions(self) -> tuple[Solution, ...]:
+        return tuple([Solution(*row, 1, self.certified) for row in decimal_rows(*self._table)])
+
+    def points(self) -> NDArray[np.complex128]:
+        import numpy as np
+
+        points = np.empty((len(self), len(self._table[3])), dtype=complex)
+        ordered_points(*self._table, points.view(float))
+        return points

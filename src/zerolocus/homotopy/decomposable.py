@@ -13,14 +13,12 @@ from zerolocus.homotopy.diagonal import on_circle
 from zerolocus.homotopy.generic import transport
 from zerolocus.homotopy.polyhedral import coefficient_tape, polyhedral_roots
 from zerolocus.homotopy.tracking import Homotopy, Paths, Points
+from zerolocus.homotopy.univariate import LARGEST_DEGREE, univariate_roots
 from zerolocus.model.run import Run
 from zerolocus.toric.decomposition import Lacunary, Node, Supports, Triangular
 from zerolocus.toric.mixed_cells import mixed_subdivision
 from zerolocus.toric.monomial_map import MonomialMap
 from zerolocus.toric.polytopes import at_origin, subtract
-
-# Eigenvalues cost the cube of the degree; above this, paths are cheaper.
-_LARGEST_COMPANION = 64
 
 
 def solve_decomposable(node: Node, coefficients: Sequence[Points], run: Run) -> Points:
@@ -60,22 +58,9 @@ def _solve_leaf(supports: Supports, coefficients: Sequence[Points], run: Run) ->
     if all(len(support) == 2 for support in supports):
         ratios = np.column_stack([-c[:, 1] / c[:, 0] for c in coefficients])
         return MonomialMap([subtract(*support) for support in supports]).preimages(np.log(ratios))
-    if len(supports) == 1 and max(supports[0])[0] <= _LARGEST_COMPANION:
-        return np.log(_eigenvalue_roots([e for (e,) in supports[0]], coefficients[0]))[..., None]
+    if len(supports) == 1 and max(supports[0])[0] <= LARGEST_DEGREE:
+        return np.log(univariate_roots([e for (e,) in supports[0]], coefficients[0]))[..., None]
     return np.log(_black_box(supports, coefficients, run))
-
-
-def _eigenvalue_roots(powers: list[int], coefficients: Points) -> Points:
-    degree = max(powers)
-    dense = np.zeros((len(coefficients), degree + 1), dtype=complex)
-    dense[:, powers] = coefficients
-    column = -dense[:, :-1] / dense[:, -1:]
-    usable = np.isfinite(column).all(axis=1)
-    companions = np.tile(np.eye(degree, k=-1, dtype=complex), (int(usable.sum()), 1, 1))
-    companions[:, :, -1] = column[usable]
-    roots = np.full((len(dense), degree), np.nan, dtype=complex)
-    roots[usable] = np.linalg.eigvals(companions)
-    return roots
 
 
 def _black_box(supports: Supports, coefficients: Sequence[Points], run: Run) -> Points:

@@ -10,14 +10,13 @@ from itertools import combinations, product
 from typing import Any, Literal
 
 import zerolocus._tracking as kernel
-from zerolocus.homotopy.decimals import doubles_suffice, from_doubles, trusts_zeros
+from zerolocus.homotopy.decimals import Listing, doubles_suffice, trusts_zeros
 from zerolocus.homotopy.diagonal import BLEND_SLOPE, BLEND_TARGET, Diagonal, blend_tape
 from zerolocus.homotopy.methods import FEW_PATHS, FEW_UNKNOWNS
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.settings import REPORT_COLUMNS, TO_TARGET, Status, backend
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.model.run import Run
-from zerolocus.model.solution import Solution
 
 # Far above the radii that `fit_doubles` allows, and the low parts of the centres.
 _SEPARATION = 1e-10
@@ -25,7 +24,7 @@ _SEPARATION = 1e-10
 
 def all_solutions(
     problem: Problem, system: SquareSystem, digits: int | None, run: Run
-) -> list[Solution] | None:
+) -> Listing | None:
     """As many certified solutions as the Bezout number, or None."""
     n, count, shifts = len(system), math.prod(system.degrees), system.shifts[: problem.listed]
     is_small = 0 < count <= FEW_PATHS and n <= FEW_UNKNOWNS and doubles_suffice(digits, shifts)
@@ -43,7 +42,7 @@ def all_solutions(
     fits = kernel.fit_doubles(high, radius, real, trusts_zeros(problem, system))
     rows: list[Any] = high.tolist()
     if all(fits) and all(_are_apart(*pair) for pair in combinations(rows, 2)):
-        return from_doubles(high, radius, real, shifts, certified=True)
+        return Listing(high, radius, real, shifts, certified=True)
     return None
 
 

@@ -5,14 +5,14 @@ from flint import acb, ctx
 
 from zerolocus._tracking import fit_doubles
 from zerolocus.homotopy.balls import Box, reality_of
-from zerolocus.homotopy.decimals import doubles_suffice, from_doubles, trusts_zeros
+from zerolocus.homotopy.decimals import Listing, doubles_suffice, trusts_zeros
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.screening import Screen
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 
 
-def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Solution]:
+def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> Listing | tuple[Solution, ...]:
     """In order, and straight from the kernel's doubles wherever they say all there is to say."""
     search, listed = screen.search, screen.problem.listed
     roots = search.roots[chosen]
@@ -22,11 +22,12 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
         crowded[side] = True
     shifts = search.system.shifts[:listed]
     simple = np.zeros(len(roots), dtype=bool)
-    solutions: list[Solution] = []
     if len(roots) and doubles_suffice(digits, shifts):
         simple[:] = fit_doubles(*roots.discs, trusts_zeros(screen.problem, search.system))
-        simple &= ~crowded & np.array([box is None for box in roots.boxes])
-        solutions = from_doubles(*roots[simple].discs, shifts, certified=certified)
+        simple &= ~crowded & ~roots.in_arb
+        if simple.all():
+            return Listing(*roots.discs, shifts, certified)
+    solutions = list(Listing(*roots[simple].discs, shifts, certified)) if simple.any() else []
     others = np.flatnonzero(~simple).tolist()
     for done, k in enumerate(others):
         search.run.progress("refining", done, len(others))
@@ -34,7 +35,7 @@ def list_roots(screen: Screen, chosen: Flags, digits: int | None) -> list[Soluti
         shown = max(digits or DOUBLE_DIGITS, _digits_known(box) if crowded[k] else 0)
         point = screen.unscaled(box)[:listed]
         solutions.append(Solution.from_balls(point, real=real, certified=certified, digits=shown))
-    return list(in_order(solutions)) if others else solutions
+    return in_order(solutions)
 
 
 def _resolved(screen: Screen, box: Box, is_real: bool, digits: int) -> tuple[Box, bool | None]:

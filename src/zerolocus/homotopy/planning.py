@@ -70,7 +70,7 @@ class Planner:
         volume = self.structure.volume
         if volume is None:
             return [TOTAL_DEGREE, MULTIHOMOGENEOUS]
-        if 2 * volume.largest_leaf <= volume.total:
+        if volume.is_split:
             return [
                 DECOMPOSABLE
                 if volume.total < self.bezout or self.structure.own_tree

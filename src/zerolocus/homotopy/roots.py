@@ -56,6 +56,10 @@ class Roots:
         """The centres, the radii and the reality, as the kernel reads them."""
         return as_pairs(self.high), np.ascontiguousarray(self.radius), self.real
 
+    @property
+    def in_arb(self) -> Flags:
+        return np.array([box is not None for box in self.boxes.tolist()], dtype=bool)
+
     def avoids_zero(self, columns: Sequence[int]) -> Flags:
         """Where the polydisc alone shows that these coordinates are not zero."""
         clear = np.abs(self.high[:, list(columns)]) > 2 * self.radius[:, list(columns)]

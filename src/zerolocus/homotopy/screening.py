@@ -1,6 +1,6 @@
 """Which roots of the square system solve the user's: its surplus equations and its conditions."""
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 import numpy as np
 from flint import arb, ctx
@@ -12,7 +12,7 @@ from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.rings import COMPLEX_BALLS
 
 
-class Verdict(Enum):
+class Verdict(IntEnum):
     """Intervals can prove that a value is not zero, but only suggest that it is."""
 
     KEPT = auto()
@@ -27,7 +27,7 @@ class Screen:
         self.search = search
         self.bits = 256 + 8 * min(search.system.height, 2000)
         """Enough to resolve what the coefficients' own length could hide."""
-        self._verdicts: list[Verdict] = []
+        self._verdicts = np.zeros(0, dtype=int)
         self._only_coordinates = problem.surplus == 0 and all(
             node < problem.unknowns for node in problem.nonzero.outputs
         )
@@ -49,13 +49,16 @@ class Screen:
 
     def having(self, *verdicts: Verdict) -> Flags:
         """Which of the search's roots have one of these verdicts."""
-        roots = self.search.roots
-        plain = roots.avoids_zero(self.problem.nonzero.outputs if self._only_coordinates else ())
-        for k in range(len(self._verdicts), len(roots)):
-            self._verdicts.append(
-                Verdict.KEPT if self._only_coordinates and plain[k] else self._verdict(k)
-            )
-        return np.array([verdict in verdicts for verdict in self._verdicts], dtype=bool)
+        roots, known = self.search.roots, len(self._verdicts)
+        if known < len(roots):
+            new = np.full(len(roots) - known, Verdict.KEPT)
+            plain = np.zeros(len(new), dtype=bool)
+            if self._only_coordinates:
+                plain = roots.avoids_zero(self.problem.nonzero.outputs)[known:]
+            for k in np.flatnonzero(~plain).tolist():
+                new[k] = self._verdict(known + k)
+            self._verdicts = np.concatenate([self._verdicts, new])
+        return np.asarray((self._verdicts[:, np.newaxis] == verdicts).any(axis=1))
 
     def _verdict(self, k: int) -> Verdict:
         box = self.search.roots.box(k)

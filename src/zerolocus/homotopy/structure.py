@@ -33,6 +33,10 @@ class Volume(NamedTuple):
     largest_leaf: int
     """Of the leaves that need paths."""
 
+    @property
+    def is_split(self) -> bool:
+        return 2 * self.largest_leaf <= self.total
+
 
 class Structure:
     """Without `torus` the origin joins each support. `effort` caps the search for mixed cells."""
@@ -74,6 +78,8 @@ class Structure:
         if self.system.polynomials is None:
             return None
         try:
+            if self.own_tree and (own := self._measure(self.own_tree)).is_split:
+                return own
             if isinstance(self._tree, Leaf) and len(self.system) > 2 and not _is_direct(self._tree):
                 return Volume(self._cells.mixed_volume, self._cells.mixed_volume)
             return self._measure(self._tree)

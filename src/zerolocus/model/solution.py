@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from flint import acb, arb, ctx, fmpz
@@ -73,7 +73,7 @@ class Solution:
         return cls(point, data["radius"], data["real"], data["multiplicity"], data["certified"])
 
 
-def in_order(solutions: Sequence[Solution]) -> tuple[Solution, ...]:
+def in_order(solutions: Iterable[Solution]) -> tuple[Solution, ...]:
     """Real solutions first; then by the real parts, so that conjugates are neighbours."""
 
     def key(solution: Solution) -> tuple[bool, list[float], list[float]]:
