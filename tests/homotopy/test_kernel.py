@@ -5,7 +5,7 @@ import random
 import families
 import numpy as np
 import pytest
-from flint import acb, ctx
+from flint import acb, ctx, fmpq
 
 import zerolocus as zl
 from zerolocus._tracking import Tape, backends
@@ -13,7 +13,10 @@ from zerolocus.homotopy import starts
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.tape import tape_of
-from zerolocus.homotopy.tracking import Paths, track
+from zerolocus.homotopy.tracking import Homotopy, Paths, track
+from zerolocus.model.builder import Builder, Value
+from zerolocus.model.numbers import ONE, gaussian, to_ball
+from zerolocus.model.rings import EXACT
 from zerolocus.model.run import Run
 
 
@@ -98,6 +101,71 @@ def test_no_certificate_without_a_simple_root(text, point):
 def test_a_nearly_real_root_is_not_called_real():
     roots, proved = certified("x^2 - 2*x + 1 + 1e-22", [[1 + 1e-11j]])
     assert proved[0] and not roots.real[0]
+
+
+def random_map(rng, n):
+    """Sums, products and powers of monomials and linear forms, with a dominant diagonal."""
+    builder = Builder()
+    inputs = builder.new_inputs(n)
+
+    def mixture(values):
+        weights = [
+            gaussian(fmpq(rng.randint(1, 9), 20), fmpq(rng.choice((0, 0, 1)), 7)) for _ in values
+        ]
+        return builder.combine(fmpq(rng.randint(0, 2), 9), weights, values)
+
+    pool = [*inputs, *(mixture(rng.choices(inputs, k=2)) for _ in range(3 * n))]
+    for _ in range(12 * n):
+        a, b, c = rng.choices(pool, k=3)
+        options = builder.multiply(a, b), builder.power(a, rng.randint(2, 4)), mixture([a, b, c])
+        pool.append(rng.choice(options))
+    rows = [
+        builder.combine(fmpq(0), [fmpq(3), ONE], [x, mixture(pool[-9 - k :: 2])])
+        for k, x in enumerate(inputs)
+    ]
+    return builder.program(inputs, rows)
+
+
+def with_root_at_parameters(program):
+    """F(x) - F(p), which vanishes at x = p."""
+    builder = Builder()
+    inputs = builder.new_inputs(2 * len(program))
+    sides = (
+        program.evaluate(builder, half) for half in (inputs[: len(program)], inputs[len(program) :])
+    )
+    rows = [builder.combine(fmpq(0), [ONE, -ONE], pair) for pair in zip(*sides, strict=True)]
+    return builder.program(inputs, rows)
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 6])
+def test_derivatives_are_exact(n):
+    """With a wrong Jacobian, Newton's method would not gain these digits."""
+    rng = random.Random(n)
+    for _ in range(15):
+        program, root = random_map(rng, n), [fmpq(rng.randint(20, 50), 101) for _ in range(n)]
+        builder = Builder()
+        inputs = builder.new_inputs(n)
+        pairs = zip(program.evaluate(builder, inputs), program.evaluate(EXACT, root), strict=True)
+        planted = builder.program(inputs, [builder.add([f, Value(-c)]) for f, c in pairs])
+        near = np.array([[float(x) + 1e-5j for x in root]])
+        roots, proved = certify_points(tape_of(planted), near, 0 * near, False, Run())
+        assert proved[0] and (roots.radius < 1e-26).all()
+        with ctx.workprec(300):
+            assert all(map(acb.contains, roots.box(0), map(to_ball, root)))
+
+
+@pytest.mark.parametrize("limbs", [1, 2, 4])
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_series_are_exact(n, limbs):
+    """A straight path takes one step, if its higher Taylor coefficients cancel as they should."""
+    rng = random.Random(n)
+    for _ in range(5):
+        tape = tape_of(with_root_at_parameters(random_map(rng, n)))
+        target, slope = np.full((1, n), 0.3 + 0j), np.full((1, n), 0.2j)
+        paths = Paths.starting_at(target + slope)
+        track(Homotopy(tape, target, slope), paths, Settings(limbs=limbs), Run())
+        assert paths.having(Status.REACHED).all() and paths.steps[0] <= 3
+        assert np.allclose(paths.high, target, rtol=1e-13)
 
 
 def test_a_malformed_tape_is_refused():

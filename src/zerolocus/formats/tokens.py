@@ -25,7 +25,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 # In long text, a plain term in the middle of a sum is one token, its sign included.
-LONG_TEXT = 20_000
+LONG_TEXT = 400
 _FACTOR = r"[A-Za-z]\w*+(?:\^[0-9]{1,9}+)?"
 _TERM = rf"""(?a:(?<=[\w)])\ ?
     (?P<term>[-+]\ ?(?:[0-9]++(?:[./][0-9]++)?\*)?{_FACTOR}(?:\*{_FACTOR})*+)(?=\ ?[-+]))"""

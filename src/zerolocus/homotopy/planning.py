@@ -98,9 +98,9 @@ class Planner:
     def start(self, method: str, run: Run) -> Start:
         rng = run.random("start system")
         if method == TOTAL_DEGREE:
-            return starts.total_degree(
-                self.system.degrees, rng, rotated=len(self.system) > FEW_UNKNOWNS
-            )
+            is_long = len(self.system) > FEW_UNKNOWNS
+            start = starts.within_linear_equations(self.system, rng) if is_long else None
+            return start or starts.total_degree(self.system.degrees, rng, rotated=is_long)
         if method == MULTIHOMOGENEOUS:
             return starts.multihomogeneous(self.structure.partition, rng)
         return self.structure.start(method == DECOMPOSABLE, run)

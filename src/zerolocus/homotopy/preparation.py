@@ -75,25 +75,35 @@ class Problem:
 
     def square(self, rng: random.Random) -> SquareSystem:
         """Surplus equations are mixed into those of higher degree, which can add simple roots."""
-        program, polynomials = self.equations, self.polynomials
-        if self.surplus > 0:
+        if self.surplus <= 0:
+            return SquareSystem.scaled(self.equations, self.polynomials)
+        if self.polynomials is None:
+            return SquareSystem.scaled(self._mixed(rng), None)
+        # A root bound of 0 speaks for every mixture only if this one has lost no term.
+        supports = [set(self.polynomials[k].terms) for k in self._by_falling_degree()]
+        shared = set().union(*supports[self.unknowns :])
+        while True:
             program = self._mixed(rng)
-            polynomials = None if polynomials is None else program.expand()
-        return SquareSystem.scaled(program, polynomials)
+            mixed = program.expand()
+            if all(len(p) == len(own | shared) for p, own in zip(mixed, supports, strict=False)):
+                return SquareSystem.scaled(program, mixed)
+
+    def _by_falling_degree(self) -> list[int]:
+        polynomials = self.polynomials
+        degrees = [p.degree for p in polynomials] if polynomials else self.equations.degrees()
+        return sorted(range(len(degrees)), key=lambda k: -degrees[k])
 
     def _mixed(self, rng: random.Random) -> Program:
         builder = Builder()
         inputs = builder.new_inputs(self.unknowns)
         values = self.equations.evaluate(builder, inputs)
-        degrees = self.equations.degrees()
         if self.polynomials is not None:
-            degrees = [p.degree for p in self.polynomials]
             shifts = [equation_shift(p, ()) for p in self.polynomials]
             values = [
                 Value(v.coefficient * power_of_two(s), v.node)
                 for v, s in zip(values, shifts, strict=True)
             ]
-        ordered = [values[k] for k in sorted(range(len(values)), key=lambda k: -degrees[k])]
+        ordered = [values[k] for k in self._by_falling_degree()]
         surplus = ordered[self.unknowns :]
         outputs = [
             builder.combine(ZERO, [ONE, *(_weight(rng) for _ in surplus)], [value, *surplus])

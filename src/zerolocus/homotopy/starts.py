@@ -13,12 +13,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from zerolocus.homotopy.diagonal import BLEND_SLOPE, BLEND_TARGET, Diagonal, blend_tape, on_circle
-from zerolocus.homotopy.tape import TapeWriter
+from zerolocus.homotopy.square import SquareSystem
+from zerolocus.homotopy.tape import TapeWriter, double_double
 from zerolocus.homotopy.tracking import Homotopy, Indices, Points
+from zerolocus.model.builder import select_outputs
 from zerolocus.model.program import Program
 
 if TYPE_CHECKING:
     from zerolocus.toric.bezout import Partition
+
+_LEAST_SINGULAR_VALUE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -55,22 +59,61 @@ def total_degree(degrees: Sequence[int], rng: random.Random, *, rotated: bool = 
     """
     n = len(degrees)
     diagonal = Diagonal(degrees, rng)
+    roots = _numbered_roots(diagonal)
     rotation = random_unitary(rng, n) if rotated and n > 1 else None
 
     def write(writer: TapeWriter) -> list[int]:
         rows = [] if rotation is None else rotation.tolist()
         return diagonal.write(writer, [writer.linear(row, writer.unknowns) for row in rows])
 
-    @cache
-    def table() -> Points:
-        return np.concatenate([diagonal.roots(i) for i in range(n)])
-
     def points(numbers: Indices) -> Points:
-        strides, firsts = np.cumprod([1, *degrees[:-1]]), np.cumsum([0, *degrees[:-1]])
-        roots: Points = table()[numbers[:, np.newaxis] // strides % degrees + firsts]
-        return roots if rotation is None else roots @ rotation.conj()
+        return roots(numbers) if rotation is None else roots(numbers) @ rotation.conj()
 
     return Start(write, math.prod(degrees), points, meets_components=rotated or n == 1)
+
+
+def within_linear_equations(system: SquareSystem, rng: random.Random) -> Start | None:
+    """The rotated total-degree start of the subspace that the linear equations define.
+
+    These stay as they are along the paths, and so as sparse. None if they are nearly dependent.
+    """
+    n, degrees = len(system), system.degrees
+    linear = [i for i in range(n) if degrees[i] == 1]
+    others = [i for i in range(n) if degrees[i] != 1]
+    if system.polynomials is None or not linear or not others:
+        return None
+    rows = np.zeros((len(linear), n + 1), dtype=complex)
+    for row, i in zip(rows, linear, strict=True):
+        for exponent, c in system.polynomials[i].terms.items():
+            row[exponent.index(1) if any(exponent) else n] = double_double(c)[0]
+    if not np.isfinite(rows).all():
+        return None
+    left, sizes, right = np.linalg.svd(rows[:, :n])
+    if not sizes[-1] > _LEAST_SINGULAR_VALUE * sizes[0]:
+        return None
+    nearest = right[: len(linear)].conj().T @ (left.conj().T @ -rows[:, n] / sizes)
+    # Orthonormal coordinates on the subspace, which vanish at its point nearest the origin.
+    forms = random_unitary(rng, len(others)) @ right[len(linear) :]
+    diagonal = Diagonal([degrees[i] for i in others], rng)
+    roots = _numbered_roots(diagonal)
+
+    def write(writer: TapeWriter) -> list[int]:
+        coordinates = [writer.linear(row, writer.unknowns) for row in forms.tolist()]
+        nodes = select_outputs(system.program, linear).evaluate(writer, writer.unknowns)
+        nodes += diagonal.write(writer, coordinates)
+        return [node for _, node in sorted(zip(linear + others, nodes, strict=True))]
+
+    def points(numbers: Indices) -> Points:
+        return np.asarray(nearest + roots(numbers) @ forms.conj(), dtype=complex)
+
+    return Start(write, math.prod(degrees), points, meets_components=True)
+
+
+def _numbered_roots(diagonal: Diagonal) -> Callable[[Indices], Points]:
+    degrees = diagonal.degrees
+    table = np.concatenate([diagonal.roots(i) for i in range(len(degrees))])
+    strides, firsts = np.cumprod([1, *degrees[:-1]]), np.cumsum([0, *degrees[:-1]])
+    return lambda numbers: table[numbers[:, np.newaxis] // strides % degrees + firsts]
 
 
 def multihomogeneous(partition: Partition, rng: random.Random) -> Start:

@@ -37,7 +37,7 @@ def _aberth(monic: Points) -> Points:
     degree = len(monic) - 1
     turns = np.exp(2j * np.pi * (np.arange(degree) + 0.3) / degree)
     x = turns[:, np.newaxis] * (-monic[0]) ** (1 / degree)
-    roots = np.full_like(x, np.nan)
+    roots: Points = np.full_like(x, np.nan)
     live = np.arange(x.shape[1])
     for _ in range(_ITERATIONS):
         value, slope, repulsion = x + monic[-2], np.ones_like(x), np.zeros_like(x)
