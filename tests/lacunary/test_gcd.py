@@ -44,6 +44,23 @@ def test_long_coefficients_allow_long_relations():
     assert result.nontorsion == {1: "1", 0: "-2"}
 
 
+def test_a_small_factor_behind_relations_longer_than_the_chance_ones():
+    first = [(599524, 113), (7225437, 1), (9129775, 1)]
+    second = [(460448, 1), (6375592, 168), (2759657, 274)]
+    polynomials = [
+        " + ".join(f"x^{start}*(x^{k} - 2^{k})" for start, k in blocks)
+        for blocks in (first, second)
+    ]
+    assert zl.gcd(polynomials).nontorsion == {1: "1", 0: "-2"}
+
+
+def test_two_such_factors_with_their_own_steps():
+    hidden = "(x^90 - 2^90)*(x^(70*1009) - 3^70)"
+    plain = "(x - 2)*(x^1009 - 3)"
+    result = zl.gcd([f"x^123456791*{hidden} + {plain}", f"{hidden} + 5*x^987654323*{plain}"])
+    assert result.nontorsion == {1010: "1", 1009: "-2", 1: "-3", 0: "6"}
+
+
 def test_repeated_factors_keep_their_multiplicity():
     result = zl.gcd([f"(x^{A} - 2)^2*(x^{B} + 3)", f"(x^{A} - 2)^3*(x^{C} + 5)"])
     assert result.nontorsion == {2 * A: "1", A: "-4", 0: "4"}

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from zerolocus.lacunary import laurent
+from zerolocus.lacunary.blocks import divisor_of_blocks
 from zerolocus.lacunary.coprimality import plane_curves_share_only_torsion, share_only_torsion
 from zerolocus.lacunary.cyclotomic_part import deflated
 from zerolocus.lacunary.field import NumberField, height
@@ -111,4 +112,6 @@ def _by_relations(pair: list[Laurent], field: NumberField, run: Run) -> Divisor:
         if sum(map(len, rest_in_x)) < sum(map(len, pair)):
             more = _by_relations(rest_in_x, field, run)
             return replace(more, polynomial=laurent.product(found, more.polynomial, field))
+    if lift.bound < reach:
+        found = laurent.product(found, divisor_of_blocks(rest_in_x, reach, field, run), field)
     return Divisor(found, bound=lift.bound)

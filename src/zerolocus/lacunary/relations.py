@@ -223,7 +223,7 @@ def _generators(polynomials: Sequence[Laurent]) -> tuple[list[Exponent], list[Ma
     units = list(map(tuple, lattice.identity(len(origin))))
     for gap in _GAPS:
         if len(vectors) > _FEW_EXPONENTS:
-            runs = [_run_leaders(support, gap) for support in supports]
+            runs = [run_leaders(support, gap) for support in supports]
             fewer = sorted({*units, *(e for support in runs for e in support)} - {origin})
             if 2 * len(fewer) <= len(vectors) or len(vectors) > MAX_EXPONENTS:
                 leaders, vectors = runs, fewer
@@ -247,7 +247,8 @@ def _generators(polynomials: Sequence[Laurent]) -> tuple[list[Exponent], list[Ma
     return vectors, [list(map(row, *pair)) for pair in zip(supports, leaders, strict=True)]
 
 
-def _run_leaders(support: list[Exponent], gap: int) -> list[Exponent]:
+def run_leaders(support: list[Exponent], gap: int) -> list[Exponent]:
+    """For each of the sorted exponents, the first of its run of close ones."""
     leaders = support[:1]
     for previous, exponent in pairwise(support):
         is_close = max(map(abs, laurent.difference(exponent, previous))) <= gap

@@ -104,7 +104,7 @@ def _search(
             classes[residue].append((power, c))
         lone = next((residue for residue, terms in classes.items() if len(terms) == 1), None)
         if lone is not None:
-            smaller = {_gcd(step, residue - lone) for residue in classes}
+            smaller = {long_gcd(step, residue - lone) for residue in classes}
         else:
             sums = sorted(classes.values(), key=len)
             for coset in _cosets_at(sums, step, start, field, budget):
@@ -116,7 +116,8 @@ def _search(
         seen |= smaller
 
 
-def _gcd(left: int, right: int) -> int:
+def long_gcd(left: int, right: int) -> int:
+    """FLINT's is the quicker on long numbers."""
     return int(fmpz(left).gcd(right)) if left >> 2000 else math.gcd(left, right)
 
 
@@ -125,7 +126,7 @@ def _coarser_steps(step: int, residues: list[int], budget: Budget) -> set[int]:
     if step < len(residues) ** 2:
         return {step // prime for prime in prime_powers(step)}
     budget.spend(len(residues) ** 2 // 2)
-    return {_gcd(step, left - right) for left, right in combinations(residues, 2)}
+    return {long_gcd(step, left - right) for left, right in combinations(residues, 2)}
 
 
 def _cosets_at(
