@@ -1,7 +1,10 @@
 import json
 import random
 from dataclasses import astuple
+from fractions import Fraction
+from itertools import product
 
+import numpy as np
 import pytest
 from flint import fmpz
 
@@ -55,6 +58,38 @@ def test_the_bad_primes_and_what_goes_wrong(source, expected):
     assert result.bad == tuple(sorted(expected))
     assert result.delta > 0 and all(result.delta % p == 0 for p in result.bad)
     assert (result.guarantee, result.unfactored) == (zl.Guarantee.PROBABLE, ())
+
+
+@pytest.mark.parametrize("condition", ["x + 3", "2*(x + 3)", "2*x + 6", "2/5*x + 6/5"])
+def test_a_constant_factor_of_a_condition_does_not_count(condition):
+    for source in (f"nonzero: {condition}\nx", f"x/({condition})"):
+        assert faults(zl.bad_primes(source)) == {3: ESCAPE}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_planted_points_agree_with_a_search_of_each_small_field(seed):
+    """Lines meet in points of F_p^2, and from p = 5 on a common line has more than four."""
+    rng = random.Random(seed)
+    while True:
+        sides = [[[rng.randint(-4, 4) for _ in range(3)] for _ in range(2)] for _ in range(2)]
+        meetings = [np.cross(first, second).tolist() for first, second in product(*sides)]
+        if all(w for _, _, w in meetings):
+            break
+    points = {(Fraction(x, w), Fraction(y, w)) for x, y, w in meetings}
+
+    def is_good(p):
+        if any(c.denominator % p == 0 for point in points for c in point):
+            return False
+        images = [tuple(c.numerator * pow(c.denominator, -1, p) % p for c in x) for x in points]
+        return sorted(images) == [
+            (x, y)
+            for x, y in product(range(p), repeat=2)
+            if all(any((a * x + b * y + c) % p == 0 for a, b, c in side) for side in sides)
+        ]
+
+    system = ["*".join(f"(({a})*x + ({b})*y + ({c}))" for a, b, c in side) for side in sides]
+    bad = zl.bad_primes(system, variables="x y").bad
+    assert [p for p in bad if 5 <= p < 100] == [p for p in PRIMES if p >= 5 and not is_good(p)]
 
 
 def random_system(seed):

@@ -15,7 +15,8 @@ from zerolocus.elimination.variety import integral, varieties_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.numbers import count_text, integer_text
+from zerolocus.model.numbers import ONE, count_text, integer_text
+from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.system import System
@@ -95,9 +96,8 @@ def bad_primes(
     prime = None if check is None else _prime(check)
     given = read(system, variables=variables)
     given.require("bad-primes")
-    system = System.from_polynomials(
-        given.variables, map(integral, given.polynomials), map(integral, given.nonzero_polynomials)
-    )
+    conditions = map(_primitive, given.nonzero_polynomials)
+    system = System.from_polynomials(given.variables, map(integral, given.polynomials), conditions)
     parts = varieties_of(system, run)
     reduction = Reduction(system, parts, run)
     if prime is None:
@@ -110,6 +110,12 @@ def bad_primes(
         faults=MappingProxyType({prime: faults} if faults else {}),
         checked=prime,
     )
+
+
+def _primitive(condition: Polynomial) -> Polynomial:
+    """The reader drops the constant of 2*(x + 1), so that of 2*x + 2 must not count either."""
+    first = next(iter(condition.terms.values()), ONE)
+    return integral(condition.scaled(ONE / first))
 
 
 def _prime(value: object) -> int:
