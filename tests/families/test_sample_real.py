@@ -55,6 +55,26 @@ def test_empty_sets(text):
     assert (result.empty, result.guarantee, result.summary()) == (True, "proved", "no real point")
 
 
+# Its mixed volume is zero, which by itself says nothing about curves.
+CYLINDER = "{}, {}, y^2 + z^2 + x*y*z + y + z - 1"
+
+
+@pytest.mark.parametrize(
+    "text", [CYLINDER.format("x^5 + 3x^2 + x - 7", "x^4 - x^3 + 2x - 11"), "x*y - 1, x"]
+)
+def test_an_empty_complex_set_is_proved_only_by_exact_arithmetic(monkeypatch, text):
+    exact = zl.sample_real(text)
+    monkeypatch.setattr("zerolocus.elimination.staircase._EFFORT", 0)
+    modular = zl.sample_real(text)
+    assert (exact.empty, exact.guarantee) == (True, "proved")
+    assert (modular.empty, modular.guarantee) == (True, "probable")
+
+
+def test_a_curve_without_isolated_points_is_not_empty():
+    x, y, z = sampled(CYLINDER.format("(x - 1)*(x^4 + 3)", "(x - 1)*(x^3 + x + 5)")).T
+    assert set(x) == {1} and np.allclose(y**2 + z**2 + y * z + y + z, 1)
+
+
 def test_isolated_real_points_are_components():
     assert [0, 0] in (points := sampled("y^2 = x^2*(x - 1)")).tolist() and points[:, 0].max() >= 1
     motzkin = sampled("x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1")
