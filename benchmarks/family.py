@@ -38,7 +38,7 @@ def row(name: str, system: zl.System, count: int) -> list[object]:
     values = np.random.default_rng(0).normal(size=(count, len(system.parameters)))
     making, family = timed(lambda: zl.Family(system, threads=1))
     solving, result = timed(lambda: family.solve(values))
-    listing, _ = timed(lambda: list(result))
+    listing, _ = timed(lambda: [solved.solutions for solved in result])
     systems = [member(system, row) for row in read_members(values[:ALONE], system.parameters)]
     alone, answers = timed(lambda: [zl.solve(s, threads=1) for s in systems])
     for answer, carried in zip(answers, result, strict=False):

@@ -12,9 +12,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from unittest.mock import patch
 
 import families
 import harness
@@ -48,9 +50,20 @@ def our_process(text: str, count: int, *flags: str, repeats: int = 3) -> float:
 
 
 def our_call(text: str, count: int, repeats: int = 3, threads: int = 1, **options: object) -> float:
-    took, result = timed(lambda: zl.solve(text, threads=threads, **options), repeats)
-    assert result.counts.certified == count
+    """From the text to the array of certified points."""
+
+    def call() -> tuple[int, int]:
+        result = zl.solve(text, threads=threads, **options)
+        return len(result.points), result.counts.certified
+
+    took, counts = timed(call, repeats)
+    assert counts == (count, count)
     return took
+
+
+def in_turns(measures: Sequence[Callable[[], float]], rounds: int = 5) -> list[float]:
+    """The least of each time. Taking turns lets a drifting machine treat all alike."""
+    return list(map(min, *([measure() for measure in measures] for _ in range(rounds))))
 
 
 def phc(program: str, text: str, limit: float) -> Timing:
@@ -127,8 +140,11 @@ def suite(limit: float) -> None:
 
 def tower(limit: float) -> None:
     text, program = families.text("tower", 4), harness.find_peer("phc")
-    process, call = our_process(text, 3200, "--torus"), our_call(text, 3200, torus=True)
-    plain = our_call(text, 3200, torus=True, method="polyhedral"), 3200
+    process = our_process(text, 3200, "--torus")
+    call, slower = in_turns(
+        [partial(our_call, text, 3200, torus=True, method=m) for m in ("auto", "polyhedral")]
+    )
+    plain = slower, 3200
     rows = [["polyhedral method, call", seconds(call), *beside(plain, call, [])]]
     if program:
         rows.append(
@@ -138,15 +154,20 @@ def tower(limit: float) -> None:
 
 
 def lanes(limit: float) -> None:
-    text, times = families.text("katsura", 13), {}
-    for name in backends():
-        os.environ["ZEROLOCUS_BACKEND"] = name
-        times[f"{name}, one thread"] = our_call(text, 2**13, 2)
-    del os.environ["ZEROLOCUS_BACKEND"]
-    times[f"{backends()[0]}, two threads"] = our_call(text, 2**13, 2, threads=2)
-    slowest = times["scalar, one thread"]
-    rows = ([name, seconds(took), f"{slowest / took:.2f}x"] for name, took in times.items())
-    print_table(["katsura-13", "call", "beside one lane"], rows)
+    text = families.text("katsura", 13)
+
+    def call(backend: str, threads: int) -> float:
+        with patch.dict(os.environ, ZEROLOCUS_BACKEND=backend):
+            return our_call(text, 2**13, 1, threads)
+
+    cases = [*((backend, 1) for backend in backends()), (backends()[0], 2)]
+    times = in_turns([partial(call, *case) for case in cases])
+    rows = (
+        [*case, seconds(took), f"{times[-2] / took:.2f}x", f"{times[0] / took:.2f}x"]
+        for case, took in zip(cases, times, strict=True)
+    )
+    header = ["katsura-13", "threads", "call", "beside one lane", "beside the first row"]
+    print_table(header, rows)
 
 
 def size(limit: float) -> None:
@@ -180,10 +201,10 @@ def size(limit: float) -> None:
 
 
 def start_up(limit: float) -> None:
-    call = timed(lambda: zl.solve(CONICS), 200)[0]
+    call = our_call("\n".join(CONICS), 4, repeats=200)
     process = our_process("\n".join(CONICS), 4, repeats=20)
-    imports = timed_process([sys.executable, "-c", "import numpy, flint"], limit, repeats=20)[0]
-    header = ["two conics, call", "process", "of which Python, NumPy and FLINT starting"]
+    imports = timed_process([sys.executable, "-c", "import flint"], limit, repeats=20)[0]
+    header = ["two conics, call", "process", "of which Python and FLINT starting"]
     print_table(header, [map(seconds, (call, process, imports))])
 
 

@@ -21,13 +21,21 @@ class Factors {
             }
             row_weight_[i] = 1.0 / total;
         }
-        for (int k = 0; k < n; ++k) {
-            pivot(k);
-            Number* const top = row(k);
-            const Number inverse = top[k] = reciprocal(top[k]);
-            int i = k + 1;
-            for (; i + 1 < n; i += 2) eliminate<2>(top, row(i), k, inverse);
-            if (i < n) eliminate<1>(top, row(i), k, inverse);
+        // Two columns at a time, since storing the entries costs more than computing them.
+        for (int k = 0; k < n; k += 2) {
+            const Number first = pivot(k);
+            if (k + 1 == n) break;
+            const Number beside = row(k)[k + 1];
+            for (int i = k + 1; i < n; ++i) {
+                Number* const entries = row(i) + k;
+                const Number factor = entries[0] = entries[0] * first;
+                subtract_product(entries[1], factor, beside);
+            }
+            const Number second = pivot(k + 1), factor = row(k + 1)[k];
+            for (int j = k + 2; j < n; ++j) subtract_product(row(k + 1)[j], factor, row(k)[j]);
+            int i = k + 2;
+            for (; i + 1 < n; i += 2) eliminate<2>(row(i), k, second);
+            if (i < n) eliminate<1>(row(i), k, second);
         }
     }
 
@@ -72,22 +80,32 @@ class Factors {
         b = select(lanes, old, b);
     }
 
+    // Clears columns k and k + 1; the factors for the first are there already.
     template <int rows>
-    ZEROLOCUS_INLINE void eliminate(const Number* top, Number* below, int k,
-                                    const Number& inverse) {
+    ZEROLOCUS_INLINE void eliminate(Number* below, int k, const Number& inverse) {
         const int n = n_;
-        Number factors[rows];
-        for (int r = 0; r < rows; ++r) factors[r] = below[r * n + k] = below[r * n + k] * inverse;
+        const Number *const upper = row(k), *const lower = row(k + 1);
+        Number a[rows], b[rows];
+        for (int r = 0; r < rows; ++r) {
+            a[r] = below[r * n + k];
+            b[r] = below[r * n + k + 1] = below[r * n + k + 1] * inverse;
+        }
         // Large systems are sparse, and most of their rows need nothing.
-        if (n > 24 && !any(size(factors[0]) + size(factors[rows - 1]) != 0.0)) return;
-        for (int j = k + 1; j < n; ++j) {
-            const Number entry = top[j];
-            for (int r = 0; r < rows; ++r) subtract_product(below[r * n + j], factors[r], entry);
+        if (n > 24 && !any(size(a[0]) + size(b[0]) + size(a[rows - 1]) + size(b[rows - 1]) != 0.0))
+            return;
+        for (int j = k + 2; j < n; ++j) {
+            const Number u = upper[j], v = lower[j];
+            for (int r = 0; r < rows; ++r) {
+                Number entry = below[r * n + j];
+                subtract_product(entry, a[r], u), subtract_product(entry, b[r], v);
+                below[r * n + j] = entry;
+            }
         }
     }
 
     // Swaps are dear, so the diagonal stays unless another row is much larger.
-    void pivot(int k) {
+    // Leaves the pivot's reciprocal in its place.
+    Number pivot(int k) {
         constexpr double threshold = 16;
         const int n = n_;
         Lanes best = threshold * size(row(k)[k]) * row_weight_[k], choice = all(k);
@@ -108,6 +126,7 @@ class Factors {
             choice = select(lanes, all(k), choice);
         }
         swap_ends_[k] = count;
+        return row(k)[k] = reciprocal(row(k)[k]);
     }
 
     int n_;

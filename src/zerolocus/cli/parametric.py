@@ -6,8 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from zerolocus.cli.layout import headline
-from zerolocus.cli.univariate import HINT, sum_text, unused_name
+from zerolocus.cli.univariate import polynomial_text, sum_text, unused_name, with_headline
 
 if TYPE_CHECKING:
     from zerolocus.commands.parametric_answers import FamilyEliminant, FamilyParametrization
@@ -31,13 +30,7 @@ def show_parametric(result: FamilyParametrization | FamilyEliminant, arguments: 
         )
 
     def polynomial(coefficients: Sequence[str]) -> str:
-        powers = ["", t, *(f"{t}^{k}" for k in range(2, len(coefficients)))]
-        pairs = list(zip(map(shown, coefficients), powers, strict=False))[::-1]
-        # sum_text brackets a sum, but would take a difference for one term.
-        return sum_text(
-            [(f"({c})" if m and " - " in c and " + " not in c else c, m) for c, m in pairs],
-            complete,
-        )
+        return polynomial_text(list(map(shown, coefficients)), t, complete)
 
     lines = []
     if result.degree and data.get("polynomial"):
@@ -55,5 +48,4 @@ def show_parametric(result: FamilyParametrization | FamilyEliminant, arguments: 
     elif result.conditions is not None:
         demands = [f"{shown(condition)} != 0" for condition in result.conditions]
         lines.append(f"wherever {' and '.join([*demands, f'the roots {t} are distinct'])}")
-    text = "\n".join(lines)
-    return "\n\n".join(filter(None, [headline(result), text, HINT * ("..." in text)]))
+    return with_headline(result, "\n".join(lines))

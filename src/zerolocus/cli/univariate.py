@@ -2,9 +2,17 @@
 
 from collections.abc import Sequence
 
+from zerolocus.cli.layout import headline
+from zerolocus.model.result import Result
+
 _SHORT_TERMS = 12
 _SHORT_DIGITS = 40
-HINT = "Long numbers and polynomials are shortened; --all or --json gives them whole."
+_HINT = "Long numbers and polynomials are shortened; --all or --json gives them whole."
+
+
+def with_headline(result: Result, text: str) -> str:
+    """The whole answer, with a hint if the text leaves something out."""
+    return "\n\n".join(filter(None, [headline(result), text, _HINT * ("..." in text)]))
 
 
 def sum_text(terms: Sequence[tuple[str, str]], complete: bool) -> str:
@@ -30,7 +38,8 @@ def _term(coefficient: str, monomial: str) -> str:
         return coefficient
     if coefficient in ("1", "-1"):
         return coefficient[:-1] + monomial
-    return f"({coefficient})*{monomial}" if " + " in coefficient else f"{coefficient}*{monomial}"
+    is_sum = " + " in coefficient or " - " in coefficient
+    return f"({coefficient})*{monomial}" if is_sum else f"{coefficient}*{monomial}"
 
 
 def _short(number: str) -> str:

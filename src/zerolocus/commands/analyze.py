@@ -1,6 +1,5 @@
 """`analyze`: structure and root bounds, without solving."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -17,7 +16,7 @@ from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 from zerolocus.real.alignment import is_circuit
-from zerolocus.toric.bezout import best_partition
+from zerolocus.toric.bezout import best_partition, bezout_bound
 from zerolocus.toric.mixed_cells import MAX_CELL_VARIABLES, mixed_volume
 from zerolocus.toric.outline import Outline, outline
 from zerolocus.toric.polytopes import Support, with_origin
@@ -90,12 +89,12 @@ def analyze(
     system = read(system, variables=variables)
     n = len(system.variables)
     degrees = system.equations.degrees([1] * n + [0] * (len(system.symbols) - n))
-    found: dict[str, Any] = {"equation_count": len(degrees), "bezout": _bezout(degrees, n)}
+    found: dict[str, Any] = {"equation_count": len(degrees), "bezout": bezout_bound(degrees, n)}
     guarantee, reason = Guarantee.PROVED, None
     try:
         supports = _supports(system.polynomials, n)
         found["equation_count"] = len(supports)
-        found["bezout"] = _bezout([max(map(sum, s)) for s in supports.values()], n)
+        found["bezout"] = bezout_bound([max(map(sum, s)) for s in supports.values()], n)
         if len(supports) == n > 0:
             for fields in _square_fields(system, supports, run):
                 found |= fields
@@ -111,11 +110,6 @@ def analyze(
         reason=reason,
         **found,
     )
-
-
-def _bezout(degrees: Sequence[int], variable_count: int) -> int:
-    """The n largest degrees suffice: n generic combinations keep every isolated solution."""
-    return math.prod(sorted(degrees, reverse=True)[:variable_count])
 
 
 def _supports(polynomials: Sequence[Polynomial], n: int) -> dict[int, Support]:

@@ -18,7 +18,7 @@ from zerolocus.elimination.census import Census
 from zerolocus.homotopy.methods import MULTIHOMOGENEOUS, POLYHEDRAL
 from zerolocus.homotopy.monodromy import Monodromy, MonodromySearch
 from zerolocus.homotopy.planning import Planner
-from zerolocus.homotopy.preparation import Problem, cheap_expansion
+from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.screening import Screen, Verdict
 from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.square import SquareSystem
@@ -107,7 +107,7 @@ def _bound(
     program: Program, parameters: range, inverted: set[int], max_paths: int, run: Run
 ) -> int:
     unknowns = [k for k in range(program.input_count) if k not in parameters]
-    expanded, supports = cheap_expansion(program), None
+    expanded, supports = program.cheap_expansion(), None
     if expanded is not None:
         terms = ({tuple(e[k] for k in unknowns): ONE for e in p.terms} for p in expanded)
         supports = [Polynomial(len(unknowns), support) for support in terms]

@@ -1,7 +1,6 @@
 """Real solutions from `solve`, with proved signs and as many digits as are asked for later."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -87,13 +86,7 @@ class RealSolutions:
         return sum(all(sign(box[k]) for k in group) for box in self._boxes)
 
     def _count_with_nonzero(self, group: Sequence[int]) -> int | None:
-        builder = Builder()
-        inputs = builder.new_inputs(len(self._system.variables))
-        conditions = dict.fromkeys(
-            [*self._system.nonzero.evaluate(builder, inputs), *(inputs[k] for k in group)]
-        )
-        restricted = replace(self._system, nonzero=builder.program(inputs, conditions))
-        self.evidence.append(_solve(restricted, self._run))
+        self.evidence.append(_solve(self._system._off_hyperplanes(group), self._run))
         return self.evidence[-1].counts.real
 
     def _overlap(self) -> bool:

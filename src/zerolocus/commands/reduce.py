@@ -1,6 +1,5 @@
 """`reduce`: a sparse overdetermined system as a union of complete intersections."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+from zerolocus.toric.bezout import bezout_bound
 
 _SMALL_BEZOUT = 5_000
 _EFFORT = 5e8
@@ -130,8 +130,7 @@ def _dimensions(piece: Piece, system: System, run: Run) -> set[int] | None:
     if system.algebraic or not system.is_real:
         return None
     small = read(piece.equations, variables=system.variables, nonzero=piece.nonzero)
-    degrees = sorted(small.equations.degrees(), reverse=True)
-    if math.prod(degrees[: len(system.variables)]) > _SMALL_BEZOUT:
+    if bezout_bound(small.equations.degrees(), len(system.variables)) > _SMALL_BEZOUT:
         return None
     from zerolocus.elimination.equidimensional import equidimensional
 

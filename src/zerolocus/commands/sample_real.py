@@ -23,7 +23,6 @@ from zerolocus.elimination.staircase import proves_at_most
 from zerolocus.elimination.variety import equations_of, varieties_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS
-from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.model.builder import program_of, select_outputs, with_reciprocal
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest
@@ -106,7 +105,7 @@ def sample_real(
 
 def _pieces(equations: Program) -> Iterator[Program]:
     """A hypersurface's factors: each of its components contains one of a factor's."""
-    polynomials = cheap_expansion(equations)
+    polynomials = equations.cheap_expansion()
     if polynomials is not None:
         equations = select_outputs(equations, [k for k, p in enumerate(polynomials) if p.terms])
         polynomials = [p for p in polynomials if p.terms]

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Linear, Product, Program, Step
@@ -29,7 +28,7 @@ class _Formula(NamedTuple):
 
 def formulas(program: Program, names: Sequence[str], fresh: Iterator[str]) -> Formulas:
     """As sums of terms, unless those would be longer than the program."""
-    expanded = cheap_expansion(program)
+    expanded = program.cheap_expansion()
     if expanded is not None and sum(map(len, expanded)) <= program.length + len(program):
         return Formulas([], [polynomial.text(names) for polynomial in expanded])
     inner_uses = Counter(node for step in program.steps for node in step.operands)

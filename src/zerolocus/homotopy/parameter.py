@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zerolocus.homotopy.neighbours import close_pairs
-from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.scaling import power_of_two
 from zerolocus.homotopy.settings import Settings
@@ -135,7 +134,7 @@ class ParameterHomotopy:
         count, roots, n = points.shape
         rows = np.repeat(np.arange(count), roots)
         paths = Paths.starting_at(points.reshape(-1, n), 1, rows, rows)
-        homotopy = Homotopy(self._tape, np.ascontiguousarray(targets), origins - targets)
+        homotopy = Homotopy(self._tape, targets, origins - targets)
         track(homotopy, paths, settings, run)
         return paths.high.reshape(points.shape)
 
@@ -186,7 +185,7 @@ def _drop_repeats(high: Points, radius: NDArray[np.float64], good: Flags) -> Non
 
 def _shortest_tape(program: Program) -> Tape:
     """As written, or as sums of monomials in the unknowns times coefficients in the parameters."""
-    written, polynomials, n = tape_of(program), cheap_expansion(program), len(program)
+    written, polynomials, n = tape_of(program), program.cheap_expansion(), len(program)
     if polynomials is None:
         return written
     writer = TapeWriter(n, program.input_count - n)

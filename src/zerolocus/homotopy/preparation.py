@@ -12,13 +12,11 @@ from zerolocus.homotopy.scaling import equation_shift, power_of_two
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.unrolling import unrolled
 from zerolocus.model.builder import Builder, Value, program_of, select_outputs
-from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.system import System
 
-_CHEAP_TERMS = 20_000
 _MAX_RANK_ENTRIES = 10**6
 
 
@@ -37,7 +35,7 @@ class Problem:
         equations, nonzero = unrolled(system.equations, system.nonzero)
         n = equations.input_count
         inverted = {node for node in nonzero.outputs if node < n}
-        polynomials = cheap_expansion(equations)
+        polynomials = equations.cheap_expansion()
         if polynomials is not None:
             stripped = [_without_powers(p, inverted) for p in polynomials]
             if any(new is not old for new, old in zip(stripped, polynomials, strict=True)):
@@ -124,15 +122,6 @@ class Problem:
             builder.program(inputs, self.equations.evaluate(builder, inputs) + planes),
             self.nonzero,
         )
-
-
-def cheap_expansion(program: Program) -> list[Polynomial] | None:
-    """The expansion, if it is known beforehand to be quick."""
-    cap = _CHEAP_TERMS + 4 * program.length
-    try:
-        return None if cap in program.term_bounds(cap) else program.expand()
-    except RefusalError:
-        return None
 
 
 def _weight(rng: random.Random) -> fmpq:

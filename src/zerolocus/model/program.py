@@ -14,6 +14,7 @@ from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.rings import DegreeRing, PolynomialRing, Ring, Size, SizeRing
 
 T = TypeVar("T")
+_CHEAP_TERMS = 20_000
 _HOPELESS_TERMS = 16 * MAX_EXPANDED_TERMS
 
 
@@ -95,6 +96,18 @@ class Program:
         count = self.input_count
         inputs = [Polynomial.variable(count, k) for k in range(count)]
         return self.evaluate(PolynomialRing(count, cache(self._refuse_if_hopeless)), inputs)
+
+    def expands_briefly(self, spare_terms: int = _CHEAP_TERMS) -> bool:
+        """Whether no output can have this many more terms than the program spells out."""
+        cap = spare_terms + sum(len(step.operands) + 1 for step in self.steps)
+        return cap not in self.term_bounds(cap)
+
+    def cheap_expansion(self) -> list[Polynomial] | None:
+        """The expansion, if it is known beforehand to be quick."""
+        try:
+            return self.expand() if self.expands_briefly() else None
+        except RefusalError:
+            return None
 
     def _refuse_if_hopeless(self) -> None:
         """Terms may cancel, so the bound is heeded only once the expansion has grown long."""

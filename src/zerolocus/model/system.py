@@ -82,9 +82,12 @@ class System:
 
     def in_torus(self) -> System:
         """The same system, with every variable required to be nonzero."""
+        return self._off_hyperplanes(range(len(self.variables)))
+
+    def _off_hyperplanes(self, variables: Iterable[int]) -> System:
         builder = Builder()
         inputs = builder.new_inputs(len(self.symbols))
-        conditions = inputs[: len(self.variables)] + self.nonzero.evaluate(builder, inputs)
+        conditions = [inputs[k] for k in variables] + self.nonzero.evaluate(builder, inputs)
         distinct = {value.node: value for value in conditions if value.coefficient}
         impossible = [value for value in conditions if not value.coefficient]
         return replace(self, nonzero=builder.program(inputs, [*distinct.values(), *impossible]))

@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.homotopy.preparation import cheap_expansion
 from zerolocus.model.builder import program_of, select_outputs
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Number, rational
@@ -75,7 +74,7 @@ def _curves(system: System) -> Iterator[tuple[str, Program]]:
     for k in range(len(system.equations)):
         program = select_outputs(system.equations, [k])
         label = f"equation {k + 1}"
-        for polynomial in cheap_expansion(program) or ():
+        for polynomial in program.cheap_expansion() or ():
             text = polynomial.text(system.variables) if len(polynomial) < 10 else ""
             label = f"{text} = 0" if 0 < len(text) <= _LONGEST_LABEL else label
             if 0 < polynomial.degree <= _MAX_FACTORED_DEGREE:

@@ -148,10 +148,8 @@ class Piece:
 
 def expanded(system: System, terms: int) -> Piece | None:
     """The system as a piece, unless that would take more terms than this, and than it has now."""
-    for program in (system.equations, system.nonzero):
-        ceiling = terms + sum(len(step.operands) + 1 for step in program.steps)
-        if ceiling in program.term_bounds(ceiling):
-            return None
+    if not (system.equations.expands_briefly(terms) and system.nonzero.expands_briefly(terms)):
+        return None
     try:
         return Piece.of(len(system.variables), _equations(system), system.nonzero_polynomials)
     except RefusalError:

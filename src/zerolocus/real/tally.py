@@ -17,7 +17,7 @@ from zerolocus.real.pieces import Piece, expanded
 from zerolocus.real.signs import Coset, bit_mask, spread
 from zerolocus.real.strata import Search
 from zerolocus.real.torus import Torus, square_tree
-from zerolocus.toric.bezout import bezout_number
+from zerolocus.toric.bezout import bezout_bound, bezout_number
 from zerolocus.toric.decomposition import Leaf, Triangular
 
 _MAX_TERMS = 20_000
@@ -168,8 +168,8 @@ class Tally:
 
 
 def _is_small(piece: Piece) -> bool:
-    degrees = sorted((f.degree for f in deflated(piece)[0].equations), reverse=True)
-    return math.prod(degrees[: len(piece.variables)]) <= _SMALL_BEZOUT_NUMBER
+    degrees = (f.degree for f in deflated(piece)[0].equations)
+    return bezout_bound(degrees, len(piece.variables)) <= _SMALL_BEZOUT_NUMBER
 
 
 def _factor_of(

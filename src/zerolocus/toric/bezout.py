@@ -5,7 +5,7 @@ Supports have no negative exponent here. Both numbers bound the isolated solutio
 
 import math
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -30,6 +30,11 @@ class Partition:
 def bezout_number(supports: Sequence[Support]) -> int:
     """The product of the total degrees, in which a zero equation counts as a constant."""
     return math.prod(max(map(sum, support), default=0) for support in supports)
+
+
+def bezout_bound(degrees: Iterable[int], variable_count: int) -> int:
+    """The n largest degrees suffice: n generic combinations keep every isolated solution."""
+    return math.prod(sorted(degrees, reverse=True)[:variable_count])
 
 
 def best_partition(

@@ -26,10 +26,6 @@ class MonomialMap:
 
     matrix: lattice.Vectors
 
-    def __call__(self, logarithms: ArrayLike) -> Logarithms:
-        """The images, with arguments from -pi to pi."""
-        return _principal(np.asarray(logarithms, dtype=complex) @ self._exponents.T)
-
     @cached_property
     def degree(self) -> int:
         """The number of preimages of each point under a square map; 0 if it is not finite."""
@@ -42,10 +38,6 @@ class MonomialMap:
     def preimages(self, logarithms: ArrayLike) -> Logarithms:
         """All preimages: an array of shape (..., n) gives one of shape (..., degree, n)."""
         return _principal(self.preimage(logarithms)[..., np.newaxis, :] + 1j * self._kernel_angles)
-
-    @cached_property
-    def _exponents(self) -> NDArray[np.float64]:
-        return _floats(self.matrix, 1)
 
     @cached_property
     def _inverse(self) -> tuple[lattice.Matrix, int]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
 from zerolocus.cli.settings import settled_polynomial
-from zerolocus.cli.univariate import HINT
+from zerolocus.cli.univariate import with_headline
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -55,4 +55,4 @@ def show(result: Cofactors, arguments: Namespace) -> str:
     pairs = zip(result.cofactors, result.equations, strict=True)
     products = [f"({shown(p)}) * ({shown(f)})" for p, f in pairs if p != "0"]
     text = f"{left} =\n    " + ("\n  + ".join(products) or "0")
-    return f"{headline(result)}\n\n{text}" + f"\n\n{HINT}" * ("..." in text)
+    return with_headline(result, text)

@@ -7,7 +7,7 @@ from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
 from zerolocus.cli.parametric import add_expand_option, show_parametric
 from zerolocus.cli.settings import settled_polynomial
-from zerolocus.cli.univariate import HINT, polynomial_text, unused_name
+from zerolocus.cli.univariate import polynomial_text, unused_name, with_headline
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -43,4 +43,4 @@ def show(result: Eliminant | FamilyEliminant, arguments: Namespace) -> str:
         return headline(result)
     name = unused_name("T", result.variables)
     text = polynomial_text(result.to_dict()["polynomial"], name, arguments.all)
-    return f"{headline(result)}\n\n{text}" + f"\n\n{HINT}" * ("..." in text)
+    return with_headline(result, text)

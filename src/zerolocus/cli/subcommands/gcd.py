@@ -29,7 +29,7 @@ def show(result: CommonRoots, arguments: Namespace) -> str:
     (name,) = result.variables
     lines = [f"{name} = 0"] * result.zero
     if len(result.nontorsion) > 1:
-        terms = [(_grouped(c), _power(name, e)) for e, c in result.nontorsion.items()]
+        terms = [(c, _power(name, e)) for e, c in result.nontorsion.items()]
         lines.append(f"{sum_text(terms, complete=True)} = 0")
     lines += [_coset(coset, name) for coset in result.torsion]
     return "\n\n".join(filter(None, [headline(result), "\n".join(lines)]))
@@ -37,11 +37,6 @@ def show(result: CommonRoots, arguments: Namespace) -> str:
 
 def _power(name: str, exponent: int) -> str:
     return f"{name}^{integer_text(exponent)}" if exponent > 1 else name * exponent
-
-
-def _grouped(coefficient: str) -> str:
-    """`sum_text` brackets a sum, but not a plain difference."""
-    return f"({coefficient})" if " - " in coefficient and " + " not in coefficient else coefficient
 
 
 def _coset(coset: TorsionCoset, name: str) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
 from zerolocus.cli.parametric import add_expand_option, show_parametric
-from zerolocus.cli.univariate import HINT, polynomial_text, sum_text, unused_name
+from zerolocus.cli.univariate import polynomial_text, sum_text, unused_name, with_headline
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -54,4 +54,4 @@ def show(result: Parametrization | FamilyParametrization, arguments: Namespace) 
     if data["extension"]:
         lines.append(f"in the coefficients, {polynomial_text(data['extension'], 'z', True)} = 0")
     text = "\n".join(lines)
-    return f"{headline(result)}\n\n{text}" + f"\n\n{HINT}" * ("..." in text)
+    return with_headline(result, text)
