@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import TYPE_CHECKING
 
 from zerolocus.elimination.descent import descended
 from zerolocus.elimination.effort import EffortError
@@ -28,6 +29,9 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+
+if TYPE_CHECKING:
+    from zerolocus.commands.numerical_route import NumericalRoots
 
 P_ADIC, NUMERICAL, MODULAR = "p-adic", "numerical", "modular"
 
@@ -136,24 +140,17 @@ class _Solver:
 
     def over_rationals(self, route: str | None) -> Exact:
         isolated = self._isolated() if route == P_ADIC else self._isolated_if_cheap()
-        if route != P_ADIC and (isolated is None or self._suits_homotopy(isolated, route)):
-            from zerolocus.commands.numerical_route import NumericalRoots
-
-            roots = NumericalRoots.of(self.system, self.run, isolated.degree if isolated else None)
-            if isolated is None and not (roots and roots.is_complete):
-                isolated = self._isolated()
-                if (
-                    roots
-                    and roots.count < isolated.degree
-                    and self._suits_homotopy(isolated, route)
-                ):
-                    roots = NumericalRoots.of(self.system, self.run, isolated.degree)
-            if roots and (isolated is None or roots.count == isolated.degree):
-                self._check_size(roots.count)
-                forms = self._forms(self._rational)
-                if resolution := roots.resolution(self._rational, forms, self.run):
-                    dimension = isolated.dimension if isolated else 0
-                    return self._checked({1: resolution}, dimension, NUMERICAL, roots.is_complete)
+        roots = self._roots(isolated, route)
+        if isolated is None and not (roots and roots.is_complete):
+            isolated = self._isolated()
+            if roots and roots.count < isolated.degree:
+                roots = self._roots(isolated, route)
+        if roots and (isolated is None or roots.count == isolated.degree):
+            self._check_size(roots.count)
+            forms = self._forms(self._rational)
+            if resolution := roots.resolution(self._rational, forms, self.run):
+                dimension = isolated.dimension if isolated else 0
+                return self._checked({1: resolution}, dimension, NUMERICAL, roots.is_complete)
         isolated = isolated or self._isolated()
         self._check_size(isolated.degree)
         lift = lift_to_rationals if self.system.is_real else lift_with_conjugates
@@ -177,11 +174,22 @@ class _Solver:
         coefficients = (len(self.system.variables) + 1) * degree
         check_output(coefficients, resolution_bits(self.system, degree))
 
-    def _suits_homotopy(self, isolated: Isolated, route: str | None) -> bool:
-        system, degree = self.system, isolated.degree
-        operations = system.equations.length + len(system.variables) ** 2
-        is_large = operations * degree * resolution_bits(system, degree) > _SMALL_LIFTING
-        return list(isolated.points) == [1] and (route == NUMERICAL or is_large)
+    def _roots(self, isolated: Isolated | None, route: str | None) -> NumericalRoots | None:
+        """Those that homotopy finds, where it is quicker than lifting or may prove their number."""
+        system, is_large = self.system, True
+        if route == P_ADIC or (isolated and list(isolated.points) != [1]):
+            return None
+        if isolated and route != NUMERICAL:
+            degree = isolated.degree
+            operations = system.equations.length + len(system.variables) ** 2
+            is_large = operations * degree * resolution_bits(system, degree) > _SMALL_LIFTING
+        is_square = len(system.equations) == len(system.variables)
+        if not (is_large or (is_square and bezout_bound(system) >= _FEW_PATHS.stop)):
+            return None
+        from zerolocus.commands.numerical_route import NumericalRoots
+
+        expected = isolated.degree if isolated else None
+        return NumericalRoots.of(system, self.run, expected, only_if_sharp=not is_large)
 
     def _checked(
         self, parts: dict[int, Resolution], dimension: int, method: str, meets_bound: bool

@@ -34,14 +34,20 @@ class NumericalRoots:
     """Proved, by a root bound."""
 
     @classmethod
-    def of(cls, system: System, run: Run, expected: int | None = None) -> "NumericalRoots | None":
-        """The simple roots that homotopy certifies; None if it cannot be used."""
+    def of(
+        cls, system: System, run: Run, expected: int | None = None, *, only_if_sharp: bool = False
+    ) -> "NumericalRoots | None":
+        """The simple roots that homotopy certifies; None if it cannot be used.
+
+        With `only_if_sharp`, it is not used unless some root bound is the `expected` count.
+        """
+        max_paths = expected if expected and only_if_sharp else _MAX_PATHS
         try:
             problem = Problem.of(system)
             if problem.surplus or problem.has_constant_equation:
                 return None
             square = problem.square(run.random("squaring"))
-            search = Search(square, run, torus=problem.torus, max_paths=_MAX_PATHS)
+            search = Search(square, run, torus=problem.torus, max_paths=max_paths)
             screen = Screen(problem, search)
             search.begin()
             found = screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT).sum()

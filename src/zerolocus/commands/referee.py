@@ -16,8 +16,10 @@ if TYPE_CHECKING:
 CHEAP_EFFORT = 1e8
 DOUBT_EFFORT = 3e9
 
-# Counting D points in n unknowns takes at least this times n D^2.
-_LEAST_EFFORT = 4
+
+def _least_effort(points: int, unknowns: int) -> float:
+    """What a Groebner basis and the powers of a multiplication matrix usually take."""
+    return points**2 * (4 * unknowns + points / 50)
 
 
 class Referee:
@@ -32,7 +34,7 @@ class Referee:
 
     def count(self, effort: float, known_points: int = 0) -> Census | None:
         effort = math.inf if self.verify else effort
-        least = _LEAST_EFFORT * len(self.system.variables) * known_points**2
+        least = _least_effort(known_points, len(self.system.variables))
         if self.census is None and effort > max(self._tried, least):
             from zerolocus.elimination.census import census
 

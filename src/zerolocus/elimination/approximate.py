@@ -13,7 +13,7 @@ from itertools import islice, pairwise
 from flint import acb, arb, arb_poly, ctx, fmpq_poly, fmpz
 
 from zerolocus._digits import add_fractions
-from zerolocus.elimination.expansion import Zero, Zeros, from_bytes
+from zerolocus.elimination.expansion import Zero, Zeros, from_bytes, to_bytes
 from zerolocus.elimination.quotient import balanced
 from zerolocus.elimination.reconstruction import MARGIN, Residues, from_the_top
 from zerolocus.elimination.refinement import GUARD, exponent
@@ -79,9 +79,9 @@ def _leaf(point: Zero, form: Sequence[int], others: Sequence[Sequence[int]]) -> 
     return [[re * re + im * im, -2 * re, arb(1)], *numerators]
 
 
-def _added(left: Sequence[arb], right: Sequence[arb]) -> Sequence[arb]:
+def _added(left: list[arb], right: list[arb]) -> list[arb]:
     """Fractions as a denominator and a numerator."""
-    return left[0] * right[0], left[1] * right[0] + right[1] * left[0]
+    return [left[0] * right[0], left[1] * right[0] + right[1] * left[0]]
 
 
 def _probed_denominator(
@@ -109,12 +109,12 @@ def _rounded(
     # The form's own numerator is T * q' - degree * q, which spares that of one variable.
     spared = max(range(len(form)), key=lambda k: abs(form[k]))
     axes = [[0] * k + [1] for k in range(len(form)) if k != spared]
-    terms = []
+    terms: list[list[bytes]] = []
     with ctx.workprec(bits):
         for point in points:
             run.check()
             leaf = (_fixed(c, bits) for poly in _leaf(point, form, axes) for c in poly)
-            terms.append([_to_bytes(c if terms else c * known) for c in leaf])
+            terms.append([to_bytes(c if terms else c * known) for c in leaf])
     total, shift = add_fractions(terms, len(form), bits, run.check)
     shift += slack - bits * len(points)
     values = (_shifted(from_bytes(c), shift) for c in total)
@@ -160,7 +160,3 @@ def _fixed(value: arb, bits: int) -> fmpz:
 
 def _shifted(number: fmpz, bits: int) -> fmpz:
     return number << bits if bits >= 0 else number >> -bits
-
-
-def _to_bytes(number: fmpz) -> bytes:
-    return int(number).to_bytes(1 + number.bit_length() // 8, "little", signed=True)

@@ -84,9 +84,9 @@ def _kronecker_effort(system: System) -> int:
 def _by_kronecker(
     system: System, run: Run, effort: float | None, known: int
 ) -> tuple[int, Divisor]:
-    Budget(run, effort).expect(_KRONECKER_FLOOR * len(system.variables) * known**2)
     from zerolocus.elimination.equidimensional import equidimensional
 
+    Budget(run, effort).expect(_KRONECKER_FLOOR * len(system.variables) * known**2)
     parts = equidimensional(system, run, effort=effort, extremes_only=True)
     points = parts.multiplicities(parts.isolated, Budget(run, effort)) if parts.isolated else {}
     return parts.dimension, points

@@ -1,8 +1,9 @@
 """A finite solution set modulo a prime, from a Groebner basis that the kernel computes.
 
 The values of a linear form at the points are the eigenvalues of multiplication by it in the
-quotient ring. Wiedemann's sequences give them and the coordinates, as in Bostan, Salvy and Schost,
-"Fast algorithms for zero-dimensional polynomial systems using duality".
+quotient ring. For a random functional u, the sum of u(x * form^k) / T^(k + 1) is a fraction whose
+denominator is the minimal polynomial (Wiedemann). At each root, the numerator for a variable x over
+that for x = 1 is the point's coordinate.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ from zerolocus.elimination.fibre import Fibre, Frame
 from zerolocus.elimination.fields import AMPLE_ORDER, Field, Poly
 from zerolocus.elimination.quotient import Quotient, balanced, recurrence
 from zerolocus.model.builder import with_reciprocal
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.program import Linear, Product, Program, Step
 from zerolocus.model.system import System
 
@@ -31,10 +33,12 @@ _SWELL = 8
 _MOST_EXPONENTS = 10**7
 _MOST_NAMED_STEPS = 24
 _RANDOM_FORMS = 2
+# FLINT cannot be interrupted in a characteristic polynomial.
+_LARGEST_MATRIX = 1500
 
 
 class EigenSolver:
-    """The field is a prime one of under 49 bits. After an EffortError the work can be resumed."""
+    """The field is F_p, for p < 2^49. After an EffortError the work can be resumed."""
 
     def __init__(self, system: System, field: Field, budget: Budget, rng: Random) -> None:
         self._system, self._field, self._budget, self._rng = system, field, budget, rng
@@ -46,7 +50,7 @@ class EigenSolver:
         self._unknowns = 0
 
     def points(self) -> Divisor | None:
-        """By the dimension of their local ring; None if the set is infinite, or for no reason."""
+        """By the dimension of their local ring; None if the set is infinite or out of reach."""
         while self._programs:
             basis = self._basis = self._basis or self._started(self._programs[0])
             if basis is None:
@@ -91,7 +95,7 @@ class EigenSolver:
     def _points(self, form: Multiplication, degree: int, is_generic: bool) -> Divisor | None:
         """A form that generates the ring accounts for all of it. Others have to be generic."""
         field, size = self._field, len(self._system.variables)
-        self._budget.spend(degree * (degree + 30 * (size + self._system.equations.length)))
+        self._budget.spend(degree * (degree + 10 * (size + self._system.equations.length)))
         first, *others = form.sequences(2 * degree, self._rng.getrandbits(64), self._meter)
         minimal = recurrence(field.poly(first), 2 * degree)
         if (length := minimal.degree()) < (1 if is_generic else degree):
@@ -118,6 +122,8 @@ class EigenSolver:
         repeated = minimal.gcd(minimal.derivative()).factor()[1]
         if len(repeated) == 1 and not excess % (factor := repeated[0][0]).degree():
             return minimal * factor ** (excess // factor.degree())
+        if degree > _LARGEST_MATRIX:
+            raise RefusalError("the matrix is too large for its characteristic polynomial")
         self._meter(2 * degree**3 + 200 * degree**2, 64 * degree**2)
         return nmod_mat(form.matrix(), self._field.characteristic).charpoly()
 

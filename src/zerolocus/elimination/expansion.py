@@ -21,6 +21,8 @@ from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 
 _MOST_BYTES = 2**31
+# The time is quadratic: past so many bits times the root of the number of unknowns, it loses.
+_LONGEST = 25_000
 # So many products of digits go into one call of the kernel, which cannot be interrupted.
 _CALL_WORK = 10**8
 _LARGEST_NORM = 2**24
@@ -89,6 +91,10 @@ def from_bytes(data: bytes) -> fmpz:
     return fmpz(int.from_bytes(data, "little", signed=True))
 
 
+def to_bytes(number: fmpz) -> bytes:
+    return int(number).to_bytes(1 + number.bit_length() // 8, "little", signed=True)
+
+
 class Zero:
     """A real solution, or a complex one that stands for its conjugate too."""
 
@@ -130,6 +136,8 @@ class Zeros:
     def __init__(self, program: Program, zeros: Sequence[Zero], expected: int, run: Run) -> None:
         self._program, self._zeros, self._expected, self._run = program, zeros, expected, run
         self._digit_bytes = 0
+        if expected > _LONGEST * math.sqrt(len(program)):
+            return
         for parts in {zero.parts for zero in zeros}:
             gates, alike = _Gates(program, parts), [z for z in zeros if z.parts == parts]
             self._digit_bytes += 8 * len(alike) * (len(gates.factors) + parts * len(program))
