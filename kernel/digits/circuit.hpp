@@ -101,8 +101,9 @@ class Circuit {
 
     void prepare(Gate& gate, Size own) {
         require(!gate.multiples.empty() && gate.multiples.back().node == own);
+        const Size length = gate.multiples.back().digits.size();
         for (Multiple& term : gate.multiples) {
-            require(term.node <= own && term.digits.size() <= HEAD);
+            require(term.node <= own && term.digits.size() == length && length <= HEAD);
             for (Size j = term.digits.size(); j--;) term.value = term.value / BASE + term.digits[j];
         }
         for (const Product& term : gate.products) {

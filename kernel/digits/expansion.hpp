@@ -135,20 +135,20 @@ class Expansion {
     void add_fresh_digits(Size k) {
         for (Size g = 0; g < columns_.size(); ++g) {
             const Gate& gate = circuit_.gates[g];
-            std::array<Quad, HEAD> sums;
+            auto column = [&](Size j) -> Vector& { return columns_[g][(k + j) % WINDOW].v; };
             for (const auto& [weight, a, b] : gate.products) {
                 const Vector da = weight * fresh_[a].v, db = weight * fresh_[b].v;
-                for (Size j = 0; j < HEAD; ++j) {
-                    sums[j].v += da * heads_[b][j].v + db * heads_[a][j].v;
-                }
-                if (k < HEAD) columns_[g][2 * k].v += da * fresh_[b].v;
+                const Quad *left = heads_[a].data(), *right = heads_[b].data();
+                for (Size j = 0; j < HEAD; ++j) column(j) += da * right[j].v + db * left[j].v;
+                if (k < HEAD) column(k) += da * fresh_[b].v;
             }
-            for (const Multiple& term : gate.multiples) {
-                for (Size j = 0; j < term.digits.size(); ++j) {
-                    sums[j].v += term.digits[j] * fresh_[term.node].v;
+            for (Size j = 0; j < gate.multiples.back().digits.size(); ++j) {
+                Vector sum{};
+                for (const Multiple& term : gate.multiples) {
+                    sum += term.digits[j] * fresh_[term.node].v;
                 }
+                column(j) += sum;
             }
-            for (Size j = 0; j < HEAD; ++j) columns_[g][(k + j) % WINDOW].v += sums[j].v;
         }
         for (Size node = 0; node < fresh_.size(); ++node) {
             expect_below(fresh_[node].v, 4 * BASE);
@@ -158,19 +158,13 @@ class Expansion {
     }
 
     void add_tail_products(Size first) {
-        constexpr Size STRIDE = 4;
         for (Size g = 0; g < columns_.size(); ++g) {
             for (const auto& [weight, left, right] : circuit_.gates[g].products) {
                 const Quad *a = tails_[left].data(), *b = tails_[right].data();
                 Vector sums[BLOCK] = {};
-                for (Size i = HEAD; i + HEAD < first + BLOCK; i += STRIDE) {
-#pragma GCC unroll 4
-                    for (Size s = 0; s < STRIDE; ++s) {
+                for (Size i = HEAD; i + HEAD < first + BLOCK; ++i) {
 #pragma GCC unroll 8
-                        for (Size t = 0; t < BLOCK; ++t) {
-                            sums[t] += a[i + s].v * b[first + t - i - s].v;
-                        }
-                    }
+                    for (Size t = 0; t < BLOCK; ++t) sums[t] += a[i].v * b[first + t - i].v;
                 }
                 for (Size t = 0; t < BLOCK; ++t) {
                     columns_[g][(first + t) % WINDOW].v += weight * sums[t];

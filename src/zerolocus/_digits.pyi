@@ -10,7 +10,8 @@ class Circuit:
     """Node 0 is the number 1; then come as many unknowns as outputs, and a node for each gate.
 
     A gate lists multiples (node, digits of the coefficient from the units down) and products
-    (weight, node, node) that add up to zero. Its last multiple is that of its own node.
+    (weight, node, node) that add up to zero. Its last multiple is that of its own node, and
+    its coefficients have equally many digits, at most COEFFICIENT_DIGITS.
     """
 
     def __init__(

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from zerolocus.elimination.divisor import Divisor
-from zerolocus.elimination.effort import Budget, EffortError
+from zerolocus.elimination.effort import MAX_DEGREE, Budget, EffortError
 from zerolocus.elimination.eigenvalues import EigenSolver
 from zerolocus.elimination.fields import PRIME_BITS, Field, UnluckyError, random_prime_field
 from zerolocus.model.errors import RefusalError
@@ -17,7 +17,7 @@ from zerolocus.model.system import System
 __all__ = ["Census", "EffortError", "census", "modular_points"]
 
 # The Groebner basis may always take the first effort. After the second, the solvers take turns.
-_LEAST_EFFORT, _FIRST_TURN = 3e6, 3e8
+_LEAST_EFFORT, _FIRST_TURN = 3e6, 1e8
 # Each turn is so many times longer than the last, and than the Kronecker solver's that follows.
 _GROWTH = 4
 # For D points in n unknowns, the Kronecker solver takes at least this times n D^2.
@@ -77,7 +77,7 @@ def modular_points(
 def _kronecker_effort(system: System) -> int:
     """If every intersection has the degree that Bezout's theorem allows."""
     size = len(system.variables)
-    *degrees, last = sorted(max(degree, 1) for degree in system.equations.degrees())[:size]
+    *degrees, last = sorted(min(max(d, 1), MAX_DEGREE) for d in system.equations.degrees())[:size]
     return 15 * math.prod(degrees) ** 2 * last * (system.equations.length + size**2)
 
 

@@ -19,9 +19,7 @@ Divisor = dict[int, Fibre]
 
 def points_from_ratios(above: Fibre, q: Poly, numerators: Sequence[Poly], common: Poly) -> Fibre:
     """The points x = numerators / common at the roots of q, one dimension below a fibre."""
-    algebra = Quotient(above.field, q)
-    inverse = algebra.inverse(common % q)
-    coordinates = tuple(algebra.multiply(w % q, inverse) for w in numerators)
+    coordinates = Quotient(above.field, q).ratios(numerators, common)
     return Fibre(above.frame, above.dimension - 1, q, coordinates)
 
 

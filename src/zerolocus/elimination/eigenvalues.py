@@ -106,9 +106,7 @@ class EigenSolver:
         )
         points, equations = {}, as_equations(self._system.equations, field)
         for q, multiplicity in self._characteristic(form, minimal, degree).factor_squarefree()[1]:
-            algebra = Quotient(field, q)
-            inverse = algebra.inverse(denominator % q)
-            coordinates = tuple(algebra.multiply(w, inverse) for w in numerators)
+            coordinates = Quotient(field, q).ratios(numerators, denominator)
             fibre = points[multiplicity] = Fibre(Frame.standard(field, size), 0, q, coordinates)
             if not all(value.is_zero() for value in fibre.values(equations)):
                 return None

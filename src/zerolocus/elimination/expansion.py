@@ -21,6 +21,8 @@ from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 
 _MOST_BYTES = 2**31
+# What a step of the program takes at a point, apart from its digits.
+_STEP_BYTES = 1000
 # The time is quadratic: past so many bits times the root of the number of unknowns, it loses.
 _LONGEST = 25_000
 # So many products of digits go into one call of the kernel, which cannot be interrupted.
@@ -121,7 +123,8 @@ class Zero:
             return sum(c * self.value([0] * k + [1]) for k, c in enumerate(form) if c)
         if self.is_real:
             return self._part(form)
-        return acb(*(self._part([w for c in form for w in (c * k, c - c * k)]) for k in (1, 0)))
+        weights = [w for c in form for w in (c, 0)]
+        return acb(self._part(weights), self._part([0, *weights[:-1]]))
 
     def _part(self, weights: Sequence[int]) -> arb:
         assert self.place
@@ -136,7 +139,8 @@ class Zeros:
     def __init__(self, program: Program, zeros: Sequence[Zero], expected: int, run: Run) -> None:
         self._program, self._zeros, self._expected, self._run = program, zeros, expected, run
         self._digit_bytes = 0
-        if expected > _LONGEST * math.sqrt(len(program)):
+        is_long = expected > _LONGEST * math.sqrt(len(program))
+        if is_long or _STEP_BYTES * len(program.steps) * len(zeros) > _MOST_BYTES:
             return
         for parts in {zero.parts for zero in zeros}:
             gates, alike = _Gates(program, parts), [z for z in zeros if z.parts == parts]

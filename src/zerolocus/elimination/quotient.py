@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TypeVar
 
@@ -60,6 +60,10 @@ class Quotient(Algebra[Poly]):
         if common.degree() != 0:
             raise UnluckyError
         return inverse
+
+    def ratios(self, numerators: Iterable[Poly], denominator: Poly) -> tuple[Poly, ...]:
+        inverse = self.inverse(denominator % self.q)
+        return tuple(self.multiply(w % self.q, inverse) for w in numerators)
 
     def norm(self, element: Poly) -> Scalar:
         """The product of the values at the roots of q."""

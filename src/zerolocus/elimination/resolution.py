@@ -40,10 +40,8 @@ class Resolution:
 
     def fibre(self, field: Field) -> Fibre:
         """The same points, in the frame of the coordinate axes; UnluckyError if two coincide."""
-        algebra, size = Quotient(field, self.q), len(self.form)
-        inverse = algebra.inverse(self.q.derivative())
-        coordinates = tuple(algebra.multiply(w, inverse) for w in self.numerators)
-        return Fibre(Frame.standard(field, size), 0, self.q, coordinates)
+        coordinates = Quotient(field, self.q).ratios(self.numerators, self.q.derivative())
+        return Fibre(Frame.standard(field, len(self.form)), 0, self.q, coordinates)
 
 
 def reduced(poly: Poly, field: Field) -> Poly:
