@@ -30,6 +30,8 @@ class Coefficients:
     def text(self, value: Scalar) -> str:
         if self.field is None:
             return str(fmpq(value))
+        if self.extension is None:
+            return integer_text(int(value))
         terms = (((k,), fmpq(c)) for k, c in enumerate(self.field.digits(value)))
         return Polynomial.collect(1, terms).text([GENERATOR])
 

@@ -123,10 +123,13 @@ class Evidence:
         ):
             return None
         from zerolocus.commands.exact_solutions import solve_exactly
+        from zerolocus.commands.exact_solver import P_ADIC
 
         self._exact_tried = True
+        # The numerical route would lose the same paths again.
+        route = P_ADIC if self.lacks_simple_roots() else None
         try:
-            result = solve_exactly(self.referee.system, self.digits, self.referee.run)
+            result = solve_exactly(self.referee.system, self.digits, self.referee.run, route)
         except RefusalError:
             return None
         if len(result) < self.screen.having(Verdict.KEPT).sum():

@@ -30,10 +30,12 @@ from zerolocus.model.system import System
 METHOD = "exact"
 
 
-def solve_exactly(system: System, digits: int | None, run: Run) -> SolutionSet:
+def solve_exactly(
+    system: System, digits: int | None, run: Run, route: str | None = None
+) -> SolutionSet:
     """The isolated complex solutions of a system over Q or Q(I)."""
     rational = system if system.is_real else over_rationals(system)
-    exact = solve_isolated(system, run)
+    exact = solve_isolated(system, run, route=route)
     solutions: Sequence[Solution] = ()
     if exact.parts:
         multiple = {m: part.q.numer() for m, part in exact.parts.items() if m > 1}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -29,6 +28,7 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+from zerolocus.toric import bezout
 
 if TYPE_CHECKING:
     from zerolocus.commands.numerical_route import NumericalRoots
@@ -214,8 +214,8 @@ class _Solver:
 
 def bezout_bound(system: System) -> int:
     """No solution set has more irreducible components."""
-    degrees = sorted(system.equations.degrees(), reverse=True)[: len(system.variables)]
-    return math.prod(max(degree, 1) for degree in degrees)
+    degrees = (max(degree, 1) for degree in system.equations.degrees())
+    return bezout.bezout_bound(degrees, len(system.variables))
 
 
 def meets_bezout(system: System, fibre: Fibre) -> bool:

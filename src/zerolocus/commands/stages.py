@@ -73,6 +73,11 @@ def _precision_stages(evidence: Evidence) -> _Stages:
     if not surely_doubtful:
         search.raise_precision(diverged=evidence.lacks_simple_roots())
         yield evidence.by_either_count()
+        stalled = attempt.open & attempt.paths.having(Status.STALLED)
+        if referee.census is None and 0 < attempt.doubts == stalled.sum() <= _FEW_HARD_PATHS:
+            # The referee is known to be slow here, and these may only need to grow for longer.
+            search.raise_precision(limbs=4)
+            yield evidence.by_either_count()
     if surely_doubtful or attempt.doubts:
         referee.count(DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths, evidence.simple_count)
         yield evidence.by_census_or_exact_engine()
