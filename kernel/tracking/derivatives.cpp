@@ -9,9 +9,19 @@ namespace zerolocus {
 namespace {
 
 using Terms = std::vector<Term>;
-using Monomial = std::map<int32_t, int32_t>;  // the exponent of each atom
+using Monomial = std::vector<std::pair<int32_t, int32_t>>;  // ascending atoms, with exponents
 
+// Larger products are differentiated like any other step.
 constexpr int32_t largest_exponent = 1 << 20;
+constexpr int most_atoms = 12;
+
+// With the atom's exponent changed by this much.
+Monomial times(Monomial monomial, int32_t atom, int32_t power) {
+    auto place = std::lower_bound(monomial.begin(), monomial.end(), std::pair(atom, 0));
+    if (place == monomial.end() || place->first != atom) place = monomial.insert(place, {atom, 0});
+    if ((place->second += power) == 0) monomial.erase(place);
+    return monomial;
+}
 
 class Differentiation {
   public:
@@ -41,7 +51,7 @@ class Differentiation {
 
     void make_atom(int32_t node) {
         partials_[node][node] = Tape::one;
-        monomials_[node][node] = 1;
+        monomials_[node] = {{node, 1}};
         nodes_of_monomials_[monomials_[node]] = node;
     }
 
@@ -59,10 +69,12 @@ class Differentiation {
         } else if (terms.size() == 1) {
             Monomial product = monomials_[terms[0].left];
             if (product.empty() || monomials_[terms[0].right].empty()) return;
-            for (auto [atom, power] : monomials_[terms[0].right]) {
-                if ((product[atom] += power) > largest_exponent) return;
+            for (auto [atom, power] : monomials_[terms[0].right])
+                product = times(std::move(product), atom, power);
+            if (std::ssize(product) > std::min(tape_.unknowns, most_atoms)) return;
+            for (auto [atom, power] : product) {
+                if (power > largest_exponent) return;
             }
-            if (std::ssize(product) > tape_.unknowns) return;
             nodes_of_monomials_.try_emplace(product, step.node);
             monomials_[step.node] = product;
         }
@@ -90,21 +102,16 @@ class Differentiation {
     void differentiate_monomial(const Step& step) {
         const auto [left, right] = tape_.terms[step.begin];
         for (auto [atom, power] : monomials_[step.node]) {
-            const Monomial lower = divided(step.node, atom);
+            const Monomial lower = times(monomials_[step.node], atom, -1);
             if (!nodes_of_monomials_.contains(lower)) {
-                const bool in_left = monomials_[left].contains(atom);
-                const int32_t rest = nodes_of_monomials_.at(divided(in_left ? left : right, atom));
+                const bool in_left = partials_[left].contains(atom);
+                const int32_t rest =
+                    nodes_of_monomials_.at(times(monomials_[in_left ? left : right], atom, -1));
                 nodes_of_monomials_[lower] =
                     record(Kind::product_sum, {{in_left ? right : left, rest}});
             }
             partials_[step.node][atom] = multiple(power, nodes_of_monomials_[lower]);
         }
-    }
-
-    Monomial divided(int32_t node, int32_t atom) const {
-        Monomial lower = monomials_[node];
-        if (--lower[atom] == 0) lower.erase(atom);
-        return lower;
     }
 
     // The chain rule through the linear forms.

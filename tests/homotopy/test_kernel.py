@@ -154,6 +154,14 @@ def test_derivatives_are_exact(n):
             assert all(map(acb.contains, roots.box(0), map(to_ball, root)))
 
 
+def test_derivatives_of_long_products_and_high_powers():
+    product = "*".join(f"x{k}" for k in range(20))
+    equations = [f"{product} - 1", "x0^3000001 - 1", *(f"x{k + 1} - x{k}" for k in range(1, 19))]
+    roots, proved = certified(equations, [[1 + 1e-10j, *[1.0001] * 19]])
+    assert proved[0] and (roots.radius < 1e-22).all()
+    assert np.allclose(roots.high, 1, rtol=1e-20, atol=1e-20)
+
+
 @pytest.mark.parametrize("limbs", [1, 2, 4])
 @pytest.mark.parametrize("n", [1, 2, 5])
 def test_series_are_exact(n, limbs):
