@@ -8,7 +8,7 @@ from flint import acb
 from zerolocus.homotopy import endgame
 from zerolocus.homotopy.attempt import CHECKPOINT
 from zerolocus.homotopy.balls import Box, box_around
-from zerolocus.homotopy.deflation import deflated, refined
+from zerolocus.homotopy.deflation import Deflation, refined
 from zerolocus.homotopy.dual_space import multiplicity, relative_residual, scales
 from zerolocus.homotopy.neighbours import close_pairs, representatives
 from zerolocus.homotopy.settings import Status
@@ -43,19 +43,29 @@ def explain_open_paths(search: Search, bits: int) -> SingularEnds:
     found = np.isfinite(ends).all(axis=1)
     numbers, ends = numbers[usable][found], ends[found]
     label = representatives(len(ends), close_pairs(ends, _ACCURACY * scales(ends)))
-    result = SingularEnds()
+    result, deflation = (
+        SingularEnds(),
+        Deflation(search.system.program, search.run.random("deflation")),
+    )
     leaders = np.unique(label)
     for done, leader in enumerate(leaders):
         search.run.progress("singular solutions", done, len(leaders))
         members = label == leader
         point = ends[members].mean(axis=0)
         attempt.explained[numbers[members]] = _explain(
-            search, point, numbers[members], bits, result
+            search, deflation, point, numbers[members], bits, result
         )
     return result
 
 
-def _explain(search: Search, point: Points, paths: Indices, bits: int, ends: SingularEnds) -> bool:
+def _explain(
+    search: Search,
+    deflation: Deflation,
+    point: Points,
+    paths: Indices,
+    bits: int,
+    ends: SingularEnds,
+) -> bool:
     """An isolated root attracts as many paths as its multiplicity, and a point whose dual space is
     larger than that lies on a component (Bates, Hauenstein, Peterson and Sommese, "A numerical
     local dimension test for points on the solution set of a system of polynomial equations").
@@ -78,7 +88,7 @@ def _explain(search: Search, point: Points, paths: Indices, bits: int, ends: Sin
         return True
     if dimension != len(paths) or dimension == 1:
         return False
-    simple = deflated(program, point, search.run.random("deflation"))
+    simple = deflation.deflated(point)
     box = estimate if simple is None else refined(*simple, len(point), bits)
     if box is not None:
         ends.roots.append(MultipleRoot(box, dimension))
