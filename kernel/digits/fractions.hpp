@@ -13,6 +13,7 @@
 
 namespace zerolocus::digits {
 
+using modular::run_widest;
 using modular::Size;
 using Number = std::vector<std::int32_t>;
 
@@ -90,7 +91,7 @@ class Adder {
             }
             transform_.forward(x.data(), length_, LANES * blocks_);
             for (Size block = 0; block < blocks_; ++block) {
-                transpose(&x[LANES * block], &table[block * count + first], LANES, used);
+                modular::transpose(&x[LANES * block], LANES, &table[block * count + first], used);
             }
         }
         return table;
@@ -110,7 +111,7 @@ class Adder {
         for (Size first = 0; first < count; first += LANES) {
             const Size used = std::min(LANES, count - first);
             for (Size block = 0; block < blocks_; ++block) {
-                transpose(&table[block * count + first], &x[LANES * block], used, LANES);
+                modular::transpose(&table[block * count + first], used, &x[LANES * block], LANES);
             }
             transform_.inverse(x.data(), size);
             std::fill_n(&x[size], spill(), Lanes{});
@@ -126,19 +127,6 @@ class Adder {
                 Number& number = numbers.emplace_back(end - low);
                 for (Size j = low; j < end; ++j) number[j - low] = x[j][k];
             }
-        }
-    }
-
-    static void transpose(const Lanes* __restrict from, Lanes* __restrict to, Size read,
-                          Size written) {
-        if (read == LANES && written == LANES) {
-            for (Size j = 0; j < LANES; ++j) {
-                for (Size k = 0; k < LANES; ++k) to[j][k] = from[k][j];
-            }
-            return;
-        }
-        for (Size j = 0; j < written; ++j) {
-            for (Size k = 0; k < LANES; ++k) to[j][k] = k < read ? from[k][j] : 0;
         }
     }
 
@@ -159,7 +147,7 @@ class Adder {
         const Size degree = left.degree + right.degree, count = degree + 1;
         Fractions sum{degree, {}, left.shift + right.shift + width_ * std::int64_t(lowest())};
         Scratch p(0), q(0);
-        widest([&] {
+        run_widest([&] {
             p = values(left, count), q = values(right, count);
             Scratch table(blocks_ * count), x(std::bit_ceil(count));
             for (Size block = 0; block < blocks_; ++block) {
@@ -173,7 +161,7 @@ class Adder {
         for (Size first = 1, group = 1 + GROUP / degree; first < polynomials_; first += group) {
             check();
             const Size used = std::min(group, polynomials_ - first);
-            widest([&] { append_numerators({&left, &right}, {&q, &p}, first, used, sum); });
+            run_widest([&] { append_numerators({&left, &right}, {&q, &p}, first, used, sum); });
         }
         return sum;
     }
@@ -207,11 +195,6 @@ class Adder {
             modular::each_lane(
                 [&](Size k) { sums[j][k] = m.reduce(sums[j][k] + m.multiply(a[j][k], b[j][k])); });
         }
-    }
-
-    template <class Job>
-    static void widest(const Job& job) {
-        modular::run_widest([&](Size, Size) { job(); }, 0, 0);
     }
 };
 

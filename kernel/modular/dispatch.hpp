@@ -33,6 +33,11 @@ void run_widest(const Job& job, Size begin, Size end) {
     job(begin, end);
 }
 
+template <class Job>
+void run_widest(const Job& job) {
+    run_widest([&](Size, Size) { job(); }, 0, 0);
+}
+
 // Calls job(begin, end) on ranges that partition [0, count).
 template <class Job>
 void for_ranges(Size count, Size threads, const Job& job) {

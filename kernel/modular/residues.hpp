@@ -52,6 +52,19 @@ inline void each_lane(Step step) {
     for (Size k = 0; k < LANES; ++k) step(k);
 }
 
+// A square of lanes, of which `known` rows are read, the others being zero, and `wanted` written.
+inline void transpose(const Lanes* __restrict from, Size known, Lanes* __restrict to, Size wanted) {
+    if (known == LANES && wanted == LANES) {
+        for (Size j = 0; j < LANES; ++j) {
+            for (Size k = 0; k < LANES; ++k) to[j][k] = from[k][j];
+        }
+        return;
+    }
+    for (Size j = 0; j < wanted; ++j) {
+        for (Size k = 0; k < LANES; ++k) to[j][k] = k < known ? from[k][j] : 0;
+    }
+}
+
 struct Modulus {
     double p;
     double reciprocal;

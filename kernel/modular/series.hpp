@@ -131,22 +131,10 @@ class SeriesRing {
                                          const std::vector<double>& polynomial, Size count) {
         Scratch x(std::bit_ceil(count));
         for (Size j = 0; j < polynomial.size(); ++j) x[j % count][0] += polynomial[j];
-        for_ranges(1, 1, [&](Size, Size) { transform.forward(x.data(), count, count); });
+        run_widest([&] { transform.forward(x.data(), count, count); });
         std::vector<double> values(count);
         for (Size j = 0; j < count; ++j) values[j] = transform.modulus.reduce(x[j][0]);
         return values;
-    }
-
-    static void transpose(const Lanes* source, Size known, Lanes* target, Size wanted) {
-        if (known == LANES && wanted == LANES) {
-            for (Size i = 0; i < LANES; ++i) {
-                for (Size k = 0; k < LANES; ++k) target[i][k] = source[k][i];
-            }
-            return;
-        }
-        for (Size i = 0; i < wanted; ++i) {
-            for (Size k = 0; k < LANES; ++k) target[i][k] = k < known ? source[k][i] : 0;
-        }
     }
 
     void accumulate(Modulus m, const Term& term, Size block, Lanes* sums) const {
