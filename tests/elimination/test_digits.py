@@ -9,7 +9,7 @@ from flint import acb, arb, ctx, fmpq, fmpz_poly
 import zerolocus as zl
 from zerolocus._digits import add_fractions
 from zerolocus.commands.exact_solver import NUMERICAL, P_ADIC, solve_isolated
-from zerolocus.elimination.expansion import Zero, Zeros, from_bytes, to_bytes
+from zerolocus.elimination.digits import Zero, Zeros, from_bytes, to_bytes
 from zerolocus.model.run import Run
 
 
@@ -98,3 +98,11 @@ def test_a_few_sparse_roots_are_proved_by_the_mixed_volume():
     with ctx.workprec(53):
         result = zl.parametrize([f"x{k}*x{(k + 1) % 13} - 2" for k in range(13)])
     assert (result.degree, result.guarantee.value) == (2, "proved")
+
+
+def test_a_form_that_cancels_to_a_constant_at_a_lone_root():
+    with ctx.workprec(53):
+        result = zl.eliminate(
+            ["x^64*y^64 - 2*x^65*y^64", "x*y - 3"], form="2*(x + 1) - 2*x", torus=True
+        )
+    assert result.polynomial == fmpz_poly([-2, 1])

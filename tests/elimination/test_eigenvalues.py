@@ -11,9 +11,9 @@ from flint import nmod_mat
 import zerolocus as zl
 from zerolocus._groebner import Basis, Multiplication
 from zerolocus.elimination import census as routing
-from zerolocus.elimination.census import Census, EffortError, census
+from zerolocus.elimination.census import Census, census
 from zerolocus.elimination.descent import prime_field_points
-from zerolocus.elimination.effort import Budget
+from zerolocus.elimination.effort import Budget, EffortError
 from zerolocus.elimination.eigenvalues import EigenSolver
 from zerolocus.elimination.equidimensional import equidimensional
 from zerolocus.elimination.fields import Field
@@ -109,6 +109,12 @@ def test_conditions_may_leave_a_finite_set():
     assert solver(read(text)).points() is None
     assert counts(solver(read(f"nonzero: x\n{text}")).points()) == {1: 2}
     assert solver(read("x*y - 1; x^2")).points() == {}
+
+
+def test_conditions_may_take_away_a_point_that_no_form_generates():
+    text = "x^2*(x - 1); y^2*(y - x)"
+    assert solver(read(text, 101)).points() is None
+    assert counts(solver(read(f"nonzero: y\n{text}", 101)).points()) == {1: 1}
 
 
 def test_a_field_without_a_separating_form_is_left_to_the_other_solver():

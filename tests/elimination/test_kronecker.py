@@ -9,7 +9,8 @@ import pytest
 
 import zerolocus as zl
 from zerolocus.elimination import kronecker
-from zerolocus.elimination.census import Census, EffortError, census
+from zerolocus.elimination.census import Census, census
+from zerolocus.elimination.effort import EffortError
 from zerolocus.elimination.equidimensional import equidimensional
 from zerolocus.elimination.fields import Field
 from zerolocus.model.run import Run

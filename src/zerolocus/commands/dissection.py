@@ -5,10 +5,9 @@ from functools import cached_property, reduce
 
 from flint import fmpz_poly
 
-from zerolocus.commands.exact_solutions import Lister, prime_field_solution, solve_exactly
+from zerolocus.commands.exact_solutions import Lister, prime_field_solutions, solve_exactly
 from zerolocus.commands.exact_solver import meets_bezout, solve_isolated
 from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.elimination.descent import prime_field_points
 from zerolocus.elimination.effort import Budget, EffortError
 from zerolocus.elimination.equidimensional import Equidimensional, equidimensional
 from zerolocus.elimination.fields import UnluckyError
@@ -29,7 +28,6 @@ _FEW_POINTS = 24
 _LIFTED_POINTS = 300
 # A square system gets this much of the modular solver before homotopy may show that it is finite.
 _FIRST_EFFORT = 1e8
-_MAX_PATHS = 100_000
 
 
 class Dissection:
@@ -51,26 +49,12 @@ class Dissection:
             try:
                 return equidimensional(system, self._run, effort=_FIRST_EFFORT)
             except EffortError:
-                found = self._tracked if self._is_proved_finite() else None
+                from zerolocus.commands.numerical_route import is_proved_finite
+
+                found = self._tracked if is_proved_finite(system, self._run) else None
                 if found is not None and found.guarantee is Guarantee.PROVED:
                     return None
         return equidimensional(system, self._run)
-
-    def _is_proved_finite(self) -> bool:
-        """Whether one pass of homotopy meets a bound on the roots in all of C^n."""
-        from zerolocus.homotopy.preparation import Problem
-        from zerolocus.homotopy.solver import Search
-
-        try:
-            problem = Problem.of(self._system)
-            if problem.surplus or problem.has_constant_equation or problem.torus:
-                return False
-            square = problem.square(self._run.random("squaring"))
-            search = Search(square, self._run, max_paths=_MAX_PATHS)
-            search.begin()
-            return search.proves_finiteness()
-        except RefusalError:
-            return False
 
     @cached_property
     def _tracked(self) -> SolutionSet | None:
@@ -101,9 +85,7 @@ class Dissection:
         if not count:
             return ()
         if system.characteristic:
-            fibres = self._isolated.points.items()
-            points = sorted((x, m) for m, fibre in fibres for x in prime_field_points(fibre))
-            return tuple(prime_field_solution(*pair) for pair in points)
+            return prime_field_solutions(self._isolated.points)
         can_lift = self._parts is not None and system.is_real
         if can_lift and not self._suits_lifting and (solutions := self._simple_roots()):
             return solutions

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -17,6 +16,7 @@ from zerolocus.elimination.eliminant import (
     rational_minimal_polynomial,
 )
 from zerolocus.elimination.fields import Poly
+from zerolocus.elimination.reconstruction import cleared
 from zerolocus.elimination.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.formats.reading import Names, Source, read, read_polynomial
 from zerolocus.model.errors import InputError, RefusalError
@@ -137,8 +137,8 @@ class _Linear:
         [polynomial], size = form.expand(), form.input_count
         units = [tuple(int(j == k) for j in range(size)) for k in range(-1, size)]
         offset, *slopes = (rational(polynomial.terms.get(unit, ZERO)) for unit in units)
-        scale = math.lcm(*(int(c.q) for c in slopes))
-        return cls(offset, tuple(int((c * scale).p) for c in slopes), scale)
+        weights, scale = cleared(slopes)
+        return cls(offset, tuple(map(int, weights)), scale)
 
 
 def _in_finite_field(exact: Exact, form: Program) -> Poly:

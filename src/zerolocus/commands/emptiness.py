@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.model.builder import program_of, with_reciprocal
+from zerolocus.model.builder import with_reciprocal
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -24,12 +24,11 @@ def as_whole_set(solved: SolutionSet, system: System, run: Run) -> SolutionSet:
 
 def _is_proved_empty(solved: SolutionSet, system: System, run: Run) -> bool:
     from zerolocus.commands.sparse_solutions import METHOD
+    from zerolocus.elimination.equations import as_system
     from zerolocus.elimination.staircase import proves_at_most
 
     if solved.method == METHOD or proves_at_most(system, 0, run):
         return True
     if not len(system.nonzero):
         return False
-    closed = with_reciprocal(system.equations, system.nonzero)
-    names = tuple(f"x{k}" for k in range(closed.input_count))
-    return proves_at_most(System(names, closed, program_of((), len(names))), 0, run)
+    return proves_at_most(as_system(with_reciprocal(system.equations, system.nonzero)), 0, run)

@@ -12,6 +12,7 @@ from flint import acb, ctx, fmpz_poly
 from zerolocus.commands.exact_solver import Exact, meets_bezout, solve_isolated
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.elimination.descent import prime_field_points
+from zerolocus.elimination.divisor import Divisor
 from zerolocus.elimination.eliminant import rational_minimal_polynomial
 from zerolocus.elimination.enclosures import Enclosure, Enclosures
 from zerolocus.elimination.gaussian import over_rationals
@@ -56,21 +57,23 @@ def solve_exactly(
 def solve_in_prime_field(system: System, run: Run) -> SolutionSet:
     """The points with coordinates in F_p that are isolated over its algebraic closure."""
     isolated = Isolated.of(system, run)
-    points = sorted(
-        (x, m) for m, fibre in isolated.points.items() for x in prime_field_points(fibre)
-    )
     # The solver has substituted these points.
     is_proved = list(isolated.points) == [1] and meets_bezout(system, isolated.fibre)
     return SolutionSet(
         variables=system.variables,
         seed=run.seed,
         guarantee=Guarantee.PROVED if is_proved else Guarantee.PROBABLE,
-        reason=None if is_proved else "their number was found in random coordinates",
-        solutions=tuple(prime_field_solution(*pair) for pair in points),
+        reason=None if is_proved else "their number was found by a randomised method",
+        solutions=prime_field_solutions(isolated.points),
         finite=isolated.dimension <= 0,
         method=METHOD,
         characteristic=system.characteristic,
     )
+
+
+def prime_field_solutions(points: Divisor) -> tuple[Solution, ...]:
+    pairs = sorted((x, m) for m, fibre in points.items() for x in prime_field_points(fibre))
+    return tuple(prime_field_solution(*pair) for pair in pairs)
 
 
 def prime_field_solution(point: Sequence[int], multiplicity: int) -> Solution:
@@ -95,11 +98,8 @@ class Lister:
         system: System | None,
         run: Run,
     ) -> None:
-        self._enclosures, self._is_exact, self._run = (
-            Enclosures(resolution, multiple, run),
-            is_exact,
-            run,
-        )
+        self._enclosures = Enclosures(resolution, multiple, run)
+        self._is_exact, self._run = is_exact, run
         self._system, self._resolution = system, resolution
         is_square = system is not None and len(system.equations) == len(system.variables)
         self._balls = BallSystem(system.equations) if system and is_square else None

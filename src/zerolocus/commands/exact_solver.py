@@ -69,7 +69,7 @@ class Exact:
     def reason(self) -> str | None:
         if self.guarantee is Guarantee.PROVED:
             return None
-        where = "in random coordinates" if self.field else "modulo a random prime"
+        where = "by a randomised method" if self.field else "modulo a random prime"
         if not self.parts:
             return f"none was found {where}"
         check = "exactly" if self.is_substituted_exactly else "modulo a random prime"
@@ -133,7 +133,7 @@ class _Solver:
             field, parts = descended(isolated.points, self._forms(self.system), self.run)
         fibres = [part.fibre(field) for part in parts.values()]
         equations = as_equations(self.system.equations, field)
-        if not all(value.is_zero() for fibre in fibres for value in fibre.values(equations)):
+        if not all(fibre.solves(equations) for fibre in fibres):
             raise UnluckyError
         meets_bound = len(fibres) == 1 and meets_bezout(self.system, fibres[0])
         return Exact(parts, field, isolated.dimension, MODULAR, True, meets_bound)

@@ -44,12 +44,8 @@ class NumericalRoots:
         max_paths = expected if expected and only_if_sharp else _MAX_PATHS
         try:
             problem = Problem.of(system)
-            if problem.surplus or problem.has_constant_equation:
-                return None
-            square = problem.square(run.random("squaring"))
-            search = Search(square, run, torus=problem.torus, max_paths=max_paths)
+            search = _first_pass(problem, max_paths, run)
             screen = Screen(problem, search)
-            search.begin()
             found = screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT).sum()
             if search.attempts and not search.meets_bound() and found != expected:
                 search.raise_precision(diverged=expected is not None)
@@ -85,6 +81,24 @@ class NumericalRoots:
         guesses = guesses_from_points(self.program, self.boxes, forms, estimate, run)
         rng = run.random("substitution")
         return next((g for g in guesses if holds_modulo_a_prime(system, g, rng)), None)
+
+
+def is_proved_finite(system: System, run: Run) -> bool:
+    """Whether one pass of homotopy meets a bound on the roots in all of C^n."""
+    try:
+        problem = Problem.of(system)
+        return not problem.torus and _first_pass(problem, _MAX_PATHS, run).proves_finiteness()
+    except RefusalError:
+        return False
+
+
+def _first_pass(problem: Problem, max_paths: int, run: Run) -> Search:
+    if problem.surplus or problem.has_constant_equation:
+        raise RefusalError("this route needs a square system")
+    square = problem.square(run.random("squaring"))
+    search = Search(square, run, torus=problem.torus, max_paths=max_paths)
+    search.begin()
+    return search
 
 
 def _is_upper(box: list[acb]) -> bool:

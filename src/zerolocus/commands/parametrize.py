@@ -82,10 +82,8 @@ class Parametrization(Result):
 
         if self.characteristic:
             raise RefusalError("complex solutions need characteristic 0; see `rational_points`")
-        digits, run = (
-            whole_number("digits", digits, 1, MAX_DIGITS),
-            Run.start(self.seed, 1, timeout),
-        )
+        digits = whole_number("digits", digits, 1, MAX_DIGITS)
+        run = Run.start(self.seed, 1, timeout)
         is_exact = self.substitution == "exact"
         lister = Lister(self._resolution, self.multiple, is_exact, self._system, run)
         return SolutionSet(

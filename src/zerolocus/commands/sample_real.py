@@ -18,6 +18,7 @@ from zerolocus.commands.emptiness import as_whole_set
 from zerolocus.commands.escalation import Options, solve_complex
 from zerolocus.commands.exact_solutions import solve_exactly
 from zerolocus.commands.solution_set import SolutionSet
+from zerolocus.elimination.equations import as_system
 from zerolocus.elimination.polar import Polar
 from zerolocus.elimination.staircase import proves_at_most
 from zerolocus.elimination.variety import equations_of, varieties_of
@@ -153,8 +154,7 @@ class _Sampler:
         if len(equations) < size:
             self._stratum(equations, len(equations), size)
         else:
-            names = tuple(f"x{k}" for k in range(size))
-            self._small_set(System(names, equations, program_of((), size)), size + 1)
+            self._small_set(as_system(equations), size + 1)
 
     def _stratum(self, equations: Program, codimension: int, above: int) -> None:
         polar = Polar(equations, codimension, self._rng)

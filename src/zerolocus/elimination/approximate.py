@@ -13,7 +13,7 @@ from itertools import islice, pairwise
 from flint import acb, arb, arb_poly, ctx, fmpq_poly, fmpz
 
 from zerolocus._digits import add_fractions
-from zerolocus.elimination.expansion import Zero, Zeros, from_bytes, to_bytes
+from zerolocus.elimination.digits import Zero, Zeros, from_bytes, to_bytes
 from zerolocus.elimination.quotient import balanced
 from zerolocus.elimination.reconstruction import MARGIN, Residues, from_the_top
 from zerolocus.elimination.refinement import GUARD, exponent

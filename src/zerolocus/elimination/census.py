@@ -14,8 +14,6 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
-__all__ = ["Census", "EffortError", "census", "modular_points"]
-
 # The Groebner basis may always take the first effort. After the second, the solvers take turns.
 _LEAST_EFFORT, _FIRST_TURN = 3e6, 1e8
 # Each turn is so many times longer than the last, and than the Kronecker solver's that follows.

@@ -75,9 +75,7 @@ def descended(
                 form = tuple(map(small.scalar, next(integer_forms)))
             else:
                 form = tuple(small.random(rng) for _ in range(size))
-            weights = [subfield.embedded(c) for c in form]
-            value = fibre.algebra.linear(large.zero, weights, fibre.coordinates)
-            if fibre.algebra.separating_polynomial(value) is not None:
+            if fibre.is_separated_by([subfield.embedded(c) for c in form]):
                 return small, {m: _over(subfield, points[m], form) for m in sorted(points)}
     raise UnluckyError
 

@@ -44,7 +44,7 @@ class EigenSolver:
         self._system, self._field, self._budget, self._rng = system, field, budget, rng
         self._programs = [system.equations]
         if len(system.nonzero):
-            # The conditions may take away all that is infinite.
+            # The conditions may take away all that is infinite or out of reach.
             self._programs.append(with_reciprocal(system.equations, system.nonzero))
         self._basis: Basis | None = None
         self._unknowns = 0
@@ -56,8 +56,8 @@ class EigenSolver:
             if basis is None:
                 return None
             degree = basis.complete(MAX_DEGREE, self._meter)
-            if degree is not None:
-                return self._wanted_points(basis, degree) if degree <= MAX_DEGREE else None
+            if (points := self._wanted_points(basis, degree)) is not None:
+                return points
             self._basis, self._programs = None, self._programs[1:]
         return None
 
@@ -73,7 +73,9 @@ class EigenSolver:
         terms = [[(list(map(int, e)), int(c)) for e, c in p.terms()] for p in polynomials]
         return Basis(self._field.characteristic, size, terms, self._rng.getrandbits(64))
 
-    def _wanted_points(self, basis: Basis, degree: int) -> Divisor | None:
+    def _wanted_points(self, basis: Basis, degree: int | None) -> Divisor | None:
+        if degree is None or degree > MAX_DEGREE:
+            return None
         if not degree:
             return {}
         for form, is_generic in self._forms():
@@ -108,7 +110,7 @@ class EigenSolver:
         for q, multiplicity in self._characteristic(form, minimal, degree).factor_squarefree()[1]:
             coordinates = Quotient(field, q).ratios(numerators, denominator)
             fibre = points[multiplicity] = Fibre(Frame.standard(field, size), 0, q, coordinates)
-            if not all(value.is_zero() for value in fibre.values(equations)):
+            if not fibre.solves(equations):
                 return None
         return points
 

@@ -1,4 +1,4 @@
-"""Equations over a finite field, as programs."""
+"""Equations over a finite field, as programs; and a bare program as a system."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ from flint import fmpq
 
 from zerolocus.elimination.fields import Field, Scalar
 from zerolocus.elimination.quotient import Algebra
-from zerolocus.model.builder import Builder, Value, with_jacobian
+from zerolocus.model.builder import Builder, Value, program_of, with_jacobian
 from zerolocus.model.numbers import ZERO
 from zerolocus.model.program import Linear, Program
+from zerolocus.model.system import System
 
 T = TypeVar("T")
 
@@ -86,6 +87,12 @@ class Workshop:
     def combination(self, values: Sequence[Value], rng: Random) -> Value:
         weights = (self.constant(self.field.random(rng)) for _ in values)
         return self.builder.add(map(self.builder.multiply, weights, values))
+
+
+def as_system(equations: Program) -> System:
+    """In characteristic 0 and without conditions. The variables' names are made up."""
+    size = equations.input_count
+    return System(tuple(f"x{k}" for k in range(size)), equations, program_of((), size))
 
 
 def as_equations(program: Program, field: Field) -> Equations:

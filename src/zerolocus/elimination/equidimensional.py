@@ -118,7 +118,7 @@ def equidimensional(
     raise RefusalError(f"{_ATTEMPTS} random choices of coordinates all failed to be generic")
 
 
-def extension_field(characteristic: int, order: int = AMPLE_ORDER) -> Field:
+def extension_field(characteristic: int, order: int) -> Field:
     """The smallest field of this characteristic with at least so many elements."""
     degree = next(k for k in count(1) if characteristic**k >= order)
     return Field.of_degree(characteristic, degree)

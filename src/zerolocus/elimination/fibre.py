@@ -83,7 +83,10 @@ class Frame:
 
 @dataclass(frozen=True)
 class Fibre:
-    """A geometric resolution: the points x = coordinates(T) at the roots T = y_dimension of q."""
+    """A geometric resolution: the points x = coordinates(T) at the roots T of q.
+
+    In a generic frame T is y_dimension. In the standard frame it is any separating form.
+    """
 
     frame: Frame
     dimension: int
@@ -115,6 +118,16 @@ class Fibre:
 
     def values(self, equations: Equations) -> list[Poly]:
         return equations.values(self.algebra, self.coordinates)
+
+    def solves(self, equations: Equations) -> bool:
+        return all(value.is_zero() for value in self.values(equations))
+
+    def linear(self, form: Vector) -> Poly:
+        """A linear form in the coordinates, as a function on the points."""
+        return self.algebra.linear(self.field.zero, form, self.coordinates)
+
+    def is_separated_by(self, form: Vector) -> bool:
+        return self.algebra.separating_polynomial(self.linear(form)) is not None
 
     def on(self, factor: Poly) -> Fibre:
         """The points at the roots of a monic factor of q."""

@@ -1,7 +1,8 @@
 """Buchberger's algorithm, remembering how each element was made.
 
 Pairs are taken by sugar (Giovini et al., "One sugar cube, please") and pruned as by Gebauer and
-Moeller. A run modulo a prime finds which steps matter; `Replay` repeats only those over Q.
+Moeller. A run modulo a prime finds which steps matter; `Replay` repeats only those over Q. The
+kernel's F4, which `eigenvalues.py` uses, is far faster but keeps no such record.
 """
 
 from __future__ import annotations

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from zerolocus.elimination.effort import check_memory
+from zerolocus.elimination.reconstruction import cleared
 from zerolocus.model.numbers import Number, parts
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
@@ -22,9 +23,8 @@ class _Heights(Ring[float]):
     def combine(
         self, offset: Number, coefficients: Sequence[Number], elements: Sequence[float]
     ) -> float:
-        numbers = [part for c in (offset, *coefficients) for part in parts(c)]
-        common = math.lcm(*(int(c.q) for c in numbers))
-        norm = sum(abs(int((c * common).p)) for c in numbers)
+        integers, common = cleared([part for c in (offset, *coefficients) for part in parts(c)])
+        norm = sum(abs(int(c)) for c in integers)
         return max(elements, default=0.0) + math.log2(max(norm, common))
 
     def multiply(self, left: float, right: float) -> float:

@@ -1,7 +1,7 @@
 """Intersecting a curve with a hypersurface by evaluation and interpolation, over any field."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from random import Random
 
 from zerolocus.elimination.curve import Bivariate, Curve, lift_curve
@@ -141,9 +141,7 @@ class Interpolation:
             points_from_ratios(self.fibre, factor, gradient[1:], gradient[0])
             for (_, factor), gradient in zip(parts, gradients, strict=True)
         ]
-        for other in fibres[1:]:
-            fibres[0] = fibres[0].union(other)
-        return fibres[0]
+        return reduce(Fibre.union, fibres)
 
     def _root(self, value: Poly, order: int, factor: Poly) -> Poly:
         """The root of an order that is a power of p, in the field that the factor defines."""

@@ -139,7 +139,7 @@ class Search:
                 lifting = (*piece.lifting, value)
                 for order, points in cut(self._shop.equations([value])).items():
                     # Two points that the frame fails to separate show as one that solves nothing.
-                    if any(not v.is_zero() for v in points.values(self._shop.equations(lifting))):
+                    if not points.solves(self._shop.equations(lifting)):
                         raise UnluckyError
                     solutions, others = self._sorted_out(points, remaining)
                     solved.append((solutions, order * piece.multiplicity))

@@ -17,7 +17,7 @@ from zerolocus.elimination.effort import Budget
 from zerolocus.elimination.fields import UnluckyError
 from zerolocus.elimination.parameter_interpolation import interpolated
 from zerolocus.elimination.parameter_lines import RandomMember, Series, symmetric_functions
-from zerolocus.elimination.resolution import resolution_of, small_forms
+from zerolocus.elimination.resolution import small_forms
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO
 from zerolocus.model.polynomial import Polynomial
@@ -43,7 +43,7 @@ class GenericSolutions:
     def separating_form(self) -> tuple[int, ...]:
         forms = small_forms(len(self._system.variables), self._rng)
         points = self.isolated.fibre if self.isolated.points else None
-        return next(f for f in forms if points is None or resolution_of(points, f) is not None)
+        return next(f for f in forms if points is None or points.is_separated_by(f))
 
     def value_count(self, form: Program) -> int:
         """How many distinct values the form takes."""

@@ -8,6 +8,7 @@ from random import Random
 
 from flint import fmpq
 
+from zerolocus.elimination.equations import as_system
 from zerolocus.model.builder import Builder, Value, with_jacobian
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, ZERO
@@ -70,6 +71,4 @@ class Polar:
         return self._system(self._inputs, [value for value in minors if value.coefficient])
 
     def _system(self, inputs: Sequence[Value], more: Sequence[Value]) -> System:
-        names = tuple(f"x{k}" for k in range(len(inputs)))
-        program = self._builder.program
-        return System(names, program(inputs, [*self._equations, *more]), program(inputs, []))
+        return as_system(self._builder.program(inputs, [*self._equations, *more]))

@@ -101,8 +101,7 @@ def lift_with_conjugates(
 def _separating(fibre: Fibre, forms: Iterator[tuple[int, ...]], run: Run) -> tuple[int, ...]:
     for form in forms:
         run.check()
-        value = fibre.algebra.linear(fibre.field.zero, form, fibre.coordinates)
-        if fibre.algebra.separating_polynomial(value) is not None:
+        if fibre.is_separated_by(form):
             return form
     raise UnluckyError
 

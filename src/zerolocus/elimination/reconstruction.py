@@ -1,16 +1,23 @@
 """Rational numbers with a common denominator, from residues or from binary approximations."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle, islice
 from operator import mul
 from random import Random
 
-from flint import fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly, fmpz
 
 from zerolocus.elimination.lattice import Row, reduced_basis, row_bits
 
 # A random number passes for an integer with probability 2^-MARGIN.
 MARGIN = 32
+
+
+def cleared(numbers: Sequence[fmpq]) -> tuple[list[fmpz], int]:
+    """The numerators over the least common denominator, and that denominator."""
+    common = math.lcm(*(int(c.q) for c in numbers))
+    return [(c * common).p for c in numbers], common
 
 
 class Residues:

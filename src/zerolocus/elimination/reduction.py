@@ -130,7 +130,7 @@ class Reduction:
         if special.isolated is None:
             return limit, field.poly([1]), 1
         fibre = special.isolated.fibre
-        value = fibre.algebra.linear(field.zero, [z**k for k in range(size)], fibre.coordinates)
+        value = fibre.linear([z**k for k in range(size)])
         return limit, fibre.algebra.minimal_polynomial(value), 1
 
     @cached_property
@@ -140,15 +140,12 @@ class Reduction:
         length = (size - 1) * points.degree + 1
 
         def image(prime: int, run: Run) -> dict[tuple[int, int], int]:
-            fibre, nodes = (
-                points.fibre(prime, run),
-                run.random("nodes").sample(range(prime), length),
-            )
+            fibre = points.fibre(prime, run)
+            nodes = run.random("nodes").sample(range(prime), length)
             powers, values = [[pow(z, k, prime) for k in range(length + size)] for z in nodes], []
             for row in powers:
                 run.check()
-                form = fibre.algebra.linear(fibre.field.zero, row[:size], fibre.coordinates)
-                values.append(fibre.algebra.minimal_polynomial(form).coeffs())
+                values.append(fibre.algebra.minimal_polynomial(fibre.linear(row[:size])).coeffs())
                 if len(values[-1]) <= points.degree:
                     raise UnluckyError
             matrix = nmod_mat([row[:length] for row in powers], prime)
@@ -167,17 +164,14 @@ class Reduction:
     ) -> tuple[Poly, Poly, int]:
         """The products of the two polynomials over the conjugates of z, and how many those are."""
         p, size, rng = system.characteristic, len(system.variables), run.random("forms")
-        conjugates = 1
-        while p**conjugates < _ROOM * part.degree**2:
-            conjugates += 1
-        small = Field.of_degree(p, conjugates)
+        small = extension_field(p, _ROOM * part.degree**2)
         digits = _random_digits(part.dimension + 1, size + 1, small, rng)
         limit = small.poly([c % p for c in self._eliminant(part, small, digits, run)])
         actual = small.poly([1])
         if any(c.dimension == part.dimension for c in special.components):
             for conjugate in _conjugates(_special_eliminant(system, small, digits, run), small):
                 actual *= conjugate
-        return limit, actual, conjugates
+        return limit, actual, small.degree
 
     def _eliminant(self, part: Variety, field: Field, digits: _Digits, run: Run) -> list[int]:
         """The primitive polynomial of the last form's values on the slices by the others.

@@ -6,7 +6,6 @@ fraction of the final precision serve for several steps. Each gains as many bits
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby, repeat
 from operator import mul, sub
@@ -14,6 +13,7 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpz_mat
 
+from zerolocus.elimination.reconstruction import cleared
 from zerolocus.model.builder import select_outputs, with_jacobian
 from zerolocus.model.numbers import ZERO, rational
 from zerolocus.model.program import Linear, Power, Product, Program
@@ -40,9 +40,8 @@ class _Sums:
             weights = dict.fromkeys(nodes, ZERO)
             for node, coefficient in zip(step.operands, step.coefficients, strict=True):
                 weights[node] += rational(coefficient)
-            numbers = [rational(step.offset), *weights.values()]
-            common = math.lcm(*(int(c.q) for c in numbers))
-            rows.append([(c * common).p for c in numbers])
+            row, common = cleared([rational(step.offset), *weights.values()])
+            rows.append(row)
             self._denominators.append(common)
         with ctx.workprec(max(c.bit_length() for row in rows for c in row) + 2):
             real = arb_mat(fmpz_mat(rows))

@@ -56,7 +56,7 @@ def resolution_of(fibre: Fibre, form: Sequence[Scalar]) -> Resolution | None:
     algebra, size = fibre.algebra, fibre.degree
     if not size:
         return Resolution(tuple(form), fibre.q, fibre.coordinates)
-    value = algebra.linear(fibre.field.zero, form, fibre.coordinates)
+    value = fibre.linear(form)
     q = algebra.separating_polynomial(value)
     if q is None:
         return None
@@ -72,8 +72,11 @@ def resolution_of(fibre: Fibre, form: Sequence[Scalar]) -> Resolution | None:
 def small_forms(
     size: int, rng: Random, preferred: Sequence[int] | None = None
 ) -> Iterator[tuple[int, ...]]:
-    """Linear forms to try: single variables from the last, then ever larger coefficients."""
-    if preferred is not None:
+    """Linear forms to try: single variables from the last, then ever larger coefficients.
+
+    A `preferred` form goes first, unless it is zero, which would pass for separating a lone point.
+    """
+    if preferred and any(preferred):
         yield tuple(preferred)
     for k in range(size)[: -_SINGLE_VARIABLES - 1 : -1]:
         yield tuple(int(j == k) for j in range(size))

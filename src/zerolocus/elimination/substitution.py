@@ -38,10 +38,9 @@ def holds_modulo_a_prime(
     if fibre is None:
         return False
     field = fibre.field
-    value = fibre.algebra.linear(field.zero, resolution.form, fibre.coordinates)
     return (
-        value == field.poly([0, 1]) % fibre.q
-        and all(v.is_zero() for v in fibre.values(as_equations(system.equations, field)))
+        fibre.linear(resolution.form) == field.poly([0, 1]) % fibre.q
+        and fibre.solves(as_equations(system.equations, field))
         and fibre.outside(as_equations(system.nonzero, field)).degree == fibre.degree
     )
 

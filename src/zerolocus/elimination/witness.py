@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from random import Random
 
 from flint import fmpq, fmpq_poly
 
-from zerolocus.elimination.fibre import Fibre, Frame, unit_vectors
+from zerolocus.elimination.fibre import Fibre, Frame
 from zerolocus.elimination.fields import Field, UnluckyError
 from zerolocus.elimination.ground import over_ground_field
 from zerolocus.elimination.patch import frame_with, retried
@@ -36,9 +37,7 @@ class Witness:
 
     @classmethod
     def of(cls, slices: Forms, parts: Sequence[Resolution]) -> Witness:
-        whole = parts[0]
-        for part in parts[1:]:
-            whole = whole.union(part)
+        whole = reduce(Resolution.union, parts)
         return cls(slices, whole, whole.q)
 
     @property
@@ -52,7 +51,7 @@ class Witness:
         """Coordinates modulo a prime that begin with the slices, and are otherwise random."""
         field = Field(prime)
         forms = [[field.scalar(c) for c in form] for form in self.slices]
-        return frame_with(coordinate_frame(field, len(self.whole.form)), forms, run.random("frame"))
+        return frame_with(Frame.standard(field, len(self.whole.form)), forms, run.random("frame"))
 
     def fibre(self, frame: Frame) -> Fibre:
         """The image in one of the witness set's frames."""
@@ -86,11 +85,6 @@ class Witness:
             return self.whole.modulo(field).fibre(field).on(reduced(self.q, field))
         except ZeroDivisionError:
             raise UnluckyError from None
-
-
-def coordinate_frame(field: Field, size: int) -> Frame:
-    axes = unit_vectors(field, size)
-    return Frame(field, [field.zero] * size, axes)
 
 
 def random_forms(count: int, width: int, bits: int, rng: Random) -> Forms:

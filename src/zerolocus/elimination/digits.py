@@ -14,6 +14,7 @@ from typing import Any
 from flint import acb, arb, fmpq, fmpz
 
 from zerolocus._digits import COEFFICIENT_DIGITS, DIGIT_BITS, LANES, Circuit, Expansion
+from zerolocus.elimination.reconstruction import cleared
 from zerolocus.elimination.refinement import Point, Refiner
 from zerolocus.model.numbers import Number, rational
 from zerolocus.model.program import Program
@@ -71,8 +72,9 @@ class _Gates(Ring[_Nodes]):
         """None if a coefficient is too long."""
         gates = []
         for own, (multiples, products) in enumerate(self._gates, self._first):
-            common = math.lcm(*(int(c.q) for _, c in multiples))
-            terms = [*((node, int((c * common).p)) for node, c in multiples), (own, -common)]
+            integers, common = cleared([c for _, c in multiples])
+            terms = [(node, int(c)) for (node, _), c in zip(multiples, integers, strict=True)]
+            terms.append((own, -common))
             length = 1 + max(c.bit_length() for _, c in terms) // DIGIT_BITS
             if length > COEFFICIENT_DIGITS:
                 return None
