@@ -6,7 +6,7 @@ from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.model.builder import with_reciprocal
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
-from zerolocus.model.system import System
+from zerolocus.model.system import System, as_system
 
 
 def as_whole_set(solved: SolutionSet, system: System, run: Run) -> SolutionSet:
@@ -24,7 +24,6 @@ def as_whole_set(solved: SolutionSet, system: System, run: Run) -> SolutionSet:
 
 def _is_proved_empty(solved: SolutionSet, system: System, run: Run) -> bool:
     from zerolocus.commands.sparse_solutions import METHOD
-    from zerolocus.elimination.equations import as_system
     from zerolocus.elimination.staircase import proves_at_most
 
     if solved.method == METHOD or proves_at_most(system, 0, run):

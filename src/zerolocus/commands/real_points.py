@@ -10,13 +10,13 @@ from zerolocus.commands.emptiness import as_whole_set
 from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.commands.solve import solve
 from zerolocus.homotopy.balls import BallSystem, Box
-from zerolocus.model.builder import Builder, with_jacobian
+from zerolocus.model.builder import Builder, program_of, with_jacobian
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
-from zerolocus.model.system import System
+from zerolocus.model.system import System, as_system
 from zerolocus.real.counts import UndecidedError
 from zerolocus.real.engines import RealPoint
 from zerolocus.real.orbits import Balls
@@ -158,7 +158,7 @@ def points_for_balls(supports: Supports, coefficients: Balls, run: Run) -> list[
     given = (c.mid().fmpq() for c in values)
     size = len(supports)
     equations = [Polynomial(size, {e: next(given) for e in support}) for support in supports]
-    nearby = System.from_polynomials([f"x{k}" for k in range(size)], equations).in_torus()
+    nearby = as_system(program_of(equations, size)).in_torus()
     system = _WithBallCoefficients(supports, coefficients)
     roots = []
     for solution in _solve(nearby, run):

@@ -18,7 +18,6 @@ from zerolocus.commands.emptiness import as_whole_set
 from zerolocus.commands.escalation import Options, solve_complex
 from zerolocus.commands.exact_solutions import solve_exactly
 from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.elimination.equations import as_system
 from zerolocus.elimination.polar import Polar
 from zerolocus.elimination.staircase import proves_at_most
 from zerolocus.elimination.variety import equations_of, varieties_of
@@ -33,7 +32,7 @@ from zerolocus.model.program import Power, Product, Program
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, in_order
-from zerolocus.model.system import System
+from zerolocus.model.system import System, as_system
 
 METHOD = "distance"
 

@@ -12,10 +12,9 @@ from flint import fmpq
 
 from zerolocus.elimination.fields import Field, Scalar
 from zerolocus.elimination.quotient import Algebra
-from zerolocus.model.builder import Builder, Value, program_of, with_jacobian
+from zerolocus.model.builder import Builder, Value, with_jacobian
 from zerolocus.model.numbers import ZERO
 from zerolocus.model.program import Linear, Program
-from zerolocus.model.system import System
 
 T = TypeVar("T")
 
@@ -87,12 +86,6 @@ class Workshop:
     def combination(self, values: Sequence[Value], rng: Random) -> Value:
         weights = (self.constant(self.field.random(rng)) for _ in values)
         return self.builder.add(map(self.builder.multiply, weights, values))
-
-
-def as_system(equations: Program) -> System:
-    """In characteristic 0 and without conditions. The variables' names are made up."""
-    size = equations.input_count
-    return System(tuple(f"x{k}" for k in range(size)), equations, program_of((), size))
 
 
 def as_equations(program: Program, field: Field) -> Equations:

@@ -8,12 +8,11 @@ from random import Random
 
 from flint import fmpq
 
-from zerolocus.elimination.equations import as_system
 from zerolocus.model.builder import Builder, Value, with_jacobian
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, ZERO
 from zerolocus.model.program import Program
-from zerolocus.model.system import System
+from zerolocus.model.system import System, as_system
 
 _MOST_MINORS = 2_000
 

@@ -15,7 +15,7 @@ from zerolocus.model.builder import Builder, Value, program_of, select_outputs
 from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
-from zerolocus.model.system import System
+from zerolocus.model.system import System, as_system
 
 _MAX_RANK_ENTRIES = 10**6
 
@@ -117,11 +117,8 @@ class Problem:
             builder.combine(_weight(rng), [_weight(rng) for _ in inputs], inputs)
             for _ in range(-self.surplus)
         ]
-        return System(
-            tuple(f"x{k}" for k in range(self.unknowns)),
-            builder.program(inputs, self.equations.evaluate(builder, inputs) + planes),
-            self.nonzero,
-        )
+        equations = builder.program(inputs, self.equations.evaluate(builder, inputs) + planes)
+        return as_system(equations, self.nonzero)
 
 
 def _weight(rng: random.Random) -> fmpq:

@@ -115,3 +115,10 @@ class System:
         ground = f" modulo {self.characteristic}" if self.characteristic else ""
         equations = plural(len(self.equations), "equation")
         return f"<System of {equations} in {', '.join(self.variables)}{ground}>"
+
+
+def as_system(equations: Program, nonzero: Program | None = None) -> System:
+    """In characteristic 0. The variables' names are made up."""
+    size = equations.input_count
+    conditions = program_of((), size) if nonzero is None else nonzero
+    return System(tuple(f"x{k}" for k in range(size)), equations, conditions)
