@@ -81,7 +81,7 @@ std::vector<bool> fit_doubles(Array<const double, 2> high, Array<const double, 2
     for (size_t k = 0; k < count; ++k) {
         bool resolved = true, knows_reality = real(k);
         for (size_t i = k * n; i < (k + 1) * n; ++i) {
-            const double r = radius.data()[i], size = std::sqrt(std::norm(centres[i]));
+            const double r = radius.data()[i], size = std::abs(centres[i]);
             resolved &= (r < 0x1p-56 * size && size > 1e-140 && size < 1e140) ||
                         (trusts_zeros && size <= r && r < 1e-24);
             knows_reality |= std::fabs(centres[i].imag()) > 2 * r;
