@@ -36,7 +36,7 @@ SUITE = {
     ("reimer", 6): 576,
     ("dense", 9): 512,
 }
-CONICS = ["x^2 + y^2 = 5", "x*y = 2"]
+CONICS = "x^2 + y^2 = 5\nx*y = 2"
 Rows = Iterator[Sequence[object]]
 Timing = tuple[float, int | None]
 """Seconds, and the number of solutions unless the time limit struck."""
@@ -201,8 +201,8 @@ def size(limit: float) -> None:
 
 
 def start_up(limit: float) -> None:
-    call = our_call("\n".join(CONICS), 4, repeats=200)
-    process = our_process("\n".join(CONICS), 4, repeats=20)
+    call = our_call(CONICS, 4, repeats=200)
+    process = our_process(CONICS, 4, repeats=20)
     imports = timed_process([sys.executable, "-c", "import flint"], limit, repeats=20)[0]
     header = ["two conics, call", "process", "of which Python and FLINT starting"]
     print_table(header, [map(seconds, (call, process, imports))])

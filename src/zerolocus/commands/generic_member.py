@@ -20,7 +20,7 @@ from zerolocus.homotopy.monodromy import Monodromy, MonodromySearch
 from zerolocus.homotopy.planning import Planner
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.screening import Screen, Verdict
-from zerolocus.homotopy.solver import Search
+from zerolocus.homotopy.solver import first_pass
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.tracking import Points
 from zerolocus.homotopy.unrolling import unrolled
@@ -146,17 +146,8 @@ class _Finder:
             return None
         system, options = member(self.system, self.values), self.options
         problem = Problem.of(system)
-        if problem.surplus or problem.has_constant_equation:
+        if (search := first_pass(problem, options.max_paths, self.run, options.method)) is None:
             return None
-        square = problem.square(self.run.random("squaring"))
-        search = Search(
-            square,
-            self.run,
-            torus=problem.torus,
-            method=options.method,
-            max_paths=options.max_paths,
-        )
-        search.begin()
         guarantee, evidence = Guarantee.PROBABLE, "a root bound proves that count"
         if search.attempts and not search.meets_bound():
             if not search.attempt.careful:
@@ -166,7 +157,7 @@ class _Finder:
                 return None
             guarantee, evidence = Guarantee.NUMERICAL, "every other path was seen to diverge"
         kept = search.roots.high[Screen(problem, search).having(Verdict.KEPT)]
-        points = (kept * 2.0 ** np.array(square.shifts))[:, : problem.listed]
+        points = (kept * 2.0 ** np.array(search.system.shifts))[:, : problem.listed]
         if len(points) < self.bound and (census := self._census(system, len(points))):
             if census.multiplicities != {1: len(points)}:
                 return None

@@ -13,7 +13,7 @@ from zerolocus.elimination.resolution import Resolution
 from zerolocus.elimination.substitution import holds_modulo_a_prime
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.screening import Screen, Verdict
-from zerolocus.homotopy.solver import Search
+from zerolocus.homotopy.solver import first_pass
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
@@ -44,7 +44,8 @@ class NumericalRoots:
         max_paths = expected if expected and only_if_sharp else _MAX_PATHS
         try:
             problem = Problem.of(system)
-            search = _first_pass(problem, max_paths, run)
+            if (search := first_pass(problem, max_paths, run)) is None:
+                return None
             screen = Screen(problem, search)
             found = screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT).sum()
             if search.attempts and not search.meets_bound() and found != expected:
@@ -87,18 +88,10 @@ def is_proved_finite(system: System, run: Run) -> bool:
     """Whether one pass of homotopy meets a bound on the roots in all of C^n."""
     try:
         problem = Problem.of(system)
-        return not problem.torus and _first_pass(problem, _MAX_PATHS, run).proves_finiteness()
+        search = None if problem.torus else first_pass(problem, _MAX_PATHS, run)
+        return search is not None and search.proves_finiteness()
     except RefusalError:
         return False
-
-
-def _first_pass(problem: Problem, max_paths: int, run: Run) -> Search:
-    if problem.surplus or problem.has_constant_equation:
-        raise RefusalError("this route needs a square system")
-    square = problem.square(run.random("squaring"))
-    search = Search(square, run, torus=problem.torus, max_paths=max_paths)
-    search.begin()
-    return search
 
 
 def _is_upper(box: list[acb]) -> bool:

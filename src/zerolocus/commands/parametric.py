@@ -14,7 +14,6 @@ from zerolocus.elimination.effort import Budget, EffortError
 from zerolocus.elimination.fields import UnluckyError
 from zerolocus.elimination.parameters import (
     GenericSolutions,
-    as_polynomial,
     coefficients_in_t,
     discriminant_in_t,
     distinct_factors,
@@ -24,6 +23,7 @@ from zerolocus.formats.writers import write_system
 from zerolocus.model.builder import program_of
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -132,7 +132,7 @@ class _Work:
         return tuple(map(self._text, coefficients_in_t(polynomial)))
 
     def _text(self, polynomial: fmpz_mpoly) -> str:
-        return as_polynomial(polynomial).text(self._names)
+        return Polynomial.from_flint(polynomial).text(self._names)
 
     def find_discriminant(
         self, q: fmpz_mpoly, known: Sequence[fmpz_mpoly], outside: Program

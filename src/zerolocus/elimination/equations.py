@@ -1,4 +1,4 @@
-"""Equations over a finite field, as programs; and a bare program as a system."""
+"""Equations over a finite field, as programs."""
 
 from __future__ import annotations
 

@@ -40,14 +40,6 @@ def to_mpoly(polynomial: Polynomial, prime: int = 0) -> MPoly:
     return modular.from_dict({e: image for e, c in terms if (image := residue(c, prime))})
 
 
-def from_mpoly(polynomial: MPoly) -> Polynomial:
-    terms = {
-        tuple(map(int, e)): c if isinstance(c, flint.fmpq) else flint.fmpq(int(c))
-        for e, c in polynomial.terms()
-    }
-    return Polynomial(polynomial.context().nvars(), terms)
-
-
 def lead(polynomial: MPoly) -> Exponent:
     return tuple(map(int, polynomial.monomial(0)))
 

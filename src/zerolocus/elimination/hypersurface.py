@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx
 
 from zerolocus.elimination.equations import as_equations
 from zerolocus.elimination.fibre import Fibre
@@ -43,10 +43,7 @@ def hypersurface_factors(system: System, fibre: Fibre) -> list[Polynomial] | Non
     # python-flint 0.9 overflows when it sorts factors that differ in long residues modulo p.
     except (RefusalError, OverflowError):
         return None
-    factors = [
-        Polynomial(size, {tuple(map(int, e)): fmpq(c) for e, c in factor.terms()})
-        for factor, _ in found
-    ]
+    factors = [Polynomial.from_flint(factor) for factor, _ in found]
     values = fibre.values(as_equations(program_of(factors, size), fibre.field))
     kept = [f for f, value in zip(factors, values, strict=True) if fibre.q.gcd(value).degree()]
     return kept if sum(factor.degree for factor in kept) == fibre.degree else None

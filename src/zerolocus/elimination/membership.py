@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from zerolocus.elimination.effort import Budget, EffortError
 from zerolocus.elimination.fields import UnluckyError
-from zerolocus.elimination.groebner import Buchberger, MPoly, Replay, from_mpoly, to_mpoly
+from zerolocus.elimination.groebner import Buchberger, MPoly, Replay, to_mpoly
 from zerolocus.elimination.macaulay import bounded_cofactors
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.run import Run
@@ -70,7 +70,7 @@ class Membership:
         *generators, target = self._exact()
         try:
             replay = Replay(self._basis, generators, Budget(self._run, effort))
-            return [from_mpoly(p) for p in replay.cofactors(target, divisors)]
+            return [Polynomial.from_flint(p) for p in replay.cofactors(target, divisors)]
         except EffortError:
             return None
 

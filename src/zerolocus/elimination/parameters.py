@@ -191,7 +191,7 @@ def distinct_factors(polynomials: Iterable[fmpz_mpoly]) -> list[fmpz_mpoly]:
     factors = {}
     for polynomial in polynomials:
         # Over Z, python-flint 0.9 fails to sort factors with long coefficients.
-        for factor, _ in as_polynomial(polynomial).to_flint().factor()[1]:
+        for factor, _ in Polynomial.from_flint(polynomial).to_flint().factor()[1]:
             terms = {exponent: c.p for exponent, c in factor.terms()}
             factors[str(factor)] = polynomial.context().from_dict(terms)
     return sorted(factors.values(), key=lambda f: (f.total_degree(), len(f), str(f)))
@@ -215,10 +215,5 @@ def discriminant_in_t(polynomial: fmpz_mpoly) -> fmpz_mpoly | None:
     return polynomial.discriminant(len(degrees))
 
 
-def as_polynomial(polynomial: fmpz_mpoly) -> Polynomial:
-    terms = {tuple(map(int, e)): fmpq(c) for e, c in polynomial.terms()}
-    return Polynomial(polynomial.context().nvars(), terms)
-
-
 def _recorded(polynomial: fmpz_mpoly, builder: Builder, inputs: Sequence[Value]) -> Value:
-    return builder.polynomial(as_polynomial(polynomial), inputs)
+    return builder.polynomial(Polynomial.from_flint(polynomial), inputs)

@@ -43,10 +43,8 @@ def explain_open_paths(search: Search, bits: int) -> SingularEnds:
     found = np.isfinite(ends).all(axis=1)
     numbers, ends = numbers[usable][found], ends[found]
     label = representatives(len(ends), close_pairs(ends, _ACCURACY * scales(ends)))
-    result, deflation = (
-        SingularEnds(),
-        Deflation(search.system.program, search.run.random("deflation")),
-    )
+    deflation = Deflation(search.system.program, search.run.random("deflation"))
+    result = SingularEnds()
     leaders = np.unique(label)
     for done, leader in enumerate(leaders):
         search.run.progress("singular solutions", done, len(leaders))

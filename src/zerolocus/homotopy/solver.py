@@ -14,6 +14,7 @@ from zerolocus.homotopy.balls import Box, exact_point
 from zerolocus.homotopy.generic import CAUTIONS
 from zerolocus.homotopy.methods import DECOMPOSABLE, DEFAULT_MAX_PATHS, POLYHEDRAL, TOTAL_DEGREE
 from zerolocus.homotopy.planning import Planner
+from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.roots import Roots, certify_points
 from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.square import SquareSystem
@@ -187,3 +188,15 @@ class Search:
         if proved.any():
             self.roots, places[proved] = self.roots.merged(candidates[proved])
         return places
+
+
+def first_pass(
+    problem: Problem, max_paths: int, run: Run, method: str | None = None
+) -> Search | None:
+    """A search that has begun; None unless the problem is square and has no constant equation."""
+    if problem.surplus or problem.has_constant_equation:
+        return None
+    square = problem.square(run.random("squaring"))
+    search = Search(square, run, torus=problem.torus, method=method, max_paths=max_paths)
+    search.begin()
+    return search

@@ -41,7 +41,7 @@ def _aberth(monic: Points) -> Points:
     live = np.arange(x.shape[1])
     for _ in range(_ITERATIONS):
         value, slope, repulsion = x + monic[-2], np.ones_like(x), np.zeros_like(x)
-        for coefficient in monic[-3::-1] if degree > 1 else ():
+        for coefficient in monic[-3::-1]:
             slope, value = slope * x + value, value * x + coefficient
         for offset in range(1, degree):
             inverse = 1 / (x[offset:] - x[:-offset])

@@ -14,6 +14,7 @@ from zerolocus.lacunary.torsion import split_cyclotomic
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
+from zerolocus.toric.polytopes import subtract
 
 _CYCLOTOMIC_DEGREE = 2_000
 
@@ -73,7 +74,7 @@ def periods_of(equations: list[Laurent], field: NumberField, run: Run) -> Matrix
 def _reduced(polynomial: Laurent, periods: Matrix, field: NumberField) -> Laurent:
     """The polynomial with short exponents, if that is clearly simpler."""
     if periods and len(polynomial) > 1:
-        offsets = [laurent.difference(e, min(polynomial)) for e in polynomial]
+        offsets = [subtract(e, min(polynomial)) for e in polynomial]
         parts = lattice.size_reduced(offsets, periods)
         # Rounding can part two exponents of one class; the Hermite remainder cannot.
         hermite = lattice.hermite_basis(periods)

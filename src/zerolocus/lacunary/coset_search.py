@@ -22,6 +22,7 @@ from zerolocus.lacunary.triangular import leading_variable
 from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
+from zerolocus.toric.polytopes import subtract
 
 MAX_CHARACTERS = 200_000
 """How many torsion points are tried for one way of grouping the terms."""
@@ -57,9 +58,7 @@ def cosets_within(
             if steps is None:
                 sums = [part for parts in split for part in parts.values()]
                 yield from _characters(sums, hermite, field, budget)
-                steps = [
-                    laurent.difference(*pair) for parts in split for pair in combinations(parts, 2)
-                ]
+                steps = [subtract(*pair) for parts in split for pair in combinations(parts, 2)]
             budget.spend(60 * len(steps))
             for basis in (lattice.hermite_basis([*hermite, step]) for step in steps):
                 if (key := tuple(map(tuple, basis))) not in seen:
@@ -72,7 +71,7 @@ def _steps_from_lone_term(split: list[dict[Exponent, Laurent]]) -> list[Exponent
     for parts in sorted(split, key=len):
         for rest, part in parts.items():
             if len(part) == 1:
-                return [laurent.difference(other, rest) for other in parts if other != rest]
+                return [subtract(other, rest) for other in parts if other != rest]
     return None
 
 
@@ -174,7 +173,7 @@ def _flats(lift: Lift) -> Iterator[Matrix]:
             tuple(left),
             tuple(right),
             laurent.added(left, right),
-            laurent.difference(left, right),
+            subtract(left, right),
         }
     ordered = sorted(quotients, key=lambda vector: (sum(map(abs, vector)), vector))
     images = filter(any, lattice.multiply(ordered, lift.basis))

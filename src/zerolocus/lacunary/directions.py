@@ -9,6 +9,7 @@ from zerolocus.lacunary.laurent import Laurent
 from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Vectors
+from zerolocus.toric.polytopes import subtract
 
 
 def primitive(vector: Sequence[int]) -> Exponent:
@@ -27,7 +28,7 @@ def support_rank(polynomials: Iterable[Laurent]) -> int:
 
 
 def all_differences(polynomial: Laurent) -> set[Exponent]:
-    return {laurent.difference(high, low) for low, high in combinations(sorted(polynomial), 2)}
+    return {subtract(high, low) for low, high in combinations(sorted(polynomial), 2)}
 
 
 def all_directions(polynomial: Laurent) -> set[Exponent]:

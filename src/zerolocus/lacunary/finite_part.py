@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from zerolocus.lacunary import directions, laurent
+from zerolocus.lacunary import directions
 from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
@@ -14,6 +14,7 @@ from zerolocus.lacunary.strata import in_plain_basis, lifted_strata
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
+from zerolocus.toric.polytopes import subtract
 
 _MOST_DEGREE = 128
 _MOST_SUBSETS = 64
@@ -78,7 +79,7 @@ def _is_refuted(orbit: Orbit, lift: Lift, equations: list[Laurent], run: Run) ->
 
 def _vanishes(part: Laurent, orbit: Orbit, transform: Matrix) -> bool:
     """An exact test, made only while the exponents are small."""
-    offsets = [laurent.difference(exponent, min(part)) for exponent in part]
+    offsets = [subtract(exponent, min(part)) for exponent in part]
     exponents = lattice.multiply(offsets, transform[: len(offsets[0])])
     if max(abs(x) for exponent in exponents for x in exponent) > _MOST_DEGREE:
         return False

@@ -11,6 +11,7 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import parts
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.system import System
+from zerolocus.toric.polytopes import subtract
 
 Laurent = dict[Exponent, Element]
 
@@ -63,10 +64,6 @@ def added(left: Sequence[int], right: Sequence[int]) -> Exponent:
     return tuple(map(operator.add, left, right))
 
 
-def difference(left: Sequence[int], right: Sequence[int]) -> Exponent:
-    return tuple(map(operator.sub, left, right))
-
-
 def dot(left: Sequence[int], right: Sequence[int]) -> int:
     return sum(map(operator.mul, left, right))
 
@@ -79,7 +76,7 @@ def transformed(polynomial: Laurent, matrix: Sequence[Sequence[int]]) -> Laurent
 def differences(polynomial: Laurent) -> list[Exponent]:
     """The exponents as seen from the first of them; they span the polynomial's lattice."""
     first, *rest = sorted(polynomial)
-    return [difference(exponent, first) for exponent in rest]
+    return [subtract(exponent, first) for exponent in rest]
 
 
 def shifted_to_origin(polynomial: Laurent) -> Laurent:
@@ -87,7 +84,7 @@ def shifted_to_origin(polynomial: Laurent) -> Laurent:
     lowest = tuple(map(min, zip(*polynomial, strict=True)))
     if not any(lowest):
         return polynomial
-    return {difference(exponent, lowest): c for exponent, c in polynomial.items()}
+    return {subtract(exponent, lowest): c for exponent, c in polynomial.items()}
 
 
 def normalized(polynomial: Laurent, field: NumberField) -> Laurent:

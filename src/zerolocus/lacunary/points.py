@@ -22,6 +22,7 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
+from zerolocus.toric.polytopes import subtract
 
 _MOST_DEGREE = 2_000
 _FEW_POINTS = 32
@@ -118,7 +119,7 @@ class Preimage:
             quotients, rest = directions.divided(exponent, hermite)
             powers = [dot(quotients, column) for column in zip(*transform, strict=True)]
             for k, (leader, leader_rest, leader_powers, total) in enumerate(sums):
-                offset = self._shortened(laurent.difference(powers, leader_powers))
+                offset = self._shortened(subtract(powers, leader_powers))
                 if rest == leader_rest and max(map(abs, offset), default=0) <= _CLUSTER_WIDTH:
                     total += self.orbit.number(c) * self.orbit.monomial(offset)
                     sums[k] = leader, rest, leader_powers, total % self.orbit.field.modulus

@@ -22,6 +22,7 @@ from zerolocus.model.polynomial import Exponent
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix, Vectors
+from zerolocus.toric.polytopes import subtract
 
 MAX_EXPONENTS = 128
 """How many exponents one lattice reduction takes; a run of close exponents counts once."""
@@ -165,7 +166,7 @@ def _shortest_relations(vectors: list[Exponent]) -> Matrix:
     found = set()
     for (left, i), (right, j) in combinations(signed, 2):
         if (known := first.setdefault(laurent.added(left, right), (i, j))) != (i, j):
-            found.add(laurent.difference(laurent.added(i, j), laurent.added(*known)))
+            found.add(subtract(laurent.added(i, j), laurent.added(*known)))
     relations = sorted(filter(any, found))
     return [list(relations[k]) for k in lattice.independent_rows(relations)] if relations else []
 
@@ -238,7 +239,7 @@ def _generators(polynomials: Sequence[Laurent]) -> tuple[list[Exponent], list[Ma
         entries = [0] * len(vectors)
         for vector, multiple in [
             (leader, 1),
-            *zip(units, laurent.difference(exponent, leader), strict=True),
+            *zip(units, subtract(exponent, leader), strict=True),
         ]:
             if multiple and any(vector):
                 entries[index[vector]] += multiple
@@ -251,6 +252,6 @@ def run_leaders(support: list[Exponent], gap: int) -> list[Exponent]:
     """For each of the sorted exponents, the first of its run of close ones."""
     leaders = support[:1]
     for previous, exponent in pairwise(support):
-        is_close = max(map(abs, laurent.difference(exponent, previous))) <= gap
+        is_close = max(map(abs, subtract(exponent, previous))) <= gap
         leaders.append(leaders[-1] if is_close else exponent)
     return leaders

@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
@@ -57,8 +58,12 @@ class Polynomial:
         return cls(variable_count, {(0,) * index + (1,) + (0,) * (variable_count - index - 1): ONE})
 
     @classmethod
-    def from_flint(cls, polynomial: fmpq_mpoly) -> Polynomial:
-        terms = {tuple(map(int, exponent)): c for exponent, c in polynomial.terms()}
+    def from_flint(cls, polynomial: Any) -> Polynomial:
+        """From FLINT's multivariate polynomials over Q, the integers or F_p."""
+        terms = {
+            tuple(map(int, exponent)): c if isinstance(c, fmpq) else fmpq(int(c))
+            for exponent, c in polynomial.terms()
+        }
         return cls(polynomial.context().nvars(), terms)
 
     def to_flint(self) -> fmpq_mpoly:
