@@ -3,8 +3,8 @@ BIN := .venv/bin
 KERNEL := $(shell find kernel -type f)
 CPP := $(filter %.cpp %.hpp,$(KERNEL))
 KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
-	tests/elimination/test_series.py tests/elimination/test_digits.py \
-	tests/elimination/test_eigenvalues.py tests/homotopy/test_shortcuts.py
+	tests/elimination/algebra/test_series.py tests/elimination/rational/test_digit_recurrence.py \
+	tests/elimination/ideals/test_f4_points.py tests/homotopy/test_shortcuts.py
 
 .PHONY: run test lint sanitize check-package bench clean
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from harness import find_peer, print_setting, print_table, ratio, seconds, timed, timed_process
 
 import zerolocus
-from zerolocus.commands.circuit_solutions import solve_circuit
 from zerolocus.model.run import Run
+from zerolocus.solvers.circuit_solutions import solve_circuit
 
 EXAMPLE_1_3_DENOMINATORS = (20731, 20730, 14392, 14391, 13059, 13058)
 

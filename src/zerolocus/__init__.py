@@ -1,14 +1,17 @@
 """Solve polynomial systems, and say how far each answer can be trusted."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from importlib.machinery import ModuleSpec
+
     from zerolocus.commands.analyze import Analysis, analyze
     from zerolocus.commands.bad_primes import BadPrimes, bad_primes
     from zerolocus.commands.certify import Certification, certify
     from zerolocus.commands.cofactors import Cofactors, cofactors
-    from zerolocus.commands.component import Component
     from zerolocus.commands.convert import Conversion, convert
     from zerolocus.commands.count_real import RealCount, count_real
     from zerolocus.commands.decompose import Decomposition, decompose
@@ -17,13 +20,13 @@ if TYPE_CHECKING:
     from zerolocus.commands.family_solutions import FamilySolutions
     from zerolocus.commands.gcd import CommonRoots, gcd
     from zerolocus.commands.load import load
-    from zerolocus.commands.parametric_answers import FamilyEliminant, FamilyParametrization
     from zerolocus.commands.parametrize import Parametrization, parametrize
     from zerolocus.commands.reduce import Reduction, reduce
     from zerolocus.commands.sample_real import RealSample, sample_real
-    from zerolocus.commands.solution_set import SolutionSet
     from zerolocus.commands.solve import solve
-    from zerolocus.elimination.chow_form import ChowForm
+    from zerolocus.descriptions.chow_form import ChowForm
+    from zerolocus.descriptions.component import Component
+    from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization
     from zerolocus.formats.reading import read
     from zerolocus.formats.symbolic import variables
     from zerolocus.model.errors import InputError, RefusalError, TimeLimitError, ZerolocusError
@@ -31,6 +34,7 @@ if TYPE_CHECKING:
     from zerolocus.model.result import Result
     from zerolocus.model.solution import Solution
     from zerolocus.model.system import System
+    from zerolocus.solvers.solution_set import SolutionSet
 
 __version__ = "0.1.0"
 
@@ -40,7 +44,7 @@ _MODULES = {
     "commands.bad_primes": ("BadPrimes", "bad_primes"),
     "commands.certify": ("Certification", "certify"),
     "commands.cofactors": ("Cofactors", "cofactors"),
-    "commands.component": ("Component",),
+    "descriptions.component": ("Component",),
     "commands.convert": ("Conversion", "convert"),
     "commands.count_real": ("RealCount", "count_real"),
     "commands.decompose": ("Decomposition", "decompose"),
@@ -49,13 +53,13 @@ _MODULES = {
     "commands.family_solutions": ("FamilySolutions",),
     "commands.gcd": ("CommonRoots", "gcd"),
     "commands.load": ("load",),
-    "commands.parametric_answers": ("FamilyEliminant", "FamilyParametrization"),
+    "descriptions.parametric": ("FamilyEliminant", "FamilyParametrization"),
     "commands.parametrize": ("Parametrization", "parametrize"),
     "commands.reduce": ("Reduction", "reduce"),
     "commands.sample_real": ("RealSample", "sample_real"),
-    "commands.solution_set": ("SolutionSet",),
+    "solvers.solution_set": ("SolutionSet",),
     "commands.solve": ("solve",),
-    "elimination.chow_form": ("ChowForm",),
+    "descriptions.chow_form": ("ChowForm",),
     "formats.reading": ("read",),
     "formats.symbolic": ("variables",),
     "model.errors": ("InputError", "RefusalError", "TimeLimitError", "ZerolocusError"),
@@ -122,3 +126,35 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+# Pickles name the module of each class. These are the names in released pickles that have moved.
+_MOVED = {
+    "zerolocus.commands.component": "zerolocus.descriptions.component",
+    "zerolocus.commands.generic_member": "zerolocus.solvers.generic_member",
+    "zerolocus.commands.parametric_answers": "zerolocus.descriptions.parametric",
+    "zerolocus.commands.solution_set": "zerolocus.solvers.solution_set",
+    "zerolocus.elimination.chow_form": "zerolocus.descriptions.chow_form",
+    "zerolocus.elimination.portable": "zerolocus.elimination.algebra.portable",
+    "zerolocus.elimination.variety": "zerolocus.elimination.varieties.variety",
+}
+
+
+class _MovedModules:
+    """An import hook that answers each old name in `_MOVED` with the module that replaced it."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> "ModuleSpec | None":
+        if name not in _MOVED:
+            return None
+        from importlib.machinery import ModuleSpec
+
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: "ModuleSpec") -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(_MOVED[module.__name__])
+
+
+sys.meta_path.append(_MovedModules())

@@ -15,7 +15,8 @@ CONICS = "x^2 + y^2 = 5\nx*y = 2\n"
 # An engine inside one long call, which no Python signal handler could interrupt.
 STUCK = """
 import sys
-from zerolocus.cli import deadline, main
+from zerolocus.cli import deadline
+from zerolocus.cli import main
 from zerolocus.cli.subcommands import analyze
 deadline._GRACE_SECONDS = float(sys.argv.pop(1))
 def run(*_):

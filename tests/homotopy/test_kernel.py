@@ -9,9 +9,9 @@ from flint import acb, ctx, fmpq
 
 import zerolocus as zl
 from zerolocus._tracking import Tape, backends
-from zerolocus.homotopy import starts
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.settings import Settings, Status
+from zerolocus.homotopy.starts import linear_products
 from zerolocus.homotopy.tape import tape_of
 from zerolocus.homotopy.tracking import Homotopy, Paths, track
 from zerolocus.model.builder import Builder, Value
@@ -27,7 +27,7 @@ def backend(request, monkeypatch):
 
 def tracked(text, settings, threads=1):
     system = zl.read(text)
-    start = starts.total_degree(system.equations.degrees(), random.Random(1))
+    start = linear_products.total_degree(system.equations.degrees(), random.Random(1))
     paths = Paths.starting_at(start.points(np.arange(start.count)))
     track(start.homotopy_to(system.equations), paths, settings, Run(threads=threads))
     return paths

@@ -12,7 +12,7 @@ import pytest
 
 import zerolocus as zl
 from zerolocus.homotopy import preparation
-from zerolocus.homotopy.univariate import univariate_roots
+from zerolocus.homotopy.starts.companion import univariate_roots
 
 
 def random_system(rng):

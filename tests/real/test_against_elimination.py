@@ -8,8 +8,8 @@ from count_real import equations
 from flint import arb_poly, ctx, fmpq, fmpq_poly
 
 import zerolocus as zl
-from zerolocus.commands.circuit_solutions import solve_circuit
 from zerolocus.model.run import Run
+from zerolocus.solvers.circuit_solutions import solve_circuit
 
 
 def small_circuit(seed):

@@ -118,7 +118,7 @@ def test_an_empty_complex_set_is_proved_only_by_exact_arithmetic(monkeypatch):
     # The mixed volume is zero, which by itself says nothing about curves.
     system = "x^5 + 3x^2 + x - 7, x^4 - x^3 + 2x - 11, y^2 + z^2 + x*y*z + y + z - 1"
     proved = zl.count_real(system)
-    monkeypatch.setattr("zerolocus.elimination.staircase._EFFORT", 0)
+    monkeypatch.setattr("zerolocus.elimination.ideals.staircase._EFFORT", 0)
     sampled = zl.count_real(system)
     assert (proved.real, proved.guarantee) == (0, "proved")
     assert (sampled.real, sampled.guarantee) == (0, "probable")

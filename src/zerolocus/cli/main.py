@@ -13,7 +13,7 @@ from zerolocus.cli.arguments import parse_arguments
 from zerolocus.cli.deadline import Watch, supervise
 from zerolocus.cli.layout import headline, remark
 from zerolocus.cli.outputs import check_outputs
-from zerolocus.cli.settings import settled
+from zerolocus.cli.set_option import settled
 from zerolocus.cli.terminal import progress_bar, write_answer
 from zerolocus.formats.atomic import write_atomically
 from zerolocus.formats.decoding import read_file, read_stream

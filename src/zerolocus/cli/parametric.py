@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from zerolocus.cli.univariate import polynomial_text, sum_text, unused_name, with_headline
 
 if TYPE_CHECKING:
-    from zerolocus.commands.parametric_answers import FamilyEliminant, FamilyParametrization
+    from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization
 
 _SHORT_LENGTH = 160
 

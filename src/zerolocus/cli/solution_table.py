@@ -13,7 +13,7 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.solution import Solution
 
 if TYPE_CHECKING:
-    from zerolocus.commands.solution_set import SolutionSet
+    from zerolocus.solvers.solution_set import SolutionSet
 
 _SHORT_ROWS = 20
 _SHORT_BLOCKS = 6

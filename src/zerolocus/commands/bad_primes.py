@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 
 from flint import fmpz
 
-from zerolocus.elimination.delta import delta_factors
-from zerolocus.elimination.factoring import Factoring
-from zerolocus.elimination.reduction import Fault, Reduction
-from zerolocus.elimination.variety import integral, varieties_of
+from zerolocus.elimination.bad_reduction.delta import delta_factors
+from zerolocus.elimination.bad_reduction.factoring import Factoring
+from zerolocus.elimination.bad_reduction.prime_test import Fault, Reduction
+from zerolocus.elimination.varieties.variety import integral, varieties_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee

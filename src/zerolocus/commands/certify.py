@@ -4,17 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.commands.supplied_points import adopt, listed_places
-from zerolocus.elimination.census import census
+from zerolocus.elimination.modular_points import census
 from zerolocus.formats.points import points_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.listing import list_roots
 from zerolocus.homotopy.methods import TOTAL_DEGREE
-from zerolocus.homotopy.planning import Planner
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.screening import Screen, Verdict
-from zerolocus.homotopy.solver import Search
+from zerolocus.homotopy.root_filter import Screen, Verdict
+from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.starts.planning import Planner
+from zerolocus.homotopy.supplied_points import adopt, listed_places
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.limits import MAX_DIGITS
@@ -22,6 +21,7 @@ from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS, in_order
 from zerolocus.model.system import System
+from zerolocus.solvers.solution_set import SolutionSet
 
 # The work spent on showing that the list is complete grows with its length.
 _PATHS_PER_ROOT = 400

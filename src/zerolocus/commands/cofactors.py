@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from zerolocus.commands.identity import Identity, PlainIdeal
-from zerolocus.elimination.fields import UnluckyError, random_prime_field
-from zerolocus.elimination.membership import Membership
+from zerolocus.elimination.algebra.fields import UnluckyError, random_prime_field
+from zerolocus.elimination.ideals.identity import Identity, PlainIdeal
+from zerolocus.elimination.ideals.membership import Membership
 from zerolocus.formats.reading import Names, Source, read, read_polynomial
 from zerolocus.model.builder import program_of
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
@@ -231,8 +231,8 @@ class _Search:
 
     def _by_point(self) -> Cofactors | None:
         """A certified solution with the target among its `nonzero` conditions."""
-        from zerolocus.commands.escalation import Options, solve_complex
         from zerolocus.homotopy.preparation import Problem
+        from zerolocus.solvers.routes import Options, solve_complex
 
         system, size = self._avoiding, len(self._system.variables)
         if system.characteristic:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
-from zerolocus.commands.real_engines import GeneralEngines
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
@@ -12,8 +11,9 @@ from zerolocus.model.numbers import count_text
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.real.counts import Count, Unknown
+from zerolocus.real.root_counts import Tally
 from zerolocus.real.signs import bit_mask, orthant_text
-from zerolocus.real.tally import Tally
+from zerolocus.solvers.real_engines import GeneralEngines
 
 _Count = int | Literal["infinite"] | None
 

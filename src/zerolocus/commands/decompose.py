@@ -8,10 +8,9 @@ from typing import Any, ClassVar
 
 from flint import fmpq
 
-from zerolocus.commands.component import Component, component_from_json, component_json
-from zerolocus.commands.dissection import Dissection
-from zerolocus.elimination.chow_polynomial import check_size
-from zerolocus.elimination.variety import Variety
+from zerolocus.descriptions.component import Component, component_from_json, component_json
+from zerolocus.elimination.chow.expansion import check_size
+from zerolocus.elimination.varieties.variety import Variety
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
@@ -19,6 +18,7 @@ from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
+from zerolocus.solvers.components import Dissection
 
 _NOUNS = {1: "curve", 2: "surface"}
 

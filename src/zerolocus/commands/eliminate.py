@@ -7,17 +7,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from flint import fmpq, fmpq_poly
 
-from zerolocus.commands.coefficients import Coefficients
-from zerolocus.commands.exact_solver import Exact, solve_isolated
-from zerolocus.elimination.descent import Subfield
-from zerolocus.elimination.eliminant import (
+from zerolocus.descriptions.coefficients import Coefficients
+from zerolocus.elimination.algebra.fields import Poly
+from zerolocus.elimination.algebra.subfields import Subfield
+from zerolocus.elimination.rational.minimal_polynomial import (
     composed,
     minimal_polynomial,
     rational_minimal_polynomial,
 )
-from zerolocus.elimination.fields import Poly
-from zerolocus.elimination.reconstruction import cleared
-from zerolocus.elimination.substitution import EXACT_WORK, exact_work, holds_exactly
+from zerolocus.elimination.rational.reconstruction import cleared
+from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.formats.reading import Names, Source, read, read_polynomial
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.guarantee import Guarantee
@@ -26,9 +25,10 @@ from zerolocus.model.program import Program
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+from zerolocus.solvers.exact import Exact, solve_isolated
 
 if TYPE_CHECKING:
-    from zerolocus.commands.parametric_answers import FamilyEliminant
+    from zerolocus.descriptions.parametric import FamilyEliminant
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -90,7 +90,7 @@ def eliminate(
     if not program.is_real:
         raise RefusalError("eliminate does not take a form with complex coefficients")
     if system.parameters:
-        from zerolocus.commands.parametric import eliminate_family
+        from zerolocus.descriptions.parametric_builders import eliminate_family
 
         return eliminate_family(system, program, expand, run)
     return eliminant_of(system, program, run)

@@ -8,16 +8,12 @@ from os import PathLike
 
 import numpy as np
 
-from zerolocus.commands.dispatch import dispatching
-from zerolocus.commands.escalation import Options
 from zerolocus.commands.family_solutions import FamilySolutions, double_doubles
-from zerolocus.commands.generic_member import MONODROMY, GenericMember, generic_member
-from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.commands.solve import solve
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_members
-from zerolocus.homotopy.decimals import Listing
+from zerolocus.homotopy.double_listing import Listing
 from zerolocus.homotopy.member_listing import good_roots, listing_of, refined
 from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
 from zerolocus.homotopy.parameter import ParameterHomotopy
@@ -30,6 +26,10 @@ from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import Solution
 from zerolocus.model.specialisation import member, specialised
 from zerolocus.model.system import System
+from zerolocus.solvers.distribution import dispatching
+from zerolocus.solvers.generic_member import MONODROMY, GenericMember, generic_member
+from zerolocus.solvers.routes import Options
+from zerolocus.solvers.solution_set import SolutionSet
 
 METHOD = "parameter"
 

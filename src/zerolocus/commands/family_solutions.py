@@ -12,7 +12,6 @@ from typing import Any, ClassVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus.commands.solution_set import SolutionSet, read_only
 from zerolocus.formats.doubles import FloatRows, decimal_excess
 from zerolocus.formats.solution_lists import csv_list
 from zerolocus.formats.table import Row
@@ -21,6 +20,7 @@ from zerolocus.homotopy.tape import double_double
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import Gaussian, Number
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
+from zerolocus.solvers.solution_set import SolutionSet, read_only
 
 _BYTE_ORDER_MARK = "\ufeff"
 

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from flint import fmpq_poly
 
-from zerolocus.commands.coefficients import Coefficients
-from zerolocus.commands.exact_solver import Exact, solve_isolated
-from zerolocus.elimination.descent import prime_field_points
-from zerolocus.elimination.fields import Poly, Scalar
-from zerolocus.elimination.resolution import Resolution
+from zerolocus.descriptions.coefficients import Coefficients
+from zerolocus.elimination.algebra.fields import Poly, Scalar
+from zerolocus.elimination.algebra.resolution import Resolution
+from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.limits import MAX_DIGITS
@@ -22,10 +21,11 @@ from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS
 from zerolocus.model.system import System
+from zerolocus.solvers.exact import Exact, solve_isolated
 
 if TYPE_CHECKING:
-    from zerolocus.commands.parametric_answers import FamilyParametrization
-    from zerolocus.commands.solution_set import SolutionSet
+    from zerolocus.descriptions.parametric import FamilyParametrization
+    from zerolocus.solvers.solution_set import SolutionSet
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -77,8 +77,8 @@ class Parametrization(Result):
         self, digits: int = DOUBLE_DIGITS, *, real: bool = False, timeout: float | None = None
     ) -> SolutionSet:
         """The complex or only the real solutions, every coordinate to so many digits."""
-        from zerolocus.commands.exact_solutions import METHOD, Lister
-        from zerolocus.commands.solution_set import SolutionSet
+        from zerolocus.solvers.exact_listing import METHOD, Lister
+        from zerolocus.solvers.solution_set import SolutionSet
 
         if self.characteristic:
             raise RefusalError("complex solutions need characteristic 0; see `rational_points`")
@@ -166,7 +166,7 @@ def parametrize(
     system.require("parametrize", parameters=True, finite_field=True)
     system = system.in_torus() if torus else system
     if system.parameters:
-        from zerolocus.commands.parametric import parametrize_family
+        from zerolocus.descriptions.parametric_builders import parametrize_family
 
         return parametrize_family(system, expand, run)
     return parametrization_of(system, solve_isolated(system, run, finite_for="parametrize"), run)

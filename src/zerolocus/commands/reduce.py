@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from zerolocus.formats.reading import Names, Source, read
-from zerolocus.lacunary import affine, descent, laurent
+from zerolocus.lacunary import affine, complete_intersections, laurent
 from zerolocus.lacunary.affine import Part
 from zerolocus.lacunary.relations import PRODUCT_NORM
 from zerolocus.model.errors import RefusalError, TimeLimitError
@@ -98,7 +98,7 @@ def reduce(
         part.piece.bound is None and part.codimension >= len(equations) for part in parts
     ):
         # The system was a complete intersection all along.
-        parts = [Part(frozenset(), frozenset(), descent.Piece(equations, nonzero))]
+        parts = [Part(frozenset(), frozenset(), complete_intersections.Piece(equations, nonzero))]
     parts.sort(key=lambda part: (part.piece.bound is not None, part.codimension, len(part.zero)))
     pieces, unsettled, is_sampled = [], [], False
     for part in parts:
@@ -132,7 +132,7 @@ def _dimensions(piece: Piece, system: System, run: Run) -> set[int] | None:
     small = read(piece.equations, variables=system.variables, nonzero=piece.nonzero)
     if bezout_bound(small.equations.degrees(), len(system.variables)) > _SMALL_BEZOUT:
         return None
-    from zerolocus.elimination.equidimensional import equidimensional
+    from zerolocus.elimination.kronecker.equidimensional import equidimensional
 
     with suppress(RefusalError, TimeLimitError):
         return {part.dimension for part in equidimensional(small, run, effort=_EFFORT).components}

@@ -14,13 +14,9 @@ from typing import ClassVar
 
 from flint import arb, fmpq
 
-from zerolocus.commands.emptiness import as_whole_set
-from zerolocus.commands.escalation import Options, solve_complex
-from zerolocus.commands.exact_solutions import solve_exactly
-from zerolocus.commands.solution_set import SolutionSet
-from zerolocus.elimination.polar import Polar
-from zerolocus.elimination.staircase import proves_at_most
-from zerolocus.elimination.variety import equations_of, varieties_of
+from zerolocus.elimination.ideals.staircase import proves_at_most
+from zerolocus.elimination.varieties.polar import Polar
+from zerolocus.elimination.varieties.variety import equations_of, varieties_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS
 from zerolocus.model.builder import program_of, select_outputs, with_reciprocal
@@ -33,6 +29,10 @@ from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, in_order
 from zerolocus.model.system import System, as_system
+from zerolocus.solvers.emptiness import as_whole_set
+from zerolocus.solvers.exact_listing import solve_exactly
+from zerolocus.solvers.routes import Options, solve_complex
+from zerolocus.solvers.solution_set import SolutionSet
 
 METHOD = "distance"
 

@@ -4,8 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 
-from zerolocus.commands.escalation import Options, solve_complex
-from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
@@ -14,6 +12,8 @@ from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
+from zerolocus.solvers.routes import Options, solve_complex
+from zerolocus.solvers.solution_set import SolutionSet
 
 # Above this degree, the sparse methods for overdetermined systems are asked first.
 _HIGH_DEGREE = 500
@@ -60,7 +60,7 @@ def solve(
         raise InputError(f"solve needs a value for {names}: use read(values=...), or a Family")
     system.require("solve", finite_field=True, complex_coefficients=True)
     if client is not None or checkpoint is not None:
-        from zerolocus.commands.dispatch import dispatching
+        from zerolocus.solvers.distribution import dispatching
 
         run = dispatching(run, system, client, checkpoint)
     if torus or positive:
@@ -83,17 +83,17 @@ def solve(
 
 def _route(system: System, real: bool, positive: bool, options: Options, run: Run) -> SolutionSet:
     if system.characteristic:
-        from zerolocus.commands.exact_solutions import solve_in_prime_field
+        from zerolocus.solvers.exact_listing import solve_in_prime_field
 
         if real or options.digits or options.method in METHODS:
             raise RefusalError("real solutions, digits and homotopies need characteristic 0")
         return solve_in_prime_field(system, run)
     if options.method == "exact":
-        from zerolocus.commands.exact_solutions import solve_exactly
+        from zerolocus.solvers.exact_listing import solve_exactly
 
         return solve_exactly(system, options.digits, run)
     if options.method is None and real:
-        from zerolocus.commands.circuit_solutions import solve_circuit
+        from zerolocus.solvers.circuit_solutions import solve_circuit
 
         result = solve_circuit(system, positive=positive, digits=options.digits, run=run)
         if result is not None:
@@ -105,7 +105,7 @@ def _route(system: System, real: bool, positive: bool, options: Options, run: Ru
 
 def _solve_high_degree(system: System, options: Options, run: Run) -> SolutionSet:
     """The sparse methods come first with a surplus of equations, and otherwise as a last resort."""
-    from zerolocus.commands.sparse_solutions import solve_sparse
+    from zerolocus.solvers.sparse_solutions import solve_sparse
 
     if len(system.equations) > len(system.variables):
         result = solve_sparse(system, options.digits, run)

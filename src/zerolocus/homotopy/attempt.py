@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from zerolocus.homotopy.generic import carry
 from zerolocus.homotopy.neighbours import is_shared
+from zerolocus.homotopy.retracking import carry
 from zerolocus.homotopy.settings import TO_TARGET, Settings, Status
 from zerolocus.homotopy.square import SquareSystem
-from zerolocus.homotopy.starts import Start
+from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.tape import double_double
 from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, resume
 from zerolocus.model.rings import Ring

@@ -12,15 +12,15 @@ import numpy as np
 from flint import acb, acb_mat, arb, ctx
 
 from zerolocus.homotopy.attempt import Attempt
-from zerolocus.homotopy.balls import (
+from zerolocus.homotopy.krawczyk import (
     BallSystem,
     Box,
     exact_point,
     relative_size,
     solve_approximately,
 )
+from zerolocus.homotopy.search import Search
 from zerolocus.homotopy.settings import Status
-from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.tape import TapeWriter
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.builder import Builder

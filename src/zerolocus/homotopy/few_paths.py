@@ -10,12 +10,12 @@ from itertools import combinations, product
 from typing import Any, Literal
 
 import zerolocus._tracking as kernel
-from zerolocus.homotopy.decimals import Listing, doubles_suffice, trusts_zeros
-from zerolocus.homotopy.diagonal import BLEND_SLOPE, BLEND_TARGET, Diagonal, blend_tape
+from zerolocus.homotopy.double_listing import Listing, doubles_suffice, trusts_zeros
 from zerolocus.homotopy.methods import FEW_PATHS, FEW_UNKNOWNS
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.settings import REPORT_COLUMNS, TO_TARGET, Status, backend
 from zerolocus.homotopy.square import SquareSystem
+from zerolocus.homotopy.total_degree import BLEND_SLOPE, BLEND_TARGET, Diagonal, blend_tape
 from zerolocus.model.run import Run
 
 # Far above the radii that `fit_doubles` allows, and the low parts of the centres.

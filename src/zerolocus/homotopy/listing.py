@@ -4,10 +4,10 @@ import numpy as np
 from flint import acb, ctx
 
 from zerolocus._tracking import fit_doubles
-from zerolocus.homotopy.balls import Box, reality_of
-from zerolocus.homotopy.decimals import Listing, doubles_suffice, trusts_zeros
+from zerolocus.homotopy.double_listing import Listing, doubles_suffice, trusts_zeros
+from zerolocus.homotopy.krawczyk import Box, reality_of
 from zerolocus.homotopy.neighbours import close_pairs
-from zerolocus.homotopy.screening import Screen
+from zerolocus.homotopy.root_filter import Screen
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 

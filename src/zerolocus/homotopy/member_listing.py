@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from flint import arb, ctx
 
-from zerolocus.homotopy.balls import BallSystem
-from zerolocus.homotopy.decimals import Listing
+from zerolocus.homotopy.double_listing import Listing
+from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.homotopy.parameter import Members
 from zerolocus.homotopy.roots import Roots
 from zerolocus.homotopy.tracking import Indices

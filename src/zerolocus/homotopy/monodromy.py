@@ -17,15 +17,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from zerolocus.homotopy.attempt import Attempt
-from zerolocus.homotopy.diagonal import on_circle
-from zerolocus.homotopy.generic import carry
 from zerolocus.homotopy.methods import TOTAL_DEGREE
+from zerolocus.homotopy.retracking import carry
 from zerolocus.homotopy.roots import Roots, certify_points
+from zerolocus.homotopy.search import Search
 from zerolocus.homotopy.settings import Settings, Status
-from zerolocus.homotopy.solver import Search
 from zerolocus.homotopy.square import SquareSystem
-from zerolocus.homotopy.starts import Start
+from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.tape import TapeWriter, double_double, exact_double, tape_of
+from zerolocus.homotopy.total_degree import on_circle
 from zerolocus.homotopy.tracking import Homotopy, Paths, Points, track
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO, Number

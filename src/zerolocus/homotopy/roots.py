@@ -10,7 +10,7 @@ from flint import acb, ctx
 from numpy.typing import NDArray
 
 import zerolocus._tracking as kernel
-from zerolocus.homotopy.balls import Box, box_around, exact_point
+from zerolocus.homotopy.krawczyk import Box, box_around, exact_point
 from zerolocus.homotopy.neighbours import close_pairs, representatives
 from zerolocus.homotopy.settings import backend
 from zerolocus.homotopy.tracking import Flags, Indices, Points, as_pairs

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from zerolocus.homotopy import scaling
-from zerolocus.homotopy.balls import BallSystem
+from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.homotopy.tape import Tape, tape_of
 from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.numbers import height

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cell import Cell
-from zerolocus.lacunary.descent import MAX_STEPS, Descent, Piece
+from zerolocus.lacunary.complete_intersections import MAX_STEPS, Descent, Piece
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.model.errors import RefusalError, TimeLimitError

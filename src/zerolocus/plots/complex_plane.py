@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.model.result import plural
 from zerolocus.plots.style import BLUE, RED, draw_axes_lines, literal
+from zerolocus.solvers.solution_set import SolutionSet
 
 LARGEST_DRAWN = 1e150
 _MAX_PANELS = 12

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.model.builder import program_of, select_outputs
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Number, rational
@@ -20,6 +19,7 @@ from zerolocus.model.rings import Ring
 from zerolocus.model.system import System
 from zerolocus.plots.complex_plane import LARGEST_DRAWN
 from zerolocus.plots.style import SERIES, draw_axes_lines, literal
+from zerolocus.solvers.solution_set import SolutionSet
 
 _GRID = 500
 _LONGEST_LABEL = 36

@@ -14,7 +14,6 @@ try:
 except ImportError:
     raise RefusalError("plots need matplotlib: pip install 'zerolocus[plot]'") from None
 
-from zerolocus.commands.solution_set import SolutionSet
 from zerolocus.formats.reading import Source, read
 from zerolocus.model.result import Result
 from zerolocus.model.run import Run
@@ -24,6 +23,7 @@ from zerolocus.plots.complex_plane import draw_complex_plane
 from zerolocus.plots.curves import draw_curves, require_curves
 from zerolocus.plots.polygons import draw_polygons, supports_of
 from zerolocus.plots.style import literal
+from zerolocus.solvers.solution_set import SolutionSet
 
 KINDS = ("complex", "curves", "polygons", "circuit")
 _CHECKS: dict[str, Callable[[System], object]] = {

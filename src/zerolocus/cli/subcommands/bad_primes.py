@@ -11,7 +11,7 @@ from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.commands.bad_primes import BadPrimes
-    from zerolocus.elimination.reduction import Fault
+    from zerolocus.elimination.bad_reduction.prime_test import Fault
 
 SUMMARY = "the primes modulo which the solution set changes its shape"
 

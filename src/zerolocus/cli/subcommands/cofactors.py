@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
-from zerolocus.cli.settings import settled_polynomial
+from zerolocus.cli.set_option import settled_polynomial
 from zerolocus.cli.univariate import with_headline
 from zerolocus.model.system import System
 

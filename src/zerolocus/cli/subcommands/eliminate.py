@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
 from zerolocus.cli.parametric import add_expand_option, show_parametric
-from zerolocus.cli.settings import settled_polynomial
+from zerolocus.cli.set_option import settled_polynomial
 from zerolocus.cli.univariate import polynomial_text, unused_name, with_headline
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.commands.eliminate import Eliminant
-    from zerolocus.commands.parametric_answers import FamilyEliminant
+    from zerolocus.descriptions.parametric import FamilyEliminant
 
 SUMMARY = "the polynomial whose roots are a form's values at the solutions"
 

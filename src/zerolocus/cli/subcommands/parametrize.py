@@ -10,8 +10,8 @@ from zerolocus.cli.univariate import polynomial_text, sum_text, unused_name, wit
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
-    from zerolocus.commands.parametric_answers import FamilyParametrization
     from zerolocus.commands.parametrize import Parametrization
+    from zerolocus.descriptions.parametric import FamilyParametrization
 
 SUMMARY = "a finite solution set exactly, by the roots of one polynomial"
 

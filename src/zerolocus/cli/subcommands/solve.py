@@ -15,7 +15,7 @@ from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.commands.family_solutions import FamilySolutions
-    from zerolocus.commands.solution_set import SolutionSet
+    from zerolocus.solvers.solution_set import SolutionSet
 
 SUMMARY = "all isolated complex solutions, certified"
 
@@ -147,7 +147,7 @@ def _shortfall(result: SolutionSet, stated: System) -> str:
 
 def show(result: SolutionSet | FamilySolutions, arguments: Namespace) -> str:
     from zerolocus.cli.solution_table import solution_list, solution_table
-    from zerolocus.commands.solution_set import SolutionSet
+    from zerolocus.solvers.solution_set import SolutionSet
 
     if not isinstance(result, SolutionSet):
         return _show_family(result, arguments)

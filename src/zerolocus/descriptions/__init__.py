@@ -1,0 +1,1 @@
+"""Exact results whose methods go on computing."""

@@ -1,0 +1,1 @@
+"""Finite fields, and finite sets of points over them."""

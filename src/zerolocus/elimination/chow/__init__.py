@@ -1,0 +1,1 @@
+"""Chow forms of the components: their values, and their expansion."""

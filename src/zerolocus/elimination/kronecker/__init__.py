@@ -1,0 +1,1 @@
+"""The Kronecker solver, which adds one equation at a time modulo a prime."""

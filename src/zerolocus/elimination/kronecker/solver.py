@@ -1,0 +1,229 @@
+"""The Kronecker solver: cut the space by one equation after another, keeping only fibres.
+
+A branch of the search is a cycle of one dimension: pieces with multiplicities, each known by a
+fibre and by equations that are regular on it. Points at which every equation vanishes leave the
+search as candidates. Components on which the next equation vanishes become a branch of their
+own. A component of an intersection that is not regular is deflated, or dropped if it lies in
+another branch. Failing that, the equation is mixed with the remaining ones, which by Bertini's
+theorem makes the whole intersection regular, at the price of a higher degree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+from typing import NamedTuple
+
+from flint import fmpq
+
+from zerolocus.elimination.algebra.divisor import Divisor, added
+from zerolocus.elimination.algebra.equations import Equations, Workshop
+from zerolocus.elimination.algebra.fibre import Fibre, Frame
+from zerolocus.elimination.algebra.fields import Field, Poly, UnluckyError
+from zerolocus.elimination.algebra.fourier_series import transform_primes
+from zerolocus.elimination.algebra.quotient import Quotient
+from zerolocus.elimination.kronecker.cut_by_interpolation import Interpolation
+from zerolocus.elimination.kronecker.cut_by_series import Residues
+from zerolocus.elimination.kronecker.local_rings import local_dimensions, split_regular
+from zerolocus.elimination.kronecker.regular_equations import regular_parts
+from zerolocus.model.budget import MAX_DEGREE, Budget
+from zerolocus.model.builder import Value
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.numbers import count_text
+from zerolocus.model.rings import Ring
+from zerolocus.model.system import System
+
+
+class _Piece(NamedTuple):
+    fibre: Fibre
+    lifting: tuple[Value, ...]
+    """One equation for each direction of the slice, regular on the fibre."""
+    multiplicity: int
+
+
+class _Branch(NamedTuple):
+    pieces: list[_Piece]
+    used: tuple[Value, ...]
+    remaining: tuple[int, ...]
+    """With the used equations, these generate the system's ideal."""
+
+
+class _Supports(Ring[frozenset[int]]):
+    """Evaluating a program here finds the variables of each output."""
+
+    def __init__(self) -> None:
+        super().__init__(lambda _: frozenset())
+
+    def combine(
+        self, offset: object, coefficients: Sequence[object], elements: Sequence[frozenset[int]]
+    ) -> frozenset[int]:
+        return frozenset().union(*elements)
+
+    def multiply(self, left: frozenset[int], right: frozenset[int]) -> frozenset[int]:
+        return left | right
+
+
+class Search:
+    """One run of the solver, with one set of random choices; it may raise UnluckyError."""
+
+    def __init__(self, system: System, field: Field, budget: Budget, rng: Random) -> None:
+        self.field, self._budget, self._rng = field, budget, rng
+        self._shop = shop = Workshop(field, len(system.variables))
+        values, degrees = shop.load(system.equations), system.equations.degrees()
+        inputs = [frozenset([k]) for k in range(len(system.variables))]
+        supports = system.equations.evaluate(_Supports(), inputs)
+        self.linear = shop.equations([v for v, d in zip(values, degrees, strict=True) if d <= 1])
+        # Multiples of one step are one equation, as long as the factor is not zero in the field.
+        distinct = {
+            value.node: k
+            for k, value in enumerate(values)
+            if degrees[k] > 1 and field.constant(value.coefficient) != 0
+        }
+        order = _ordered(list(distinct.values()), degrees, supports)
+        self._values, self._degrees = [values[k] for k in order], [degrees[k] for k in order]
+        self.equations = shop.equations(self._values)
+        self._conditions = shop.equations([*shop.load(system.nonzero), *self._implied_nonzero()])
+        self._has_excess = False
+        self.pruned = False
+        """Whether some multiplicities were lost with a component that another branch covers."""
+
+    def _implied_nonzero(self) -> Iterator[Value]:
+        """The variables whose vanishing would make an equation a nonzero constant."""
+        field, count = self.field, len(self._shop.variables)
+        if count * self.equations.program.length > 10**5:
+            return
+        ring = Quotient(field, field.poly([0, 1]))
+        points = [[field.poly([field.random(self._rng)]) for _ in range(count)] for _ in range(4)]
+        for k, variable in enumerate(self._shop.variables):
+            samples = [self.equations.values(ring, [*p[:k], p[k] * 0, *p[k + 1 :]]) for p in points]
+            for first, *others in zip(*samples, strict=True):
+                if not first.is_zero() and all(other == first for other in others):
+                    yield variable
+                    break
+
+    def candidates(self, frame: Frame, prune: bool) -> list[tuple[Fibre, int]]:
+        """Fibres of subvarieties that cover the solutions, each with its multiplicity."""
+        everything = tuple(range(len(self._values)))
+        solved, rest = self._sorted_out(frame.whole(), everything)
+        found, branches = [(solved, 1)], [_Branch([_Piece(rest, (), 1)], (), everything)]
+        while branches:
+            pieces, used, remaining = branches.pop()
+            pieces = [piece for piece in pieces if piece.fibre.degree and piece.fibre.dimension]
+            if not pieces:
+                continue
+            first, inside, across = self._values[remaining[0]], [], []
+            for piece in pieces:
+                zero, other = piece.fibre.split(piece.fibre.values(self._shop.equations([first])))
+                inside += [piece._replace(fibre=zero)] * bool(zero.degree)
+                across += [piece._replace(fibre=other)] * bool(other.degree)
+            self._has_excess |= bool(inside)
+            branches.append(_Branch(inside, (*used, first), remaining[1:]))
+            if across:
+                branch, solutions = self._cut(_Branch(across, used, remaining), prune)
+                branches.append(branch)
+                found += solutions
+        return [(fibre, multiplicity) for fibre, multiplicity in found if fibre.degree]
+
+    def _sorted_out(self, fibre: Fibre, remaining: Sequence[int]) -> tuple[Fibre, Fibre]:
+        """Of the wanted points, those that solve the remaining equations, and the others."""
+        wanted = fibre.outside(self._conditions)
+        equations = self._shop.equations([self._values[k] for k in remaining])
+        return wanted.split(wanted.values(equations))
+
+    def _cut(self, branch: _Branch, prune: bool) -> tuple[_Branch, list[tuple[Fibre, int]]]:
+        """The next branch, and the solutions met on the way."""
+        cutters = [self._cutter(piece) for piece in branch.pieces]
+        for value, remaining in self._choices(branch):
+            solved, unsolved = [], []
+            for piece, cut in zip(branch.pieces, cutters, strict=True):
+                lifting = (*piece.lifting, value)
+                for order, points in cut(self._shop.equations([value])).items():
+                    # Two points that the frame fails to separate show as one that solves nothing.
+                    if not points.solves(self._shop.equations(lifting)):
+                        raise UnluckyError
+                    solutions, others = self._sorted_out(points, remaining)
+                    solved.append((solutions, order * piece.multiplicity))
+                    if others.degree and others.dimension:
+                        unsolved.append(_Piece(others, lifting, order * piece.multiplicity))
+            used = (*branch.used, value)
+            pieces = self._regular(unsolved, used, prune)
+            if pieces is not None:
+                self._has_excess |= any(solutions.degree for solutions, _ in solved)
+                return _Branch(pieces, used, remaining), solved
+        raise UnluckyError
+
+    def _cutter(self, piece: _Piece) -> Callable[[Equations], Divisor]:
+        lifting, fibre, budget = self._shop.equations(piece.lifting), piece.fibre, self._budget
+        fast = Residues(lifting, fibre, budget) if transform_primes(self.field) else None
+        general = Interpolation(lifting, fibre, budget, self._rng)
+
+        def cut(equation: Equations) -> Divisor:
+            if equation.degrees[0] > MAX_DEGREE:
+                degree = count_text(equation.degrees[0])
+                raise RefusalError(f"an equation has degree {degree}; the limit is {MAX_DEGREE}")
+            return (fast if fast and fast.serves(equation) else general).cut(equation)
+
+        return cut
+
+    def _regular(
+        self, pieces: Sequence[_Piece], used: tuple[Value, ...], prune: bool
+    ) -> list[_Piece] | None:
+        """The pieces of an intersection with equations that lift them, if all have some."""
+        regular, hard = [], []
+        for piece in pieces:
+            good, bad = split_regular(self._shop.equations(piece.lifting), piece.fibre)
+            regular.append(piece._replace(fibre=good))
+            hard += [piece._replace(fibre=bad)] * bool(bad.degree)
+        if not hard:
+            return regular
+        total = added([(piece.fibre, piece.multiplicity) for piece in pieces])
+        pruned = False
+        for multiplicity, points in added([(p.fibre, p.multiplicity) for p in hard]).items():
+            if prune and self._has_excess and len(used) == len(points.slice_directions):
+                embedded = self._embedded(points, total, used)
+                pruned |= embedded.degree() > 0
+                points = points.on(points.q // embedded)
+            parts, failed = regular_parts(self._shop, used, points, self._budget, self._rng)
+            if failed.degree:
+                return None
+            regular += [_Piece(fibre, lifting, multiplicity) for fibre, lifting in parts]
+        self.pruned |= pruned
+        return regular
+
+    def _embedded(self, points: Fibre, total: Divisor, used: Sequence[Value]) -> Poly:
+        """The factor of q whose points lie on a larger component, which another branch holds."""
+        equations, factor = self._shop.equations(used), self.field.poly([1])
+        for bound, fibre in total.items():
+            part = points.on(points.q.gcd(fibre.q))
+            factor *= local_dimensions(equations, part, bound, self._budget).get(None, 1)
+        return factor
+
+    def _choices(self, branch: _Branch) -> Iterator[tuple[Value, tuple[int, ...]]]:
+        """Equations to cut with, cheapest first, each with the equations that then remain."""
+        shop, (first, *others) = self._shop, branch.remaining
+        yield self._values[first], tuple(others)
+        for degree in sorted({self._degrees[k] for k in others}):
+            mixed = [self._values[k] for k in others if self._degrees[k] <= degree]
+            terms = [self._values[first], shop.combination(mixed, self._rng)]
+            yield shop.builder.add(terms), tuple(others)
+        # In characteristic p, Bertini's theorem needs the multiples by linear forms too.
+        if self.field.characteristic <= max(self._degrees) * sum(
+            p.fibre.degree for p in branch.pieces
+        ):
+            monomials = [Value(fmpq(1)), *shop.variables]
+            forms = (shop.combination(monomials, self._rng) for _ in branch.remaining)
+            values = (self._values[k] for k in branch.remaining)
+            yield shop.builder.add(map(shop.builder.multiply, forms, values)), branch.remaining
+
+
+def _ordered(
+    indices: list[int], degrees: Sequence[int], supports: Sequence[frozenset[int]]
+) -> list[int]:
+    """Low degrees first, and among them the equations that bring the fewest new variables."""
+    order: list[int] = []
+    seen: frozenset[int] = frozenset()
+    while indices:
+        order.append(min(indices, key=lambda k: (degrees[k], len(supports[k] - seen))))
+        indices.remove(order[-1])
+        seen |= supports[order[-1]]
+    return order

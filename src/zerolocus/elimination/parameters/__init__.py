@@ -1,0 +1,1 @@
+"""Finite solution sets over Q(parameters)."""

@@ -1,0 +1,1 @@
+"""Finite solution sets over Q, lifted from a prime or rebuilt from complex roots."""

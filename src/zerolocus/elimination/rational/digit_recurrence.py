@@ -1,0 +1,178 @@
+"""Simple solutions to thousands of bits, by the kernel's digit recurrence. Nothing is certified.
+
+It is far quicker than the chord method of `refinement.py`, which takes over at the points that are
+too large or too ill-conditioned for steps in double precision.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from flint import acb, arb, fmpq, fmpz
+
+from zerolocus._digits import COEFFICIENT_DIGITS, DIGIT_BITS, LANES, Circuit, Expansion
+from zerolocus.elimination.rational.chord import Point, Refiner
+from zerolocus.elimination.rational.reconstruction import cleared
+from zerolocus.model.numbers import Number, rational
+from zerolocus.model.program import Program
+from zerolocus.model.rings import Ring
+from zerolocus.model.run import Run
+
+_MOST_BYTES = 2**31
+# What a step of the program takes at a point, apart from its digits.
+_STEP_BYTES = 1000
+# The time is quadratic: past so many bits times the root of the number of unknowns, it loses.
+_LONGEST = 25_000
+# So many products of digits go into one call of the kernel, which cannot be interrupted.
+_CALL_WORK = 10**8
+_LARGEST_NORM = 2**24
+
+_Nodes = tuple[int, ...]
+"""The nodes of a number's real part and, at a complex point, of its imaginary part."""
+_Multiples = list[tuple[int, fmpq]]
+_Products = list[tuple[int, int, int]]
+
+
+class _Gates(Ring[_Nodes]):
+    """Evaluating a rational program here writes it as a real circuit."""
+
+    def __init__(self, program: Program, parts: int) -> None:
+        super().__init__(lambda number: self.combine(number, (), ()))
+        self._parts, self._first = parts, 1 + parts * program.input_count
+        self._gates: list[tuple[_Multiples, _Products]] = []
+        inputs = [tuple(range(k, k + parts)) for k in range(1, self._first, parts)]
+        self._outputs = [node for nodes in program.evaluate(self, inputs) for node in nodes]
+        self.factors = {k for _, products in self._gates for _, *pair in products for k in pair}
+
+    def _gate(self, multiples: _Multiples, products: _Products) -> int:
+        self._gates.append((multiples, products))
+        return self._first + len(self._gates) - 1
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[_Nodes]
+    ) -> _Nodes:
+        terms = list(zip(elements, map(rational, coefficients), strict=True))
+        constants = [[(0, rational(offset))], []]
+        return tuple(
+            self._gate([(nodes[k], c) for nodes, c in terms] + constants[k], [])
+            for k in range(self._parts)
+        )
+
+    def multiply(self, left: _Nodes, right: _Nodes) -> _Nodes:
+        if self._parts == 1:
+            return (self._gate([], [(1, left[0], right[0])]),)
+        (a, b), (c, d) = left, right
+        imaginary = [(2, a, b)] if left == right else [(1, a, d), (1, b, c)]
+        return self._gate([], [(1, a, c), (-1, b, d)]), self._gate([], imaginary)
+
+    def circuit(self) -> Circuit | None:
+        """None if a coefficient is too long."""
+        gates = []
+        for own, (multiples, products) in enumerate(self._gates, self._first):
+            integers, common = cleared([c for _, c in multiples])
+            terms = [(node, int(c)) for (node, _), c in zip(multiples, integers, strict=True)]
+            terms.append((own, -common))
+            length = 1 + max(c.bit_length() for _, c in terms) // DIGIT_BITS
+            if length > COEFFICIENT_DIGITS:
+                return None
+            gates.append(([(node, _digits(c, length)) for node, c in terms], products))
+        return Circuit(gates, self._outputs)
+
+
+def _digits(number: int, length: int) -> list[int]:
+    """Signed ones, the highest first."""
+    digits, half = [], 1 << DIGIT_BITS - 1
+    for _ in range(length - 1):
+        number, rest = divmod(number + half, 2 * half)
+        digits.append(rest - half)
+    return [number, *digits[::-1]]
+
+
+def from_bytes(data: bytes) -> fmpz:
+    return fmpz(int.from_bytes(data, "little", signed=True))
+
+
+def to_bytes(number: fmpz) -> bytes:
+    return int(number).to_bytes(1 + number.bit_length() // 8, "little", signed=True)
+
+
+class Zero:
+    """A real solution, or a complex one that stands for its conjugate too."""
+
+    def __init__(self, box: Sequence[acb], is_real: bool) -> None:
+        self.is_real, self.parts = is_real, 1 if is_real else 2
+        self.rough = Point(box, is_real)
+        """The chord method's point, which is refined only once there is no `place`."""
+        self.place: tuple[Expansion, int] | None = None
+        """Its batch in the kernel, and its lane."""
+
+    @property
+    def bits(self) -> int:
+        """The absolute error is thought to be near 2^-bits."""
+        return DIGIT_BITS * (self.place[0].length - 2) if self.place else self.rough.bits
+
+    def doubles(self) -> list[float]:
+        return [float(x) for z in self.rough.coordinates for x in (z.real, z.imag)[: self.parts]]
+
+    def value(self, form: Sequence[int]) -> Any:
+        """An arb or an acb, of a form in the first coordinates."""
+        if self.place is None:
+            return sum(c * x for c, x in zip(form, self.rough.coordinates, strict=False) if c)
+        if sum(map(abs, form)) >= _LARGEST_NORM:
+            return sum(c * self.value([0] * k + [1]) for k, c in enumerate(form) if c)
+        if self.is_real:
+            return self._part(form)
+        weights = [w for c in form for w in (c, 0)]
+        return acb(self._part(weights), self._part([0, *weights[:-1]]))
+
+    def _part(self, weights: Sequence[int]) -> arb:
+        assert self.place
+        expansion, lane = self.place
+        mantissa = from_bytes(expansion.mantissa(weights, lane))
+        return arb((mantissa, DIGIT_BITS * (1 - expansion.length)))
+
+
+class Zeros:
+    """Zeros of a square rational program, which will probably be wanted to `expected` bits."""
+
+    def __init__(self, program: Program, zeros: Sequence[Zero], expected: int, run: Run) -> None:
+        self._program, self._zeros, self._expected, self._run = program, zeros, expected, run
+        self._digit_bytes = 0
+        is_long = expected > _LONGEST * math.sqrt(len(program))
+        if is_long or _STEP_BYTES * len(program.steps) * len(zeros) > _MOST_BYTES:
+            return
+        for parts in {zero.parts for zero in zeros}:
+            gates, alike = _Gates(program, parts), [z for z in zeros if z.parts == parts]
+            self._digit_bytes += 8 * len(alike) * (len(gates.factors) + parts * len(program))
+            if (circuit := gates.circuit()) is None:
+                continue
+            for batch in (alike[k : k + LANES] for k in range(0, len(alike), LANES)):
+                expansion = Expansion(circuit, [zero.doubles() for zero in batch])
+                for lane, zero in enumerate(batch):
+                    zero.place = expansion, lane
+
+    @cached_property
+    def _chord(self) -> Refiner:
+        return Refiner(self._program, self._expected)
+
+    def refine(self, bits: int) -> bool:
+        """All of them, to this accuracy or more. False if that fails."""
+        length = 3 + bits // DIGIT_BITS
+        fits = length * self._digit_bytes <= _MOST_BYTES
+        for done, zero in enumerate(self._zeros):
+            self._run.progress(f"refining to {bits} bits", done, len(self._zeros))
+            if not (zero.place and fits and self._extended(*zero.place, length)):
+                zero.place = None
+                if not self._chord.refine(zero.rough, bits):
+                    return False
+        return True
+
+    def _extended(self, expansion: Expansion, lane: int, length: int) -> bool:
+        stride = 1 + _CALL_WORK // (length * (1 + self._program.length))
+        while expansion.is_sound(lane) and expansion.length < length:
+            self._run.check()
+            expansion.extend(min(length, expansion.length + stride))
+        return expansion.is_sound(lane)

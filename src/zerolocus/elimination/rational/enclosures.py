@@ -1,0 +1,83 @@
+"""The complex points of a resolution over Q, as balls."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flint import acb, ctx, fmpz_poly
+
+from zerolocus.elimination.algebra.resolution import Resolution
+from zerolocus.elimination.rational.aberth import Root, Roots, ball_polynomial
+from zerolocus.model.run import Run
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    box: list[acb]
+    is_real: bool
+    multiplicity: int
+
+    def conjugate(self) -> "Enclosure":
+        return Enclosure([x.conjugate(exact=True) for x in self.box], False, self.multiplicity)
+
+
+class _Factor:
+    """A factor of q, of which each root of q is or is not a root."""
+
+    def __init__(self, factor: fmpz_poly, q: fmpz_poly) -> None:
+        self._factor, self._cofactor = ball_polynomial(factor), ball_polynomial(q // factor)
+
+    def has(self, ball: acb) -> bool | None:
+        """None if the ball is too wide to tell."""
+        if self._cofactor.degree() == 0:
+            return True
+        if not self._factor(ball).contains(0):
+            return False
+        return None if self._cofactor(ball).contains(0) else True
+
+
+class Enclosures:
+    """`multiple` has the factors of q whose points have each multiplicity above 1."""
+
+    def __init__(self, resolution: Resolution, multiple: Mapping[int, fmpz_poly], run: Run) -> None:
+        q = resolution.q.numer()
+        self.roots = Roots(q, run)
+        self._slope = ball_polynomial(q.derivative())
+        self._numerators = [
+            (ball_polynomial(w.numer()), q[q.degree()], w.denom()) for w in resolution.numerators
+        ]
+        self._zeros = [_Factor(q.gcd(w.numer()), q) for w in resolution.numerators]
+        self._multiple = {m: _Factor(factor, q) for m, factor in multiple.items()}
+        self._loss = 0
+
+    def of(self, root: Root, bits: int) -> Enclosure:
+        """Each coordinate is exactly zero, or has this relative accuracy in both of its parts.
+
+        A part that is zero, or is so to twice the accuracy, has a ball that holds zero.
+        """
+        extra = max(self._loss, 32)
+        while True:
+            ball = self.roots.sharpened(root, bits + extra)
+            with ctx.workprec(max(root.bits, bits + extra)):
+                zeros = [factor.has(ball) for factor in self._zeros]
+                kinds = {m: factor.has(ball) for m, factor in self._multiple.items()}
+                slope = self._slope(ball)
+                box = [
+                    acb(0) if is_zero else w(ball) * lead / (slope * denominator)
+                    for (w, lead, denominator), is_zero in zip(self._numerators, zeros, strict=True)
+                ]
+            shows_reality = root.is_real or not all(x.imag.contains(0) for x in box)
+            decided = None not in zeros and None not in kinds.values() and shows_reality
+            if decided and all(_is_accurate(x, bits) for x in box):
+                self._loss = extra // 2
+                multiplicity = next((m for m, has in kinds.items() if has), 1)
+                return Enclosure(box, root.is_real, multiplicity)
+            extra *= 2
+
+
+def _is_accurate(x: acb, bits: int) -> bool:
+    return x.is_finite() and all(
+        part.rel_accuracy_bits() >= bits
+        or (part.contains(0) and x.rel_accuracy_bits() >= 2 * bits)
+        or part.is_zero()
+        for part in (x.real, x.imag)
+    )

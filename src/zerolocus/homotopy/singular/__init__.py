@@ -1,0 +1,1 @@
+"""Paths that end at multiple roots or on components."""

@@ -1,0 +1,93 @@
+"""The paths that end at no simple root: multiple roots, and points of larger components."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from flint import acb
+
+from zerolocus.homotopy.attempt import CHECKPOINT
+from zerolocus.homotopy.krawczyk import Box, box_around
+from zerolocus.homotopy.neighbours import close_pairs, representatives
+from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.settings import Status
+from zerolocus.homotopy.singular import cauchy
+from zerolocus.homotopy.singular.deflation import Deflation, refined
+from zerolocus.homotopy.singular.dual_space import multiplicity, relative_residual, scales
+from zerolocus.homotopy.tracking import Indices, Points
+
+_ACCURACY = 1e-9
+# The dual space costs the cube of this.
+_MAX_MULTIPLICITY_TIMES_VARIABLES = 1500
+
+
+@dataclass(frozen=True)
+class MultipleRoot:
+    box: Box
+    """An estimate, not a certificate."""
+    multiplicity: int
+
+
+@dataclass
+class SingularEnds:
+    roots: list[MultipleRoot] = field(default_factory=list)
+    on_components: list[Box] = field(default_factory=list)
+
+
+def explain_open_paths(search: Search, bits: int) -> SingularEnds:
+    """Run the endgame on the open paths of the last attempt, and mark those that it explains."""
+    attempt = search.attempt
+    numbers = np.flatnonzero(attempt.open)
+    paths = attempt.at_checkpoint(attempt.open)
+    usable = paths.having(Status.PENDING)
+    ends = cauchy.limits(attempt.homotopy, paths[usable], CHECKPOINT, search.run)
+    found = np.isfinite(ends).all(axis=1)
+    numbers, ends = numbers[usable][found], ends[found]
+    label = representatives(len(ends), close_pairs(ends, _ACCURACY * scales(ends)))
+    deflation = Deflation(search.system.program, search.run.random("deflation"))
+    result = SingularEnds()
+    leaders = np.unique(label)
+    for done, leader in enumerate(leaders):
+        search.run.progress("singular solutions", done, len(leaders))
+        members = label == leader
+        point = ends[members].mean(axis=0)
+        attempt.explained[numbers[members]] = _explain(
+            search, deflation, point, numbers[members], bits, result
+        )
+    return result
+
+
+def _explain(
+    search: Search,
+    deflation: Deflation,
+    point: Points,
+    paths: Indices,
+    bits: int,
+    ends: SingularEnds,
+) -> bool:
+    """An isolated root attracts as many paths as its multiplicity, and a point whose dual space is
+    larger than that lies on a component (Bates, Hauenstein, Peterson and Sommese, "A numerical
+    local dimension test for points on the solution set of a system of polynomial equations").
+    """
+    program = search.system.program
+    if not relative_residual(program, point) < _ACCURACY:
+        return False
+    if len(paths) == 1 and search.certify_in_arb(
+        int(paths[0]), list(map(acb, point.tolist())), bits
+    ):
+        return True
+    if search.torus and (np.abs(point) < 1e-13).any():
+        return True
+    if len(paths) * len(point) > _MAX_MULTIPLICITY_TIMES_VARIABLES:
+        return False
+    estimate = box_around(list(map(acb, point.tolist())), _ACCURACY * scales(point))
+    dimension = multiplicity(program, point, len(paths))
+    if dimension is None:
+        ends.on_components.append(estimate)
+        return True
+    if dimension != len(paths) or dimension == 1:
+        return False
+    simple = deflation.deflated(point)
+    box = estimate if simple is None else refined(*simple, len(point), bits)
+    if box is not None:
+        ends.roots.append(MultipleRoot(box, dimension))
+    return box is not None

@@ -1,0 +1,98 @@
+"""The polyhedral homotopy (Huber and Sturmfels, "A polyhedral method for solving sparse
+polynomial systems"): all torus roots of a system with random coefficients.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zerolocus.homotopy.retracking import transport
+from zerolocus.homotopy.tape import Tape, TapeWriter
+from zerolocus.homotopy.tracking import Homotopy, Paths, Points
+from zerolocus.model.run import Run
+from zerolocus.toric.mixed_cells import MixedSubdivision
+from zerolocus.toric.monomial_map import MonomialMap
+from zerolocus.toric.polytopes import Support
+
+# The terms outside a cell start at exp(-_START_TIME) or less, which Newton's method absorbs.
+_START_TIME = 11.0
+_CELLS_AT_ONCE = 4096
+
+
+def coefficient_tape(supports: Sequence[Support]) -> Tape:
+    """The system with these supports whose parameters are all its coefficients, in order."""
+    writer = TapeWriter(len(supports), sum(map(len, supports)))
+    parameters = iter(writer.parameters)
+    return writer.tape(
+        [
+            writer.sum_of_products([(next(parameters), writer.monomial(e)) for e in support])
+            for support in supports
+        ]
+    )
+
+
+def polyhedral_roots(
+    supports: Sequence[Support], coefficients: Points, cells: MixedSubdivision, run: Run
+) -> Points:
+    """One row for each unit of mixed volume: a root, or NaN where a path was lost."""
+    tape = coefficient_tape(supports)
+    exponents = np.array([point for support in supports for point in support])
+    sizes = list(map(len, supports))
+    pairs = cells.pairs + np.cumsum([0, *sizes[:-1]])[:, np.newaxis]
+    equation_of = np.repeat(np.arange(len(supports)), sizes)
+    lifting = np.concatenate(cells.lifting)
+    roots = [np.zeros((0, len(supports)), dtype=complex)]
+    for first in range(0, len(pairs), _CELLS_AT_ONCE):
+        block = slice(first, first + _CELLS_AT_ONCE)
+        heights = cells.normals[block] @ exponents.T + lifting
+        rates = _rates(heights, pairs[block], equation_of)
+        volumes = np.array(cells.volumes[block])
+        points = _binomial_roots(exponents, coefficients, pairs[block], volumes)
+        paths = Paths.starting_at(
+            points, _START_TIME, 0, np.repeat(np.arange(len(volumes)), volumes)
+        )
+        homotopy = Homotopy(tape, coefficients[np.newaxis], rates.astype(complex), exponential=True)
+        roots.append(transport(homotopy, paths, run))
+    return np.concatenate(roots)
+
+
+def _rates(
+    heights: NDArray[np.float64], pairs: NDArray[np.intp], equation_of: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    """How far each term lies above its cell, in units of the lowest one."""
+    rates = heights - np.take_along_axis(heights, pairs[:, equation_of, 0], axis=1)
+    inside = pairs.reshape(len(pairs), -1)
+    np.put_along_axis(rates, inside, np.inf, axis=1)
+    rates = np.maximum(rates, 1e-14)
+    rates /= np.minimum(rates.min(axis=1, keepdims=True), 1e300)
+    np.put_along_axis(rates, inside, 0, axis=1)
+    return rates
+
+
+def _binomial_roots(
+    exponents: NDArray[np.int64],
+    coefficients: Points,
+    pairs: NDArray[np.intp],
+    volumes: NDArray[np.int64],
+) -> Points:
+    """The roots of each cell's x^A = b, cell after cell."""
+    matrices = exponents[pairs[..., 0]] - exponents[pairs[..., 1]]
+    logarithms = np.log(-coefficients[pairs[..., 1]] / coefficients[pairs[..., 0]])
+    one_each = np.linalg.solve(matrices.astype(float), logarithms[..., np.newaxis])[..., 0]
+    roots = np.repeat(one_each, volumes, axis=0)
+    firsts = np.cumsum(volumes) - volumes
+    # The roots differ by 2 pi i A^-1 k. Usually one column of A^-1 generates all these turns.
+    sizes = volumes[:, np.newaxis, np.newaxis]
+    adjugates = np.round(np.linalg.inv(matrices.astype(float)) * sizes).astype(np.int64)
+    is_exact = (matrices @ adjugates == sizes * np.eye(len(pairs[0]), dtype=int)).all(axis=(1, 2))
+    generates = np.gcd(np.gcd.reduce(adjugates, axis=1), volumes[:, np.newaxis]) == 1
+    generators = adjugates[np.arange(len(volumes)), :, generates.argmax(axis=1)] % sizes[:, 0]
+    cell_of = np.repeat(np.arange(len(volumes)), volumes)
+    multiples = (np.arange(len(roots)) - firsts[cell_of])[:, np.newaxis] * generators[cell_of]
+    roots += 2j * np.pi * (multiples % sizes[cell_of, 0]) / sizes[cell_of, 0]
+    for cell in np.flatnonzero(~(is_exact & generates.any(axis=1))):
+        preimages = MonomialMap(matrices[cell].tolist()).preimages(logarithms[cell])
+        roots[firsts[cell] : firsts[cell] + volumes[cell]] = preimages
+    points: Points = np.exp(roots)
+    return points

@@ -1,0 +1,151 @@
+"""What a system's supports offer: a partition, a mixed volume, a tree, and their start systems."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from zerolocus.homotopy.square import SquareSystem
+from zerolocus.homotopy.starts.decomposable import solve_decomposable
+from zerolocus.homotopy.starts.linear_products import Start
+from zerolocus.homotopy.starts.polyhedral import polyhedral_roots
+from zerolocus.homotopy.tape import TapeWriter, double_double
+from zerolocus.homotopy.total_degree import on_circle
+from zerolocus.homotopy.tracking import Points
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.numbers import ZERO
+from zerolocus.model.run import Run
+from zerolocus.toric.bezout import Partition, best_partition
+from zerolocus.toric.decomposition import (
+    Degenerate,
+    Lacunary,
+    Leaf,
+    Node,
+    Triangular,
+    decompose_supports,
+)
+from zerolocus.toric.mixed_cells import MixedSubdivision, mixed_subdivision, mixed_volume
+from zerolocus.toric.polytopes import Support, vertices, with_origin
+
+
+class Volume(NamedTuple):
+    total: int
+    largest_leaf: int
+    """Of the leaves that need paths."""
+
+    @property
+    def is_split(self) -> bool:
+        return 2 * self.largest_leaf <= self.total
+
+
+class Structure:
+    """Without `torus` the origin joins each support. `effort` caps the search for mixed cells."""
+
+    def __init__(self, system: SquareSystem, torus: bool, effort: int | None, run: Run) -> None:
+        self.system = system
+        self.torus = torus
+        self.effort = effort
+        self.run = run
+
+    def stop_searching(self) -> None:
+        """Do without the mixed volume, unless it is known already."""
+        vars(self).setdefault("volume", None)
+
+    @cached_property
+    def _supports(self) -> list[Support]:
+        supports: list[Support] = [p.support for p in self.system.polynomials or ()]
+        return supports if self.torus else with_origin(supports)
+
+    @cached_property
+    def _corners(self) -> list[Support]:
+        """Algorithm 11 of Brysiewicz et al.: the vertices alone have the same mixed volume."""
+        return [[support[k] for k in vertices(support, self.run)] for support in self._supports]
+
+    @cached_property
+    def partition(self) -> Partition:
+        return best_partition([p.support for p in self.system.polynomials or ()], run=self.run)
+
+    @cached_property
+    def _tree(self) -> Node | Degenerate:
+        return decompose_supports(self._corners, self.run)
+
+    @cached_property
+    def _cells(self) -> MixedSubdivision:
+        return mixed_subdivision(self._corners, self.run, self.effort)
+
+    @cached_property
+    def volume(self) -> Volume | None:
+        if self.system.polynomials is None:
+            return None
+        try:
+            if self.own_tree and (own := self._measure(self.own_tree)).is_split:
+                return own
+            if isinstance(self._tree, Leaf) and len(self.system) > 2 and not _is_direct(self._tree):
+                return Volume(self._cells.mixed_volume, self._cells.mixed_volume)
+            return self._measure(self._tree)
+        except RefusalError:
+            return None
+
+    def _measure(self, node: Node | Degenerate) -> Volume:
+        if isinstance(node, Degenerate):
+            return Volume(0, 0)
+        if isinstance(node, Lacunary):
+            child = self._measure(node.child)
+            return Volume(node.index * child.total, child.largest_leaf)
+        if isinstance(node, Triangular):
+            base, fibre = self._measure(node.base), self._measure(node.fibre)
+            return Volume(base.total * fibre.total, max(base.largest_leaf, fibre.largest_leaf))
+        total = mixed_volume(node.supports, self.run, self.effort)
+        return Volume(total, 0 if _is_direct(node) else total)
+
+    @cached_property
+    def own_tree(self) -> Node | None:
+        """The tree of the full supports, if they decompose and needed no origin."""
+        sizes = list(map(len, self.system.polynomials or ()))
+        if not sizes or sizes != list(map(len, self._supports)):
+            return None
+        tree = decompose_supports(self._supports, self.run)
+        is_plain = isinstance(tree, Leaf) and not _is_direct(tree)
+        return None if is_plain or isinstance(tree, Degenerate) else tree
+
+    def direct_roots(self) -> Points | None:
+        """The decomposition applied to the system's own coefficients, which may not be generic."""
+        polynomials, tree = self.system.polynomials or (), self.own_tree
+        if tree is None:
+            return None
+        coefficients = [
+            np.array([[double_double(p.terms.get(e, ZERO))[0] for e in support]], dtype=complex)
+            for p, support in zip(polynomials, self._supports, strict=True)
+        ]
+        return _finite_points(solve_decomposable(tree, coefficients, self.run)[0])
+
+    def start(self, decomposed: bool, run: Run) -> Start:
+        """Random coefficients on the vertices, solved by decomposition or by mixed cells."""
+        rng = run.random("start system")
+        corners = self._corners
+        coefficients = [on_circle(rng, len(support)) for support in corners]
+        if decomposed and not isinstance(self._tree, Degenerate):
+            rows = [np.array([row]) for row in coefficients]
+            roots = _finite_points(solve_decomposable(self._tree, rows, run)[0])
+        else:
+            roots = polyhedral_roots(corners, np.concatenate(coefficients), self._cells, run)
+            roots = roots[np.isfinite(roots).all(axis=1)]
+
+        def write(writer: TapeWriter) -> list[int]:
+            return [
+                writer.linear(row, [writer.monomial(e) for e in support])
+                for row, support in zip(coefficients, corners, strict=True)
+            ]
+
+        missing = (self.volume.total if self.volume else 0) - len(roots)
+        return Start(write, len(roots), roots.__getitem__, missing, torus=self.torus)
+
+
+def _is_direct(leaf: Leaf) -> bool:
+    return len(leaf.supports) == 1 or all(len(support) == 2 for support in leaf.supports)
+
+
+def _finite_points(logarithms: Points) -> Points:
+    with np.errstate(all="ignore"):
+        points: Points = np.exp(logarithms)
+    return points[np.isfinite(points).all(axis=1)]

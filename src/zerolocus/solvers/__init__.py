@@ -1,0 +1,1 @@
+"""Solvers that join the engines and assign the guarantee. They take a `System` and a `Run`."""

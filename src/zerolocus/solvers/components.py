@@ -1,0 +1,146 @@
+"""The equidimensional parts of a system and its isolated points, each by the quickest engine."""
+
+from collections.abc import Mapping
+from functools import cached_property, reduce
+
+from flint import fmpz_poly
+
+from zerolocus.elimination.algebra.fields import UnluckyError
+from zerolocus.elimination.algebra.resolution import Resolution, small_forms
+from zerolocus.elimination.kronecker.equidimensional import Equidimensional, equidimensional
+from zerolocus.elimination.rational.from_prime import Isolated, lift_to_rationals
+from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
+from zerolocus.elimination.varieties.variety import Variety, varieties_in
+from zerolocus.elimination.varieties.witness import Witness
+from zerolocus.model.budget import Budget, EffortError
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.run import Run
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, in_order
+from zerolocus.model.system import System
+from zerolocus.solvers.exact import meets_bezout, solve_isolated
+from zerolocus.solvers.exact_listing import Lister, prime_field_solutions, solve_exactly
+from zerolocus.solvers.solution_set import SolutionSet
+
+# Beyond so many isolated points of a finite set, homotopy is quicker than lifting them to Q.
+_FEW_POINTS = 24
+# So many are lifted beside larger components, where most paths end badly, or if homotopy fails.
+_LIFTED_POINTS = 300
+# A square system gets this much of the modular solver before homotopy may show that it is finite.
+_FIRST_EFFORT = 1e8
+
+
+class Dissection:
+    def __init__(self, system: System, run: Run) -> None:
+        self._system, self._run = system, run
+        self._parts = self._modular_parts()
+        self.is_proved = self._parts is None
+        """Whether the points meet a root bound that leaves room for nothing else."""
+        if self._parts is not None:
+            self.varieties = varieties_in(self._parts, system)
+        else:
+            assert self._tracked is not None
+            self.varieties = [Variety(system, 0, len(self._tracked))] if self._tracked else []
+        self.isolated_count = sum(v.degree for v in self.varieties if not v.dimension)
+
+    def _modular_parts(self) -> Equidimensional | None:
+        system = self._system
+        if not system.characteristic and len(system.equations) == len(system.variables):
+            try:
+                return equidimensional(system, self._run, effort=_FIRST_EFFORT)
+            except EffortError:
+                from zerolocus.solvers.exact_from_paths import is_proved_finite
+
+                found = self._tracked if is_proved_finite(system, self._run) else None
+                if found is not None and found.guarantee is Guarantee.PROVED:
+                    return None
+        return equidimensional(system, self._run)
+
+    @cached_property
+    def _tracked(self) -> SolutionSet | None:
+        """The answer of `solve`, if it is complete."""
+        from zerolocus.commands.solve import solve
+
+        run = self._run
+        run.check()
+        try:
+            found = solve(self._system, seed=run.seed, threads=run.threads, timeout=run.timeout)
+        except RefusalError:
+            return None
+        return None if found.guarantee is Guarantee.PARTIAL else found
+
+    def prepare_points(self) -> None:
+        """Give the isolated points over Q their exact form, by the fastest route."""
+        if not self.isolated_count or self._system.characteristic:
+            return
+        parts = (
+            self._lifted if self._suits_lifting else solve_isolated(self._system, self._run).parts
+        )
+        if sum(part.degree for part in parts.values()) == self.isolated_count:
+            self.varieties[-1].points = Witness.of((), list(parts.values()))
+
+    def solutions(self) -> tuple[Solution, ...]:
+        """The isolated points; in characteristic p, those with coordinates in F_p."""
+        system, count = self._system, self.isolated_count
+        if not count:
+            return ()
+        if system.characteristic:
+            return prime_field_solutions(self._isolated.points)
+        can_lift = self._parts is not None and system.is_real
+        if can_lift and not self._suits_lifting and (solutions := self._simple_roots()):
+            return solutions
+        if can_lift and count <= _LIFTED_POINTS and self._lifted:
+            exact = reduce(Resolution.union, self._lifted.values())
+            multiple = {m: part.q.numer() for m, part in self._lifted.items() if m > 1}
+            solutions = exact_points(system, exact, multiple, DOUBLE_DIGITS, self._run)
+            are_certified = all(solution.certified for solution in solutions)
+            self.is_proved = are_certified and meets_bezout(system, self._isolated.fibre)
+            return solutions
+        found = self._tracked
+        if found is None or len(found) != count:
+            found = solve_exactly(system, None, self._run)
+        return found.solutions
+
+    def _simple_roots(self) -> tuple[Solution, ...]:
+        """All the isolated points, if homotopy certifies as many as are known to exist; or none."""
+        from zerolocus.solvers.exact_from_paths import NumericalRoots
+
+        if list(self._isolated.points) != [1]:
+            return ()
+        roots = NumericalRoots.of(self._system, self._run, self.isolated_count)
+        if roots is None or roots.count != self.isolated_count:
+            return ()
+        boxes = [(box[: len(self._system.variables)], real) for box, real in roots.boxes]
+        boxes += [
+            ([x.conjugate(exact=True) for x in box], False) for box, real in boxes if not real
+        ]
+        return in_order([Solution.from_balls(box, real=real) for box, real in boxes])
+
+    @property
+    def _suits_lifting(self) -> bool:
+        most = _LIFTED_POINTS if len(self.varieties) > 1 else _FEW_POINTS
+        return self._parts is not None and self._system.is_real and self.isolated_count <= most
+
+    @cached_property
+    def _isolated(self) -> Isolated:
+        parts = self._parts
+        assert parts and parts.isolated
+        return Isolated(parts.dimension, parts.multiplicities(parts.isolated, Budget(self._run)))
+
+    @cached_property
+    def _lifted(self) -> dict[int, Resolution]:
+        """The points of each multiplicity; none if the prime was unlucky."""
+        forms = small_forms(len(self._system.variables), self._run.random("form"))
+        try:
+            return lift_to_rationals(self._system, self._isolated, forms, self._run)
+        except UnluckyError:
+            return {}
+
+
+def exact_points(
+    system: System, points: Resolution, multiple: Mapping[int, fmpz_poly], digits: int, run: Run
+) -> tuple[Solution, ...]:
+    """Solutions of the system, certified by substitution where that is affordable."""
+    is_cheap = exact_work(system.equations, points) <= EXACT_WORK
+    is_exact = is_cheap and holds_exactly(system.equations, points, run)
+    return tuple(Lister(points, multiple, is_exact, system, run).solutions(digits))

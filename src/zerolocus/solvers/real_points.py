@@ -1,0 +1,188 @@
+"""Real solutions from `solve`, with proved signs and as many digits as are asked for later."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+from itertools import combinations
+
+from flint import acb, acb_mat, arb, ctx
+
+from zerolocus.commands.solve import solve
+from zerolocus.homotopy.krawczyk import BallSystem, Box
+from zerolocus.model.builder import Builder, program_of, with_jacobian
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.rings import COMPLEX_BALLS
+from zerolocus.model.run import Run
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
+from zerolocus.model.system import System, as_system
+from zerolocus.real.counts import UndecidedError
+from zerolocus.real.engines import RealPoint
+from zerolocus.real.orbits import Balls
+from zerolocus.real.precision import first_answer, sign
+from zerolocus.real.separation import crowded
+from zerolocus.solvers.emptiness import as_whole_set
+from zerolocus.solvers.solution_set import SolutionSet
+from zerolocus.toric.decomposition import Supports
+from zerolocus.toric.mixed_cells import mixed_volume
+
+_MAX_DIGITS = 40_000
+_FIBRE_BITS = 256
+_MAX_FIBRE_BITS = 2**14
+
+
+def _solve(system: System, run: Run, digits: int | None = None) -> SolutionSet:
+    """Every complex solution, or UndecidedError."""
+    run.check()
+    result = solve(system, digits=digits, seed=run.seed, threads=run.threads, timeout=run.timeout)
+    if result.guarantee is Guarantee.PARTIAL:
+        run.check()
+        raise UndecidedError(f"not every complex solution was found: {result.reason}")
+    if not result.finite:
+        verb = "are" if result.finite is False else "may be"
+        raise UndecidedError(f"there {verb} infinitely many complex solutions")
+    if result.counts.real is None:
+        raise UndecidedError("it is not known which solutions are real")
+    return result
+
+
+def _box(solution: Solution) -> list[arb]:
+    with ctx.workprec(bits_for(max(len(re) for re, _ in solution.point))):
+        return [arb(re) + arb(0, 1) * arb(solution.radius) for re, _ in solution.point]
+
+
+def _real_boxes(result: SolutionSet) -> list[list[arb]]:
+    return [_box(solution) for solution in result if solution.real]
+
+
+class RealSolutions:
+    """The real solutions of a system with finitely many complex ones."""
+
+    def __init__(self, system: System, run: Run) -> None:
+        self._system, self._run = system, run
+        self.evidence = [as_whole_set(_solve(system, run), system, run)]
+        self.method = "exact" if self.evidence[0].method == "exact" else "homotopy"
+        self._digits = DOUBLE_DIGITS
+        self._boxes = _real_boxes(self.evidence[0])
+
+    def points(self, signed: Collection[int]) -> list[RealPoint]:
+        """No enclosure shows that a coordinate is zero, so that is proved by counting.
+
+        As many solutions must be seen to have some coordinates nonzero as remain when these are
+        required to be.
+        """
+        size = len(self._system.variables)
+        groups = (range(size), *([k] for k in signed))
+        expected = [
+            (g, self._count_with_nonzero(g)) for g in groups if self._clear(g) < len(self._boxes)
+        ]
+        while any(self._clear(group) != count for group, count in expected) or self._overlap():
+            self._boxes = self._solve_again(4 * self._digits)
+        return [
+            RealPoint(tuple(map(sign, box)), partial(self._logarithms, k))
+            for k, box in enumerate(self._boxes)
+        ]
+
+    def _clear(self, group: Sequence[int]) -> int:
+        return sum(all(sign(box[k]) for k in group) for box in self._boxes)
+
+    def _count_with_nonzero(self, group: Sequence[int]) -> int | None:
+        self.evidence.append(_solve(self._system._off_hyperplanes(group), self._run))
+        return self.evidence[-1].counts.real
+
+    def _overlap(self) -> bool:
+        with ctx.workprec(bits_for(self._digits)):
+            return bool(crowded(list(enumerate(self._boxes)), len(self._system.variables)))
+
+    def _solve_again(self, digits: int) -> list[list[arb]]:
+        if digits > _MAX_DIGITS:
+            raise UndecidedError(f"a sign does not show with {self._digits} digits")
+        boxes = _real_boxes(_solve(self._system, self._run, digits))
+        if len(boxes) != len(self._boxes):
+            raise UndecidedError("the solutions changed when more digits were asked for")
+        self._digits = digits
+        return boxes
+
+    def _logarithms(self, index: int, bits: int) -> list[arb]:
+        if bits_for(self._digits) < bits:
+            sharper = self._solve_again(max(4 * self._digits, bits // 3))
+            matches = ([new for new in sharper if _meet(box, new)] for box in self._boxes)
+            self._boxes = [
+                found[0] if len(found) == 1 else box
+                for box, found in zip(self._boxes, matches, strict=True)
+            ]
+        return [abs(x).log() for x in self._boxes[index]]
+
+
+def _meet(first: Sequence[arb | acb], second: Sequence[arb | acb]) -> bool:
+    return all(acb(a).overlaps(acb(b)) for a, b in zip(first, second, strict=True))
+
+
+class _WithBallCoefficients(BallSystem):
+    """A square system whose coefficients are known to the current precision."""
+
+    def __init__(self, supports: Supports, coefficients: Balls) -> None:
+        size, builder = len(supports), Builder()
+        unknowns = builder.new_inputs(size)
+        given = [builder.new_inputs(len(support)) for support in supports]
+        outputs = [
+            builder.add(
+                builder.multiply(c, builder.monomial(unknowns, e))
+                for c, e in zip(row, support, strict=True)
+            )
+            for row, support in zip(given, supports, strict=True)
+        ]
+        super().__init__(builder.program([*unknowns, *(c for row in given for c in row)], outputs))
+        self.n, self._coefficients = size, coefficients
+        self._derivatives = with_jacobian(self.program, size)
+
+    def linearise(self, point: Box) -> tuple[acb_mat, acb_mat]:
+        inputs = [*point, *map(acb, self._coefficients(ctx.prec))]
+        values = self._derivatives.evaluate(COMPLEX_BALLS, inputs)
+        return acb_mat(self.n, 1, values[: self.n]), acb_mat(self.n, self.n, values[self.n :])
+
+
+def points_for_balls(supports: Supports, coefficients: Balls, run: Run) -> list[RealPoint]:
+    """Solve a rational system nearby, and certify its roots for the true coefficients.
+
+    As many disjoint boxes in the torus as the mixed volume are all the roots (Bernstein).
+    """
+
+    def known(precision: int) -> tuple[int, list[arb]] | None:
+        values = coefficients(precision)
+        is_sharp = all(c.rel_accuracy_bits() >= _FIBRE_BITS // 2 for c in values)
+        return (precision, values) if is_sharp else None
+
+    bits, values = first_answer(known, _FIBRE_BITS, run, _MAX_FIBRE_BITS)
+    if not all(abs(abs(c).log()) < _MAX_FIBRE_BITS for c in values):
+        raise UndecidedError("a fibre has coefficients too far apart for the homotopy")
+    given = (c.mid().fmpq() for c in values)
+    size = len(supports)
+    equations = [Polynomial(size, {e: next(given) for e in support}) for support in supports]
+    nearby = as_system(program_of(equations, size)).in_torus()
+    system = _WithBallCoefficients(supports, coefficients)
+    roots = []
+    for solution in _solve(nearby, run):
+        run.check()
+        with ctx.workprec(bits):
+            start = [acb(arb(re), arb(im)).mid() for re, im in solution.point]
+        found = system.certify(start, bits)
+        if found and found[1] is not None and not any(x.contains(0) for x in found[0]):
+            roots.append(found)
+    if not 0 < len(roots) == mixed_volume(supports, run) or any(
+        _meet(a, b) for (a, _), (b, _) in combinations(roots, 2)
+    ):
+        raise UndecidedError("a fibre has fewer simple roots than its mixed volume")
+
+    def logarithms(box: Box, precision: int) -> list[arb]:
+        if precision > 2 * bits:
+            sharper = system.sharpen(box, precision)
+            if sharper is None:
+                raise UndecidedError("a root of a fibre could not be refined")
+            box = sharper[0]
+        return [abs(x.real).log() for x in box]
+
+    return [
+        RealPoint(tuple(sign(x.real) for x in box), partial(logarithms, box))
+        for box, is_real in roots
+        if is_real
+    ]

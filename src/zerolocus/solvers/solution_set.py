@@ -1,0 +1,199 @@
+"""The answer of `solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
+from zerolocus.model.solution import Solution
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from zerolocus.homotopy.double_listing import Listing
+
+
+class Counts(NamedTuple):
+    distinct: int
+    with_multiplicity: int | None
+    """None if a multiplicity is undecided."""
+    real: int | None
+    """None if a solution's reality is undecided."""
+    certified: int
+
+
+class _Solutions:
+    """The field `solutions`: it may be given as a Listing, and always reads as a tuple."""
+
+    def __get__(self, result: SolutionSet, owner: type) -> tuple[Solution, ...]:
+        # On the class this raises AttributeError, which tells `dataclass` that there is no default.
+        stored = result._stored
+        return stored if isinstance(stored, Sequence) else stored.solutions
+
+    def __set__(self, result: SolutionSet, value: Listing | tuple[Solution, ...]) -> None:
+        vars(result)["_stored"] = value
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SolutionSet(Result):
+    """Isolated solutions, the real ones first. The guarantee speaks of this list."""
+
+    command: ClassVar[str] = "solve"
+
+    _stored: ClassVar[Listing | tuple[Solution, ...]]
+
+    solutions: _Solutions = _Solutions()
+    finite: bool | None
+    """Whether the system has finitely many complex solutions; None if undecided."""
+    method: str
+    paths: int = 0
+    """How many paths were tracked to the system."""
+    characteristic: int = 0
+    """In characteristic p the solutions are the points with coordinates in F_p."""
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def __iter__(self) -> Iterator[Solution]:
+        return iter(self.solutions)
+
+    def __getitem__(self, index: int) -> Solution:
+        return self.solutions[index]
+
+    @cached_property
+    def points(self) -> NDArray[np.complex128]:
+        """One row for each solution, with columns in the order of `variables`."""
+        import numpy as np
+
+        if not isinstance(self._stored, Sequence):
+            return read_only(self._stored.points())
+        pairs = chain.from_iterable(solution.point for solution in self.solutions)
+        parts = np.fromiter(map(float, chain.from_iterable(pairs)), dtype=float)
+        return read_only(parts.view(complex).reshape(len(self), len(self.variables)))
+
+    @cached_property
+    def real_points(self) -> NDArray[np.float64]:
+        """The rows of `points` that are known to be real."""
+        if not isinstance(self._stored, Sequence):
+            return read_only(self.points.real[: self._stored.real_count].copy())
+        return read_only(self.points.real[[k for k, s in enumerate(self.solutions) if s.real]])
+
+    @cached_property
+    def counts(self) -> Counts:
+        if not isinstance(self._stored, Sequence):
+            count = len(self)
+            return Counts(count, count, self._stored.real_count, count * self._stored.certified)
+        multiplicities = [solution.multiplicity for solution in self.solutions]
+        realities = [solution.real for solution in self.solutions]
+        return Counts(
+            distinct=len(self.solutions),
+            with_multiplicity=None if None in multiplicities else sum(filter(None, multiplicities)),
+            real=None if None in realities else realities.count(True),
+            certified=sum(solution.certified for solution in self.solutions),
+        )
+
+    @property
+    def _known_real(self) -> int:
+        real = self.counts.real
+        return sum(bool(solution.real) for solution in self.solutions) if real is None else real
+
+    def as_dicts(self) -> list[dict[str, complex]]:
+        """A {name: value} for each solution: floats if it is real, and ints in F_p."""
+        return [dict(zip(self.variables, self._values(s), strict=True)) for s in self.solutions]
+
+    def _values(self, solution: Solution) -> Sequence[complex]:
+        if self.characteristic:
+            return [int(re) for re, _ in solution.point]
+        return [z.real for z in solution.coordinates] if solution.real else solution.coordinates
+
+    def as_sympy(self, symbols: object = ()) -> list[dict[Any, Any]]:
+        """A {symbol: SymPy number} for each solution, with every digit, ready for `subs`.
+
+        Pass your `symbols` if they are not plain ones, as those with assumptions are not.
+        """
+        from zerolocus.formats.sympy_objects import sympy_points
+
+        return sympy_points(self.variables, self.solutions, symbols, bool(self.characteristic))
+
+    def to_csv(self) -> str:
+        """A header, then a row for each solution."""
+        from zerolocus.formats.solution_lists import csv_list
+
+        return csv_list(self.variables, self.solutions)
+
+    def to_phcpack(self) -> str:
+        """A PHCpack solution list, with the names that `convert` gives the variables."""
+        from zerolocus.formats.solution_lists import phcpack_list
+
+        return phcpack_list(self.variables, self._complex_solutions())
+
+    def to_bertini(self) -> str:
+        """The text of Bertini's `finite_solutions`."""
+        from zerolocus.formats.solution_lists import bertini_list
+
+        return bertini_list(self._complex_solutions())
+
+    def _complex_solutions(self) -> Sequence[Solution]:
+        if self.characteristic:
+            raise RefusalError("PHCpack and Bertini have no solutions in a finite field")
+        return self.solutions
+
+    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
+        from zerolocus.formats.display import solution_rows
+
+        rows = solution_rows(self.solutions[:NOTEBOOK_ROWS])
+        if len(self) > NOTEBOOK_ROWS:
+            rows.append([*["..."] * (len(self.variables) + 1), f"{len(self) - NOTEBOOK_ROWS} more"])
+        return ["#", *self.variables, ""], rows
+
+    def summary(self) -> str:
+        distinct, with_multiplicity, real, certified = self.counts
+        noun = "solution" if self.finite else "isolated solution"
+        text = plural(distinct, noun) if distinct else f"no {noun}"
+        if not distinct and self.guarantee is Guarantee.PARTIAL:
+            text += " found"
+        if with_multiplicity not in (None, distinct):
+            text += f" ({with_multiplicity} with multiplicity)"
+        if self.characteristic:
+            text += f" in F_{self.characteristic}"
+        elif distinct:
+            text += f", {'at least ' if real is None else ''}{self._known_real} real"
+            text += f", {'all' if certified == distinct else certified} certified"
+        if self.finite is False:
+            text += ", and infinitely many solutions that `decompose` describes"
+        return text
+
+    def _json_fields(self) -> Json:
+        return {
+            "counts": self.counts._asdict(),
+            "finite": self.finite,
+            "method": self.method,
+            "paths": self.paths,
+            "characteristic": str(self.characteristic),
+            "solutions": [solution.to_dict() for solution in self.solutions],
+        }
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        solutions = tuple(map(Solution.from_dict, data["solutions"]))
+        if any(len(solution.point) != len(data["variables"]) for solution in solutions):
+            raise ValueError("a point does not have one coordinate for each variable")
+        return {
+            "solutions": solutions,
+            "finite": data["finite"],
+            "method": data["method"],
+            "paths": data["paths"],
+            "characteristic": int(data["characteristic"]),
+        }
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
