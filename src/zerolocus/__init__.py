@@ -15,18 +15,20 @@ if TYPE_CHECKING:
     from zerolocus.commands.convert import Conversion, convert
     from zerolocus.commands.count_real import RealCount, count_real
     from zerolocus.commands.decompose import Decomposition, decompose
-    from zerolocus.commands.eliminate import Eliminant, eliminate
+    from zerolocus.commands.eliminate import eliminate
     from zerolocus.commands.family import Family
     from zerolocus.commands.family_solutions import FamilySolutions
     from zerolocus.commands.gcd import CommonRoots, gcd
     from zerolocus.commands.load import load
-    from zerolocus.commands.parametrize import Parametrization, parametrize
+    from zerolocus.commands.parametrize import parametrize
     from zerolocus.commands.reduce import Reduction, reduce
     from zerolocus.commands.sample_real import RealSample, sample_real
     from zerolocus.commands.solve import solve
     from zerolocus.descriptions.chow_form import ChowForm
     from zerolocus.descriptions.component import Component
+    from zerolocus.descriptions.eliminant import Eliminant
     from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization
+    from zerolocus.descriptions.parametrization import Parametrization
     from zerolocus.formats.reading import read
     from zerolocus.formats.symbolic import variables
     from zerolocus.model.errors import InputError, RefusalError, TimeLimitError, ZerolocusError
@@ -48,13 +50,15 @@ _MODULES = {
     "commands.convert": ("Conversion", "convert"),
     "commands.count_real": ("RealCount", "count_real"),
     "commands.decompose": ("Decomposition", "decompose"),
-    "commands.eliminate": ("Eliminant", "eliminate"),
+    "commands.eliminate": ("eliminate",),
+    "descriptions.eliminant": ("Eliminant",),
     "commands.family": ("Family",),
     "commands.family_solutions": ("FamilySolutions",),
     "commands.gcd": ("CommonRoots", "gcd"),
     "commands.load": ("load",),
     "descriptions.parametric": ("FamilyEliminant", "FamilyParametrization"),
-    "commands.parametrize": ("Parametrization", "parametrize"),
+    "commands.parametrize": ("parametrize",),
+    "descriptions.parametrization": ("Parametrization",),
     "commands.reduce": ("Reduction", "reduce"),
     "commands.sample_real": ("RealSample", "sample_real"),
     "solvers.solution_set": ("SolutionSet",),

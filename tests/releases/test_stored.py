@@ -63,7 +63,7 @@ def test_a_component_goes_on_computing(release, name):
 @each_release
 def test_a_chow_form_goes_on_computing(release):
     form = unpickled(release, "chow-form")
-    assert str(form) == str(zl.decompose("y = x^2; z = x^3").components[0].chow_form)
+    assert form.expand() == zl.decompose("y = x^2; z = x^3").components[0].chow_form.expand()
 
 
 @each_release

@@ -6,11 +6,10 @@ from typing import Any, ClassVar
 
 from flint import fmpz
 
-from zerolocus.commands.long_counts import json_number
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.numbers import ONE, count_text, integer_text
+from zerolocus.model.numbers import ONE, count_text, integer_text, json_number
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run

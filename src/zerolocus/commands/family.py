@@ -9,7 +9,6 @@ from os import PathLike
 import numpy as np
 
 from zerolocus.commands.family_solutions import FamilySolutions, double_doubles
-from zerolocus.commands.solve import solve
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_members
@@ -28,7 +27,7 @@ from zerolocus.model.specialisation import member, specialised
 from zerolocus.model.system import System
 from zerolocus.solvers.distribution import dispatching
 from zerolocus.solvers.generic_member import MONODROMY, GenericMember, generic_member
-from zerolocus.solvers.routes import Options
+from zerolocus.solvers.routes import Options, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
 
 METHOD = "parameter"
@@ -228,19 +227,11 @@ class Family:
         return self._answer(Guarantee.PARTIAL, reason, solutions)
 
     def _alone(self, row: Row, salvage: Roots | None, digits: int | None, run: Run) -> SolutionSet:
+        method = None if self._method in ("auto", MONODROMY) else self._method
+        options = Options(digits, method, self._max_paths, self._verify, self._real, self._positive)
+        alone = Run(self._seed, run.threads, run.deadline)
         try:
-            solved = solve(
-                member(self._system, row),
-                real=self._real,
-                positive=self._positive,
-                digits=digits,
-                method="auto" if self._method == MONODROMY else self._method,
-                max_paths=self._max_paths,
-                verify=self._verify,
-                seed=self._seed,
-                threads=run.threads,
-                timeout=run.timeout,
-            )
+            solved = solve_system(member(self._system, row), options, alone)
         except RefusalError as error:
             if self._generic is None:
                 raise

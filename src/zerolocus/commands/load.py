@@ -2,20 +2,37 @@
 
 import json
 import os
-import pkgutil
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
-from zerolocus import commands
 from zerolocus.formats.decoding import decode
 from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import FORMAT, Json, NoAnswer, Result, json_header
 
+# For each value of the key `command`, the public name of its class.
+_RESULT_CLASSES = {
+    "analyze": "Analysis",
+    "bad-primes": "BadPrimes",
+    "certify": "Certification",
+    "cofactors": "Cofactors",
+    "convert": "Conversion",
+    "count-real": "RealCount",
+    "decompose": "Decomposition",
+    "eliminate": "Eliminant",
+    "family": "FamilySolutions",
+    "family-eliminate": "FamilyEliminant",
+    "family-parametrize": "FamilyParametrization",
+    "gcd": "CommonRoots",
+    "parametrize": "Parametrization",
+    "reduce": "Reduction",
+    "sample-real": "RealSample",
+    "solve": "SolutionSet",
+}
 _HEADER_KEYS = json_header("", (), 0, Guarantee.PARTIAL, None).keys()
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, RecursionError)
 
@@ -83,17 +100,8 @@ def _parsed(source: object) -> object:
 
 
 def _result_class(command: str) -> type[Result]:
-    """The command's own module is tried first, which spares importing every engine."""
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in sorted(names, key=lambda name: name != command.replace("-", "_")):
-        import_module(f"{commands.__name__}.{name}")
-        for kind in _descendants(Result):
-            if vars(kind).get("command") == command:
-                return kind
-    raise InputError(f"this version of zerolocus has no command {command[:40]!r}")
-
-
-def _descendants(base: type[Result]) -> Iterator[type[Result]]:
-    for kind in base.__subclasses__():
-        yield kind
-        yield from _descendants(kind)
+    """The class of a command's answers. Only its own module is imported."""
+    if command not in _RESULT_CLASSES:
+        raise InputError(f"this version of zerolocus has no command {command[:40]!r}")
+    kind: type[Result] = getattr(import_module("zerolocus"), _RESULT_CLASSES[command])
+    return kind

@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 
 from flint import fmpq, fmpq_poly
 
-from zerolocus.commands.eliminate import Eliminant, eliminant_of
-from zerolocus.commands.parametrize import Parametrization, parametrization_of
+from zerolocus.descriptions.eliminant import Eliminant, eliminant_of
+from zerolocus.descriptions.parametrization import Parametrization, parametrization_of
 from zerolocus.formats.reading import read
 from zerolocus.formats.values import read_members
 from zerolocus.model.errors import InputError, RefusalError

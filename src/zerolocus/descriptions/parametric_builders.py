@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from flint import fmpz_mpoly
 
 from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization, Texts
-from zerolocus.elimination.algebra.fields import UnluckyError
+from zerolocus.elimination.algebra.fields import retried
 from zerolocus.elimination.parameters.generic_solutions import (
     GenericSolutions,
     coefficients_in_t,
@@ -82,12 +82,11 @@ def _retried(
         raise RefusalError(
             f"{command} with parameters needs characteristic 0; --set gives them values"
         )
-    for attempt in range(_ATTEMPTS):
-        try:
-            return answer(_Work(command, system, expand, run, attempt))
-        except UnluckyError:
-            continue
-    raise RefusalError(f"{_ATTEMPTS} answers in a row failed their check")
+    return retried(
+        lambda attempt: answer(_Work(command, system, expand, run, attempt)),
+        _ATTEMPTS,
+        "answers in a row failed their check",
+    )
 
 
 class _Work:

@@ -9,11 +9,11 @@ from flint import acb, arb, ctx
 
 from zerolocus.formats.decoding import read_file
 from zerolocus.formats.scalars import exact_number, kind_of
-from zerolocus.formats.solution_lists import Point, read_points
+from zerolocus.formats.solution_lists import read_points
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import to_ball
 from zerolocus.model.result import plural
-from zerolocus.model.solution import Solution, bits_for
+from zerolocus.model.solution import Point, Solution, bits_for
 from zerolocus.model.system import System
 
 _EXACT_DIGITS = 100

@@ -9,9 +9,8 @@ from zerolocus.formats.names import renaming
 from zerolocus.formats.tokens import Text
 from zerolocus.model.errors import InputError
 from zerolocus.model.result import plural
-from zerolocus.model.solution import Solution
+from zerolocus.model.solution import Point, Solution
 
-Point = Sequence[tuple[str, str]]
 """The real and imaginary part of each coordinate, as decimals."""
 
 _DECIMAL = r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]{1,15})?|(?i:nan|inf)\**+)"

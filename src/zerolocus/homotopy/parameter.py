@@ -15,12 +15,11 @@ from numpy.typing import NDArray
 
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.roots import certify_points
-from zerolocus.homotopy.scaling import power_of_two
 from zerolocus.homotopy.settings import Settings
 from zerolocus.homotopy.tape import Tape, TapeWriter, double_double, tape_of
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, track
 from zerolocus.model.builder import Builder, Value
-from zerolocus.model.numbers import ONE, ZERO, Number
+from zerolocus.model.numbers import ONE, ZERO, Number, power_of_two
 from zerolocus.model.polynomial import Exponent
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mat
 
-from zerolocus.homotopy.scaling import equation_shift, power_of_two
+from zerolocus.homotopy.scaling import equation_shift
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.unrolling import unrolled
 from zerolocus.model.builder import Builder, Value, program_of, select_outputs
-from zerolocus.model.numbers import ONE, ZERO, rational
+from zerolocus.model.numbers import ONE, ZERO, power_of_two, rational
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.system import System, as_system

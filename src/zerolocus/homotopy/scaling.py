@@ -3,9 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from flint import fmpq
-
-from zerolocus.model.numbers import Gaussian, Number
+from zerolocus.model.numbers import Gaussian, Number, power_of_two
 from zerolocus.model.polynomial import Polynomial
 
 # Coefficients within this many bits of each other do the tracker no harm.
@@ -18,10 +16,6 @@ def log_size(number: Number) -> float:
     if isinstance(number, Gaussian):
         return max(log_size(part) for part in (number.re, number.im) if part)
     return math.log2(abs(int(number.p))) - math.log2(int(number.q))
-
-
-def power_of_two(exponent: int) -> fmpq:
-    return fmpq(2) ** exponent
 
 
 def variable_shifts(polynomials: Sequence[Polynomial]) -> list[int]:

@@ -10,7 +10,7 @@ from zerolocus.homotopy import scaling
 from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.homotopy.tape import Tape, tape_of
 from zerolocus.model.builder import Builder, Value, program_of
-from zerolocus.model.numbers import height
+from zerolocus.model.numbers import height, power_of_two
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 
@@ -76,6 +76,6 @@ def _is_extreme(program: Program) -> bool:
 
 def _doubled(values: Sequence[Value], shifts: Sequence[int]) -> list[Value]:
     return [
-        Value(value.coefficient * scaling.power_of_two(shift), value.node)
+        Value(value.coefficient * power_of_two(shift), value.node)
         for value, shift in zip(values, shifts, strict=True)
     ]

@@ -6,13 +6,12 @@ import numpy as np
 from flint import acb, arb, ctx
 from numpy.typing import NDArray
 
-from zerolocus.formats.solution_lists import Point
 from zerolocus.homotopy.krawczyk import Box
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.root_filter import Screen
 from zerolocus.homotopy.roots import Roots, certify_points
 from zerolocus.homotopy.tracking import Flags, Points
-from zerolocus.model.solution import Solution, bits_for
+from zerolocus.model.solution import Point, Solution, bits_for
 
 # Newton's method takes most points somewhere; one that moves further than this was no solution.
 _FURTHEST_MOVE = 0.05

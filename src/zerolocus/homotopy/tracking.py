@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import astuple, dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ import zerolocus._tracking as kernel
 from zerolocus.homotopy.settings import REPORT_COLUMNS, Settings, Status, backend
 from zerolocus.homotopy.tape import Tape
 from zerolocus.model.run import Run
+from zerolocus.model.tasks import Arrays, Dispatcher
 
 Points = NDArray[np.complex128]
 Indices = NDArray[np.int64]
@@ -110,8 +113,6 @@ def as_pairs(points: Points) -> NDArray[np.float64]:
 def track(homotopy: Homotopy, paths: Paths, settings: Settings, run: Run) -> None:
     """Move the paths on from where they stand. Those that have ended stay valid on a time-out."""
     if run.dispatcher is not None and len(paths) * settings.limbs**4 >= _WORTH_DISPATCHING:
-        from zerolocus.homotopy.batches import track_in_batches
-
         track_in_batches(homotopy, paths, settings, run.dispatcher, run)
         return
 
@@ -155,3 +156,54 @@ def resume(homotopy: Homotopy, paths: Paths, chosen: Flags, settings: Settings, 
             track(homotopy, some, settings, run)
         finally:
             paths[chosen] = some
+
+
+# In double precision; a few tenths of a second of work.
+_BATCH_PATHS = 1024
+
+
+def track_in_batches(
+    homotopy: Homotopy, paths: Paths, settings: Settings, dispatcher: Dispatcher, run: Run
+) -> None:
+    size = max(_BATCH_PATHS // settings.limbs**4, 16)
+    parts = [np.arange(k, min(k + size, len(paths))) for k in range(0, len(paths), size)]
+    batches = [_Batch.of(homotopy, paths[part], settings) for part in parts]
+    done = 0
+
+    def poll() -> None:
+        run.progress("tracking paths", done, len(paths))
+
+    for place, arrays in dispatcher.results(batches, run.threads, poll):
+        for name, values in arrays.items():
+            getattr(paths, name)[parts[place]] = values
+        done += len(parts[place])
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Some paths with only their own rows of the homotopy: a `model.tasks.Task`."""
+
+    homotopy: Homotopy
+    paths: Paths
+    settings: Settings
+
+    @classmethod
+    def of(cls, homotopy: Homotopy, paths: Paths, settings: Settings) -> _Batch:
+        targets, paths.target_row = np.unique(paths.target_row, return_inverse=True)
+        slopes, paths.slope_row = np.unique(paths.slope_row, return_inverse=True)
+        own = replace(homotopy, target=homotopy.target[targets], slope=homotopy.slope[slopes])
+        return cls(own, paths, settings)
+
+    @cached_property
+    def key(self) -> str:
+        homotopy = self.homotopy
+        text = repr((homotopy.tape.recipe, homotopy.exponential, astuple(self.settings)))
+        digest = hashlib.sha256(text.encode())
+        for array in (homotopy.target, homotopy.slope, *vars(self.paths).values()):
+            digest.update(array.tobytes())
+        return digest.hexdigest()[:32]
+
+    def __call__(self, threads: int = 1, poll: Callable[[], None] = lambda: None) -> Arrays:
+        paths = self.paths[np.arange(len(self.paths))]
+        track_here(self.homotopy, paths, self.settings, threads, lambda _: poll())
+        return {"high": paths.high, "low": paths.low, "reports": paths.reports}

@@ -7,11 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cell import Cell
 from zerolocus.lacunary.complete_intersections import MAX_STEPS, Descent, Piece
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
+from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.run import Run
 
@@ -44,14 +44,14 @@ def parts(
         raise RefusalError(f"the system has {terms} terms, and the limit is {MAX_TERMS}")
     tori = None
     with suppress(OutOfBudget):
-        search = _tori(equations, nonzero, count, Budget(_MOST_CHOICES, run))
+        search = _tori(equations, nonzero, count, StepBudget(_MOST_CHOICES, run))
         tori = list(islice(search, MAX_TORI + 1))
     if tori is None or len(tori) > MAX_TORI:
         raise RefusalError(
             f"the solutions may have more than {MAX_TORI} sets of zero coordinates, the limit; "
             "--torus leaves them out"
         )
-    descent = Descent(field, Budget(MAX_STEPS, run))
+    descent = Descent(field, StepBudget(MAX_STEPS, run))
     found: list[Part] = []
     closed: list[Laurent] = []
     for done, (zero, cell) in enumerate(tori):
@@ -75,7 +75,7 @@ def parts(
 
 
 def _tori(
-    equations: list[Laurent], nonzero: list[Laurent], count: int, budget: Budget
+    equations: list[Laurent], nonzero: list[Laurent], count: int, budget: StepBudget
 ) -> Iterator[tuple[frozenset[int], Cell]]:
     """The sets of zero coordinates that no equation rules out by becoming a single term."""
     pending = [(0, frozenset[int](), list(filter(None, equations)), nonzero)]

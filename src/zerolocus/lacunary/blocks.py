@@ -10,13 +10,13 @@ from contextlib import suppress
 from itertools import combinations
 
 from zerolocus.lacunary import directions, laurent
-from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cyclotomic_part import MAX_QUOTIENT_TERMS, without_torsion
 from zerolocus.lacunary.field import UNITY, NumberField
 from zerolocus.lacunary.field_gcd import field_gcd
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import run_leaders
 from zerolocus.lacunary.torsion import long_gcd
+from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.run import Run
 
 _MOST_STEPS = 40_000
@@ -27,7 +27,7 @@ def divisor_of_blocks(
 ) -> Laurent:
     """A common divisor, found in blocks whose gaps are up to `reach` times some step."""
     divisor: Laurent = {(0,): UNITY}
-    budget = Budget(_MOST_STEPS, run)
+    budget = StepBudget(_MOST_STEPS, run)
     with suppress(OutOfBudget):
         while all(polynomials) and (factor := _factor(polynomials, reach, field, budget)):
             divisor = laurent.product(divisor, factor, field)
@@ -38,7 +38,7 @@ def divisor_of_blocks(
 
 
 def _factor(
-    polynomials: list[Laurent], reach: int, field: NumberField, budget: Budget
+    polynomials: list[Laurent], reach: int, field: NumberField, budget: StepBudget
 ) -> Laurent | None:
     """As in the search for roots of unity, the step shrinks until no term is alone in its block."""
     shortest = min(polynomials, key=len)

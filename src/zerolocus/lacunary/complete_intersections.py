@@ -13,7 +13,6 @@ from itertools import permutations
 from typing import NamedTuple
 
 from zerolocus.lacunary import directions, laurent
-from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cell import Cell, distinct, periods_of, tidied
 from zerolocus.lacunary.codimension import is_complete_intersection
 from zerolocus.lacunary.field import NumberField
@@ -22,6 +21,7 @@ from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import Lift, Relations
 from zerolocus.lacunary.strata import PulledStratum, in_plain_basis, is_onto, pulled_strata
 from zerolocus.lacunary.univariate import common_roots
+from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
@@ -49,7 +49,7 @@ class Piece(NamedTuple):
 @dataclass(frozen=True)
 class Descent:
     field: NumberField
-    budget: Budget
+    budget: StepBudget
     searches: bool = True
     """Whether to look for torsion cosets, which showing a cell empty can do without."""
     depth: int = 0

@@ -11,7 +11,6 @@ import numpy as np
 from flint import acb, fmpz
 
 from zerolocus.lacunary import directions, laurent
-from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cosets import prime_powers
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
@@ -19,6 +18,7 @@ from zerolocus.lacunary.orbits import embedded
 from zerolocus.lacunary.relations import Lift, short_relations
 from zerolocus.lacunary.strata import lifted_strata
 from zerolocus.lacunary.triangular import leading_variable
+from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
@@ -41,7 +41,7 @@ TorsionCoset = list[tuple[list[int], int]]
 
 
 def cosets_within(
-    equations: list[Laurent], field: NumberField, budget: Budget
+    equations: list[Laurent], field: NumberField, budget: StepBudget
 ) -> Iterator[TorsionCoset]:
     """The torsion cosets on which the equations vanish identically, the larger ones first.
 
@@ -76,7 +76,7 @@ def _steps_from_lone_term(split: list[dict[Exponent, Laurent]]) -> list[Exponent
 
 
 def _characters(
-    sums: list[Laurent], hermite: Matrix, field: NumberField, budget: Budget
+    sums: list[Laurent], hermite: Matrix, field: NumberField, budget: StepBudget
 ) -> Iterator[TorsionCoset]:
     """The roots of unity for the monomials of a lattice that make each sum vanish."""
     order = _common_order(sums, len(hermite), field)
@@ -113,7 +113,7 @@ def _common_order(sums: list[Laurent], rank: int, field: NumberField) -> int:
 
 
 def special_cosets(
-    lift: Lift, field: NumberField, budget: Budget, is_promising: Callable[[TorsionCoset], bool]
+    lift: Lift, field: NumberField, budget: StepBudget, is_promising: Callable[[TorsionCoset], bool]
 ) -> Iterator[TorsionCoset]:
     """Torsion cosets over which the lift may have large fibres.
 
@@ -139,7 +139,7 @@ def special_cosets(
         yield from cosets
 
 
-def _constant_monomials(lift: Lift, budget: Budget) -> Iterator[Matrix]:
+def _constant_monomials(lift: Lift, budget: StepBudget) -> Iterator[Matrix]:
     """For each subtorus worth trying, the short monomials of the lift that are constant on it."""
     # On these subtori every monomial of the lift has a low degree.
     degrees = lattice.reduced_basis(lattice.transpose(lift.basis))
@@ -154,7 +154,7 @@ def _constant_monomials(lift: Lift, budget: Budget) -> Iterator[Matrix]:
 
 
 def _eliminants(
-    lift: Lift, kept: Matrix, field: NumberField, budget: Budget
+    lift: Lift, kept: Matrix, field: NumberField, budget: StepBudget
 ) -> Iterator[list[Laurent]]:
     """For each stratum, its equations in the kept monomials alone."""
     turned = lift.in_basis(lattice.unimodular_completion(kept, lift.rank)[::-1])

@@ -5,12 +5,12 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 from zerolocus.lacunary import directions
-from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.orbits import Orbit, orbits
 from zerolocus.lacunary.relations import Lift, Relations
 from zerolocus.lacunary.strata import in_plain_basis, lifted_strata
+from zerolocus.model.budget import StepBudget
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
@@ -26,7 +26,9 @@ class FinitePart(NamedTuple):
     """At every solution, the monomials with the exponents in `basis` lie in one of these."""
 
 
-def finite_part(equations: list[Laurent], field: NumberField, budget: Budget) -> FinitePart | None:
+def finite_part(
+    equations: list[Laurent], field: NumberField, budget: StepBudget
+) -> FinitePart | None:
     """The values left by the largest such set of equations, less those that the others refute."""
     subsets = (s for size in range(len(equations), 0, -1) for s in combinations(equations, size))
     for subset in islice(subsets, _MOST_SUBSETS):

@@ -10,10 +10,10 @@ from itertools import count
 from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_mat
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.field import GENERATOR, UNITY, Element, NumberField, height
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.triangular import Stratum, coefficients, leading_variable
+from zerolocus.model.budget import StepBudget
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
 
@@ -77,7 +77,7 @@ def logarithm(number: acb) -> acb:
     return (-number).log() + acb(0, arb.pi()) if number.real < 0 else number.log()
 
 
-def orbits(stratum: Stratum, size: int, field: NumberField, budget: Budget) -> list[Orbit]:
+def orbits(stratum: Stratum, size: int, field: NumberField, budget: StepBudget) -> list[Orbit]:
     """The orbits in the torus of a stratum with one equation for each of `size` variables."""
     found = [Orbit(field, [UNITY] * size, GENERATOR % field.modulus)]
     for equation in stratum.equations:
@@ -85,7 +85,7 @@ def orbits(stratum: Stratum, size: int, field: NumberField, budget: Budget) -> l
     return [orbit for orbit in found if all(map(orbit.value, stratum.nonzero))]
 
 
-def _extended(orbit: Orbit, equation: fmpq_mpoly, budget: Budget) -> Iterator[Orbit]:
+def _extended(orbit: Orbit, equation: fmpq_mpoly, budget: StepBudget) -> Iterator[Orbit]:
     variable = leading_variable(equation)
     fibre: Laurent = {
         (k,): orbit.value(part) for k, part in coefficients(equation, variable).items()
@@ -102,7 +102,7 @@ def _extended(orbit: Orbit, equation: fmpq_mpoly, budget: Budget) -> Iterator[Or
 
 
 def _roots(
-    polynomial: Laurent, field: NumberField, budget: Budget
+    polynomial: Laurent, field: NumberField, budget: StepBudget
 ) -> Iterator[tuple[NumberField, Element, Element]]:
     """For each irreducible factor a field, with the old generator and a root in it."""
     degree = laurent.degree(polynomial)

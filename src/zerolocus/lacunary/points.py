@@ -11,13 +11,13 @@ from itertools import product
 from flint import acb, arb, fmpq, fmpq_poly
 
 from zerolocus.lacunary import directions, laurent
-from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.field import Element, NumberField
 from zerolocus.lacunary.laurent import Laurent, dot
 from zerolocus.lacunary.orbits import Orbit, embedded, logarithm, orbits, point_count
 from zerolocus.lacunary.relations import Lift, Relations
 from zerolocus.lacunary.strata import in_plain_basis, lifted_strata
 from zerolocus.lacunary.triangular import Stratum
+from zerolocus.model.budget import StepBudget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
@@ -37,7 +37,9 @@ class FiniteSet:
     strata: list[Stratum]
 
     @classmethod
-    def of(cls, equations: list[Laurent], field: NumberField, budget: Budget) -> FiniteSet | None:
+    def of(
+        cls, equations: list[Laurent], field: NumberField, budget: StepBudget
+    ) -> FiniteSet | None:
         """The zeros of n equations in a torus of dimension n, if n monomials make them small."""
         if not equations:
             return cls([], [Stratum([], [])])
@@ -61,7 +63,7 @@ class FiniteSet:
         """An upper bound, which is exact for simple zeros."""
         return self.branches * point_count(self.strata)
 
-    def preimages(self, field: NumberField, budget: Budget) -> list[Preimage]:
+    def preimages(self, field: NumberField, budget: StepBudget) -> list[Preimage]:
         found = (orbits(stratum, len(self.basis), field, budget) for stratum in self.strata)
         return [Preimage(orbit, self.basis) for group in found for orbit in group]
 

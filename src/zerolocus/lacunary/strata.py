@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from zerolocus.lacunary import directions, laurent
-from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.cell import Cell
 from zerolocus.lacunary.codimension import is_complete_intersection
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import Lift
 from zerolocus.lacunary.triangular import Stratifier, Stratum
+from zerolocus.model.budget import StepBudget
 from zerolocus.toric import lattice
 
 _MOST_TERMS = 40
@@ -28,7 +28,9 @@ def is_onto(lift: Lift) -> bool:
     return lattice.rank(lift.basis) == lift.rank
 
 
-def lifted_strata(lift: Lift, equations: int, field: NumberField, budget: Budget) -> list[Stratum]:
+def lifted_strata(
+    lift: Lift, equations: int, field: NumberField, budget: StepBudget
+) -> list[Stratum]:
     """The first so many polynomials of the lift are equations, and the rest are conditions."""
     given = [laurent.to_flint(polynomial, lift.rank) for polynomial in lift.polynomials]
     stratifier = Stratifier(lift.rank, field, budget)
@@ -38,7 +40,7 @@ def lifted_strata(lift: Lift, equations: int, field: NumberField, budget: Budget
 
 
 def pulled_strata(
-    cell: Cell, lift: Lift, field: NumberField, budget: Budget
+    cell: Cell, lift: Lift, field: NumberField, budget: StepBudget
 ) -> list[PulledStratum]:
     """A partition of the cell, given a lift of its equations and then its conditions."""
     result = []

@@ -16,11 +16,11 @@ from itertools import combinations
 from flint import fmpz, fmpz_poly
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.cosets import Coset, prime_powers, simplified, totient
 from zerolocus.lacunary.field import Element, NumberField
 from zerolocus.lacunary.field_gcd import field_gcd
 from zerolocus.lacunary.laurent import Laurent
+from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.run import Run
 
 MAX_SEARCH_STEPS = 10_000_000
@@ -38,7 +38,7 @@ def torsion_cosets(
 ) -> tuple[list[Coset], bool]:
     """Cosets on which all the polynomials vanish, and whether they hold every such root."""
     cosets, complete = [_EVERYTHING], True
-    budget = Budget(MAX_SEARCH_STEPS, run)
+    budget = StepBudget(MAX_SEARCH_STEPS, run)
     for polynomial in sorted(map(laurent.shifted_to_origin, polynomials), key=len):
         found: list[Coset] = []
         try:
@@ -51,7 +51,7 @@ def torsion_cosets(
                 else:
                     found.extend(_search(polynomial, coset, field, budget))
         except OutOfBudget:
-            complete, budget = False, Budget(MAX_SEARCH_STEPS // 10, run)
+            complete, budget = False, StepBudget(MAX_SEARCH_STEPS // 10, run)
         cosets = simplified(found, field)
     return cosets, complete
 
@@ -91,7 +91,7 @@ def _dense_cosets(polynomial: Laurent, field: NumberField, run: Run) -> Iterator
 
 
 def _search(
-    polynomial: Laurent, start: Coset, field: NumberField, budget: Budget
+    polynomial: Laurent, start: Coset, field: NumberField, budget: StepBudget
 ) -> Iterator[Coset]:
     """The cosets within `start` on which the polynomial vanishes."""
     pending, seen = [start.exponent], {start.exponent}
@@ -121,7 +121,7 @@ def long_gcd(left: int, right: int) -> int:
     return int(fmpz(left).gcd(right)) if left >> 2000 else math.gcd(left, right)
 
 
-def _coarser_steps(step: int, residues: list[int], budget: Budget) -> set[int]:
+def _coarser_steps(step: int, residues: list[int], budget: StepBudget) -> set[int]:
     """Divisors of the step from which every step that joins two classes is reached."""
     if step < len(residues) ** 2:
         return {step // prime for prime in prime_powers(step)}
@@ -130,7 +130,7 @@ def _coarser_steps(step: int, residues: list[int], budget: Budget) -> set[int]:
 
 
 def _cosets_at(
-    sums: list[Sum], step: int, start: Coset, field: NumberField, budget: Budget
+    sums: list[Sum], step: int, start: Coset, field: NumberField, budget: StepBudget
 ) -> Iterator[Coset]:
     """The cosets of this exponent within `start` on which each sum in t = x^step vanishes."""
     ratio = start.exponent // step

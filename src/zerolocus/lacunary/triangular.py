@@ -18,9 +18,9 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly, nmod_poly
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.budget import Budget
 from zerolocus.lacunary.field import UNITY, NumberField, Place
 from zerolocus.lacunary.field_gcd import field_gcd
+from zerolocus.model.budget import StepBudget
 from zerolocus.model.numbers import residue
 
 _SAMPLES = 24
@@ -51,7 +51,7 @@ def coefficients(polynomial: fmpq_mpoly, variable: int) -> dict[int, fmpq_mpoly]
 class Stratifier:
     """Eliminates in the ring `laurent.ring(count)`, within a budget."""
 
-    def __init__(self, count: int, field: NumberField, budget: Budget) -> None:
+    def __init__(self, count: int, field: NumberField, budget: StepBudget) -> None:
         self._count = count
         self._minimal = laurent.minimal_polynomial(field, count)
         self._field = field

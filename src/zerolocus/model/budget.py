@@ -1,5 +1,7 @@
 """Deterministic accounts of work and memory, settled before each expensive step."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from zerolocus.model.errors import RefusalError
@@ -38,3 +40,26 @@ def check_memory(subject: str, size: int, limit: int = MAX_WORKING_BYTES) -> Non
         raise RefusalError(
             f"{subject} would take about {count_text(size >> 20)} MiB; the limit is {limit >> 20}"
         )
+
+
+class OutOfBudget(Exception):
+    """A search took more steps than it was given."""
+
+
+@dataclass
+class StepBudget:
+    steps: int
+    run: Run
+    whole: StepBudget | None = None
+
+    def part(self, steps: int) -> StepBudget:
+        """At most so many of these steps, for an attempt that may be given up."""
+        return StepBudget(steps, self.run, self)
+
+    def spend(self, steps: int) -> None:
+        self.run.check()
+        if steps > self.steps:
+            raise OutOfBudget
+        if self.whole is not None:
+            self.whole.spend(steps)
+        self.steps -= steps

@@ -144,3 +144,16 @@ def parse_rational(text: str) -> fmpq:
     value = fmpq(fmpz(whole + fraction))
     shift = int(fmpz(exponent.lstrip("+") or "0")) - len(fraction)
     return value * rational(number_power(fmpq(10), shift)) if shift and value else value
+
+
+# Python's json module neither writes nor reads a number of more than 4,300 digits.
+_LONGEST_BITS = 14_000
+
+
+def json_number(count: int | None) -> int | None:
+    """The count, or None if it is too long."""
+    return None if count is None or count.bit_length() > _LONGEST_BITS else count
+
+
+def power_of_two(exponent: int) -> fmpq:
+    return fmpq(1 << exponent) if exponent >= 0 else fmpq(1, 1 << -exponent)

@@ -11,6 +11,9 @@ from flint import acb, arb, ctx, fmpz
 
 from zerolocus.model.result import Json
 
+Point = Sequence[tuple[str, str]]
+"""The real and imaginary part of each coordinate, as decimal text."""
+
 DOUBLE_DIGITS = 17
 _DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]*)?(e[-+]?[0-9]+)?|inf")
 

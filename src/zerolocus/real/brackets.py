@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
+from zerolocus.model.numbers import power_of_two
 from zerolocus.model.run import Run
-from zerolocus.real.precision import power_of_two, scale, sign
+from zerolocus.real.precision import scale, sign
 
 Function = Callable[[fmpq, int], arb]
 """The value at a point with at least so many bits of relative accuracy, or an exact zero."""

@@ -50,10 +50,6 @@ def scale(value: fmpq) -> int:
     return int(value.p.bit_length() - value.q.bit_length())
 
 
-def power_of_two(exponent: int) -> fmpq:
-    return fmpq(1 << exponent) if exponent >= 0 else fmpq(1, 1 << -exponent)
-
-
 def precision_limit(equations: Sequence[Polynomial]) -> int:
     """Where to give up on a sign that only ball arithmetic can show."""
     exponents = max(abs(k) for f in equations for e in f.terms for k in e)

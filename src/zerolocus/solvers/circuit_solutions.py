@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from flint import acb, arb
 
-from zerolocus.commands.long_counts import json_number
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.numbers import count_text
+from zerolocus.model.numbers import count_text, json_number
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
 from zerolocus.model.system import System

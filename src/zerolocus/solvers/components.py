@@ -59,12 +59,12 @@ class Dissection:
     @cached_property
     def _tracked(self) -> SolutionSet | None:
         """The answer of `solve`, if it is complete."""
-        from zerolocus.commands.solve import solve
+        from zerolocus.solvers.routes import Options, solve_system
 
         run = self._run
         run.check()
         try:
-            found = solve(self._system, seed=run.seed, threads=run.threads, timeout=run.timeout)
+            found = solve_system(self._system, Options(), run)
         except RefusalError:
             return None
         return None if found.guarantee is Guarantee.PARTIAL else found

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.elimination.algebra.equations import as_equations
 from zerolocus.elimination.algebra.fibre import Fibre
-from zerolocus.elimination.algebra.fields import Field, UnluckyError
+from zerolocus.elimination.algebra.fields import Field, UnluckyError, retried
 from zerolocus.elimination.algebra.resolution import Resolution, small_forms
 from zerolocus.elimination.algebra.subfields import descended
 from zerolocus.elimination.kronecker.local_rings import split_regular
@@ -94,17 +94,13 @@ def solve_isolated(
     `finite_for` names a command that refuses infinite sets. `route` forces P_ADIC or NUMERICAL,
     as far as the latter applies. Over Q(I) the answer is that of `gaussian.over_rationals(system)`.
     """
-    for attempt in range(_ATTEMPTS):
-        solver = _Solver(
-            system, run.fork(f"attempt {attempt}") if attempt else run, finite_for, form
-        )
-        try:
-            return (
-                solver.in_finite_field() if system.characteristic else solver.over_rationals(route)
-            )
-        except UnluckyError:
-            continue
-    raise RefusalError(f"{_ATTEMPTS} exact answers in a row failed their check")
+
+    def solved(attempt: int) -> Exact:
+        own = run.fork(f"attempt {attempt}") if attempt else run
+        solver = _Solver(system, own, finite_for, form)
+        return solver.in_finite_field() if system.characteristic else solver.over_rationals(route)
+
+    return retried(solved, _ATTEMPTS, "exact answers in a row failed their check")
 
 
 @dataclass(frozen=True)

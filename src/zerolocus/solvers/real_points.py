@@ -6,7 +6,6 @@ from itertools import combinations
 
 from flint import acb, acb_mat, arb, ctx
 
-from zerolocus.commands.solve import solve
 from zerolocus.homotopy.krawczyk import BallSystem, Box
 from zerolocus.model.builder import Builder, program_of, with_jacobian
 from zerolocus.model.guarantee import Guarantee
@@ -21,6 +20,7 @@ from zerolocus.real.orbits import Balls
 from zerolocus.real.precision import first_answer, sign
 from zerolocus.real.separation import crowded
 from zerolocus.solvers.emptiness import as_whole_set
+from zerolocus.solvers.routes import Options, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.toric.decomposition import Supports
 from zerolocus.toric.mixed_cells import mixed_volume
@@ -33,7 +33,7 @@ _MAX_FIBRE_BITS = 2**14
 def _solve(system: System, run: Run, digits: int | None = None) -> SolutionSet:
     """Every complex solution, or UndecidedError."""
     run.check()
-    result = solve(system, digits=digits, seed=run.seed, threads=run.threads, timeout=run.timeout)
+    result = solve_system(system, Options(digits), run)
     if result.guarantee is Guarantee.PARTIAL:
         run.check()
         raise UndecidedError(f"not every complex solution was found: {result.reason}")

@@ -7,10 +7,8 @@ from dataclasses import dataclass, field
 
 from flint import acb, ctx
 
-from zerolocus.commands.long_counts import json_number
 from zerolocus.lacunary import affine, laurent
 from zerolocus.lacunary.affine import Part
-from zerolocus.lacunary.budget import Budget, OutOfBudget
 from zerolocus.lacunary.complete_intersections import MAX_STEPS, REACH
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
@@ -18,9 +16,10 @@ from zerolocus.lacunary.multiplicity import multiplicity, restricted
 from zerolocus.lacunary.points import FiniteSet, Point, Preimage
 from zerolocus.lacunary.relations import PRODUCT_NORM, Relations
 from zerolocus.lacunary.strata import is_onto
+from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee, weakest
-from zerolocus.model.numbers import count_text
+from zerolocus.model.numbers import count_text, json_number
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 from zerolocus.model.system import System
@@ -110,7 +109,7 @@ def _preimages(
     parts: list[Part], size: int, numbers: NumberField, run: Run
 ) -> list[tuple[Part, Preimage]] | None:
     """The points of the pieces with as many equations as variables, if they can be had exactly."""
-    budget, sets, total = Budget(MAX_STEPS, run), [], 0
+    budget, sets, total = StepBudget(MAX_STEPS, run), [], 0
     for part in parts:
         equations, finite = [_in_torus(p, part, size) for p in part.piece.equations], None
         with suppress(OutOfBudget, RefusalError):

@@ -11,7 +11,7 @@ from zerolocus.cli.univariate import polynomial_text, unused_name, with_headline
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
-    from zerolocus.commands.eliminate import Eliminant
+    from zerolocus.descriptions.eliminant import Eliminant
     from zerolocus.descriptions.parametric import FamilyEliminant
 
 SUMMARY = "the polynomial whose roots are a form's values at the solutions"
@@ -35,7 +35,7 @@ def run(system: System, arguments: Namespace) -> Eliminant | FamilyEliminant:
 
 
 def show(result: Eliminant | FamilyEliminant, arguments: Namespace) -> str:
-    from zerolocus.commands.eliminate import Eliminant
+    from zerolocus.descriptions.eliminant import Eliminant
 
     if not isinstance(result, Eliminant):
         return show_parametric(result, arguments)

@@ -10,8 +10,8 @@ from zerolocus.cli.univariate import polynomial_text, sum_text, unused_name, wit
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
-    from zerolocus.commands.parametrize import Parametrization
     from zerolocus.descriptions.parametric import FamilyParametrization
+    from zerolocus.descriptions.parametrization import Parametrization
 
 SUMMARY = "a finite solution set exactly, by the roots of one polynomial"
 
@@ -32,7 +32,7 @@ def run(system: System, arguments: Namespace) -> Parametrization | FamilyParamet
 
 
 def show(result: Parametrization | FamilyParametrization, arguments: Namespace) -> str:
-    from zerolocus.commands.parametrize import Parametrization
+    from zerolocus.descriptions.parametrization import Parametrization
 
     if not isinstance(result, Parametrization):
         return show_parametric(result, arguments)

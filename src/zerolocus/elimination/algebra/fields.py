@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import ctypes
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from random import Random
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import flint
 
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Gaussian, Number, residue
 from zerolocus.model.system import System
+
+T = TypeVar("T")
+
+# How often a random choice is drawn again. One fails with a chance far below a half.
+ATTEMPTS = 12
 
 Scalar: TypeAlias = Any
 """An nmod, fmpz_mod or fq_default."""
@@ -149,3 +155,20 @@ def random_prime_field(system: System, rng: Random) -> Field:
                     return field
             except ValueError:
                 continue
+
+
+def retried(
+    attempt: Callable[[int], T],
+    attempts: int = ATTEMPTS,
+    failure: str = "random choices of coordinates all failed to be generic",
+) -> T:
+    """The first value that a numbered attempt returns without an UnluckyError.
+
+    If there is none, the refusal gives the number of attempts and then the words of `failure`.
+    """
+    for number in range(attempts):
+        try:
+            return attempt(number)
+        except UnluckyError:
+            continue
+    raise RefusalError(f"{attempts} {failure}")

@@ -23,10 +23,9 @@ from random import Random
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat
 
-from zerolocus.elimination.algebra.fields import UnluckyError
+from zerolocus.elimination.algebra.fields import UnluckyError, retried
 from zerolocus.elimination.algebra.quotient import balanced
 from zerolocus.elimination.algebra.resolution import Resolution
-from zerolocus.elimination.varieties.patch import retried
 from zerolocus.elimination.varieties.variety import Variety, equations_of, integral, varieties_of
 from zerolocus.elimination.varieties.witness import (
     Forms,

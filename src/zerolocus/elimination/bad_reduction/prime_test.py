@@ -17,7 +17,7 @@ from random import Random
 from flint import fmpq, nmod_mat
 
 from zerolocus.elimination.algebra.fibre import Frame
-from zerolocus.elimination.algebra.fields import Field, Poly, UnluckyError
+from zerolocus.elimination.algebra.fields import ATTEMPTS, Field, Poly, UnluckyError
 from zerolocus.elimination.algebra.quotient import monic
 from zerolocus.elimination.algebra.resolution import small_forms
 from zerolocus.elimination.bad_reduction.delta import is_complete_intersection
@@ -29,7 +29,7 @@ from zerolocus.elimination.kronecker.equidimensional import (
 from zerolocus.elimination.kronecker.solver import Search
 from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_polynomial
 from zerolocus.elimination.varieties.ground import over_ground_field
-from zerolocus.elimination.varieties.patch import ATTEMPTS, frame_with, value_of
+from zerolocus.elimination.varieties.patch import frame_with, value_of
 from zerolocus.elimination.varieties.variety import Variety
 from zerolocus.elimination.varieties.witness import Witness, isolated_points
 from zerolocus.model.budget import Budget

@@ -14,12 +14,12 @@ from flint import fmpq
 
 from zerolocus.elimination.algebra.equations import Workshop
 from zerolocus.elimination.algebra.fibre import Vector
-from zerolocus.elimination.algebra.fields import Field, Scalar, UnluckyError
+from zerolocus.elimination.algebra.fields import Field, Scalar, UnluckyError, retried
 from zerolocus.elimination.algebra.fourier_series import transform_primes
 from zerolocus.elimination.kronecker.cut_by_interpolation import Interpolation
 from zerolocus.elimination.kronecker.cut_by_series import Residues
 from zerolocus.elimination.varieties.ground import over_ground_field
-from zerolocus.elimination.varieties.patch import Patch, retried, value_of
+from zerolocus.elimination.varieties.patch import Patch, value_of
 from zerolocus.elimination.varieties.variety import Variety
 from zerolocus.model.budget import Budget
 from zerolocus.model.builder import Value

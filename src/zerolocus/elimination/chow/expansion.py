@@ -6,10 +6,10 @@ from typing import Any
 
 from flint import fmpq
 
+from zerolocus.elimination.algebra.fields import ATTEMPTS
 from zerolocus.elimination.chow.standard_monomials import Form, expanded
 from zerolocus.elimination.varieties.ground import with_prime
 from zerolocus.elimination.varieties.hypersurface import context_of
-from zerolocus.elimination.varieties.patch import ATTEMPTS
 from zerolocus.elimination.varieties.variety import Variety, varieties_of
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.numbers import Number, count_text

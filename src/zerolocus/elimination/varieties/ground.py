@@ -6,10 +6,9 @@ from typing import TypeVar
 
 from flint import fmpq
 
-from zerolocus.elimination.algebra.fields import UnluckyError, random_prime_field
+from zerolocus.elimination.algebra.fields import UnluckyError, random_prime_field, retried
 from zerolocus.elimination.rational.heights import check_output
 from zerolocus.elimination.rational.reconstruction import Remainders
-from zerolocus.elimination.varieties.patch import retried
 from zerolocus.model.numbers import Number, parts
 from zerolocus.model.run import Run
 from zerolocus.model.system import System

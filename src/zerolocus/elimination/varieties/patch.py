@@ -2,37 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
-from typing import TypeVar
 
 from zerolocus.elimination.algebra.equations import Equations, Workshop
 from zerolocus.elimination.algebra.fibre import Fibre, Frame, Vector, echelon, unit_vectors
-from zerolocus.elimination.algebra.fields import Poly, Scalar, UnluckyError
+from zerolocus.elimination.algebra.fields import Poly, Scalar, UnluckyError, retried
 from zerolocus.elimination.algebra.quotient import Quotient
 from zerolocus.elimination.kronecker.curve import Curve, lift_curve
 from zerolocus.elimination.kronecker.regular_equations import regular_parts
 from zerolocus.model.budget import Budget
-from zerolocus.model.errors import RefusalError
 from zerolocus.model.program import Program
-
-T = TypeVar("T")
 
 Points = tuple[Quotient, Sequence[Poly]]
 """A finite set, as its algebra and its coordinates there."""
-
-ATTEMPTS = 12
-
-
-def retried(attempt: Callable[[int], T]) -> T:
-    """The first value that a numbered attempt returns without an UnluckyError."""
-    for number in range(ATTEMPTS):
-        try:
-            return attempt(number)
-        except UnluckyError:
-            continue
-    raise RefusalError(f"{ATTEMPTS} random choices of coordinates all failed to be generic")
 
 
 @dataclass(frozen=True)

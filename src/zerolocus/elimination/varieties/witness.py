@@ -10,11 +10,11 @@ from random import Random
 from flint import fmpq, fmpq_poly
 
 from zerolocus.elimination.algebra.fibre import Fibre, Frame
-from zerolocus.elimination.algebra.fields import Field, UnluckyError
+from zerolocus.elimination.algebra.fields import Field, UnluckyError, retried
 from zerolocus.elimination.algebra.resolution import Resolution, reduced, resolution_of, small_forms
 from zerolocus.elimination.rational.from_prime import Isolated, lift_to_rationals
 from zerolocus.elimination.varieties.ground import over_ground_field
-from zerolocus.elimination.varieties.patch import frame_with, retried
+from zerolocus.elimination.varieties.patch import frame_with
 from zerolocus.model.builder import Builder
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
