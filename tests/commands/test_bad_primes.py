@@ -11,7 +11,7 @@ from flint import fmpz
 import zerolocus as zl
 from zerolocus.cli.main import main
 from zerolocus.elimination.bad_reduction.factoring import Factoring
-from zerolocus.elimination.bad_reduction.prime_test import Reduction
+from zerolocus.elimination.bad_reduction.prime_test import PrimeTest
 from zerolocus.model.run import Run
 
 PRIMES = [p for p in range(100) if fmpz(p).is_prime()]
@@ -152,7 +152,7 @@ def test_a_prime_that_cannot_be_checked_in_time_is_undecided(monkeypatch):
     def expire(*_):
         raise zl.TimeLimitError("the time allowed ran out")
 
-    monkeypatch.setattr(Reduction, "faults", expire)
+    monkeypatch.setattr(PrimeTest, "faults", expire)
     result = zl.bad_primes("6x - 1")
     assert (result.bad, result.guarantee) == ((), zl.Guarantee.PARTIAL)
     assert {2, 3} <= set(result.undecided)

@@ -10,7 +10,7 @@ from zerolocus.model.run import Run
 from zerolocus.real.brackets import positive_roots
 from zerolocus.real.counts import INFINITE, Unknown, product, total
 from zerolocus.real.logarithms import cancels, cancels_in_field, rational_sign
-from zerolocus.real.signs import Coset, SignMap, bit_mask
+from zerolocus.real.signs import OrthantCoset, SignMap, bit_mask
 
 N = 10**40
 
@@ -28,7 +28,7 @@ def test_preimages_of_signs_agree_with_enumeration(seed):
     n, m = rng.randint(1, 6), rng.randint(1, 6)
     exponents = [[rng.randint(-3, 3) for _ in range(n)] for _ in range(m)]
     basis = tuple(1 << k | rng.getrandbits(k) for k in range(m) if rng.random() < 0.4)
-    target = Coset(rng.getrandbits(m), basis)
+    target = OrthantCoset(rng.getrandbits(m), basis)
 
     def signs(orthant):
         point = [fmpq(-1 if orthant >> k & 1 else 1) for k in range(n)]

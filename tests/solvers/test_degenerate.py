@@ -9,12 +9,12 @@ from flint import arb, ctx
 import zerolocus as zl
 from zerolocus.homotopy.ball_tracking import finish_in_arb
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.singular.dual_space import multiplicity
 from zerolocus.model.run import Run
 from zerolocus.solvers import stages
 from zerolocus.solvers.evidence import Evidence
-from zerolocus.solvers.modular_count import Referee
+from zerolocus.solvers.modular_count import ModularCount
 
 # The system; its distinct, counted and real isolated solutions; whether they are all there is.
 CASES = [
@@ -45,7 +45,7 @@ def engines(request, monkeypatch):
     if request.param != "all engines":
         monkeypatch.setattr(Evidence, "by_exact_engine", lambda *_: None)
     if request.param == "homotopy alone":
-        monkeypatch.setattr(Referee, "count", lambda *_: None)
+        monkeypatch.setattr(ModularCount, "count", lambda *_: None)
     return request.param
 
 
@@ -100,8 +100,8 @@ def test_a_rounded_coefficient_leaves_a_huge_solution():
     assert sorted(abs(result.points[:, 1])) == pytest.approx([0.75, 2e30])
 
 
-def test_without_a_referee_long_coefficients_make_divergence_doubtful(monkeypatch):
-    monkeypatch.setattr(Referee, "count", lambda *_: None)
+def test_without_a_modular_count_long_coefficients_make_divergence_doubtful(monkeypatch):
+    monkeypatch.setattr(ModularCount, "count", lambda *_: None)
     result = zl.solve(["x^2 - y^2 - 1", "x - (1 + 1e-200)*y - 2"])
     assert len(result) == 2 or result.guarantee == "partial"
 
@@ -109,7 +109,7 @@ def test_without_a_referee_long_coefficients_make_divergence_doubtful(monkeypatc
 def test_ball_arithmetic_finishes_what_double_double_cannot():
     run = Run()
     problem = Problem.of(zl.read(["x^2 - y^2 - 1", "x - (1 + 1e-50)*y - 2"]))
-    search = Search(problem.square(run.random("")), run)
+    search = PathSearch(problem.square(run.random("")), run)
     search.begin()
     search.raise_precision(diverged=True)
     assert len(search.roots) == 1
@@ -125,8 +125,8 @@ def test_verify_checks_the_count_whatever_it_costs(monkeypatch):
     assert len(plain) == len(verified) == 36
 
 
-def test_easy_systems_never_ask_the_referee(monkeypatch):
-    monkeypatch.setattr(Referee, "count", lambda *_: pytest.fail("asked"))
+def test_easy_systems_never_count_modulo_a_prime(monkeypatch):
+    monkeypatch.setattr(ModularCount, "count", lambda *_: pytest.fail("asked"))
     assert zl.solve(families.text("noon", 4)).guarantee == "proved"
 
 

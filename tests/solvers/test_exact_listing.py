@@ -8,7 +8,7 @@ import pytest
 from flint import acb, arb, ctx, fmpz_poly
 
 import zerolocus as zl
-from zerolocus.elimination.rational.aberth import Roots
+from zerolocus.elimination.rational.aberth import PolynomialRoots
 from zerolocus.model.run import Run
 from zerolocus.solvers.exact_listing import solve_exactly
 
@@ -32,7 +32,7 @@ def solved(text, digits=None):
     ],
 )
 def test_hard_polynomials_have_their_roots_isolated(q, real):
-    upper = Roots(q, Run()).upper
+    upper = PolynomialRoots(q, Run()).upper
     assert sum(root.is_real for root in upper) == real
     assert 2 * len(upper) - real == q.degree()
 
@@ -41,7 +41,7 @@ def test_hard_polynomials_have_their_roots_isolated(q, real):
 def test_roots_agree_with_flint(seed):
     rng = Random(seed)
     q = fmpz_poly([rng.randint(-(4**k), 4**k) for k in rng.choices(range(20), k=15)] + [1])
-    roots = Roots(q, Run())
+    roots = PolynomialRoots(q, Run())
     balls = [roots.sharpened(root, 200) for root in roots.upper]
     with ctx.workprec(200):
         expected = [z for z, _ in q.complex_roots() if not z.imag < 0]

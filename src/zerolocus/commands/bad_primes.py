@@ -10,7 +10,7 @@ from flint import fmpz
 
 from zerolocus.elimination.bad_reduction.delta import delta_factors
 from zerolocus.elimination.bad_reduction.factoring import Factoring
-from zerolocus.elimination.bad_reduction.prime_test import Fault, Reduction
+from zerolocus.elimination.bad_reduction.prime_test import Fault, PrimeTest
 from zerolocus.elimination.varieties.variety import integral, varieties_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
@@ -99,7 +99,7 @@ def bad_primes(
     conditions = map(_primitive, given.nonzero_polynomials)
     system = System.from_polynomials(given.variables, map(integral, given.polynomials), conditions)
     parts = varieties_of(system, run)
-    reduction = Reduction(system, parts, run)
+    reduction = PrimeTest(system, parts, run)
     if prime is None:
         return _survey(system, reduction, Factoring(delta_factors(system, parts, run), run), run)
     faults = reduction.faults(prime)
@@ -127,7 +127,7 @@ def _prime(value: object) -> int:
     return number
 
 
-def _survey(system: System, reduction: Reduction, factoring: Factoring, run: Run) -> BadPrimes:
+def _survey(system: System, reduction: PrimeTest, factoring: Factoring, run: Run) -> BadPrimes:
     """Try each prime of Delta as soon as it is found."""
     verdicts: dict[int, tuple[Fault, ...]] = {}
     undecided: dict[int, str] = {}

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from zerolocus.elimination.modular_points import census
+from zerolocus.elimination.modular_points import point_counts
 from zerolocus.formats.points import points_of
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.listing import list_roots
 from zerolocus.homotopy.methods import TOTAL_DEGREE
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.root_filter import Screen, Verdict
-from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.root_filter import RootFilter, Verdict
+from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.starts.planning import Planner
 from zerolocus.homotopy.supplied_points import adopt, listed_places
 from zerolocus.model.errors import RefusalError, TimeLimitError
@@ -25,8 +25,8 @@ from zerolocus.solvers.solution_set import SolutionSet
 
 # The work spent on showing that the list is complete grows with its length.
 _PATHS_PER_ROOT = 400
-_CENSUS_EFFORT = 2e8
-_CENSUS_EFFORT_PER_ROOT = 1e5
+_COUNT_EFFORT = 2e8
+_COUNT_EFFORT_PER_ROOT = 1e5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -73,13 +73,13 @@ def certify(
     system = read(system, variables=variables)
     system.require("certify", complex_coefficients=True)
     given = points_of(points, system)
-    screen = _screen(system, run)
-    places = adopt(screen, given)
-    kept = screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT)
+    root_filter = _root_filter(system, run)
+    places = adopt(root_filter, given)
+    kept = root_filter.having(Verdict.KEPT, Verdict.PRESUMED_KEPT)
     # Fewer digits than a double's could make two solutions look alike.
-    solutions = in_order(list_roots(screen, kept, digits and max(digits, DOUBLE_DIGITS)))
-    listed = listed_places(screen, kept, solutions)
-    guarantee, reason, finite = _completeness(system, screen, len(solutions), verify)
+    solutions = in_order(list_roots(root_filter, kept, digits and max(digits, DOUBLE_DIGITS)))
+    listed = listed_places(root_filter, kept, solutions)
+    guarantee, reason, finite = _completeness(system, root_filter, len(solutions), verify)
     return Certification(
         variables=system.variables,
         seed=run.seed,
@@ -92,7 +92,7 @@ def certify(
     )
 
 
-def _screen(system: System, run: Run) -> Screen:
+def _root_filter(system: System, run: Run) -> RootFilter:
     problem = Problem.of(system)
     if problem.unknowns > problem.listed:
         # The points have no coordinates for steps that were made unknowns.
@@ -103,20 +103,20 @@ def _screen(system: System, run: Run) -> Screen:
         raise RefusalError("an equation is a nonzero constant, so there is no solution")
     square = problem.square(run.random("squaring"))
     bezout = math.prod(square.degrees)
-    return Screen(
-        problem, Search(square, run, torus=problem.torus, method=TOTAL_DEGREE, max_paths=bezout)
+    return RootFilter(
+        problem, PathSearch(square, run, torus=problem.torus, method=TOTAL_DEGREE, max_paths=bezout)
     )
 
 
 def _completeness(
-    system: System, screen: Screen, count: int, verify: bool
+    system: System, root_filter: RootFilter, count: int, verify: bool
 ) -> tuple[Guarantee, str | None, bool | None]:
     """The guarantee, its reason, and whether the solutions are finitely many."""
-    effort = None if verify else _CENSUS_EFFORT + _CENSUS_EFFORT_PER_ROOT * count
+    effort = None if verify else _COUNT_EFFORT + _COUNT_EFFORT_PER_ROOT * count
     try:
-        if count and _meets_bound(screen):
+        if count and _meets_bound(root_filter):
             return Guarantee.PROVED, None, True
-        counted = census(system, screen.search.run, effort)
+        counted = point_counts(system, root_filter.search.run, effort)
     except TimeLimitError:
         return Guarantee.PARTIAL, "the time ran out before the solutions were counted", None
     except RefusalError:
@@ -130,9 +130,9 @@ def _completeness(
     return Guarantee.PARTIAL, reason, finite
 
 
-def _meets_bound(screen: Screen) -> bool:
-    search = screen.search
-    if screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any():
+def _meets_bound(root_filter: RootFilter) -> bool:
+    search = root_filter.search
+    if root_filter.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any():
         return False
     paths = _PATHS_PER_ROOT * len(search.roots)
     search.planner = Planner(search.system, search.torus, paths, search.run)

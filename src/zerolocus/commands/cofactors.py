@@ -123,7 +123,9 @@ def cofactors(
     )
     for attempt in range(_PRIMES):
         try:
-            return _Search(system, wanted, limit, undecided, run.fork(f"prime {attempt}")).answer()
+            return _CofactorSearch(
+                system, wanted, limit, undecided, run.fork(f"prime {attempt}")
+            ).answer()
         except UnluckyError:
             continue
         except TimeLimitError as error:
@@ -131,7 +133,7 @@ def cofactors(
     return undecided
 
 
-class _Search:
+class _CofactorSearch:
     """Cheap steps of each method first, since any of them may be far the quickest."""
 
     def __init__(

@@ -11,7 +11,7 @@ from zerolocus.model.numbers import count_text
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.real.counts import Count, Unknown
-from zerolocus.real.root_counts import Tally
+from zerolocus.real.root_counts import RealRootCounter
 from zerolocus.real.signs import bit_mask, orthant_text
 from zerolocus.solvers.real_engines import GeneralEngines
 
@@ -86,12 +86,12 @@ def count_real(
     size = len(system.variables)
     asked = None if orthant is None else _read_orthant(orthant, size)
     engines = GeneralEngines(run)
-    tally = Tally(system, engines, run)
-    counts = [tally.in_orthant(0), tally.in_torus, tally.real]
+    counter = RealRootCounter(system, engines, run)
+    counts = [counter.in_orthant(0), counter.in_torus, counter.real]
     listed = (
-        tally.by_orthant(_MAX_LISTED_ORTHANTS)
+        counter.by_orthant(_MAX_LISTED_ORTHANTS)
         if asked is None
-        else {asked: tally.in_orthant(asked)}
+        else {asked: counter.in_orthant(asked)}
     )
     unknown = [c for c in (*counts, *(listed or {}).values()) if isinstance(c, Unknown)]
     orthants = {orthant_text(k, size): _public(count) for k, count in (listed or {}).items()}
@@ -105,7 +105,8 @@ def count_real(
         real_torus=real_torus,
         real=real,
         orthants=None if listed is None else dict(sorted(orthants.items())),
-        method=", ".join(sorted({*tally.methods, *engines.methods}, key=_METHODS.index)) or "none",
+        method=", ".join(sorted({*counter.methods, *engines.methods}, key=_METHODS.index))
+        or "none",
     )
 
 

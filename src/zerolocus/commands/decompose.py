@@ -18,7 +18,7 @@ from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
-from zerolocus.solvers.components import Dissection
+from zerolocus.solvers.components import ComponentFinder
 
 _NOUNS = {1: "curve", 2: "surface"}
 
@@ -102,8 +102,8 @@ def decompose(
     if chow_at is not None and (isinstance(chow_at, str) or not isinstance(chow_at, Iterable)):
         raise InputError("chow_at must be a list of hyperplanes")
     hyperplanes = None if chow_at is None else list(chow_at)
-    dissection = Dissection(system, run)
-    varieties = dissection.varieties
+    finder = ComponentFinder(system, run)
+    varieties = finder.varieties
     _check_hyperplanes(hyperplanes, varieties)
     space = System.from_polynomials(system.variables, (), (), system.characteristic)
     result = Decomposition(
@@ -120,7 +120,7 @@ def decompose(
         for variety in varieties if chow and not irreducible else ():
             check_size([variety], run)
         if not is_plain:
-            dissection.prepare_points()
+            finder.prepare_points()
         if irreducible:
             varieties = [piece for part in varieties for piece in part.pieces(run)]
             components = _components(varieties, space, run)
@@ -130,7 +130,7 @@ def decompose(
             _worked_out(c, equations, chow, hyperplanes, run) for c in result.components
         )
         result, missing = replace(result, components=components), "the isolated points"
-        return _with_points(result, dissection, is_plain)
+        return _with_points(result, finder, is_plain)
     except TimeLimitError as error:
         return replace(result, guarantee=Guarantee.PARTIAL, reason=f"{error} at {missing}")
 
@@ -164,15 +164,15 @@ def _worked_out(
     )
 
 
-def _with_points(result: Decomposition, dissection: Dissection, is_plain: bool) -> Decomposition:
+def _with_points(result: Decomposition, finder: ComponentFinder, is_plain: bool) -> Decomposition:
     try:
-        solutions, count = dissection.solutions(), dissection.isolated_count
+        solutions, count = finder.solutions(), finder.isolated_count
     except RefusalError as error:
         reason = f"the isolated points are counted but not listed: {error}"
         return replace(result, guarantee=Guarantee.PARTIAL, reason=reason)
     if len(solutions) != count and not result.characteristic:
         reason = f"two random primes gave {count} and {len(solutions)} isolated points"
         result = replace(result, guarantee=Guarantee.PARTIAL, reason=reason)
-    elif dissection.is_proved and is_plain:
+    elif finder.is_proved and is_plain:
         result = replace(result, guarantee=Guarantee.PROVED)
     return replace(result, solutions=solutions)

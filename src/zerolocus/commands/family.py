@@ -16,7 +16,7 @@ from zerolocus.homotopy.double_listing import Listing
 from zerolocus.homotopy.member_listing import good_roots, listing_of, refined
 from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
 from zerolocus.homotopy.parameter import ParameterHomotopy
-from zerolocus.homotopy.roots import Roots
+from zerolocus.homotopy.roots import CertifiedRoots
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS
@@ -149,7 +149,7 @@ class Family:
 
     def _members(self, rows: Sequence[Row], digits: int | None, run: Run) -> list[SolutionSet]:
         done: dict[int, SolutionSet] = {}
-        salvage: dict[int, Roots] = {}
+        salvage: dict[int, CertifiedRoots] = {}
         try:
             for k, roots in enumerate(self._carried(rows, run)):
                 if len(roots) != self.generic_count:
@@ -173,7 +173,7 @@ class Family:
                     done[k] = self._incomplete(salvage.get(k), str(error))
         return self._unless_refuted([done[k] for k in range(len(rows))])
 
-    def _carried(self, rows: Sequence[Row], run: Run) -> Iterator[Roots]:
+    def _carried(self, rows: Sequence[Row], run: Run) -> Iterator[CertifiedRoots]:
         if self._homotopy is not None and self.generic_count:
             size = -(-_PATHS_PER_BLOCK // self.generic_count)
             for first in range(0, len(rows), size):
@@ -182,14 +182,16 @@ class Family:
                     self._homotopy.solve(double_doubles(rows[first : first + size]), run)
                 )
 
-    def _in_doubles(self, roots: Roots) -> SolutionSet:
+    def _in_doubles(self, roots: CertifiedRoots) -> SolutionSet:
         """A member with as many certified roots as the generic one has room for no more."""
         generic, homotopy = self._generic, self._homotopy
         assert generic is not None and homotopy is not None
         listing = listing_of(self._wanted(roots), homotopy.shifts)
         return self._answer(generic.guarantee, generic.reason, listing)
 
-    def _in_digits(self, roots: Roots, row: Row, digits: int, run: Run) -> SolutionSet | None:
+    def _in_digits(
+        self, roots: CertifiedRoots, row: Row, digits: int, run: Run
+    ) -> SolutionSet | None:
         generic, homotopy = self._generic, self._homotopy
         assert generic is not None and homotopy is not None
         run.check()
@@ -199,7 +201,7 @@ class Family:
             return None
         return self._answer(generic.guarantee, generic.reason, solutions)
 
-    def _wanted(self, roots: Roots) -> Roots:
+    def _wanted(self, roots: CertifiedRoots) -> CertifiedRoots:
         if self._positive:
             return roots[roots.real & (roots.high.real > 0).all(axis=1)]
         return roots[roots.real] if self._real else roots
@@ -220,13 +222,15 @@ class Family:
             characteristic=self._system.characteristic,
         )
 
-    def _incomplete(self, roots: Roots | None, reason: str) -> SolutionSet:
+    def _incomplete(self, roots: CertifiedRoots | None, reason: str) -> SolutionSet:
         solutions: Listing | tuple[Solution, ...] = ()
         if roots is not None and self._homotopy is not None:
             solutions = listing_of(self._wanted(roots), self._homotopy.shifts)
         return self._answer(Guarantee.PARTIAL, reason, solutions)
 
-    def _alone(self, row: Row, salvage: Roots | None, digits: int | None, run: Run) -> SolutionSet:
+    def _alone(
+        self, row: Row, salvage: CertifiedRoots | None, digits: int | None, run: Run
+    ) -> SolutionSet:
         method = None if self._method in ("auto", MONODROMY) else self._method
         options = Options(digits, method, self._max_paths, self._verify, self._real, self._positive)
         alone = Run(self._seed, run.threads, run.deadline)

@@ -12,7 +12,7 @@ from zerolocus.lacunary import laurent
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import PRODUCT_NORM
-from zerolocus.lacunary.univariate import Roots, common_roots
+from zerolocus.lacunary.univariate import SparseRoots, common_roots
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import count_text, integer_text
@@ -135,8 +135,12 @@ def gcd(
 
 
 def _excluded(
-    roots: Roots, polynomials: Sequence[Laurent], condition: Laurent, field: NumberField, run: Run
-) -> Roots:
+    roots: SparseRoots,
+    polynomials: Sequence[Laurent],
+    condition: Laurent,
+    field: NumberField,
+    run: Run,
+) -> SparseRoots:
     """The evidence that a `nonzero` condition removes none of the roots."""
     if len(roots.nontorsion) == 1 and not roots.torsion:
         return roots

@@ -98,7 +98,13 @@ def reduce(
         part.piece.bound is None and part.codimension >= len(equations) for part in parts
     ):
         # The system was a complete intersection all along.
-        parts = [Part(frozenset(), frozenset(), complete_intersections.Piece(equations, nonzero))]
+        parts = [
+            Part(
+                frozenset(),
+                frozenset(),
+                complete_intersections.LocallyClosedSet(equations, nonzero),
+            )
+        ]
     parts.sort(key=lambda part: (part.piece.bound is not None, part.codimension, len(part.zero)))
     pieces, unsettled, is_sampled = [], [], False
     for part in parts:

@@ -12,7 +12,7 @@ from flint import acb, arb, ctx
 
 from zerolocus.descriptions.chow_form import ChowForm
 from zerolocus.elimination.algebra.subfields import prime_field_points
-from zerolocus.elimination.rational.from_prime import Isolated
+from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.elimination.varieties.variety import (
     Variety,
     equation_text,
@@ -180,7 +180,7 @@ class Component:
         width, rng = len(self._space.variables) + 1, run.random("slices")
         while True:
             slices = random_forms(self.dimension, width, p.bit_length() + 8, rng)
-            fibres = Isolated.of(sliced(self._system, slices), run).points.values()
+            fibres = ModularPoints.of(sliced(self._system, slices), run).points.values()
             yield [prime_field_solution(x, 1) for f in fibres for x in prime_field_points(f)]
 
 

@@ -23,7 +23,7 @@ _KRONECKER_FLOOR = 200
 
 
 @dataclass(frozen=True)
-class Census:
+class PointCounts:
     dimension: int
     """Of the whole solution set; -1 if it is empty."""
     isolated: int
@@ -32,7 +32,9 @@ class Census:
     """How many isolated points have a local ring of each dimension."""
 
 
-def census(system: System, run: Run, effort: float | None = None, known: int = 0) -> Census:
+def point_counts(
+    system: System, run: Run, effort: float | None = None, known: int = 0
+) -> PointCounts:
     """The counts, which are `probable`. Coefficients may be Gaussian, and `nonzero` is respected.
 
     `effort` caps the work in units of which a second holds about 10^8. EffortError is raised
@@ -41,7 +43,7 @@ def census(system: System, run: Run, effort: float | None = None, known: int = 0
     """
     dimension, points = modular_points(system, run, effort, known)
     counts = {multiplicity: fibre.degree for multiplicity, fibre in points.items()}
-    return Census(dimension, sum(counts.values()), counts)
+    return PointCounts(dimension, sum(counts.values()), counts)
 
 
 def modular_points(

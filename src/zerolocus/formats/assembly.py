@@ -24,7 +24,7 @@ _FREE_BITS = 4096
 _SHORT_SUM = 16
 
 
-class Quotient(NamedTuple):
+class RationalFunction(NamedTuple):
     """numerator / product of node^power."""
 
     numerator: Value
@@ -41,7 +41,7 @@ class Assembly:
         self.algebraic: tuple[str, Polynomial] | None = None
         self.characteristic = 0
         self.inputs: dict[str, Value] = {}
-        self.steps: dict[str, Quotient] = {}
+        self.steps: dict[str, RationalFunction] = {}
         self.equations: list[Value] = []
         self.positional_width: int | None = None
         """How many exponents the objects have that do not name their variables."""
@@ -92,10 +92,10 @@ class Assembly:
     def knows(self, name: str) -> bool:
         return name in self.inputs or name in self.steps
 
-    def symbol(self, name: str) -> Quotient:
+    def symbol(self, name: str) -> RationalFunction:
         return self.steps.get(name) or self.foreign_symbol(name)
 
-    def foreign_symbol(self, name: str) -> Quotient:
+    def foreign_symbol(self, name: str) -> RationalFunction:
         """An input, as an object names it: never a step."""
         if name not in self.inputs:
             if self.variables is not None:
@@ -105,22 +105,22 @@ class Assembly:
                     + (f": for a product, write {'*'.join(factors)}" if factors else "")
                 )
             self._declare([name])
-        return Quotient(self.inputs[name])
+        return RationalFunction(self.inputs[name])
 
-    def define(self, name: str, value: Quotient) -> None:
+    def define(self, name: str, value: RationalFunction) -> None:
         if name in self.steps:
             raise InputError(f"{name} is defined twice")
         if name in self.inputs:
             raise InputError(f"{name} is already declared or used, so it cannot name a step here")
         self.steps[name] = value
 
-    def constant(self, number: Number) -> Quotient:
+    def constant(self, number: Number) -> RationalFunction:
         if self.characteristic:
             if isinstance(number, Gaussian):
                 raise InputError("the imaginary unit has no meaning in positive characteristic")
             if number.q % self.characteristic == 0:
                 raise InputError(f"{number} has no value modulo {self.characteristic}")
-        return Quotient(Value(number))
+        return RationalFunction(Value(number))
 
     def charge(self, bits: int) -> None:
         """Count a long number that was computed rather than read."""
@@ -135,7 +135,7 @@ class Assembly:
         """Long numbers that the input spells out may be worked with in proportion."""
         self._bits_left += 64 * bits
 
-    def add(self, terms: Sequence[Quotient]) -> Quotient:
+    def add(self, terms: Sequence[RationalFunction]) -> RationalFunction:
         if len(terms) == 1:
             return terms[0]
         common: dict[int, int] = {}
@@ -143,7 +143,7 @@ class Assembly:
             for node, power in term.denominator.items():
                 common[node] = max(power, common.get(node, 0))
         if not common:
-            return Quotient(self._sum([term.numerator for term in terms]))
+            return RationalFunction(self._sum([term.numerator for term in terms]))
         if len(common) > _SHORT_SUM and len(terms) > 2:
             # In halves, or every term would be multiplied by every denominator.
             half = len(terms) // 2
@@ -152,7 +152,7 @@ class Assembly:
             self._times(numerator, ((k, e - denominator.get(k, 0)) for k, e in common.items()))
             for numerator, denominator in terms
         ]
-        return Quotient(self._sum(numerators), common)
+        return RationalFunction(self._sum(numerators), common)
 
     def _sum(self, values: list[Value]) -> Value:
         """Like terms are added in pairs, since a running sum of fractions grows with each one."""
@@ -168,15 +168,15 @@ class Assembly:
             numbers = pairs + numbers[2 * len(pairs) :]
         return numbers[0]
 
-    def negate(self, value: Quotient) -> Quotient:
+    def negate(self, value: RationalFunction) -> RationalFunction:
         (coefficient, node), denominator = value
         self.charge(height(coefficient))
-        return Quotient(Value(-coefficient, node), denominator)
+        return RationalFunction(Value(-coefficient, node), denominator)
 
-    def subtract(self, left: Quotient, right: Quotient) -> Quotient:
+    def subtract(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
         return self.add([left, self.negate(right)])
 
-    def multiply(self, left: Quotient, right: Quotient) -> Quotient:
+    def multiply(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
         denominator = left.denominator or right.denominator
         if left.denominator and right.denominator:
             merged = dict(left.denominator)
@@ -185,9 +185,9 @@ class Assembly:
             denominator = merged
         product = self.builder.multiply(left.numerator, right.numerator)
         self.charge(height(product.coefficient))
-        return Quotient(product, denominator)
+        return RationalFunction(product, denominator)
 
-    def invert(self, value: Quotient) -> Quotient:
+    def invert(self, value: RationalFunction) -> RationalFunction:
         coefficient, node = value.numerator
         if not coefficient:
             raise InputError("division by zero")
@@ -197,9 +197,9 @@ class Assembly:
         if len(self._nonzero) > MAX_DENOMINATORS:
             raise RefusalError(f"there are more than {MAX_DENOMINATORS} denominators, the limit")
         scale = self.constant(ONE / coefficient).numerator
-        return Quotient(self._times(scale, value.denominator.items()), factors)
+        return RationalFunction(self._times(scale, value.denominator.items()), factors)
 
-    def power(self, base: Quotient, exponent: Quotient) -> Quotient:
+    def power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
         if exponent.numerator.node != UNIT or exponent.denominator:
             raise InputError("not polynomial: an exponent must be an integer, not an unknown")
         value, imaginary = parts(exponent.numerator.coefficient)
@@ -207,7 +207,7 @@ class Assembly:
             raise InputError("not polynomial: an exponent must be an integer")
         return self.integer_power(base, int(value.p))
 
-    def integer_power(self, base: Quotient, exponent: int) -> Quotient:
+    def integer_power(self, base: RationalFunction, exponent: int) -> RationalFunction:
         if exponent.bit_length() > MAX_NUMBER_BITS:
             raise RefusalError(f"an exponent has more than {MAX_NUMBER_BITS} bits, the limit")
         if exponent < 0:
@@ -216,10 +216,10 @@ class Assembly:
         value = self.builder.power(base.numerator, exponent)
         self.charge(height(value.coefficient) + exponent.bit_length())
         self.charge(sum(map(int.bit_length, denominator.values())))
-        return Quotient(value, denominator)
+        return RationalFunction(value, denominator)
 
-    def integer(self, value: int) -> Quotient:
-        return Quotient(Value(fmpq(value)))
+    def integer(self, value: int) -> RationalFunction:
+        return RationalFunction(Value(fmpq(value)))
 
     def _times(self, value: Value, powers: Iterable[tuple[int, int]]) -> Value:
         for node, power in powers:
@@ -245,11 +245,11 @@ class Assembly:
         self._factored[root] = dict(factors)
         return self._factored[root]
 
-    def add_equation(self, value: Quotient) -> None:
+    def add_equation(self, value: RationalFunction) -> None:
         self.equations.append(value.numerator)
         self._denominators.append(value.denominator)
 
-    def add_nonzero(self, value: Quotient) -> None:
+    def add_nonzero(self, value: RationalFunction) -> None:
         coefficient, node = value.numerator
         if not coefficient or (
             self.characteristic and parts(coefficient)[0].p % self.characteristic == 0

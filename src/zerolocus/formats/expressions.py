@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from zerolocus.formats.assembly import Assembly, Quotient
+from zerolocus.formats.assembly import Assembly, RationalFunction
 from zerolocus.formats.tokens import (
     FUNCTIONS,
     RAISED_LETTERS,
@@ -51,11 +51,11 @@ class _Sum:
     """What has been read inside one pair of brackets."""
 
     bracket: Token | None = None
-    terms: list[Quotient] = field(default_factory=list)
-    product: Quotient | None = None
+    terms: list[RationalFunction] = field(default_factory=list)
+    product: RationalFunction | None = None
     dividing: Token | None = None
     negative: bool = False
-    bases: list[tuple[Quotient, bool, Token]] = field(default_factory=list)
+    bases: list[tuple[RationalFunction, bool, Token]] = field(default_factory=list)
     """Bases that wait for their exponents, each with its sign and its `^`."""
 
 
@@ -72,11 +72,11 @@ class ExpressionReader:
         """Where it first stands."""
         self._exponent_letters: dict[str, Token] = {}
         """The first number like 2e-3, by the name that it could also contain."""
-        self._numbers: dict[str, Quotient] = {}
-        self._factors: dict[str, Quotient] = {}
+        self._numbers: dict[str, RationalFunction] = {}
+        self._factors: dict[str, RationalFunction] = {}
         self._offset = 0
 
-    def equation(self, tokens: list[Token]) -> Quotient:
+    def equation(self, tokens: list[Token]) -> RationalFunction:
         """`left = right` as left - right, or an expression alone."""
         signs = [k for k, token in enumerate(tokens) if token.kind == "="]
         if not signs:
@@ -88,7 +88,7 @@ class ExpressionReader:
             raise self.text.error(f"nothing {'follows' if left else 'precedes'} '='", sign.offset)
         return self.assembly.subtract(self.expression(left), self.expression(right))
 
-    def expression(self, tokens: list[Token]) -> Quotient:
+    def expression(self, tokens: list[Token]) -> RationalFunction:
         try:
             return self._read(tokens)
         except (InputError, RefusalError) as error:
@@ -104,9 +104,9 @@ class ExpressionReader:
                     token.offset,
                 )
 
-    def _read(self, tokens: list[Token]) -> Quotient:
+    def _read(self, tokens: list[Token]) -> RationalFunction:
         stack = [_Sum()]
-        operand: Quotient | None = None
+        operand: RationalFunction | None = None
         for position, token in enumerate(tokens):
             self._offset = token.offset
             kind, current = token.kind, stack[-1]
@@ -151,7 +151,7 @@ class ExpressionReader:
             raise self.text.error("this '(' is never closed", stack[-1].bracket.offset)
         return self._end_sum(stack[0], operand)
 
-    def _operator(self, token: Token, current: _Sum, operand: Quotient) -> None:
+    def _operator(self, token: Token, current: _Sum, operand: RationalFunction) -> None:
         if token.kind == "^":
             current.bases.append((operand, current.negative, token))
             current.negative = False
@@ -165,7 +165,7 @@ class ExpressionReader:
         else:
             raise InputError(_unexpected(token, "an operator"))
 
-    def _end_factor(self, current: _Sum, factor: Quotient) -> Quotient:
+    def _end_factor(self, current: _Sum, factor: RationalFunction) -> RationalFunction:
         assembly, offset = self.assembly, self._offset
         if current.negative:
             factor = assembly.negate(factor)
@@ -184,10 +184,10 @@ class ExpressionReader:
         self._offset = offset
         return factor
 
-    def _end_sum(self, current: _Sum, operand: Quotient) -> Quotient:
+    def _end_sum(self, current: _Sum, operand: RationalFunction) -> RationalFunction:
         return self.assembly.add([*current.terms, self._end_factor(current, operand)])
 
-    def _term(self, token: Token) -> Quotient:
+    def _term(self, token: Token) -> RationalFunction:
         """The factors of a long sum recur, so each is read only once."""
         offset, product = token.offset, None
         for text in token.text.split("*"):
@@ -200,7 +200,7 @@ class ExpressionReader:
         assert product is not None
         return product
 
-    def _name(self, token: Token) -> Quotient:
+    def _name(self, token: Token) -> RationalFunction:
         name = token.text
         if not self.assembly.knows(name):
             if name in self.imaginary_units:
@@ -211,7 +211,7 @@ class ExpressionReader:
             self.introduced[name] = token
         return self.assembly.symbol(name)
 
-    def _number(self, token: Token) -> Quotient:
+    def _number(self, token: Token) -> RationalFunction:
         value = self._numbers.get(token.text)
         if value is None:
             if len(token.text) > _LONGEST_NUMBER:

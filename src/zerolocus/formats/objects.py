@@ -6,7 +6,7 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from zerolocus.formats.assembly import Assembly, Quotient
+from zerolocus.formats.assembly import Assembly, RationalFunction
 from zerolocus.formats.expressions import ExpressionReader
 from zerolocus.formats.scalars import comes_from, exact_number, kind_of
 from zerolocus.formats.symbolic import Equation, Expression, ExpressionRecorder
@@ -97,7 +97,7 @@ class Recorder:
                 return
         self.assembly.add_equation(value)
 
-    def value(self, item: object) -> Quotient:
+    def value(self, item: object) -> RationalFunction:
         if self.assembly.variables is None:
             for name in _ring(item)[0]:
                 self.assembly.foreign_symbol(name)
@@ -121,7 +121,7 @@ class Recorder:
             raise InputError(f"cannot read a polynomial from {kind_of(item)}")
         return self.assembly.constant(number)
 
-    def _parsed(self, content: str) -> Quotient:
+    def _parsed(self, content: str) -> RationalFunction:
         text = Text(content)
         pieces = split(text.tokens(), "")
         if not pieces:

@@ -14,7 +14,7 @@ _SIGNS = {"+", "-"}
 
 
 @dataclass
-class _Line:
+class _Statement:
     """Tokens up to a separator, or to a line end at which the expression could be complete."""
 
     tokens: list[Token]
@@ -41,7 +41,7 @@ def statements(text: Text, tokens: list[Token]) -> list[list[Token]]:
     all_terminated = (
         terminated and is_wrapped and all(t.kind in _SIGNS | _BINARY for t in open_starts)
     )
-    result: list[_Line] = []
+    result: list[_Statement] = []
     for line in lines:
         before = result[-1] if result else None
         if before is None or before.separator is not None:
@@ -55,21 +55,21 @@ def statements(text: Text, tokens: list[Token]) -> list[list[Token]]:
     return [line.tokens for line in result]
 
 
-def _lines(text: Text, tokens: list[Token]) -> list[_Line]:
-    lines = [_Line([])]
+def _lines(text: Text, tokens: list[Token]) -> list[_Statement]:
+    lines = [_Statement([])]
     depth = 0
     for position, token in enumerate(tokens):
         current = lines[-1]
         if token.kind == "\n":
             if current.tokens and depth <= 0 and current.tokens[-1].kind not in _UNFINISHED:
-                lines.append(_Line([]))
+                lines.append(_Statement([]))
                 depth = 0
         elif token.kind in (",", ";"):
             if token.kind == ",":
                 reject_decimal_comma(text, tokens, position)
             if current.tokens:
                 current.separator = token
-                lines.append(_Line([]))
+                lines.append(_Statement([]))
             elif len(lines) > 1:
                 lines[-2].separator = token
             depth = 0
@@ -108,7 +108,9 @@ def _ends_line(text: Text, separator: Token | None) -> bool:
     return _LINE_END.match(text.content, separator.end) is not None
 
 
-def _continues(text: Text, before: _Line, line: _Line, terminated: bool, wraps: bool) -> bool:
+def _continues(
+    text: Text, before: _Statement, line: _Statement, terminated: bool, wraps: bool
+) -> bool:
     """A leading `+` continues and a leading `-` starts anew, unless the layout says otherwise."""
     first, start = line.tokens[0], before.tokens[0]
     if first.kind not in _SIGNS:

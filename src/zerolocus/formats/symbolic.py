@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from zerolocus.formats.assembly import Assembly, Quotient
+from zerolocus.formats.assembly import Assembly, RationalFunction
 from zerolocus.formats.scalars import exact_number, kind_of
 from zerolocus.formats.tokens import checked_name, normalised, split_names
 from zerolocus.model.errors import InputError
@@ -132,9 +132,9 @@ class ExpressionRecorder:
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
         self.ranks: dict[str, int] = {}
-        self._done: dict[int, tuple[Expression, Quotient]] = {}
+        self._done: dict[int, tuple[Expression, RationalFunction]] = {}
 
-    def record(self, root: Expression) -> Quotient:
+    def record(self, root: Expression) -> RationalFunction:
         uses = self._count_uses(root)
         stack: list[tuple[Expression, list[tuple[Expression, bool]] | None]] = [(root, None)]
         while stack:
@@ -172,11 +172,11 @@ class ExpressionRecorder:
                 terms.append((term, negative))
         return terms
 
-    def _signed(self, operand: Expression, negative: bool) -> Quotient:
+    def _signed(self, operand: Expression, negative: bool) -> RationalFunction:
         value = self._done[id(operand)][1]
         return self.assembly.negate(value) if negative else value
 
-    def _apply(self, node: Expression, values: list[Quotient]) -> Quotient:
+    def _apply(self, node: Expression, values: list[RationalFunction]) -> RationalFunction:
         assembly = self.assembly
         match node._operation:
             case "variable":

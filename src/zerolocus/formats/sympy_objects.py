@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from zerolocus.formats.assembly import Assembly, Quotient
+from zerolocus.formats.assembly import Assembly, RationalFunction
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.numbers import IMAGINARY_UNIT, Number, parse_rational
@@ -64,10 +64,10 @@ class SympyRecorder:
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
         self._symbols: dict[str, Any] = {}
-        self._unknowns: dict[Any, Quotient] = {}
-        self._done: dict[int, tuple[Any, Quotient]] = {}
+        self._unknowns: dict[Any, RationalFunction] = {}
+        self._done: dict[int, tuple[Any, RationalFunction]] = {}
 
-    def record(self, item: Any) -> Quotient:
+    def record(self, item: Any) -> RationalFunction:
         if isinstance(item, sympy.Eq | sympy.Ne):
             return self.assembly.subtract(self._walk(item.lhs), self._walk(item.rhs))
         if item is sympy.true:
@@ -80,7 +80,7 @@ class SympyRecorder:
             raise InputError(f"SymPy's {type(item).__name__} is not an equation")
         return self._walk(item)
 
-    def _walk(self, root: Any) -> Quotient:
+    def _walk(self, root: Any) -> RationalFunction:
         stack = [root]
         while stack:
             node = stack[-1]
@@ -94,7 +94,7 @@ class SympyRecorder:
                 self._done[id(node)] = (node, self._apply(node, values))
         return self._done[id(root)][1]
 
-    def _apply(self, node: Any, values: list[Quotient]) -> Quotient:
+    def _apply(self, node: Any, values: list[RationalFunction]) -> RationalFunction:
         assembly = self.assembly
         if node.is_Add:
             return assembly.add(values)
@@ -109,7 +109,7 @@ class SympyRecorder:
             return self._symbol(node)
         return assembly.constant(_number(node))
 
-    def _symbol(self, node: Any) -> Quotient:
+    def _symbol(self, node: Any) -> RationalFunction:
         if node not in self._unknowns:
             name = str(node)
             if self._symbols.setdefault(name, node) != node:

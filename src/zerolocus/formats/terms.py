@@ -7,7 +7,7 @@ from typing import Any
 
 import flint
 
-from zerolocus.formats.assembly import Assembly, Quotient
+from zerolocus.formats.assembly import Assembly, RationalFunction
 from zerolocus.formats.scalars import comes_from, exact_number, kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Number
@@ -26,7 +26,7 @@ class Terms:
     names: Sequence[str] | None = None
     characteristic: int | None = None
 
-    def record(self, assembly: Assembly) -> Quotient:
+    def record(self, assembly: Assembly) -> RationalFunction:
         inputs = [assembly.foreign_symbol(name) for name in self._names(assembly)]
         values = []
         for exponent, coefficient in self.terms:

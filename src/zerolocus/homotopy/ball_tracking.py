@@ -19,7 +19,7 @@ from zerolocus.homotopy.krawczyk import (
     relative_size,
     solve_approximately,
 )
-from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.settings import Status
 from zerolocus.homotopy.tape import TapeWriter
 from zerolocus.homotopy.tracking import Flags
@@ -36,7 +36,7 @@ _GROWTH = {2: 3, 3: 1.4, 4: 1.1}
 
 
 def finish_in_arb(
-    search: Search, chosen: Flags, bits: int, effort: float, is_done: Callable[[], bool]
+    search: PathSearch, chosen: Flags, bits: int, effort: float, is_done: Callable[[], bool]
 ) -> None:
     """Certify the simple roots that the chosen paths lead to, within `effort` ball operations."""
     attempt = search.attempt

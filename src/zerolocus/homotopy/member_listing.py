@@ -8,28 +8,28 @@ from flint import arb, ctx
 from zerolocus.homotopy.double_listing import Listing
 from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.homotopy.parameter import Members
-from zerolocus.homotopy.roots import Roots
+from zerolocus.homotopy.roots import CertifiedRoots
 from zerolocus.homotopy.tracking import Indices
 from zerolocus.model.program import Program
 from zerolocus.model.solution import Solution, bits_for, in_order
 
 
-def good_roots(members: Members) -> Iterator[Roots]:
+def good_roots(members: Members) -> Iterator[CertifiedRoots]:
     """Of each member."""
     no_boxes = np.full(members.good.shape[1], None)
     columns = members.high, members.low, members.radius, members.real
     whole = np.asarray(members.good.all(axis=1))
     for is_whole, good, high, low, radius, real in zip(whole, members.good, *columns, strict=True):
-        roots = Roots(high, low, radius, real, no_boxes)
+        roots = CertifiedRoots(high, low, radius, real, no_boxes)
         yield roots if is_whole else roots[good]
 
 
-def listing_of(roots: Roots, shifts: Indices) -> Listing:
+def listing_of(roots: CertifiedRoots, shifts: Indices) -> Listing:
     return Listing(*roots.discs, shifts.tolist(), certified=True)
 
 
 def refined(
-    equations: Program, roots: Roots, shifts: Indices, digits: int
+    equations: Program, roots: CertifiedRoots, shifts: Indices, digits: int
 ) -> tuple[Solution, ...] | None:
     """The same roots to so many digits; None if Arb loses one."""
     system, bits, solutions = BallSystem(equations), 2 * bits_for(digits) + 256, []

@@ -19,8 +19,8 @@ import numpy as np
 from zerolocus.homotopy.attempt import Attempt
 from zerolocus.homotopy.methods import TOTAL_DEGREE
 from zerolocus.homotopy.retracking import carry
-from zerolocus.homotopy.roots import Roots, certify_points
-from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.roots import CertifiedRoots, certify_points
+from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts.linear_products import Start
@@ -51,7 +51,7 @@ class Monodromy:
         self._program = _widened(equations, on_circle(self._rng, self._n))
         self._tape = tape_of(self._program)
         self._own = [double_double(value)[0] for value in base]
-        self._roots = Roots.none(self._n)
+        self._roots = CertifiedRoots.none(self._n)
         self.is_complete = False
         """Whether the trace test has passed."""
         for _ in range(_SEEDS):
@@ -108,7 +108,7 @@ class Monodromy:
         track(Homotopy(self._tape, home, corners[loops:] - home), paths, Settings(), self._run)
         self._add(paths.high[paths.having(Status.REACHED)])
 
-    def _certified(self, points: Points, parameters: Points) -> Roots:
+    def _certified(self, points: Points, parameters: Points) -> CertifiedRoots:
         exact = np.tile(np.concatenate([parameters, np.zeros_like(parameters)]), (len(points), 1))
         low = np.zeros_like(points)
         roots, proved = certify_points(self._tape, points, low, False, self._run, exact)
@@ -134,7 +134,7 @@ class Monodromy:
         return bool((np.abs(sums) <= 2 * slack).all())
 
 
-class MonodromySearch(Search):
+class MonodromySearch(PathSearch):
     """A search whose start systems come from the caller."""
 
     def __init__(self, equations: Program, run: Run) -> None:

@@ -7,7 +7,7 @@ from flint import arb, ctx
 
 from zerolocus.homotopy.krawczyk import Box
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.rings import COMPLEX_BALLS
 
@@ -21,8 +21,8 @@ class Verdict(IntEnum):
     PRESUMED_DROPPED = auto()
 
 
-class Screen:
-    def __init__(self, problem: Problem, search: Search) -> None:
+class RootFilter:
+    def __init__(self, problem: Problem, search: PathSearch) -> None:
         self.problem = problem
         self.search = search
         self.bits = 256 + 8 * min(search.system.height, 2000)

@@ -20,7 +20,7 @@ _LARGEST = 1e290
 
 
 @dataclass(frozen=True)
-class Roots:
+class CertifiedRoots:
     """Root k is the only one in the polydisc about high[k] + low[k], or else in boxes[k]."""
 
     high: Points
@@ -32,12 +32,12 @@ class Roots:
     """Arb's box where Arb gave the certificate, and the polydisc then only covers it; else None."""
 
     @classmethod
-    def none(cls, n: int) -> Roots:
+    def none(cls, n: int) -> CertifiedRoots:
         points = np.zeros((0, n), dtype=complex)
         return cls(points, points, points.real, np.zeros(0, dtype=bool), np.zeros(0, dtype=object))
 
     @classmethod
-    def from_boxes(cls, found: Sequence[tuple[Box, bool | None]]) -> Roots:
+    def from_boxes(cls, found: Sequence[tuple[Box, bool | None]]) -> CertifiedRoots:
         discs = np.array([[_disc(x) for x in box] for box, _ in found], dtype=complex)
         boxes = np.empty(len(found), dtype=object)
         for k, (box, _) in enumerate(found):
@@ -48,8 +48,8 @@ class Roots:
     def __len__(self) -> int:
         return len(self.high)
 
-    def __getitem__(self, chosen: Indices | Flags) -> Roots:
-        return Roots(*(column[chosen] for column in vars(self).values()))
+    def __getitem__(self, chosen: Indices | Flags) -> CertifiedRoots:
+        return CertifiedRoots(*(column[chosen] for column in vars(self).values()))
 
     @property
     def discs(self) -> tuple[NDArray[np.float64], NDArray[np.float64], Flags]:
@@ -70,10 +70,10 @@ class Roots:
         centre = exact_point(self.high[k].tolist(), self.low[k].tolist())
         return box or box_around(centre, self.radius[k].tolist())
 
-    def merged(self, new: Roots) -> tuple[Roots, Indices]:
+    def merged(self, new: CertifiedRoots) -> tuple[CertifiedRoots, Indices]:
         """These roots and then the others that differ from them; and each new root's place."""
         columns = zip(vars(self).values(), vars(new).values(), strict=True)
-        both = Roots(*map(np.concatenate, columns)) if len(self) else new
+        both = CertifiedRoots(*map(np.concatenate, columns)) if len(self) else new
         first, second = close_pairs(both.high, both.radius, both.low)
         if not len(first):
             return both, np.arange(len(self), len(both))
@@ -94,7 +94,7 @@ def certify_points(
     real_system: bool,
     run: Run,
     parameters: Points | None = None,
-) -> tuple[Roots, Flags]:
+) -> tuple[CertifiedRoots, Flags]:
     """Krawczyk's test in the kernel: a root for every point, and which of them it proved.
 
     `parameters` has a row for each point: the high parts of the exact values, then the low parts.
@@ -114,7 +114,7 @@ def certify_points(
             run.threads,
             lambda done: run.progress("certifying", done, count),
         )
-    return Roots(high, low, radius, real, np.full(count, None)), np.isfinite(radius[:, 0])
+    return CertifiedRoots(high, low, radius, real, np.full(count, None)), np.isfinite(radius[:, 0])
 
 
 def _disc(ball: acb) -> tuple[complex, complex, float]:

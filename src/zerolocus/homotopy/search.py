@@ -13,7 +13,7 @@ from zerolocus.homotopy.krawczyk import Box, exact_point
 from zerolocus.homotopy.methods import DECOMPOSABLE, DEFAULT_MAX_PATHS, POLYHEDRAL, TOTAL_DEGREE
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.retracking import CAUTIONS
-from zerolocus.homotopy.roots import Roots, certify_points
+from zerolocus.homotopy.roots import CertifiedRoots, certify_points
 from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import linear_products
@@ -26,7 +26,7 @@ from zerolocus.model.run import Run
 _PILOT_FROM, _PILOT_PATHS = 500, 16
 
 
-class Search:
+class PathSearch:
     """With `torus`, only roots without a zero coordinate are sought, though others may turn up."""
 
     def __init__(
@@ -43,7 +43,7 @@ class Search:
         self.run = run
         self.planner = Planner(system, torus, max_paths, run)
         self.method = self.planner.choose(method, lambda: self._pilot_arrives is True)
-        self.roots = Roots.none(len(system))
+        self.roots = CertifiedRoots.none(len(system))
         self.paths = 0
         self.attempts: list[Attempt] = []
 
@@ -167,7 +167,7 @@ class Search:
         self.run.check()
         found = self.system.balls.certify(point, bits)
         if found is not None:
-            self.roots, places = self.roots.merged(Roots.from_boxes([found]))
+            self.roots, places = self.roots.merged(CertifiedRoots.from_boxes([found]))
             self.attempt.root[path] = places[0]
         return found is not None
 
@@ -192,11 +192,11 @@ class Search:
 
 def first_pass(
     problem: Problem, max_paths: int, run: Run, method: str | None = None
-) -> Search | None:
+) -> PathSearch | None:
     """A search that has begun; None unless the problem is square and has no constant equation."""
     if problem.surplus or problem.has_constant_equation:
         return None
     square = problem.square(run.random("squaring"))
-    search = Search(square, run, torus=problem.torus, method=method, max_paths=max_paths)
+    search = PathSearch(square, run, torus=problem.torus, method=method, max_paths=max_paths)
     search.begin()
     return search

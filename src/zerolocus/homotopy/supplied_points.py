@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from zerolocus.homotopy.krawczyk import Box
 from zerolocus.homotopy.neighbours import close_pairs
-from zerolocus.homotopy.root_filter import Screen
-from zerolocus.homotopy.roots import Roots, certify_points
+from zerolocus.homotopy.root_filter import RootFilter
+from zerolocus.homotopy.roots import CertifiedRoots, certify_points
 from zerolocus.homotopy.tracking import Flags, Points
 from zerolocus.model.solution import Point, Solution, bits_for
 
@@ -20,9 +20,9 @@ _ARB_BITS = 256
 _LARGEST_DOUBLE = 1e140
 
 
-def adopt(screen: Screen, points: Sequence[Point]) -> list[int]:
+def adopt(root_filter: RootFilter, points: Sequence[Point]) -> list[int]:
     """Add the points' roots to the search. Each point's place among them, or -1."""
-    search = screen.search
+    search = root_filter.search
     system, places = search.system, np.full(len(points), -1)
     start = _doubles(points, system.shifts)
     usable = np.flatnonzero(np.isfinite(start).all(axis=1))
@@ -37,11 +37,11 @@ def adopt(screen: Screen, points: Sequence[Point]) -> list[int]:
     others, found = np.flatnonzero(places < 0).tolist(), {}
     for done, k in enumerate(others):
         search.run.progress("certifying at higher precision", done, len(others))
-        if (certificate := _certify_in_arb(screen, points[k])) is not None:
+        if (certificate := _certify_in_arb(root_filter, points[k])) is not None:
             found[k] = certificate
     if found:
         search.roots, places[list(found)] = search.roots.merged(
-            Roots.from_boxes(list(found.values()))
+            CertifiedRoots.from_boxes(list(found.values()))
         )
     return list(map(int, places))
 
@@ -72,9 +72,9 @@ def _bits(point: Point) -> int:
     return _ARB_BITS + 2 * bits_for(max(len(part) for pair in point for part in pair))
 
 
-def _certify_in_arb(screen: Screen, point: Point) -> tuple[Box, bool | None] | None:
+def _certify_in_arb(root_filter: RootFilter, point: Point) -> tuple[Box, bool | None] | None:
     """With every digit that the point has, which can part roots that doubles cannot."""
-    system, bits = screen.search.system, _bits(point)
+    system, bits = root_filter.search.system, _bits(point)
     if any(part.lstrip("+-")[:1].isalpha() for pair in point for part in pair):
         return None
     with ctx.workprec(bits):
@@ -90,9 +90,11 @@ def _distance(first: Box, second: Box) -> arb:
     return max(abs(x.mid() - y.mid()).upper() for x, y in zip(first, second, strict=True))
 
 
-def listed_places(screen: Screen, kept: Flags, solutions: Sequence[Solution]) -> dict[int, int]:
+def listed_places(
+    root_filter: RootFilter, kept: Flags, solutions: Sequence[Solution]
+) -> dict[int, int]:
     """For each root that was kept, the index of the solution that it is listed as."""
-    roots, shifts = screen.search.roots, screen.search.system.shifts
+    roots, shifts = root_filter.search.roots, root_filter.search.system.shifts
     numbers = np.flatnonzero(kept).tolist()
     count = len(numbers)
     both = np.concatenate([roots.high[kept], _doubles([s.point for s in solutions], shifts)])
@@ -104,14 +106,16 @@ def listed_places(screen: Screen, kept: Flags, solutions: Sequence[Solution]) ->
             if root < count <= other:
                 near.setdefault(root, []).append(other - count)
     return {
-        number: _nearest(screen, number, solutions, near.get(k, range(count)))
+        number: _nearest(root_filter, number, solutions, near.get(k, range(count)))
         for k, number in enumerate(numbers)
     }
 
 
-def _nearest(screen: Screen, root: int, solutions: Sequence[Solution], among: Sequence[int]) -> int:
+def _nearest(
+    root_filter: RootFilter, root: int, solutions: Sequence[Solution], among: Sequence[int]
+) -> int:
     if len(among) == 1:
         return among[0]
-    box, shifts = screen.search.roots.box(root), screen.search.system.shifts
+    box, shifts = root_filter.search.roots.box(root), root_filter.search.system.shifts
     with ctx.workprec(max(_bits(solutions[k].point) for k in among)):
         return min(among, key=lambda k: _distance(box, _balls(solutions[k].point, shifts)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.cell import Cell
-from zerolocus.lacunary.complete_intersections import MAX_STEPS, Descent, Piece
+from zerolocus.lacunary.complete_intersections import MAX_STEPS, Descent, LocallyClosedSet
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.model.budget import OutOfBudget, StepBudget
@@ -28,7 +28,7 @@ class Part(NamedTuple):
 
     zero: frozenset[int]
     units: frozenset[int]
-    piece: Piece
+    piece: LocallyClosedSet
 
     @property
     def codimension(self) -> int:
@@ -61,7 +61,7 @@ def parts(
             run.progress("tori", done, len(tori))
             pieces = descent.reduce(cell)
         except TimeLimitError:
-            pieces = [Piece(cell.equations, cell.nonzero, 0)]
+            pieces = [LocallyClosedSet(cell.equations, cell.nonzero, 0)]
         given = [laurent.normalized(g, field) for g in nonzero]
         for piece in pieces:
             # A whole hypersurface of the largest torus goes out with its points on the boundary.
@@ -137,7 +137,9 @@ def _limit(part: Part, variable: int, field: NumberField) -> Part | None:
         return None
     conditions = [simplified(g) for g in nonzero if not is_unit(g)]
     equations = list(map(simplified, equations))
-    limit = Part(part.zero | {variable}, units, Piece(equations, conditions, part.piece.bound))
+    limit = Part(
+        part.zero | {variable}, units, LocallyClosedSet(equations, conditions, part.piece.bound)
+    )
     for equation in equations:
         used = [k for exponent in equation for k, x in enumerate(exponent) if x]
         if len(equation) == len(used) == 1:

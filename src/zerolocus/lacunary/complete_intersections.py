@@ -38,7 +38,7 @@ _PLAIN_DEGREE = 24
 _SMALL_DEGREE = 6
 
 
-class Piece(NamedTuple):
+class LocallyClosedSet(NamedTuple):
     equations: list[Laurent]
     nonzero: list[Laurent]
     bound: int | None = None
@@ -54,11 +54,11 @@ class Descent:
     """Whether to look for torsion cosets, which showing a cell empty can do without."""
     depth: int = 0
 
-    def reduce(self, cell: Cell) -> list[Piece]:
+    def reduce(self, cell: Cell) -> list[LocallyClosedSet]:
         """The pieces of a cell, without the conditions that their equations imply."""
         return _rejoined([self._pruned(self._plainer(piece)) for piece in self._pieces(cell)])
 
-    def _plainer(self, piece: Piece) -> Piece:
+    def _plainer(self, piece: LocallyClosedSet) -> LocallyClosedSet:
         """A piece of low degree as a triangular set in the variables themselves, if no longer."""
         cell = Cell(piece.equations, [], [])
         if piece.bound is None and len(cell.equations) > 1:
@@ -66,10 +66,10 @@ class Descent:
             if lift.degree <= _SMALL_DEGREE:
                 strata = self._quick()._attempt(cell, lift) or []
                 if len(strata) == 1 and _length(plain := strata[0].cell) <= _length(cell):
-                    return Piece(plain.equations, piece.nonzero + plain.nonzero)
+                    return LocallyClosedSet(plain.equations, piece.nonzero + plain.nonzero)
         return piece
 
-    def _pruned(self, piece: Piece) -> Piece:
+    def _pruned(self, piece: LocallyClosedSet) -> LocallyClosedSet:
         kept = distinct(piece.nonzero)
         for condition in sorted(kept, key=len, reverse=True) * (piece.bound is None):
             others = [g for g in kept if g is not condition]
@@ -86,7 +86,7 @@ class Descent:
     def _wall(self, vector: list[int], order: int) -> Laurent:
         return laurent.normalized(laurent.cyclotomic(order, vector), self.field)
 
-    def _pieces(self, given: Cell) -> Iterator[Piece]:
+    def _pieces(self, given: Cell) -> Iterator[LocallyClosedSet]:
         cell = tidied(given, self.field, self.budget.run)
         if cell is None:
             return
@@ -102,9 +102,9 @@ class Descent:
                 yield from steps
                 return
         is_proved = is_complete_intersection(cell.equations, cell.nonzero, self.field)
-        yield Piece(cell.equations, cell.nonzero, None if is_proved else 0)
+        yield LocallyClosedSet(cell.equations, cell.nonzero, None if is_proved else 0)
 
-    def _along(self, cell: Cell, line: Exponent) -> Iterator[Piece]:
+    def _along(self, cell: Cell, line: Exponent) -> Iterator[LocallyClosedSet]:
         """Replace the equations in one monomial by their common roots."""
         group = [p for p in cell.equations if directions.line_of(p) == line]
         roots = common_roots(
@@ -115,7 +115,7 @@ class Descent:
         others = [p for p in cell.equations if p not in group]
         bound = roots.bound if roots.has_all_torsion else 0
 
-        def pieces() -> Iterator[Piece]:
+        def pieces() -> Iterator[LocallyClosedSet]:
             for k, factor in enumerate(factors):
                 yield from self._pieces(
                     Cell([*others, factor], cell.nonzero + factors[:k], cell.periods)
@@ -124,11 +124,11 @@ class Descent:
                 cell._replace(nonzero=cell.nonzero + factors), self.field, self.budget.run
             )
             if bound is not None and rest and not self._is_refuted(rest):
-                yield Piece(rest.equations, rest.nonzero, bound)
+                yield LocallyClosedSet(rest.equations, rest.nonzero, bound)
 
         return pieces()
 
-    def _stratified(self, cell: Cell) -> Iterator[Piece]:
+    def _stratified(self, cell: Cell) -> Iterator[LocallyClosedSet]:
         relations = Relations(cell.equations + cell.nonzero, REACH, self.budget.run)
         plain, small = relations.lift(_PLAIN_DEGREE), relations.lift(_SMALL_DEGREE)
         # Longer relations help if they stand apart from the rest; chance ones only hinder.
@@ -141,7 +141,7 @@ class Descent:
         if is_complete_intersection(cell.equations, cell.nonzero, self.field) and not all(
             stratum.is_proved and _length(stratum.cell) <= _length(cell) for stratum in strata
         ):
-            return iter([Piece(cell.equations, cell.nonzero)])
+            return iter([LocallyClosedSet(cell.equations, cell.nonzero)])
         return (piece for stratum in strata for piece in self._settled(stratum))
 
     def _attempt(self, cell: Cell, lift: Lift) -> list[PulledStratum] | None:
@@ -149,12 +149,12 @@ class Descent:
             return pulled_strata(cell, in_plain_basis(lift), self.field, self.budget.part(_ATTEMPT))
         return None
 
-    def _settled(self, stratum: PulledStratum) -> Iterator[Piece]:
+    def _settled(self, stratum: PulledStratum) -> Iterator[LocallyClosedSet]:
         cell = stratum.cell
         periods = periods_of(cell.equations, self.field, self.budget.run)
         has_news = not all(directions.is_member(vector, cell.periods) for vector in periods)
         if stratum.is_proved and not (has_news and cell.nonzero):
-            yield Piece(cell.equations, cell.nonzero)
+            yield LocallyClosedSet(cell.equations, cell.nonzero)
         elif has_news or _crowded_line(cell.equations):
             yield from self._pieces(cell)
         else:
@@ -163,11 +163,13 @@ class Descent:
                 return
             exact = self._with_longer_relations(stratum)
             if exact is not None:
-                yield from (Piece(part.cell.equations, part.cell.nonzero) for part in exact)
+                yield from (
+                    LocallyClosedSet(part.cell.equations, part.cell.nonzero) for part in exact
+                )
             elif self.searches:
                 yield from self._split(stratum, finite)
             else:
-                yield Piece(cell.equations, cell.nonzero, 0)
+                yield LocallyClosedSet(cell.equations, cell.nonzero, 0)
 
     def _finite_part(self, cell: Cell) -> FinitePart | None:
         with suppress(OutOfBudget, RefusalError):
@@ -189,7 +191,9 @@ class Descent:
                     return strata
         return None
 
-    def _split(self, stratum: PulledStratum, finite: FinitePart | None) -> Iterator[Piece]:
+    def _split(
+        self, stratum: PulledStratum, finite: FinitePart | None
+    ) -> Iterator[LocallyClosedSet]:
         """Cut out the torsion cosets on which the stratum has too large a dimension."""
         cell, bound, tried = stratum.cell, stratum.lift.bound, []
         try:
@@ -207,7 +211,7 @@ class Descent:
                     bound = 0
         except OutOfBudget:
             bound = 0
-        yield Piece(cell.equations, cell.nonzero, bound)
+        yield LocallyClosedSet(cell.equations, cell.nonzero, bound)
 
     def _candidates(
         self, stratum: PulledStratum, finite: FinitePart | None
@@ -237,7 +241,7 @@ class Descent:
                     break
 
 
-def _rejoined(pieces: list[Piece]) -> list[Piece]:
+def _rejoined(pieces: list[LocallyClosedSet]) -> list[LocallyClosedSet]:
     """Put together again two proved pieces that differ only in whether one polynomial vanishes."""
     proved = [piece for piece in pieces if piece.bound is None]
     for whole, part in permutations(proved, 2):
@@ -245,7 +249,7 @@ def _rejoined(pieces: list[Piece]) -> list[Piece]:
             rest = [g for g in whole.nonzero if g is not wall]
             if _same([*whole.equations, wall], part.equations) and _same(rest, part.nonzero):
                 others = [piece for piece in pieces if piece is not whole and piece is not part]
-                return _rejoined([Piece(whole.equations, rest), *others])
+                return _rejoined([LocallyClosedSet(whole.equations, rest), *others])
     return pieces
 
 

@@ -15,7 +15,7 @@ from zerolocus.lacunary.laurent import Laurent
 _SMALL_PERIOD = 10_000
 
 
-class Coset(NamedTuple):
+class TorsionClass(NamedTuple):
     """The x for which x^exponent is a primitive root of unity of this order."""
 
     exponent: int
@@ -33,7 +33,7 @@ class Coset(NamedTuple):
         """The polynomial whose zeros are the coset."""
         return laurent.inflated(self.root_polynomial, self.exponent)
 
-    def contains(self, other: Coset, field: NumberField) -> bool:
+    def contains(self, other: TorsionClass, field: NumberField) -> bool:
         """Whether the other coset lies in this one."""
         ratio, remainder = divmod(self.exponent, other.exponent)
         if remainder or other.order != self.order * math.gcd(other.order, ratio):
@@ -52,7 +52,7 @@ def totient(number: int) -> int:
     return int(fmpz(number).euler_phi())
 
 
-def simplified(cosets: Iterable[Coset], field: NumberField) -> list[Coset]:
+def simplified(cosets: Iterable[TorsionClass], field: NumberField) -> list[TorsionClass]:
     """The same union in few cosets, none of them inside another."""
     whole, partial = set(), []
     for exponent, order, factor in cosets:
@@ -60,12 +60,12 @@ def simplified(cosets: Iterable[Coset], field: NumberField) -> list[Coset]:
             radical = math.prod(prime_powers(order))
             whole.add((exponent * order // radical, radical))
         else:
-            partial.append(Coset(exponent, order, factor))
+            partial.append(TorsionClass(exponent, order, factor))
     while merged := _merged(whole) - whole:
         whole |= merged
     partial.sort(key=lambda coset: (-coset.exponent, -laurent.degree(coset.root_polynomial)))
-    kept: list[Coset] = []
-    for coset in [*(Coset(*pair) for pair in sorted(whole, reverse=True)), *partial]:
+    kept: list[TorsionClass] = []
+    for coset in [*(TorsionClass(*pair) for pair in sorted(whole, reverse=True)), *partial]:
         if not any(other.contains(coset, field) for other in kept):
             kept.append(coset)
     for coset in kept[::-1]:
@@ -76,13 +76,13 @@ def simplified(cosets: Iterable[Coset], field: NumberField) -> list[Coset]:
     return sorted(kept, key=lambda coset: coset[:2])
 
 
-def _is_covered(coset: Coset, others: list[Coset], field: NumberField) -> bool:
+def _is_covered(coset: TorsionClass, others: list[TorsionClass], field: NumberField) -> bool:
     """Whether each order that occurs in a small coset occurs in some other."""
     period = coset.exponent * coset.order
     if period > _SMALL_PERIOD:
         return False
     whole = coset._replace(factor=None)
-    roots = (Coset(1, order) for order in range(1, period + 1) if period % order == 0)
+    roots = (TorsionClass(1, order) for order in range(1, period + 1) if period % order == 0)
     return all(
         any(c.contains(root, field) for c in others)
         for root in roots

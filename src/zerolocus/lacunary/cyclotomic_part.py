@@ -3,7 +3,7 @@
 import math
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.cosets import Coset
+from zerolocus.lacunary.cosets import TorsionClass
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.field_gcd import exact_quotient, field_gcd
 from zerolocus.lacunary.laurent import Laurent
@@ -17,7 +17,7 @@ _DENSE_DEGREE = 300_000
 
 
 def without_torsion(
-    polynomial: Laurent, field: NumberField, run: Run, cosets: list[Coset] | None = None
+    polynomial: Laurent, field: NumberField, run: Run, cosets: list[TorsionClass] | None = None
 ) -> Laurent:
     """The polynomial with its cyclotomic factors removed; `cosets` holds their roots, if known."""
     most_terms = max(MAX_QUOTIENT_TERMS, len(polynomial))
@@ -41,7 +41,9 @@ def without_torsion(
     return polynomial
 
 
-def _densely(polynomial: Laurent, cosets: list[Coset], field: NumberField, run: Run) -> Laurent:
+def _densely(
+    polynomial: Laurent, cosets: list[TorsionClass], field: NumberField, run: Run
+) -> Laurent:
     for coset in cosets:
         factor = coset.polynomial
         while len(factor := field_gcd([polynomial, factor], field, run)) > 1:

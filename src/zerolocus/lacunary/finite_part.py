@@ -7,7 +7,7 @@ from typing import NamedTuple
 from zerolocus.lacunary import directions
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
-from zerolocus.lacunary.orbits import Orbit, orbits
+from zerolocus.lacunary.orbits import GaloisOrbit, orbits
 from zerolocus.lacunary.relations import Lift, Relations
 from zerolocus.lacunary.strata import in_plain_basis, lifted_strata
 from zerolocus.model.budget import StepBudget
@@ -22,7 +22,7 @@ _MOST_SUBSETS = 64
 
 class FinitePart(NamedTuple):
     basis: Matrix
-    orbits: list[Orbit]
+    orbits: list[GaloisOrbit]
     """At every solution, the monomials with the exponents in `basis` lie in one of these."""
 
 
@@ -46,7 +46,7 @@ def finite_part(
     return None
 
 
-def _is_refuted(orbit: Orbit, lift: Lift, equations: list[Laurent], run: Run) -> bool:
+def _is_refuted(orbit: GaloisOrbit, lift: Lift, equations: list[Laurent], run: Run) -> bool:
     """Modulo a prime, where powers cost nothing, something that must be zero is not."""
     numbers = {str(c): orbit.number(c) for equation in equations for c in equation.values()}
     places = orbit.field.places(run.random("refutation"), [*orbit.coordinates, *numbers.values()])
@@ -79,7 +79,7 @@ def _is_refuted(orbit: Orbit, lift: Lift, equations: list[Laurent], run: Run) ->
     return False
 
 
-def _vanishes(part: Laurent, orbit: Orbit, transform: Matrix) -> bool:
+def _vanishes(part: Laurent, orbit: GaloisOrbit, transform: Matrix) -> bool:
     """An exact test, made only while the exponents are small."""
     offsets = [subtract(exponent, min(part)) for exponent in part]
     exponents = lattice.multiply(offsets, transform[: len(offsets[0])])

@@ -10,7 +10,7 @@ from flint import acb
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.laurent import Laurent
-from zerolocus.lacunary.points import Point
+from zerolocus.lacunary.points import PreimagePoint
 from zerolocus.model.polynomial import Exponent
 from zerolocus.model.run import Run
 
@@ -42,7 +42,7 @@ def restricted(polynomial: Laurent, units: Sequence[int], orders: Sequence[int])
 
 
 def multiplicity(
-    equations: list[Laurent], units: Sequence[int], point: Point, size: int, run: Run
+    equations: list[Laurent], units: Sequence[int], point: PreimagePoint, size: int, run: Run
 ) -> Multiplicity:
     """At a common zero whose coordinates outside `units` vanish."""
     if size == 1 and not units:

@@ -21,7 +21,7 @@ _RELATION_BITS = 24
 
 
 @dataclass(frozen=True)
-class Orbit:
+class GaloisOrbit:
     field: NumberField
     coordinates: list[Element]
     generator: Element
@@ -77,15 +77,19 @@ def logarithm(number: acb) -> acb:
     return (-number).log() + acb(0, arb.pi()) if number.real < 0 else number.log()
 
 
-def orbits(stratum: Stratum, size: int, field: NumberField, budget: StepBudget) -> list[Orbit]:
+def orbits(
+    stratum: Stratum, size: int, field: NumberField, budget: StepBudget
+) -> list[GaloisOrbit]:
     """The orbits in the torus of a stratum with one equation for each of `size` variables."""
-    found = [Orbit(field, [UNITY] * size, GENERATOR % field.modulus)]
+    found = [GaloisOrbit(field, [UNITY] * size, GENERATOR % field.modulus)]
     for equation in stratum.equations:
         found = [larger for orbit in found for larger in _extended(orbit, equation, budget)]
     return [orbit for orbit in found if all(map(orbit.value, stratum.nonzero))]
 
 
-def _extended(orbit: Orbit, equation: fmpq_mpoly, budget: StepBudget) -> Iterator[Orbit]:
+def _extended(
+    orbit: GaloisOrbit, equation: fmpq_mpoly, budget: StepBudget
+) -> Iterator[GaloisOrbit]:
     variable = leading_variable(equation)
     fibre: Laurent = {
         (k,): orbit.value(part) for k, part in coefficients(equation, variable).items()
@@ -98,7 +102,7 @@ def _extended(orbit: Orbit, equation: fmpq_mpoly, budget: StepBudget) -> Iterato
             element(old) % field.modulus for element in (*orbit.coordinates, orbit.generator)
         )
         coordinates[variable] = root
-        yield Orbit(field, coordinates, generator)
+        yield GaloisOrbit(field, coordinates, generator)
 
 
 def _roots(

@@ -13,7 +13,7 @@ from flint import acb, arb, fmpq, fmpq_poly
 from zerolocus.lacunary import directions, laurent
 from zerolocus.lacunary.field import Element, NumberField
 from zerolocus.lacunary.laurent import Laurent, dot
-from zerolocus.lacunary.orbits import Orbit, embedded, logarithm, orbits, point_count
+from zerolocus.lacunary.orbits import GaloisOrbit, embedded, logarithm, orbits, point_count
 from zerolocus.lacunary.relations import Lift, Relations
 from zerolocus.lacunary.strata import in_plain_basis, lifted_strata
 from zerolocus.lacunary.triangular import Stratum
@@ -79,7 +79,7 @@ def _saturated(lift: Lift) -> Lift:
 class Preimage:
     """The points over one Galois orbit of values of the monomials in `basis`."""
 
-    orbit: Orbit
+    orbit: GaloisOrbit
     basis: Matrix
 
     @cached_property
@@ -92,7 +92,7 @@ class Preimage:
     def _inverse(self) -> tuple[Matrix, int]:
         return lattice.inverse(self.basis) if self.basis else ([], 1)
 
-    def points(self) -> Iterator[Point]:
+    def points(self) -> Iterator[PreimagePoint]:
         """At the current precision; the generator I of Gaussian numbers keeps its meaning."""
         numerators, denominator = self._inverse
         hermite = lattice.hermite_basis(lattice.transpose(self.basis))
@@ -106,7 +106,7 @@ class Preimage:
                 angles = [
                     _half_turns(value) + 2 * k for value, k in zip(values, branch, strict=True)
                 ]
-                yield Point(
+                yield PreimagePoint(
                     self,
                     root,
                     sizes,
@@ -152,7 +152,7 @@ Angle = fmpq | arb
 
 
 @dataclass(frozen=True)
-class Point:
+class PreimagePoint:
     preimage: Preimage
     root: acb
     sizes: list[arb]

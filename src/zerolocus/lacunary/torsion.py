@@ -16,7 +16,7 @@ from itertools import combinations
 from flint import fmpz, fmpz_poly
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.cosets import Coset, prime_powers, simplified, totient
+from zerolocus.lacunary.cosets import TorsionClass, prime_powers, simplified, totient
 from zerolocus.lacunary.field import Element, NumberField
 from zerolocus.lacunary.field_gcd import field_gcd
 from zerolocus.lacunary.laurent import Laurent
@@ -28,19 +28,19 @@ MAX_SEARCH_STEPS = 10_000_000
 
 _MANY_TERMS = 48
 _DENSITY = 64
-_EVERYTHING = Coset(0, 1)
+_EVERYTHING = TorsionClass(0, 1)
 
 Sum = list[tuple[int, Element]]
 
 
 def torsion_cosets(
     polynomials: Sequence[Laurent], field: NumberField, run: Run
-) -> tuple[list[Coset], bool]:
+) -> tuple[list[TorsionClass], bool]:
     """Cosets on which all the polynomials vanish, and whether they hold every such root."""
     cosets, complete = [_EVERYTHING], True
     budget = StepBudget(MAX_SEARCH_STEPS, run)
     for polynomial in sorted(map(laurent.shifted_to_origin, polynomials), key=len):
-        found: list[Coset] = []
+        found: list[TorsionClass] = []
         try:
             for coset in cosets:
                 is_dense = len(polynomial) > max(
@@ -84,15 +84,15 @@ def _without(polynomial: fmpz_poly, factor: fmpz_poly) -> fmpz_poly:
     return polynomial
 
 
-def _dense_cosets(polynomial: Laurent, field: NumberField, run: Run) -> Iterator[Coset]:
+def _dense_cosets(polynomial: Laurent, field: NumberField, run: Run) -> Iterator[TorsionClass]:
     terms = [(e, c) for (e,), c in polynomial.items()]
     for order in split_cyclotomic(laurent.dense_norm(polynomial, field), run)[0]:
         yield from _coset_of([terms], 1, order, field, run)
 
 
 def _search(
-    polynomial: Laurent, start: Coset, field: NumberField, budget: StepBudget
-) -> Iterator[Coset]:
+    polynomial: Laurent, start: TorsionClass, field: NumberField, budget: StepBudget
+) -> Iterator[TorsionClass]:
     """The cosets within `start` on which the polynomial vanishes."""
     pending, seen = [start.exponent], {start.exponent}
     while pending:
@@ -130,8 +130,8 @@ def _coarser_steps(step: int, residues: list[int], budget: StepBudget) -> set[in
 
 
 def _cosets_at(
-    sums: list[Sum], step: int, start: Coset, field: NumberField, budget: StepBudget
-) -> Iterator[Coset]:
+    sums: list[Sum], step: int, start: TorsionClass, field: NumberField, budget: StepBudget
+) -> Iterator[TorsionClass]:
     """The cosets of this exponent within `start` on which each sum in t = x^step vanishes."""
     ratio = start.exponent // step
     inherited = [[(e * ratio, c) for (e,), c in start.factor.items()]] if start.factor else []
@@ -210,9 +210,9 @@ def _conditions(terms: Sum, primes: list[int], rest: int) -> Iterator[Sum]:
 
 def _coset_of(
     sums: list[Sum], exponent: int, order: int, field: NumberField, run: Run
-) -> Iterator[Coset]:
+) -> Iterator[TorsionClass]:
     """The coset, if any, where x^exponent has this order and is a zero of every sum."""
-    whole = Coset(exponent, order)
+    whole = TorsionClass(exponent, order)
     reduced = [laurent.collect(((e % order,), c) for e, c in terms) for terms in sums]
     if not any(reduced):
         yield whole
@@ -221,4 +221,4 @@ def _coset_of(
     if laurent.degree(factor) == totient(order):
         yield whole
     elif len(factor) > 1:
-        yield Coset(exponent, order, factor)
+        yield TorsionClass(exponent, order, factor)

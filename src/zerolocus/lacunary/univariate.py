@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.cosets import Coset, simplified
+from zerolocus.lacunary.cosets import TorsionClass, simplified
 from zerolocus.lacunary.cyclotomic_part import deflated, without_torsion
 from zerolocus.lacunary.field import UNITY, NumberField
 from zerolocus.lacunary.laurent import Laurent
@@ -14,25 +14,25 @@ from zerolocus.model.run import Run
 
 
 @dataclass(frozen=True)
-class Roots:
+class SparseRoots:
     nontorsion: Laurent
     """A divisor of every polynomial."""
-    torsion: list[Coset]
+    torsion: list[TorsionClass]
     bound: int | None = None
     """None if no root is missing; else a missing one needs a relation with a norm above this."""
     has_all_torsion: bool = True
 
 
-def common_roots(polynomials: Sequence[Laurent], field: NumberField, run: Run) -> Roots:
+def common_roots(polynomials: Sequence[Laurent], field: NumberField, run: Run) -> SparseRoots:
     """The roots that nonzero polynomials share."""
     given, step = deflated([laurent.normalized(p, field) for p in polynomials])
     if any(len(polynomial) == 1 for polynomial in given):
-        return Roots({(0,): UNITY}, [])
+        return SparseRoots({(0,): UNITY}, [])
     divisor = common_divisor(given, field, run)
     part = divisor.polynomial
     # The search for roots of unity is the quicker the fewer terms it is given.
     is_short = len(part) <= min(map(len, given))
-    own: list[Coset] | None = None
+    own: list[TorsionClass] | None = None
     if divisor.is_gcd:
         cosets, complete = torsion_cosets([part] if is_short else given, field, run)
         own = cosets
@@ -43,7 +43,7 @@ def common_roots(polynomials: Sequence[Laurent], field: NumberField, run: Run) -
     else:
         cosets, complete = torsion_cosets(given, field, run)
     part = laurent.normalized(without_torsion(part, field, run, own if cosets else []), field)
-    return Roots(
+    return SparseRoots(
         laurent.inflated(part, step),
         [coset._replace(exponent=coset.exponent * step) for coset in cosets],
         divisor.bound,

@@ -15,7 +15,7 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 from zerolocus.plots.style import BLUE, GREEN, GREY, RED
-from zerolocus.real.circuit import Circuit, recognise
+from zerolocus.real.circuit import CircuitSystem, recognise
 from zerolocus.real.counts import UndecidedError
 from zerolocus.real.pieces import expanded_if_short
 
@@ -26,11 +26,11 @@ _WIDEST_LINEAR = 100
 _DEEPEST = 250.0
 
 
-def circuit_of(system: System, run: Run) -> Circuit:
+def circuit_of(system: System, run: Run) -> CircuitSystem:
     is_plain = system.is_real and system.symbols == system.variables
     piece = expanded_if_short(system) if is_plain else None
     found = recognise(piece.equations, run) if piece else None
-    if not isinstance(found, Circuit) or not any(found.weights):
+    if not isinstance(found, CircuitSystem) or not any(found.weights):
         raise RefusalError(
             "n rational equations in n variables with n + 2 monomials, which they confine to a line"
         )
@@ -127,7 +127,11 @@ def _set_heights(axes: Axes, sizes: Sequence[float]) -> None:
 
 
 def _draw_interval(
-    axes: Axes, circuit: Circuit, interval: _Interval, roots: Sequence[arb], critical: Sequence[arb]
+    axes: Axes,
+    circuit: CircuitSystem,
+    interval: _Interval,
+    roots: Sequence[arb],
+    critical: Sequence[arb],
 ) -> list[float]:
     """Returns the heights that the picture should have room for."""
     # Weights can outgrow doubles, so L is drawn in units of the largest.
@@ -158,7 +162,7 @@ def _draw_interval(
     return [*(y for _, y in turns), *map(height, shoulders)]
 
 
-def _has_real_points(circuit: Circuit, interval: _Interval) -> bool:
+def _has_real_points(circuit: CircuitSystem, interval: _Interval) -> bool:
     left = circuit.poles[0] - 1 if interval.left is None else interval.left
     u = left + 1 if interval.right is None else (left + interval.right) / 2
     return circuit.dual.orthants(circuit.monomials_at(u)) is not None

@@ -17,9 +17,9 @@ from flint import arb, ctx, fmpq, fmpz_poly
 from zerolocus.model.run import Run
 from zerolocus.real.brackets import (
     Bracket,
+    BracketedZero,
     Place,
     Turn,
-    Zero,
     crossing,
     factor_of_root,
     log_of_root,
@@ -78,15 +78,19 @@ class Arc:
         return [partial(log_of_root, bracket) for bracket in self._critical]
 
     @cached_property
-    def zeros(self) -> list[Zero]:
+    def zeros(self) -> list[BracketedZero]:
         """Every zero, ascending. L must not be constant."""
         turns = [self._limit(0), *map(self._critical_turn, self._critical), self._limit(1)]
         zeros = []
         for k, (left, right) in enumerate(pairwise(turns)):
             if left.sign * right.sign < 0:
-                zeros.append(Zero(crossing(self._accurate_value, left, right, self._run), 1))
+                zeros.append(
+                    BracketedZero(crossing(self._accurate_value, left, right, self._run), 1)
+                )
             elif right.sign == 0 and k < len(self._critical):
-                zeros.append(Zero(self.critical_places[k], self._factor(self._critical[k])[1] + 1))
+                zeros.append(
+                    BracketedZero(self.critical_places[k], self._factor(self._critical[k])[1] + 1)
+                )
         return zeros
 
     def _limit(self, side: int) -> Turn:
@@ -137,13 +141,13 @@ class Arc:
     def _accurate_value(self, t: fmpq, bits: int) -> arb:
         return accurate(lambda _: self.value(arb(t)), bits, self._run, t.height_bits())
 
-    def shared_zeros(self, others: Sequence["Arc"]) -> list[Zero]:
+    def shared_zeros(self, others: Sequence["Arc"]) -> list[BracketedZero]:
         """The zeros at which other sums on the same forms vanish too."""
         if not others:
             return self.zeros
         limit = 16 * max(arc._height for arc in (self, *others))
 
-        def is_shared(zero: Zero, precision: int) -> bool | None:
+        def is_shared(zero: BracketedZero, precision: int) -> bool | None:
             t = zero.place(precision)
             if any(sign(other.value(t)) for other in others):
                 return False
@@ -156,7 +160,7 @@ class Arc:
             return near == [zero] or None
 
         return [
-            Zero(zero.place, 1 if zero.multiplicity == 1 else None)
+            BracketedZero(zero.place, 1 if zero.multiplicity == 1 else None)
             for zero in self.zeros
             if first_answer(partial(is_shared, zero), 64, self._run)
         ]

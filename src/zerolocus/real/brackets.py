@@ -85,7 +85,7 @@ class Bracket:
         self._grid_bits = 2 * bits if self.high - self.low < 2 * step else max(1, bits // 2)
 
 
-class Zero(NamedTuple):
+class BracketedZero(NamedTuple):
     place: Place
     multiplicity: int | None
 

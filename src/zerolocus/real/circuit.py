@@ -18,8 +18,8 @@ from zerolocus.real.brackets import Place
 from zerolocus.real.counts import INFINITE, UndecidedError, Unknown
 from zerolocus.real.gale import GaleDual, primitive
 from zerolocus.real.logarithms import cancels, weighted_sum
-from zerolocus.real.orbits import Orbit
-from zerolocus.real.signs import Coset
+from zerolocus.real.orbits import SignOrbit
+from zerolocus.real.signs import OrthantCoset
 from zerolocus.toric.lattice import Matrix, kernel, transpose
 
 
@@ -31,7 +31,7 @@ class Binomials:
     def __init__(self, dual: GaleDual) -> None:
         self.dual = dual
 
-    def orbits(self) -> list[Orbit]:
+    def orbits(self) -> list[SignOrbit]:
         if self.dual.kills_a_monomial:
             return []
         (values,) = self.dual.kernel
@@ -46,7 +46,7 @@ class Binomials:
         return dual.kills_a_monomial or dual.is_spanning or not _is_monomial(dual, dual.kernel[0])
 
 
-class Circuit:
+class CircuitSystem:
     """The monomials are proportional to base + u * slope, and L(u) = 0 is left to solve.
 
     `poles`, `value`, `critical_points` and `roots` describe L, at the current precision.
@@ -91,7 +91,7 @@ class Circuit:
         at_poles = map(self.monomials_at, self.poles)
         return pairwise([[-c for c in self._slope], *at_poles, list(self._slope)])
 
-    def orbits(self) -> list[Orbit]:
+    def orbits(self) -> list[SignOrbit]:
         if not _sizes_obey(self._relations[1], self._sample):
             return []
         orbits = []
@@ -101,12 +101,14 @@ class Circuit:
                 try:
                     orbits += self._orbits_between(start, end, orthants)
                 except UndecidedError as error:
-                    orbits.append(Orbit(orthants, Unknown(str(error))))
+                    orbits.append(SignOrbit(orthants, Unknown(str(error))))
         return orbits
 
-    def _orbits_between(self, start: list[int], end: list[int], orthants: Coset) -> list[Orbit]:
+    def _orbits_between(
+        self, start: list[int], end: list[int], orthants: OrthantCoset
+    ) -> list[SignOrbit]:
         if not self._relations[0]:
-            return [Orbit(orthants, INFINITE)]
+            return [SignOrbit(orthants, INFINITE)]
         arc, *others = (Arc(start, end, weights, self._run) for weights in self._relations[0])
         return [
             self.dual.orbit(orthants, partial(_logarithms, arc, zero.place), zero.multiplicity)
@@ -175,7 +177,7 @@ def _is_monomial(dual: GaleDual, values: Sequence[int]) -> bool:
     )
 
 
-Structure = Binomials | Circuit
+Structure = Binomials | CircuitSystem
 
 
 def recognise(equations: Sequence[Polynomial], run: Run) -> Structure | None:
@@ -192,5 +194,5 @@ def recognise(equations: Sequence[Polynomial], run: Run) -> Structure | None:
         if len(dual.kernel) <= 1 or dual.kills_a_monomial:
             return Binomials(dual)
         if len(dual.kernel) == 2:
-            return Circuit(dual, dual.kernel[0], dual.kernel[1], run)
+            return CircuitSystem(dual, dual.kernel[0], dual.kernel[1], run)
     return None

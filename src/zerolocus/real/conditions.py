@@ -12,16 +12,19 @@ from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run
 from zerolocus.real.counts import INFINITE, UndecidedError, Unknown
-from zerolocus.real.orbits import Orbit, count_all, count_in, signed, single_points
-from zerolocus.real.pieces import Piece
+from zerolocus.real.orbits import SignOrbit, count_all, count_in, signed, single_points
+from zerolocus.real.pieces import Restriction
 from zerolocus.real.precision import first_answer, precision_limit
 
 _UNDECIDED = Unknown("it is not known which roots meet a 'nonzero' condition")
 
 
 def avoiding_all(
-    orbits: list[Orbit], piece: Piece, solve: Callable[[Piece], list[Orbit]], run: Run
-) -> list[Orbit]:
+    orbits: list[SignOrbit],
+    piece: Restriction,
+    solve: Callable[[Restriction], list[SignOrbit]],
+    run: Run,
+) -> list[SignOrbit]:
     """Those torus roots of a piece's equations that meet its conditions.
 
     Balls show where a condition holds. That it fails at the other roots is proved by counting, with
@@ -34,24 +37,24 @@ def avoiding_all(
         try:
             orbits = _avoiding(orbits, condition, common, precision_limit(equations), run)
         except UndecidedError as error:
-            orbits = [Orbit(orbit.orthants, Unknown(str(error))) for orbit in orbits]
+            orbits = [SignOrbit(orbit.orthants, Unknown(str(error))) for orbit in orbits]
     return orbits
 
 
 def _avoiding(
-    orbits: Sequence[Orbit],
+    orbits: Sequence[SignOrbit],
     condition: Polynomial,
-    common_roots: Callable[[], list[Orbit]],
+    common_roots: Callable[[], list[SignOrbit]],
     limit: int,
     run: Run,
-) -> list[Orbit]:
+) -> list[SignOrbit]:
     program = program_of([condition], condition.variable_count)
     kept = [_off_hypersurface(orbit, common_roots) for orbit in orbits if not orbit.logarithms]
-    by_orthant: dict[int, list[Orbit]] = {}
+    by_orthant: dict[int, list[SignOrbit]] = {}
     for point in single_points([orbit for orbit in orbits if orbit.logarithms]):
         by_orthant.setdefault(point.orthants.offset, []).append(point)
 
-    def attempt(orthant: int, precision: int) -> list[Orbit] | None:
+    def attempt(orthant: int, precision: int) -> list[SignOrbit] | None:
         clear = [p for p in by_orthant[orthant] if _is_clear(program, p, run, precision)]
         doubtful = len(by_orthant[orthant]) - len(clear)
         if not doubtful or (precision >= limit and count_in(common_roots(), orthant) == doubtful):
@@ -65,7 +68,7 @@ def _avoiding(
     return kept
 
 
-def rules_out(polynomials: Sequence[Polynomial], orbits: Sequence[Orbit], run: Run) -> bool:
+def rules_out(polynomials: Sequence[Polynomial], orbits: Sequence[SignOrbit], run: Run) -> bool:
     """Whether at each of the roots one of the polynomials is seen not to vanish."""
     program = program_of(polynomials, polynomials[0].variable_count)
     limit = precision_limit(polynomials)
@@ -73,12 +76,12 @@ def rules_out(polynomials: Sequence[Polynomial], orbits: Sequence[Orbit], run: R
         return all(_is_clear(program, point, run, limit) for point in single_points(orbits))
 
 
-def _is_clear(program: Program, point: Orbit, run: Run, precision: int) -> bool:
+def _is_clear(program: Program, point: SignOrbit, run: Run, precision: int) -> bool:
     coordinates = list(map(acb, signed(point.magnitudes(precision, run), point.orthants.offset)))
     return not all(value.contains(0) for value in program.evaluate(COMPLEX_BALLS, coordinates))
 
 
-def _off_hypersurface(orbit: Orbit, common_roots: Callable[[], list[Orbit]]) -> Orbit:
+def _off_hypersurface(orbit: SignOrbit, common_roots: Callable[[], list[SignOrbit]]) -> SignOrbit:
     """An orbit that has no coordinates, less the common roots."""
     if isinstance(orbit.count, Unknown):
         return orbit

@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import islice
 
 from zerolocus.model.polynomial import Polynomial
-from zerolocus.real.pieces import Piece
+from zerolocus.real.pieces import Restriction
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
 
 
-def deflated(piece: Piece) -> tuple[Piece, list[int]]:
+def deflated(piece: Restriction) -> tuple[Restriction, list[int]]:
     """The piece in y_k = x_k^powers[k]. Unlike other changes, this holds where x_k = 0."""
     size = len(piece.variables)
     exponents = [e for f in (*piece.equations, *piece.conditions) for e in f.terms]

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple, Protocol
 
 from zerolocus.model.system import System
-from zerolocus.real.orbits import Balls, Orbit
-from zerolocus.real.signs import Coset, bit_mask
+from zerolocus.real.orbits import Balls, SignOrbit
+from zerolocus.real.signs import OrthantCoset, bit_mask
 from zerolocus.toric.decomposition import Supports
 
 
@@ -29,9 +29,9 @@ class Engines(Protocol):
         """The real torus roots of a square system, given its coefficients one after another."""
 
 
-def torus_orbits(points: Iterable[RealPoint]) -> list[Orbit]:
+def torus_orbits(points: Iterable[RealPoint]) -> list[SignOrbit]:
     return [
-        Orbit(Coset(bit_mask(sign < 0 for sign in signs)), 1, logarithms)
+        SignOrbit(OrthantCoset(bit_mask(sign < 0 for sign in signs)), 1, logarithms)
         for signs, logarithms in points
         if all(signs)
     ]

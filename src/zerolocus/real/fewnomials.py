@@ -9,18 +9,18 @@ from flint import arb, fmpq, fmpz_poly
 
 from zerolocus.model.run import Run
 from zerolocus.real.brackets import (
+    BracketedZero,
     Place,
     Turn,
-    Zero,
     crossing,
     factor_of_root,
     log_of_root,
     positive_roots,
 )
 from zerolocus.real.counts import UndecidedError
-from zerolocus.real.orbits import Balls, Orbit
+from zerolocus.real.orbits import Balls, SignOrbit
 from zerolocus.real.precision import accurate, first_answer, sign
-from zerolocus.real.signs import Coset
+from zerolocus.real.signs import OrthantCoset
 
 # Descartes' method is exact, and the quicker of the two while there are few gaps between the terms.
 _DENSE_DEGREE_PER_TERM = 16
@@ -80,12 +80,12 @@ class Fewnomial:
         return self._integers is not None and sum(self._integers) == 0
 
     @cached_property
-    def zeros(self) -> list[Zero]:
+    def zeros(self) -> list[BracketedZero]:
         changes = [k for k, (a, b) in enumerate(pairwise(self._signs)) if a != b]
         if len(changes) > _MAX_SIGN_CHANGES:
             raise UndecidedError(f"a polynomial has over {_MAX_SIGN_CHANGES} changes of sign")
         inner: list[Turn] = []
-        critical: list[Zero] = []
+        critical: list[BracketedZero] = []
         if len(changes) > 1:
             derivative = self._derivative(changes[len(changes) // 2])
             critical = derivative.zeros
@@ -95,12 +95,14 @@ class Fewnomial:
             pairwise([Turn(self._signs[0]), *inner, Turn(self._signs[-1])])
         ):
             if left.sign * right.sign < 0:
-                zeros.append(Zero(crossing(self._accurate_balance, left, right, self._run), 1))
+                zeros.append(
+                    BracketedZero(crossing(self._accurate_balance, left, right, self._run), 1)
+                )
             elif right.sign == 0:
-                zeros.append(Zero(critical[k].place, None))
+                zeros.append(BracketedZero(critical[k].place, None))
         return zeros
 
-    def _turn(self, derivative: "Fewnomial", zero: Zero) -> Turn:
+    def _turn(self, derivative: "Fewnomial", zero: BracketedZero) -> Turn:
         def attempt(precision: int) -> Turn | None:
             t = zero.place(precision - 32)
             if turn := Turn.at(t, self._balance(t, precision)):
@@ -125,7 +127,7 @@ def orbits_of_balls(
     limit: int,
     run: Run,
     integers: Sequence[int] | None = None,
-) -> list[Orbit]:
+) -> list[SignOrbit]:
     """The nonzero real roots; UndecidedError if a sign has not shown at the precision `limit`."""
 
     def shown(precision: int) -> list[int] | None:
@@ -156,7 +158,7 @@ def orbits_of_balls(
 
 def orbits_of_integers(
     exponents: Sequence[int], integers: Sequence[int], limit: int, run: Run
-) -> list[Orbit]:
+) -> list[SignOrbit]:
     """The nonzero real roots of a polynomial with exponents from 0."""
     degree = max(exponents)
     by_rolle = partial(orbits_of_balls, exponents, lambda _: list(map(arb, integers)))
@@ -180,5 +182,5 @@ def orbits_of_integers(
     return orbits
 
 
-def _orbit(side: int, place: Place, multiplicity: int | None) -> Orbit:
-    return Orbit(Coset(side), 1, lambda bits: [place(bits)], multiplicity)
+def _orbit(side: int, place: Place, multiplicity: int | None) -> SignOrbit:
+    return SignOrbit(OrthantCoset(side), 1, lambda bits: [place(bits)], multiplicity)

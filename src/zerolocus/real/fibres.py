@@ -13,7 +13,7 @@ from zerolocus.real.counts import UndecidedError
 from zerolocus.real.engines import Engines, torus_orbits
 from zerolocus.real.fewnomials import orbits_of_balls
 from zerolocus.real.logarithms import weighted_sum
-from zerolocus.real.orbits import Balls, Orbit, check_point_count, lifted, paired, single_points
+from zerolocus.real.orbits import Balls, SignOrbit, check_point_count, lifted, paired, single_points
 from zerolocus.real.signs import bit_mask
 from zerolocus.toric.decomposition import Lacunary, Node, Supports, Triangular
 
@@ -25,7 +25,7 @@ class Fibres(NamedTuple):
     limit: int
     run: Run
 
-    def solve(self, tree: Node, coefficients: Balls) -> list[Orbit]:
+    def solve(self, tree: Node, coefficients: Balls) -> list[SignOrbit]:
         if isinstance(tree, Lacunary):
             return lifted(self.solve(tree.child, coefficients), tree.matrix)
         if isinstance(tree, Triangular):
@@ -38,11 +38,13 @@ class Fibres(NamedTuple):
             return torus_orbits(self.engines.real_points_for_balls(tree.supports, coefficients))
         return orbits_of_balls([k for (k,) in tree.supports[0]], coefficients, self.limit, self.run)
 
-    def above(self, tree: Triangular, base: Sequence[Orbit], coefficients: Balls) -> list[Orbit]:
+    def above(
+        self, tree: Triangular, base: Sequence[SignOrbit], coefficients: Balls
+    ) -> list[SignOrbit]:
         """The roots of a triangular system, from those of its base and the other equations."""
         if not all(orbit.logarithms for orbit in base):
             raise UndecidedError("a subsystem is not known to have finitely many real roots")
-        orbits: list[Orbit] = []
+        orbits: list[SignOrbit] = []
         for point in single_points(base):
             self.run.progress("fibres", len(orbits))
             point = replace(point, logarithms=point.logarithms and cache(point.logarithms))
@@ -52,7 +54,9 @@ class Fibres(NamedTuple):
         return lifted(orbits, tree.matrix)
 
 
-def _specialise(tree: Triangular, point: Orbit, coefficients: Balls, precision: int) -> list[arb]:
+def _specialise(
+    tree: Triangular, point: SignOrbit, coefficients: Balls, precision: int
+) -> list[arb]:
     """The coefficients of the fibre over a root of the base."""
     assert point.logarithms is not None
     logarithms, given = point.logarithms(precision), iter(coefficients(precision))

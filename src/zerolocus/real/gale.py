@@ -14,8 +14,8 @@ from flint import arb, fmpq_mat, fmpz, fmpz_mat
 from zerolocus.model.numbers import rational
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.real.counts import INFINITE
-from zerolocus.real.orbits import Balls, Orbit, solve_logarithms
-from zerolocus.real.signs import Coset, SignMap, bit_mask
+from zerolocus.real.orbits import Balls, SignOrbit, solve_logarithms
+from zerolocus.real.signs import OrthantCoset, SignMap, bit_mask
 from zerolocus.toric.lattice import Matrix, independent_rows
 
 
@@ -91,9 +91,11 @@ class GaleDual:
     def sign_map(self) -> SignMap:
         return SignMap(self._differences, self.dimension)
 
-    def orthants(self, values: Sequence[int]) -> Coset | None:
+    def orthants(self, values: Sequence[int]) -> OrthantCoset | None:
         """Where the monomials have the signs of these values, or all the opposite signs."""
-        return self.sign_map.preimage(Coset(bit_mask((y < 0) != (values[0] < 0) for y in values)))
+        return self.sign_map.preimage(
+            OrthantCoset(bit_mask((y < 0) != (values[0] < 0) for y in values))
+        )
 
     @cached_property
     def _independent(self) -> list[int]:
@@ -102,17 +104,19 @@ class GaleDual:
         spare = [k for relation in self.relations for k, b in enumerate(relation) if b][-1:]
         return [k for k in range(1, len(self.exponents)) if k not in spare]
 
-    def orbit(self, orthants: Coset, monomials: Balls, multiplicity: int | None) -> Orbit:
+    def orbit(
+        self, orthants: OrthantCoset, monomials: Balls, multiplicity: int | None
+    ) -> SignOrbit:
         """The roots whose monomials have these logarithms, up to a common term."""
         if not self.is_spanning:
-            return Orbit(orthants, INFINITE)
+            return SignOrbit(orthants, INFINITE)
 
         def logarithms(bits: int) -> list[arb]:
             values = monomials(bits)
             rows = [self._differences[k] for k in self._independent]
             return solve_logarithms(rows, [values[k] - values[0] for k in self._independent])
 
-        return Orbit(orthants, 1, logarithms, multiplicity)
+        return SignOrbit(orthants, 1, logarithms, multiplicity)
 
 
 def _nullspace(matrix: fmpz_mat) -> Matrix:

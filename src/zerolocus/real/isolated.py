@@ -11,62 +11,64 @@ from zerolocus.real.circuit import Structure, recognise
 from zerolocus.real.conditions import avoiding_all
 from zerolocus.real.counts import INFINITE, Count, UndecidedError, Unknown
 from zerolocus.real.multiplicity import LocalRing
-from zerolocus.real.orbits import Orbit, count_all, has_unknown, signed, single_points
-from zerolocus.real.pieces import Piece
+from zerolocus.real.orbits import SignOrbit, count_all, has_unknown, signed, single_points
+from zerolocus.real.pieces import Restriction
 from zerolocus.real.precision import precision_limit
-from zerolocus.real.signs import Coset
-from zerolocus.real.strata import Search, strata
+from zerolocus.real.signs import OrthantCoset
+from zerolocus.real.strata import StratumSearch, strata
 
 _CASES = 5_000
 # Where only `finite` depends on the hyperplanes, they are worth less time.
 _CASES_FOR_FINITE = 100
 
 
-class Roots(NamedTuple):
+class OrbitRoots(NamedTuple):
     """An orbit in some of the variables; the others are zero."""
 
     variables: Sequence[int]
-    orbit: Orbit
+    orbit: SignOrbit
 
     def point(self, magnitudes: Sequence[arb], orthant: int, dimension: int) -> list[arb]:
         values = dict(zip(self.variables, signed(magnitudes, orthant), strict=True))
         return [values.get(k, arb(0)) for k in range(dimension)]
 
 
-class Isolated:
+class IsolatedRealRoots:
     """Both methods raise UndecidedError when the structure does not settle the question."""
 
-    def __init__(self, piece: Piece, structure: Structure, run: Run) -> None:
+    def __init__(self, piece: Restriction, structure: Structure, run: Run) -> None:
         self._piece, self._run = piece, run
         self._orbits = self._in_torus(piece, structure)
-        self._wide: list[Piece] = []
+        self._wide: list[Restriction] = []
         """The strata that hold, or may hold, infinitely many complex roots."""
         self.finite = self._is_finite(piece, structure)
         """Whether there are finitely many complex roots; settled by either method."""
 
-    def positive(self) -> list[Roots]:
+    def positive(self) -> list[OrbitRoots]:
         if self.finite is not False:
             try:
                 self._on_hyperplanes(_CASES_FOR_FINITE)
             except UndecidedError:
                 self.finite = self.finite and None
         return [
-            Roots(self._piece.variables, replace(orbit, orthants=Coset(0)))
+            OrbitRoots(self._piece.variables, replace(orbit, orthants=OrthantCoset(0)))
             for orbit in self._orbits
             if 0 in orbit.orthants and orbit.logarithms
         ]
 
-    def real(self) -> list[Roots]:
-        inside = [Roots(self._piece.variables, orbit) for orbit in self._orbits if orbit.logarithms]
+    def real(self) -> list[OrbitRoots]:
+        inside = [
+            OrbitRoots(self._piece.variables, orbit) for orbit in self._orbits if orbit.logarithms
+        ]
         return inside + [
             kept for roots in self._on_hyperplanes(_CASES) for kept in self._kept(roots)
         ]
 
-    def _in_torus(self, piece: Piece, structure: Structure | None = None) -> list[Orbit]:
+    def _in_torus(self, piece: Restriction, structure: Structure | None = None) -> list[SignOrbit]:
         if not piece.variables:
-            return [Orbit(Coset(0), 1, lambda _: [])]
+            return [SignOrbit(OrthantCoset(0), 1, lambda _: [])]
         if not piece.equations:
-            return [Orbit(Coset.everything(len(piece.variables)), INFINITE)]
+            return [SignOrbit(OrthantCoset.everything(len(piece.variables)), INFINITE)]
         structure = structure or recognise(piece.equations, self._run)
         if structure is None:
             raise UndecidedError("a subsystem is not a circuit")
@@ -75,7 +77,7 @@ class Isolated:
             raise UndecidedError("the roots of a circuit are not known")
         return orbits
 
-    def _is_finite(self, piece: Piece, structure: Structure) -> bool | None:
+    def _is_finite(self, piece: Restriction, structure: Structure) -> bool | None:
         finite = structure.is_finite()
         if not finite:
             self._wide.append(piece)
@@ -83,7 +85,7 @@ class Isolated:
                 return False
         return None if piece.conditions and not finite else finite
 
-    def _on_hyperplanes(self, cases: int) -> list[Roots]:
+    def _on_hyperplanes(self, cases: int) -> list[OrbitRoots]:
         found = []
         for piece in strata(self._piece, cases, self._run):
             if piece.has_no_isolated_root:
@@ -92,23 +94,25 @@ class Isolated:
             else:
                 structure = recognise(piece.equations, self._run)
                 orbits = self._in_torus(piece, structure)
-                found += [Roots(piece.variables, orbit) for orbit in orbits if orbit.logarithms]
+                found += [
+                    OrbitRoots(piece.variables, orbit) for orbit in orbits if orbit.logarithms
+                ]
                 finite = structure is None or self._is_finite(piece, structure)
             if not finite and self.finite is not False:
                 self.finite = finite
         return found
 
-    def _has_real_root(self, piece: Piece) -> bool:
-        def count(part: Piece) -> Count:
+    def _has_real_root(self, piece: Restriction) -> bool:
+        def count(part: Restriction) -> Count:
             try:
                 return count_all(self._in_torus(part))
             except UndecidedError as error:
                 return Unknown(str(error))
 
-        found = Search(count, lambda _: None, self._run).count(piece)
+        found = StratumSearch(count, lambda _: None, self._run).count(piece)
         return found != 0 and not isinstance(found, Unknown)
 
-    def _kept(self, roots: Roots) -> Iterator[Roots]:
+    def _kept(self, roots: OrbitRoots) -> Iterator[OrbitRoots]:
         """The isolated ones among roots on a hyperplane, with their multiplicities."""
         near = [piece for piece in self._wide if set(roots.variables) <= set(piece.variables)]
         if any(piece is not self._piece and piece.has_no_isolated_root for piece in near):
@@ -125,4 +129,4 @@ class Isolated:
                 multiplicity = LocalRing().dimension(equations, point)
             if multiplicity is None and near:
                 raise UndecidedError("it is not known whether a root is isolated")
-            yield Roots(roots.variables, replace(orbit, multiplicity=multiplicity))
+            yield OrbitRoots(roots.variables, replace(orbit, multiplicity=multiplicity))

@@ -10,7 +10,7 @@ from flint import arb, arb_mat, fmpq_mat, fmpz_mat
 from zerolocus.model.numbers import ONE, rational
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.real.gale import echelon
-from zerolocus.real.pieces import Piece
+from zerolocus.real.pieces import Restriction
 from zerolocus.real.precision import sign
 
 _MAX_STEPS = 200
@@ -48,7 +48,7 @@ class LocalRing:
         self, others: list[Polynomial], last: Polynomial, point: Sequence[arb], k: int
     ) -> int | None:
         size, power = len(point), last.lowest_exponents[k]
-        section = Piece.of(size, others, []).without([k]).equations
+        section = Restriction.of(size, others, []).without([k]).equations
         on_hyperplane = self.dimension(section, [*point[:k], *point[k + 1 :]])
         if on_hyperplane is None:
             return None
@@ -58,7 +58,7 @@ class LocalRing:
             return power * on_hyperplane
         zeros = [j for j, x in enumerate(point) if x.is_zero()]
         with_it, without = (
-            Piece.of(size, fs, []).without(zeros) for fs in ([*others, cofactor], others)
+            Restriction.of(size, fs, []).without(zeros) for fs in ([*others, cofactor], others)
         )
         if len(with_it.echelon) > len(without.echelon):
             return None

@@ -9,7 +9,7 @@ from flint import arb, arb_mat, fmpz_mat
 from zerolocus.model.run import Run
 from zerolocus.real.counts import INFINITE, Count, UndecidedError, Unknown, product, total
 from zerolocus.real.precision import first_answer
-from zerolocus.real.signs import Coset, SignMap
+from zerolocus.real.signs import OrthantCoset, SignMap
 
 _MAX_SINGLE_POINTS = 2**14
 
@@ -18,10 +18,10 @@ Balls = Callable[[int], list[arb]]
 
 
 @dataclass(frozen=True)
-class Orbit:
+class SignOrbit:
     """Roots that differ only in their signs."""
 
-    orthants: Coset
+    orthants: OrthantCoset
     count: Count = 1
     """How many there are in each of the orthants: one, infinitely many, or an unknown number."""
     logarithms: Balls | None = None
@@ -39,7 +39,7 @@ class Orbit:
         return first_answer(attempt, bits + 32, run)
 
 
-def lifted(orbits: Iterable[Orbit], exponents: Sequence[Sequence[int]]) -> list[Orbit]:
+def lifted(orbits: Iterable[SignOrbit], exponents: Sequence[Sequence[int]]) -> list[SignOrbit]:
     """The points x for which independent monomials y_j = x^exponents[j] lie in the orbits."""
     sign_map = SignMap(exponents, len(exponents[0]))
     found = []
@@ -48,7 +48,7 @@ def lifted(orbits: Iterable[Orbit], exponents: Sequence[Sequence[int]]) -> list[
         if orthants is None:
             continue
         if len(exponents) < len(exponents[0]):
-            found.append(Orbit(orthants, product([orbit.count, INFINITE])))
+            found.append(SignOrbit(orthants, product([orbit.count, INFINITE])))
         else:
             inner = orbit.logarithms
             logarithms = partial(_through, exponents, inner) if inner else None
@@ -60,10 +60,10 @@ def _through(exponents: Sequence[Sequence[int]], inner: Balls, bits: int) -> lis
     return solve_logarithms(exponents, inner(bits))
 
 
-def paired(first: Orbit, second: Orbit, split: int) -> Orbit:
+def paired(first: SignOrbit, second: SignOrbit, split: int) -> SignOrbit:
     """Points whose first `split` coordinates are from one orbit, and the others from another."""
     left, right = first.logarithms, second.logarithms
-    return Orbit(
+    return SignOrbit(
         first.orthants.times(second.orthants, split),
         product([first.count, second.count]),
         (lambda bits: left(bits) + right(bits)) if left and right else None,
@@ -75,10 +75,10 @@ def check_point_count(count: int) -> None:
         raise UndecidedError(f"more than {_MAX_SINGLE_POINTS} roots would be examined one by one")
 
 
-def single_points(orbits: Sequence[Orbit]) -> list[Orbit]:
+def single_points(orbits: Sequence[SignOrbit]) -> list[SignOrbit]:
     """The orbits cut into one for each orthant, for work that depends on the signs."""
     check_point_count(sum(orbit.orthants.size for orbit in orbits))
-    return [replace(orbit, orthants=Coset(k)) for orbit in orbits for k in orbit.orthants]
+    return [replace(orbit, orthants=OrthantCoset(k)) for orbit in orbits for k in orbit.orthants]
 
 
 def signed(magnitudes: Sequence[arb], orthant: int) -> list[arb]:
@@ -86,15 +86,15 @@ def signed(magnitudes: Sequence[arb], orthant: int) -> list[arb]:
     return [x.neg(exact=True) if orthant >> k & 1 else x for k, x in enumerate(magnitudes)]
 
 
-def has_unknown(orbits: Iterable[Orbit]) -> bool:
+def has_unknown(orbits: Iterable[SignOrbit]) -> bool:
     return any(isinstance(orbit.count, Unknown) for orbit in orbits)
 
 
-def count_all(orbits: Iterable[Orbit]) -> Count:
+def count_all(orbits: Iterable[SignOrbit]) -> Count:
     return total(product([orbit.count, orbit.orthants.size]) for orbit in orbits)
 
 
-def count_in(orbits: Iterable[Orbit], orthant: int) -> Count:
+def count_in(orbits: Iterable[SignOrbit], orthant: int) -> Count:
     return total(orbit.count for orbit in orbits if orthant in orbit.orthants)
 
 

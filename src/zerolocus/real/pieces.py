@@ -14,7 +14,7 @@ from zerolocus.real.gale import echelon
 
 
 @dataclass(frozen=True)
-class Piece:
+class Restriction:
     """Equations and conditions in some of the variables, the others being zero or unrelated."""
 
     variables: tuple[int, ...]
@@ -26,11 +26,11 @@ class Piece:
     @classmethod
     def of(
         cls, dimension: int, equations: Sequence[Polynomial], conditions: Sequence[Polynomial]
-    ) -> Piece:
+    ) -> Restriction:
         piece = cls(tuple(range(dimension)), tuple(filter(None, equations)), tuple(conditions))
         return piece._with_simple_conditions()
 
-    def _with_simple_conditions(self) -> Piece:
+    def _with_simple_conditions(self) -> Restriction:
         """Monomial conditions become nonzero variables."""
         factors = {k for g in self.conditions for k in _occurring(g.lowest_exponents)}
         conditions = tuple(g.without_monomial_factor() for g in self.conditions if len(g) != 1)
@@ -51,7 +51,7 @@ class Piece:
         """The variables that may be zero."""
         return [k for k in range(len(self.variables)) if k not in self.nonzero]
 
-    def keeping(self, kept: Sequence[int]) -> Piece:
+    def keeping(self, kept: Sequence[int]) -> Restriction:
         """The piece with every other variable set to zero."""
         dropped = sorted(set(range(len(self.variables))).difference(kept))
 
@@ -59,17 +59,17 @@ class Piece:
             terms = ((e, c) for e, c in f.terms.items() if not any(e[k] for k in dropped))
             return Polynomial(len(kept), {tuple([e[k] for k in kept]): c for e, c in terms})
 
-        return Piece(
+        return Restriction(
             tuple(self.variables[k] for k in kept),
             tuple(filter(None, map(restrict, self.equations))),
             tuple(map(restrict, self.conditions)),
             frozenset(new for new, k in enumerate(kept) if k in self.nonzero),
         )._with_simple_conditions()
 
-    def without(self, zero: Collection[int]) -> Piece:
+    def without(self, zero: Collection[int]) -> Restriction:
         return self.keeping([k for k in range(len(self.variables)) if k not in zero])
 
-    def components(self) -> list[Piece]:
+    def components(self) -> list[Restriction]:
         """Pieces in disjoint variables, whose roots combine freely."""
         members = list(map(_variables_of, self._polynomials))
         groups = _joined(len(self.variables), members)
@@ -111,7 +111,7 @@ class Piece:
             self.is_monomial or len(self.echelon) < len(self.variables)
         )
 
-    def _simplified(self) -> Piece | None:
+    def _simplified(self) -> Restriction | None:
         """The same roots with every forced choice made; None if there is plainly no root."""
         if not all(self.conditions):
             return None
@@ -127,16 +127,16 @@ class Piece:
         zero = {k for choice in choices if len(choice) == 1 for k in choice}
         return piece.without(zero) if zero else piece
 
-    def settled(self) -> Piece | None:
+    def settled(self) -> Restriction | None:
         """`_simplified`, until no more variables are forced to vanish."""
-        piece: Piece | None = self
+        piece: Restriction | None = self
         size = -1
         while piece is not None and len(piece.variables) != size:
             size = len(piece.variables)
             piece = piece._simplified()
         return piece
 
-    def faces(self) -> Iterator[Piece]:
+    def faces(self) -> Iterator[Restriction]:
         """Disjoint pieces that hold every root with a zero coordinate."""
         pairs = _binomial_pairs(self.equations)
         nonzero = _closure(self.nonzero, pairs)
@@ -146,17 +146,17 @@ class Piece:
                 nonzero = _closure(nonzero | {k}, pairs)
 
 
-def expanded(system: System, terms: int) -> Piece | None:
+def expanded(system: System, terms: int) -> Restriction | None:
     """The system as a piece, unless that would take more terms than this, and than it has now."""
     if not (system.equations.expands_briefly(terms) and system.nonzero.expands_briefly(terms)):
         return None
     try:
-        return Piece.of(len(system.variables), _equations(system), system.nonzero_polynomials)
+        return Restriction.of(len(system.variables), _equations(system), system.nonzero_polynomials)
     except RefusalError:
         return None
 
 
-def expanded_if_short(system: System) -> Piece | None:
+def expanded_if_short(system: System) -> Restriction | None:
     """The same, for a caller that wants only circuits, whose equations have n + 2 terms."""
     return expanded(system, 4 * (len(system.variables) + 2) ** 2)
 

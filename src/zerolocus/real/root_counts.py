@@ -12,10 +12,10 @@ from zerolocus.real.circuit import recognise
 from zerolocus.real.coordinates import deflated, smaller_coordinates
 from zerolocus.real.counts import Count, UndecidedError, Unknown, product, total
 from zerolocus.real.engines import Engines, RealPoint, torus_orbits
-from zerolocus.real.orbits import Orbit, count_all, count_in, has_unknown, lifted
-from zerolocus.real.pieces import Piece, expanded
-from zerolocus.real.signs import Coset, bit_mask, spread
-from zerolocus.real.strata import Search
+from zerolocus.real.orbits import SignOrbit, count_all, count_in, has_unknown, lifted
+from zerolocus.real.pieces import Restriction, expanded
+from zerolocus.real.signs import OrthantCoset, bit_mask, spread
+from zerolocus.real.strata import StratumSearch
 from zerolocus.real.torus import Torus, square_tree
 from zerolocus.toric.bezout import bezout_bound, bezout_number
 from zerolocus.toric.decomposition import Leaf, Triangular
@@ -29,7 +29,7 @@ class Factor(NamedTuple):
     """The roots of the equations in a group of variables that no other equation uses."""
 
     variables: Sequence[int]
-    orbits: list[Orbit]
+    orbits: list[SignOrbit]
     on_hyperplanes: Count
 
     @property
@@ -37,7 +37,7 @@ class Factor(NamedTuple):
         return total([count_all(self.orbits), self.on_hyperplanes])
 
 
-class Tally:
+class RealRootCounter:
     """The roots of a system with rational coefficients. What time does not allow is unknown."""
 
     def __init__(self, system: System, engines: Engines, run: Run) -> None:
@@ -94,7 +94,7 @@ class Tally:
         except (UndecidedError, TimeLimitError) as error:
             return _unknown(variables, None, error)
 
-    def _factor(self, piece: Piece) -> Factor:
+    def _factor(self, piece: Restriction) -> Factor:
         orbits = None
         try:
             structure = recognise(piece.equations, self._run)
@@ -106,36 +106,38 @@ class Tally:
                 count = self._quickly_on_hyperplanes(piece)
                 if count is not None:
                     return Factor(piece.variables, orbits, count)
-            search = Search(self._count_in_torus, self._count_at_once, self._run)
+            search = StratumSearch(self._count_in_torus, self._count_at_once, self._run)
             return Factor(piece.variables, orbits, search.on_hyperplanes(piece))
         except TimeLimitError as error:
             return _unknown(piece.variables, orbits, error)
 
-    def _quickly_on_hyperplanes(self, piece: Piece) -> Count | None:
+    def _quickly_on_hyperplanes(self, piece: Restriction) -> Count | None:
         """By structure alone, or else with one call of the engines instead of one for each face."""
 
-        def by_structure(face: Piece) -> Count:
+        def by_structure(face: Restriction) -> Count:
             if len(face.variables) == 1 or len(face.echelon) < len(face.variables):
                 return self._count_in_torus(face)
             structure = None if face.conditions else recognise(face.equations, self._run)
             return count_all(structure.orbits()) if structure else Unknown("not a circuit")
 
-        count = Search(by_structure, lambda _: None, self._run, _FEW_CASES).on_hyperplanes(piece)
+        count = StratumSearch(by_structure, lambda _: None, self._run, _FEW_CASES).on_hyperplanes(
+            piece
+        )
         if not isinstance(count, Unknown):
             return count
         factor = self._at_once(piece, self._as_given)
         return factor and factor.on_hyperplanes
 
-    def _count_in_torus(self, piece: Piece) -> Count:
+    def _count_in_torus(self, piece: Restriction) -> Count:
         return count_all(Torus(self._engines, self._run).orbits(piece))
 
-    def _count_at_once(self, piece: Piece) -> Count | None:
+    def _count_at_once(self, piece: Restriction) -> Count | None:
         if recognise(piece.equations, self._run) or not (_is_small(piece) or self._is_plain(piece)):
             return None
         factor = self._at_once(piece)
         return factor and factor.real
 
-    def _is_plain(self, piece: Piece) -> bool:
+    def _is_plain(self, piece: Restriction) -> bool:
         """Whether the torus offers no structure that saves work, beyond powers of the variables."""
         equations = deflated(piece)[0].equations
         if not equations:
@@ -152,7 +154,7 @@ class Tally:
             return has_linear_part and _is_small(piece)
         return tree is None and smaller_coordinates(equations) is None
 
-    def _at_once(self, piece: Piece, as_given: System | None = None) -> Factor | None:
+    def _at_once(self, piece: Restriction, as_given: System | None = None) -> Factor | None:
         """By the general engines, in the torus and on the hyperplanes together."""
         if len(piece.variables) < 2 or len(piece.equations) < len(piece.variables):
             return None
@@ -167,7 +169,7 @@ class Tally:
         return None
 
 
-def _is_small(piece: Piece) -> bool:
+def _is_small(piece: Restriction) -> bool:
     degrees = (f.degree for f in deflated(piece)[0].equations)
     return bezout_bound(degrees, len(piece.variables)) <= _SMALL_BEZOUT_NUMBER
 
@@ -185,8 +187,8 @@ def _factor_of(
     return Factor(variables, lifted(torus_orbits(points), diagonal), on_hyperplanes)
 
 
-def _unknown(variables: Sequence[int], orbits: list[Orbit] | None, error: Exception) -> Factor:
+def _unknown(variables: Sequence[int], orbits: list[SignOrbit] | None, error: Exception) -> Factor:
     unknown = Unknown(str(error))
     if orbits is None:
-        orbits = [Orbit(Coset.everything(len(variables)), unknown)]
+        orbits = [SignOrbit(OrthantCoset.everything(len(variables)), unknown)]
     return Factor(variables, orbits, unknown)

@@ -8,7 +8,7 @@ from flint import arb, ctx
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.run import Run
 from zerolocus.model.solution import bits_for
-from zerolocus.real.isolated import Roots
+from zerolocus.real.isolated import OrbitRoots
 
 _MAX_DIGITS_FOR_ONE_RADIUS = 5_000
 
@@ -16,7 +16,9 @@ _Box = tuple[int, list[arb]]
 """The number of an orbit, and an enclosure of one of its points."""
 
 
-def separating_digits(found: Sequence[Roots], dimension: int, digits: int, run: Run) -> list[int]:
+def separating_digits(
+    found: Sequence[OrbitRoots], dimension: int, digits: int, run: Run
+) -> list[int]:
     """For each orbit, `digits` or more, so that no two roots are rounded to the same point.
 
     A listed solution has one radius, set by its largest coordinate. Boxes of those radii come out

@@ -18,24 +18,24 @@ def orthant_text(orthant: int, dimension: int) -> str:
 
 
 @dataclass(frozen=True)
-class Coset:
+class OrthantCoset:
     """The orthants offset + span(basis). The basis vectors have distinct leading bits."""
 
     offset: int
     basis: tuple[int, ...] = ()
 
     @classmethod
-    def everything(cls, dimension: int) -> "Coset":
+    def everything(cls, dimension: int) -> "OrthantCoset":
         return cls(0, tuple(1 << k for k in range(dimension)))
 
     @property
     def size(self) -> int:
         return 1 << len(self.basis)
 
-    def times(self, other: "Coset", split: int) -> "Coset":
+    def times(self, other: "OrthantCoset", split: int) -> "OrthantCoset":
         """The product, with the other's coordinates numbered from `split`."""
         basis = (*self.basis, *(vector << split for vector in other.basis))
-        return Coset(self.offset | other.offset << split, basis)
+        return OrthantCoset(self.offset | other.offset << split, basis)
 
     def __contains__(self, orthant: int) -> bool:
         rest = orthant ^ self.offset
@@ -66,11 +66,11 @@ class SignMap:
         self._kernel = tuple(kernel)
 
     @property
-    def image(self) -> Coset:
+    def image(self) -> OrthantCoset:
         """The signs that the monomials can have."""
-        return Coset(0, tuple(image for image, _ in self._images))
+        return OrthantCoset(0, tuple(image for image, _ in self._images))
 
-    def preimage(self, signs: Coset) -> Coset | None:
+    def preimage(self, signs: OrthantCoset) -> OrthantCoset | None:
         """The orthants in which the monomials have one of these patterns of signs."""
         obstacles: list[tuple[int, int]] = []
         basis = list(self._kernel)
@@ -83,7 +83,7 @@ class SignMap:
                 orthant = min(orthant, orthant ^ known)
             basis.append(orthant)
         rest, orthant = _reduce(self._images + obstacles, signs.offset, 0)
-        return None if rest else Coset(orthant, tuple(basis))
+        return None if rest else OrthantCoset(orthant, tuple(basis))
 
 
 def _reduce(rows: Sequence[tuple[int, int]], signs: int, orthant: int) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 from zerolocus.model.run import Run
 from zerolocus.real.counts import INFINITE, Count, UndecidedError, Unknown, product, total
-from zerolocus.real.pieces import Piece
+from zerolocus.real.pieces import Restriction
 
 _MAX_CASES = 20_000
 _MAX_DEPTH = 100
@@ -22,7 +22,7 @@ class _Budget:
     def __init__(self, cases: int, run: Run) -> None:
         self._spent, self._cases, self._run = 0, cases, run
 
-    def settle(self, piece: Piece, depth: int) -> Piece | None:
+    def settle(self, piece: Restriction, depth: int) -> Restriction | None:
         self._spent += 1
         self._run.progress("coordinate hyperplanes", self._spent)
         if self._spent > self._cases or depth > _MAX_DEPTH:
@@ -30,7 +30,7 @@ class _Budget:
         return piece.settled()
 
 
-class Search:
+class StratumSearch:
     """Counts real roots with a zero coordinate.
 
     `at_once` may count all real roots of a piece, which spares the search through its faces.
@@ -38,8 +38,8 @@ class Search:
 
     def __init__(
         self,
-        in_torus: Callable[[Piece], Count],
-        at_once: Callable[[Piece], Count | None],
+        in_torus: Callable[[Restriction], Count],
+        at_once: Callable[[Restriction], Count | None],
         run: Run,
         cases: int = _MAX_CASES,
     ) -> None:
@@ -47,29 +47,29 @@ class Search:
         self._known: dict[object, Count] = {}
         self._budget = _Budget(cases, run)
 
-    def on_hyperplanes(self, piece: Piece) -> Count:
+    def on_hyperplanes(self, piece: Restriction) -> Count:
         try:
             return self._on_faces(piece, 0)
         except UndecidedError as error:
             return Unknown(str(error))
 
-    def count(self, piece: Piece) -> Count:
+    def count(self, piece: Restriction) -> Count:
         """Those in the torus as well."""
         try:
             return self._count(piece, 0)
         except UndecidedError as error:
             return Unknown(str(error))
 
-    def _on_faces(self, piece: Piece, depth: int) -> Count:
+    def _on_faces(self, piece: Restriction, depth: int) -> Count:
         return total(self._count(face, depth + 1) for face in piece.faces())
 
-    def _count(self, piece: Piece, depth: int) -> Count:
+    def _count(self, piece: Restriction, depth: int) -> Count:
         settled = self._budget.settle(piece, depth)
         if settled is None:
             return 0
         return product(self._count_connected(part, depth) for part in settled.components())
 
-    def _count_connected(self, piece: Piece, depth: int) -> Count:
+    def _count_connected(self, piece: Restriction, depth: int) -> Count:
         if not piece.variables:
             return 1
         if not piece.equations or (piece.is_monomial and not piece.conditions):
@@ -84,14 +84,14 @@ class Search:
         return self._known[key]
 
 
-def strata(piece: Piece, cases: int, run: Run) -> Iterator[Piece]:
+def strata(piece: Restriction, cases: int, run: Run) -> Iterator[Restriction]:
     """Pieces whose torus roots are the roots with a zero coordinate; UndecidedError if too many.
 
     One that `has_no_isolated_root` stands for its own faces as well.
     """
     budget = _Budget(cases, run)
 
-    def below(piece: Piece, depth: int) -> Iterator[Piece]:
+    def below(piece: Restriction, depth: int) -> Iterator[Restriction]:
         for face in piece.faces():
             if (settled := budget.settle(face, depth)) is not None:
                 yield settled

@@ -24,7 +24,7 @@ from zerolocus.real.fewnomials import MAX_DENSE_DEGREE, orbits_of_integers
 from zerolocus.real.fibres import Fibres
 from zerolocus.real.gale import GaleDual, coefficient_matrix, primitive
 from zerolocus.real.orbits import (
-    Orbit,
+    SignOrbit,
     check_point_count,
     count_all,
     count_in,
@@ -32,9 +32,9 @@ from zerolocus.real.orbits import (
     lifted,
     paired,
 )
-from zerolocus.real.pieces import Piece
+from zerolocus.real.pieces import Restriction
 from zerolocus.real.precision import precision_limit
-from zerolocus.real.signs import Coset
+from zerolocus.real.signs import OrthantCoset
 from zerolocus.real.underdetermined import orbits_by_signs
 from zerolocus.toric.decomposition import Lacunary, Supports, Triangular, decompose_supports
 
@@ -48,12 +48,12 @@ class Torus:
         self.methods: set[str] = set()
         self._engines, self._run = engines, run
 
-    def orbits(self, piece: Piece, structure: Structure | None = None) -> list[Orbit]:
+    def orbits(self, piece: Restriction, structure: Structure | None = None) -> list[SignOrbit]:
         """The roots, with an unknown count in the orthants where every method fails."""
         if not all(piece.conditions):
             return []
         if not piece.equations:
-            return [Orbit(Coset.everything(len(piece.variables)), INFINITE)]
+            return [SignOrbit(OrthantCoset.everything(len(piece.variables)), INFINITE)]
         orbits = self._of_equations(piece.equations, structure)
         orbits = avoiding_all(orbits, piece, self.orbits, self._run)
         if piece.conditions and has_unknown(orbits):
@@ -61,12 +61,12 @@ class Torus:
                 return self._by_engines(piece)
         return orbits
 
-    def _by_engines(self, piece: Piece) -> list[Orbit]:
+    def _by_engines(self, piece: Restriction) -> list[SignOrbit]:
         return torus_orbits(self._engines.real_points(piece.system().in_torus()))
 
     def _of_equations(
         self, equations: Sequence[Polynomial], structure: Structure | None = None
-    ) -> list[Orbit]:
+    ) -> list[SignOrbit]:
         attempts = []
         if structure := structure or recognise(equations, self._run):
             self.methods.add(structure.method)
@@ -86,7 +86,7 @@ class Torus:
             self.methods.add("signs")
         return best
 
-    def _decomposed(self, equations: Sequence[Polynomial]) -> list[Orbit]:
+    def _decomposed(self, equations: Sequence[Polynomial]) -> list[SignOrbit]:
         size = equations[0].variable_count
         if size == len(equations) == 1:
             return self._univariate(equations[0])
@@ -104,7 +104,7 @@ class Torus:
             divisor = reduce(fmpq_mpoly.gcd, (f.to_flint() for f in equations))
             return self._of_equations([Polynomial.from_flint(divisor)])
         try:
-            return self._by_engines(Piece.of(size, equations, []))
+            return self._by_engines(Restriction.of(size, equations, []))
         except UndecidedError:
             if len(equations) > size and self._is_inconsistent(equations):
                 return []
@@ -120,7 +120,7 @@ class Torus:
                 return rules_out(equations, orbits, self._run)
         return False
 
-    def _univariate(self, equation: Polynomial) -> list[Orbit]:
+    def _univariate(self, equation: Polynomial) -> list[SignOrbit]:
         exponents, matrix = coefficient_matrix([equation])
         integers = primitive(matrix.numer_denom()[0].entries())
         step = math.gcd(*(k for (k,) in exponents))
@@ -129,7 +129,7 @@ class Torus:
         orbits = orbits_of_integers(powers, integers, precision_limit([equation]), self._run)
         return lifted(orbits, [[step]])
 
-    def _triangular(self, tree: Triangular, equations: Sequence[Polynomial]) -> list[Orbit]:
+    def _triangular(self, tree: Triangular, equations: Sequence[Polynomial]) -> list[SignOrbit]:
         base = self._of_equations(
             _on(tree.base.supports, [equations[i] for i in tree.base_equations])
         )
@@ -147,7 +147,7 @@ class Torus:
         return orbits
 
 
-def _ignorance(orbits: Sequence[Orbit]) -> tuple[bool, bool, bool]:
+def _ignorance(orbits: Sequence[SignOrbit]) -> tuple[bool, bool, bool]:
     in_torus, positive = count_all(orbits), count_in(orbits, 0)
     return has_unknown(orbits), isinstance(in_torus, Unknown), isinstance(positive, Unknown)
 

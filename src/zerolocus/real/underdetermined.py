@@ -9,24 +9,24 @@ from itertools import islice
 from flint import fmpq, fmpq_mat
 
 from zerolocus.model.run import Run
-from zerolocus.real.circuit import Circuit
+from zerolocus.real.circuit import CircuitSystem
 from zerolocus.real.counts import INFINITE, Count, Unknown
 from zerolocus.real.gale import GaleDual, primitive
 from zerolocus.real.logarithms import rational_sign
-from zerolocus.real.orbits import Orbit
-from zerolocus.real.signs import Coset
+from zerolocus.real.orbits import SignOrbit
+from zerolocus.real.signs import OrthantCoset
 
 _MAX_SIGN_PATTERNS = 256
 _MAX_TABLEAU_ENTRIES = 10_000
 _SLICES = 24
 
 
-def orbits_by_signs(dual: GaleDual, unknown: Unknown, run: Run) -> list[Orbit]:
+def orbits_by_signs(dual: GaleDual, unknown: Unknown, run: Run) -> list[SignOrbit]:
     """What the signs of the terms decide, for a system of any shape."""
     size = len(dual.exponents)
     tried = min(_MAX_SIGN_PATTERNS, _MAX_TABLEAU_ENTRIES // (size * dual.coefficients.nrows()))
     if not tried:
-        return [Orbit(Coset.everything(dual.dimension), unknown)]
+        return [SignOrbit(OrthantCoset.everything(dual.dimension), unknown)]
     patterns = dual.sign_map.image
     orbits = []
     for pattern in islice(patterns, tried):
@@ -36,10 +36,12 @@ def orbits_by_signs(dual: GaleDual, unknown: Unknown, run: Run) -> list[Orbit]:
         if point is not None and orthants is not None:
             count = _count_around(dual, point, orthants.offset, run)
             if count != 0:
-                orbits.append(Orbit(orthants, unknown if count is None else count))
+                orbits.append(SignOrbit(orthants, unknown if count is None else count))
     if patterns.size > tried:
         units = [1 << k for k in range(dual.dimension)]
-        orbits += [Orbit(Coset(unit, tuple(units[:k])), unknown) for k, unit in enumerate(units)]
+        orbits += [
+            SignOrbit(OrthantCoset(unit, tuple(units[:k])), unknown) for k, unit in enumerate(units)
+        ]
     return orbits
 
 
@@ -62,7 +64,7 @@ def _count_around(dual: GaleDual, point: list[int], orthant: int, run: Run) -> C
         slope = [c * point[0] - a * slope[0] for a, c in zip(point, slope, strict=True)]
         if any(slope) and any(
             orthant in orbit.orthants and (orbit.multiplicity == 1 or orbit.count == INFINITE)
-            for orbit in Circuit(dual, point, slope, run).orbits()
+            for orbit in CircuitSystem(dual, point, slope, run).orbits()
         ):
             return INFINITE
     return None

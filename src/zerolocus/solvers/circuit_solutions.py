@@ -14,7 +14,7 @@ from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
 from zerolocus.model.system import System
 from zerolocus.real.circuit import recognise
 from zerolocus.real.counts import UndecidedError
-from zerolocus.real.isolated import Isolated, Roots
+from zerolocus.real.isolated import IsolatedRealRoots, OrbitRoots
 from zerolocus.real.pieces import expanded_if_short
 from zerolocus.real.separation import separating_digits
 from zerolocus.real.signs import spread
@@ -40,7 +40,7 @@ def solve_circuit(
     if not piece or not structure:
         return None
     try:
-        isolated = Isolated(piece, structure, run)
+        isolated = IsolatedRealRoots(piece, structure, run)
         found = isolated.positive() if positive else isolated.real()
         is_small = math.prod(f.degree for f in piece.equations) <= _SMALL_DEGREE
         if is_small and any(roots.orbit.multiplicity is None for roots in found):
@@ -73,7 +73,7 @@ def _check_length(count: int, size: int) -> None:
 
 
 def _solutions(
-    roots: Roots, size: int, digits: int, run: Run
+    roots: OrbitRoots, size: int, digits: int, run: Run
 ) -> Iterator[tuple[list[arb], Solution]]:
     """The orbit's solutions, each after a key that sorts it. The digits are written once."""
     magnitudes = roots.orbit.magnitudes(bits_for(digits), run)

@@ -8,7 +8,7 @@ from flint import fmpz_poly
 from zerolocus.elimination.algebra.fields import UnluckyError
 from zerolocus.elimination.algebra.resolution import Resolution, small_forms
 from zerolocus.elimination.kronecker.equidimensional import Equidimensional, equidimensional
-from zerolocus.elimination.rational.from_prime import Isolated, lift_to_rationals
+from zerolocus.elimination.rational.from_prime import ModularPoints, lift_to_rationals
 from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.elimination.varieties.variety import Variety, varieties_in
 from zerolocus.elimination.varieties.witness import Witness
@@ -30,7 +30,7 @@ _LIFTED_POINTS = 300
 _FIRST_EFFORT = 1e8
 
 
-class Dissection:
+class ComponentFinder:
     def __init__(self, system: System, run: Run) -> None:
         self._system, self._run = system, run
         self._parts = self._modular_parts()
@@ -122,10 +122,12 @@ class Dissection:
         return self._parts is not None and self._system.is_real and self.isolated_count <= most
 
     @cached_property
-    def _isolated(self) -> Isolated:
+    def _isolated(self) -> ModularPoints:
         parts = self._parts
         assert parts and parts.isolated
-        return Isolated(parts.dimension, parts.multiplicities(parts.isolated, Budget(self._run)))
+        return ModularPoints(
+            parts.dimension, parts.multiplicities(parts.isolated, Budget(self._run))
+        )
 
     @cached_property
     def _lifted(self) -> dict[int, Resolution]:

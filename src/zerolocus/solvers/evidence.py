@@ -6,83 +6,87 @@ from collections import Counter
 from dataclasses import replace
 
 from zerolocus.homotopy.listing import list_roots, multiple_solution
-from zerolocus.homotopy.root_filter import Screen, Verdict
+from zerolocus.homotopy.root_filter import RootFilter, Verdict
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import plural
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
-from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, Referee
+from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.solution_set import SolutionSet
 
 # In the units of `_exact_cost`, about 5 * 10^7 to the second.
 EXACT_AT_ONCE, EXACT_SOON, EXACT_AT_LAST = 1e8, 5e8, 2e10
 
 # Longer coefficients are often rounded, which leaves huge solutions where exact ones have none.
-_DELICATE_BITS = 12
+_LONG_COEFFICIENT_BITS = 12
 _WANTED = (Verdict.KEPT, Verdict.PRESUMED_KEPT)
 
 
 class Evidence:
     """Each `by_` method gives the answer if that kind of evidence settles it, and else None."""
 
-    def __init__(self, screen: Screen, referee: Referee, digits: int | None) -> None:
-        self.screen = screen
-        self.search = screen.search
-        self.referee = referee
+    def __init__(
+        self, root_filter: RootFilter, modular_count: ModularCount, digits: int | None
+    ) -> None:
+        self.root_filter = root_filter
+        self.search = root_filter.search
+        self.modular_count = modular_count
         self.digits = digits
-        self.is_delicate = self.search.system.height > _DELICATE_BITS
+        self.has_long_coefficients = self.search.system.height > _LONG_COEFFICIENT_BITS
         self._multiple: list[Solution] = []
         self._has_component = False
         self._exact_tried = False
 
     @property
     def simple_count(self) -> int:
-        return int(self.screen.having(*_WANTED).sum())
+        return int(self.root_filter.having(*_WANTED).sum())
 
     def lacks_simple_roots(self) -> bool:
-        census = self.referee.census
-        return census is not None and self.simple_count < census.multiplicities.get(1, 0)
+        counts = self.modular_count.counts
+        return counts is not None and self.simple_count < counts.multiplicities.get(1, 0)
 
     def has_all_simple_roots(self) -> bool:
-        return self.referee.census is not None and not self.lacks_simple_roots()
+        return self.modular_count.counts is not None and not self.lacks_simple_roots()
 
     def run_endgames(self) -> None:
         """Find the multiple roots and the components that the last attempt's open paths lead to."""
         from zerolocus.homotopy.singular.dual_space import multiplicity
         from zerolocus.homotopy.singular.open_paths import explain_open_paths
 
-        screen, problem = self.screen, self.screen.problem
-        bits = max(screen.bits // 2, bits_for(self.digits or DOUBLE_DIGITS))
+        root_filter, problem = self.root_filter, self.root_filter.problem
+        bits = max(root_filter.bits // 2, bits_for(self.digits or DOUBLE_DIGITS))
         ends = explain_open_paths(self.search, bits)
-        self._has_component |= any(screen.judge(box, 128) in _WANTED for box in ends.on_components)
+        self._has_component |= any(
+            root_filter.judge(box, 128) in _WANTED for box in ends.on_components
+        )
         found = []
         for root in ends.roots:
-            if screen.judge(root.box, 2 * bits) in _WANTED:
+            if root_filter.judge(root.box, 2 * bits) in _WANTED:
                 dimension: int | None = root.multiplicity
                 if problem.surplus:
-                    point = [complex(x.mid()) for x in screen.unscaled(root.box)]
+                    point = [complex(x.mid()) for x in root_filter.unscaled(root.box)]
                     dimension = multiplicity(problem.equations, point, root.multiplicity)
-                found.append(multiple_solution(screen, root.box, dimension, self.digits))
+                found.append(multiple_solution(root_filter, root.box, dimension, self.digits))
         if len(found) >= len(self._multiple):
             self._multiple = found
 
     def by_bound(self) -> SolutionSet | None:
-        search, referee = self.search, self.referee
+        search, modular_count = self.search, self.modular_count
         if not search.meets_bound():
             return None
-        presumed = self.screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED)
+        presumed = self.root_filter.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED)
         if search.torus and search.meets_mixed_volume():
             presumed &= search.in_torus
         if presumed.any():
             return None
         # A bound of 0 says nothing about curves.
-        asks = referee.verify or not search.proves_finiteness()
-        if asks and referee.count(DOUBT_EFFORT) and not self._agrees_with_census():
+        asks = modular_count.verify or not search.proves_finiteness()
+        if asks and modular_count.count(DOUBT_EFFORT) and not self._agrees_with_modular_count():
             return None
         return self._listed(Guarantee.PROVED)
 
-    def by_census(self) -> SolutionSet | None:
-        if not self._agrees_with_census():
+    def by_modular_count(self) -> SolutionSet | None:
+        if not self._agrees_with_modular_count():
             return None
         if self._multiple:
             reason = "the counts agree modulo a random prime; multiple solutions are not certified"
@@ -92,19 +96,19 @@ class Evidence:
 
     def by_either_count(self) -> SolutionSet | None:
         proved = self.by_bound()
-        return self.by_census() if proved is None else proved
+        return self.by_modular_count() if proved is None else proved
 
-    def by_census_or_exact_engine(self) -> SolutionSet | None:
+    def by_modular_count_or_exact_engine(self) -> SolutionSet | None:
         # Only exact arithmetic can certify that surplus equations vanish, so there it goes first.
-        prefers_exact = self.screen.problem.surplus or not self._agrees_with_census()
+        prefers_exact = self.root_filter.problem.surplus or not self._agrees_with_modular_count()
         exact = self.by_exact_engine(EXACT_AT_ONCE) if prefers_exact else None
-        return self.by_census() if exact is None else exact
+        return self.by_modular_count() if exact is None else exact
 
     def by_paths(self) -> SolutionSet:
-        """For when there is no census, and an attempt has accounted for all its paths."""
+        """For when there is no modular count, and an attempt has accounted for all its paths."""
         search = self.search
         early = 0
-        if self.is_delicate and search.attempts and not search.meets_bound():
+        if self.has_long_coefficients and search.attempts and not search.meets_bound():
             early = search.attempts[0].diverged_below(2 * search.system.height)
         if early:
             return self.partial(
@@ -115,11 +119,11 @@ class Evidence:
         return self._listed(Guarantee.NUMERICAL, reason)
 
     def by_exact_engine(self, effort: float) -> SolutionSet | None:
-        census = self.referee.census
+        counts = self.modular_count.counts
         if (
-            census is None
+            counts is None
             or self._exact_tried
-            or not 0 < self._exact_cost(census.isolated) <= effort
+            or not 0 < self._exact_cost(counts.isolated) <= effort
         ):
             return None
         from zerolocus.solvers.exact import P_ADIC
@@ -129,10 +133,12 @@ class Evidence:
         # The numerical route would lose the same paths again.
         route = P_ADIC if self.lacks_simple_roots() else None
         try:
-            result = solve_exactly(self.referee.system, self.digits, self.referee.run, route)
+            result = solve_exactly(
+                self.modular_count.system, self.digits, self.modular_count.run, route
+            )
         except RefusalError:
             return None
-        if len(result) < self.screen.having(Verdict.KEPT).sum():
+        if len(result) < self.root_filter.having(Verdict.KEPT).sum():
             return None
         return replace(result, solutions=in_order(result.solutions), paths=self.search.paths)
 
@@ -140,20 +146,20 @@ class Evidence:
         return self._listed(Guarantee.PARTIAL, reason or self._shortfall())
 
     def finite(self) -> bool | None:
-        search, census = self.search, self.referee.census
+        search, counts = self.search, self.modular_count.counts
         if search.proves_finiteness():
             return True
-        if census is not None:
-            return census.dimension <= 0
-        if self._has_component or self.screen.problem.holds_an_axis:
+        if counts is not None:
+            return counts.dimension <= 0
+        if self._has_component or self.root_filter.problem.holds_an_axis:
             return False
         conclusive = (a.start.meets_components and not a.doubts for a in search.attempts)
         return True if any(conclusive) else None
 
-    def _agrees_with_census(self) -> bool:
-        census = self.referee.census
+    def _agrees_with_modular_count(self) -> bool:
+        counts = self.modular_count.counts
         found = Counter({1: self.simple_count}) + Counter(s.multiplicity for s in self._multiple)
-        return census is not None and dict(found) == census.multiplicities
+        return counts is not None and dict(found) == counts.multiplicities
 
     def _exact_cost(self, solutions: int) -> int:
         """Solutions, times the likely length of the answer's coefficients, times the program's."""
@@ -163,19 +169,19 @@ class Evidence:
         return solutions * bits * square.program.length * (1 if square.program.is_real else 2)
 
     def _shortfall(self) -> str:
-        census = self.referee.census
-        if census is not None:
+        counts = self.modular_count.counts
+        if counts is not None:
             return (
-                f"modulo a random prime the count is {plural(census.isolated, 'isolated solution')}"
+                f"modulo a random prime the count is {plural(counts.isolated, 'isolated solution')}"
             )
         doubts = min(attempt.doubts for attempt in self.search.attempts)
         return f"{plural(doubts, 'path')} neither reached a solution nor could be seen to diverge"
 
     def _listed(self, guarantee: Guarantee, reason: str | None = None) -> SolutionSet:
-        simple = list_roots(self.screen, self.screen.having(*_WANTED), self.digits)
+        simple = list_roots(self.root_filter, self.root_filter.having(*_WANTED), self.digits)
         result = SolutionSet(
-            variables=self.referee.system.variables,
-            seed=self.referee.run.seed,
+            variables=self.modular_count.system.variables,
+            seed=self.modular_count.run.seed,
             guarantee=guarantee,
             reason=reason,
             solutions=in_order([*simple, *self._multiple]) if self._multiple else simple,
@@ -185,7 +191,7 @@ class Evidence:
         )
         if result.counts.real is None and guarantee is not Guarantee.PARTIAL:
             # With complex coefficients, intervals cannot show that a solution is real.
-            self.referee.count(CHEAP_EFFORT, len(simple))
+            self.modular_count.count(CHEAP_EFFORT, len(simple))
             exact = self.by_exact_engine(EXACT_AT_ONCE)
             return result if exact is None else exact
         return result

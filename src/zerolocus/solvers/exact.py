@@ -14,7 +14,7 @@ from zerolocus.elimination.algebra.resolution import Resolution, small_forms
 from zerolocus.elimination.algebra.subfields import descended
 from zerolocus.elimination.kronecker.local_rings import split_regular
 from zerolocus.elimination.rational.from_prime import (
-    Isolated,
+    ModularPoints,
     lift_to_rationals,
     lift_with_conjugates,
 )
@@ -117,8 +117,8 @@ class _Solver:
     def _forms(self, system: System) -> Iterator[tuple[int, ...]]:
         return small_forms(len(system.variables), self.run.random("form"), self.form)
 
-    def _isolated(self, effort: float | None = None) -> Isolated:
-        isolated = Isolated.of(self.system, self.run, effort)
+    def _isolated(self, effort: float | None = None) -> ModularPoints:
+        isolated = ModularPoints.of(self.system, self.run, effort)
         if self.finite_for and isolated.dimension > 0:
             raise RefusalError(
                 f"{self.finite_for} needs finitely many solutions, and these form a set of "
@@ -159,7 +159,7 @@ class _Solver:
             return _Solver(self._rational, self.run, self.finite_for, None).over_rationals(P_ADIC)
         return self._checked(parts, isolated.dimension, P_ADIC, False)
 
-    def _isolated_if_cheap(self) -> Isolated | None:
+    def _isolated_if_cheap(self) -> ModularPoints | None:
         """None if homotopy is likely to count the solutions sooner."""
         if len(self.system.equations) != len(self.system.variables):
             return self._isolated()
@@ -174,7 +174,7 @@ class _Solver:
         coefficients = (len(self.system.variables) + 1) * degree
         check_output(coefficients, resolution_bits(self.system, degree))
 
-    def _roots(self, isolated: Isolated | None, route: str | None) -> NumericalRoots | None:
+    def _roots(self, isolated: ModularPoints | None, route: str | None) -> NumericalRoots | None:
         """Those that homotopy finds, where it is quicker than lifting or may prove their number."""
         system, is_large = self.system, True
         if route == P_ADIC or (isolated and list(isolated.points) != [1]):

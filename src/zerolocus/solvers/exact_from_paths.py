@@ -12,7 +12,7 @@ from zerolocus.elimination.rational.gaussian import with_unit
 from zerolocus.elimination.rational.heights import resolution_bits
 from zerolocus.elimination.rational.substitution import holds_modulo_a_prime
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.root_filter import Screen, Verdict
+from zerolocus.homotopy.root_filter import RootFilter, Verdict
 from zerolocus.homotopy.search import first_pass
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.program import Program
@@ -46,16 +46,16 @@ class NumericalRoots:
             problem = Problem.of(system)
             if (search := first_pass(problem, max_paths, run)) is None:
                 return None
-            screen = Screen(problem, search)
-            found = screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT).sum()
+            root_filter = RootFilter(problem, search)
+            found = root_filter.having(Verdict.KEPT, Verdict.PRESUMED_KEPT).sum()
             if search.attempts and not search.meets_bound() and found != expected:
                 search.raise_precision(diverged=expected is not None)
         except RefusalError:
             return None
-        kept = np.flatnonzero(screen.having(Verdict.KEPT, Verdict.PRESUMED_KEPT))
+        kept = np.flatnonzero(root_filter.having(Verdict.KEPT, Verdict.PRESUMED_KEPT))
         program = problem.equations
         boxes = [
-            (screen.unscaled(search.roots.box(k)), bool(search.roots.real[k]))
+            (root_filter.unscaled(search.roots.box(k)), bool(search.roots.real[k]))
             for k in kept.tolist()
         ]
         if len(system.equations) == len(system.variables):
@@ -69,7 +69,7 @@ class NumericalRoots:
             place = problem.listed
             program = with_unit(program, place)
             boxes = [([*box[:place], acb(0, 1), *box[place:]], False) for box, _ in boxes]
-        presumed = screen.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any()
+        presumed = root_filter.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED).any()
         is_complete = search.meets_bound() and not presumed
         return cls(program, boxes, len(kept), is_complete) if boxes else None
 

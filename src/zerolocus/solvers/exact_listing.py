@@ -12,9 +12,9 @@ from flint import acb, ctx, fmpz_poly
 from zerolocus.elimination.algebra.divisor import Divisor
 from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.algebra.subfields import prime_field_points
-from zerolocus.elimination.rational.aberth import Root, Roots
+from zerolocus.elimination.rational.aberth import PolynomialRoots, Root
 from zerolocus.elimination.rational.enclosures import Enclosure, Enclosures
-from zerolocus.elimination.rational.from_prime import Isolated
+from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.elimination.rational.gaussian import over_rationals
 from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_polynomial
 from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
@@ -56,7 +56,7 @@ def solve_exactly(
 
 def solve_in_prime_field(system: System, run: Run) -> SolutionSet:
     """The points with coordinates in F_p that are isolated over its algebraic closure."""
-    isolated = Isolated.of(system, run)
+    isolated = ModularPoints.of(system, run)
     # The solver has substituted these points.
     is_proved = list(isolated.points) == [1] and meets_bezout(system, isolated.fibre)
     return SolutionSet(
@@ -170,7 +170,7 @@ class _GaussianPoints:
 
     def __init__(self, system: System, exact: Exact, run: Run) -> None:
         self._system, self._exact, self._run = system, exact, run
-        self._values: dict[int, Roots] = {}
+        self._values: dict[int, PolynomialRoots] = {}
 
     def finish(self, point: Enclosure, sharpen: Callable[[int], Enclosure]) -> Enclosure | None:
         *box, unit = point.box
@@ -191,6 +191,6 @@ class _GaussianPoints:
             minimal = rational_minimal_polynomial(
                 self._system, self._exact.resolution, form, self._run
             )
-            self._values[index] = Roots(minimal.numer(), self._run)
+            self._values[index] = PolynomialRoots(minimal.numer(), self._run)
         balls = (root.ball for root in self._values[index].upper if not root.is_real)
         return not any(b.overlaps(value) or b.conjugate(exact=True).overlaps(value) for b in balls)

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from zerolocus.elimination.modular_points import Census
+from zerolocus.elimination.modular_points import PointCounts
 from zerolocus.homotopy.methods import MULTIHOMOGENEOUS, POLYHEDRAL
 from zerolocus.homotopy.monodromy import Monodromy, MonodromySearch
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.root_filter import Screen, Verdict
+from zerolocus.homotopy.root_filter import RootFilter, Verdict
 from zerolocus.homotopy.search import first_pass
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts.planning import Planner
@@ -31,7 +31,7 @@ from zerolocus.model.result import plural
 from zerolocus.model.run import Run
 from zerolocus.model.specialisation import member, substituted
 from zerolocus.model.system import System
-from zerolocus.solvers.modular_count import DOUBT_EFFORT, Referee
+from zerolocus.solvers.modular_count import DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.routes import Options, solve_complex
 
 MONODROMY = "monodromy"
@@ -156,16 +156,16 @@ class _Finder:
             if search.attempt.doubts:
                 return None
             guarantee, evidence = Guarantee.NUMERICAL, "every other path was seen to diverge"
-        kept = search.roots.high[Screen(problem, search).having(Verdict.KEPT)]
+        kept = search.roots.high[RootFilter(problem, search).having(Verdict.KEPT)]
         points = (kept * 2.0 ** np.array(search.system.shifts))[:, : problem.listed]
-        if len(points) < self.bound and (census := self._census(system, len(points))):
-            if census.multiplicities != {1: len(points)}:
+        if len(points) < self.bound and (counts := self._counts(system, len(points))):
+            if counts.multiplicities != {1: len(points)}:
                 return None
             guarantee, evidence = Guarantee.PROBABLE, _AGREES
         return self._found(points, search.method, guarantee, evidence, False)
 
-    def _census(self, system: System, known: int) -> Census | None:
-        return Referee(system, self.options.verify, self.run).count(DOUBT_EFFORT, known)
+    def _counts(self, system: System, known: int) -> PointCounts | None:
+        return ModularCount(system, self.options.verify, self.run).count(DOUBT_EFFORT, known)
 
     def by_full_solver(self) -> GenericMember:
         solved = solve_complex(member(self.system, self.values), self.options, self.run)
@@ -184,37 +184,37 @@ class _Finder:
         if start is None:
             return None
         search = MonodromySearch(system.equations, self.run)
-        screen = Screen(
+        root_filter = RootFilter(
             Problem(system.equations, None, system.nonzero, len(system.variables), False), search
         )
         search.follow(start)
         search.raise_precision()
-        points, census = search.roots.high[screen.having(Verdict.KEPT)], None
+        points, counts = search.roots.high[root_filter.having(Verdict.KEPT)], None
         if len(points) < self.bound:
-            census = self._census(system, len(points))
+            counts = self._counts(system, len(points))
         is_traced = False
-        if len(points) < (census.multiplicities.get(1, 0) if census else self.bound):
+        if len(points) < (counts.multiplicities.get(1, 0) if counts else self.bound):
             monodromy = Monodromy(self.system.equations, self.values, True, self.run)
             if start := monodromy.start(max(_TRACED_ROOTS, _TRACED_PER_ROOT * start.count)):
                 search.follow(start)
                 search.raise_precision()
                 points, is_traced = (
-                    search.roots.high[screen.having(Verdict.KEPT)],
+                    search.roots.high[root_filter.having(Verdict.KEPT)],
                     monodromy.is_complete,
                 )
-        if census and len(points) == census.multiplicities.get(1, 0):
-            multiple = census.isolated > len(points)
+        if counts and len(points) == counts.multiplicities.get(1, 0):
+            multiple = counts.isolated > len(points)
             return self._found(points, MONODROMY, Guarantee.PROBABLE, _AGREES, multiple)
-        if is_traced and census is None:
+        if is_traced and counts is None:
             with suppress(RefusalError):
                 ends = explain_open_paths(search, 256)
-                multiple = any(screen.judge(r.box, 256) is Verdict.KEPT for r in ends.roots)
+                multiple = any(root_filter.judge(r.box, 256) is Verdict.KEPT for r in ends.roots)
                 if not search.attempt.doubts:
                     evidence = "monodromy found them, and they pass the trace test"
                     return self._found(points, MONODROMY, Guarantee.NUMERICAL, evidence, multiple)
         evidence = f"monodromy found no more, but the root bound is {count_text(self.bound)}"
-        if census:
-            evidence = f"modulo a random prime it has {census.isolated}"
+        if counts:
+            evidence = f"modulo a random prime it has {counts.isolated}"
         return self._found(points, MONODROMY, Guarantee.PARTIAL, evidence, False)
 
     def _found(

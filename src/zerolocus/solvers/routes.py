@@ -17,7 +17,7 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
-from zerolocus.solvers.modular_count import CHEAP_EFFORT, Referee
+from zerolocus.solvers.modular_count import CHEAP_EFFORT, ModularCount
 from zerolocus.solvers.solution_set import SolutionSet
 
 # Above this degree, the sparse methods for overdetermined systems are asked first.
@@ -100,12 +100,14 @@ def _solve_high_degree(system: System, options: Options, run: Run) -> SolutionSe
 
 def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
     problem = Problem.of(system)
-    referee = Referee(system, options.verify, run)
+    modular_count = ModularCount(system, options.verify, run)
     if problem.has_constant_equation:
         return _no_solutions(system, True, run)
     if problem.surplus < 0:
         # Krull: fewer equations than unknowns leave no isolated solution.
-        return _no_solutions(system, _is_finite_below_square(problem, referee, options, run), run)
+        return _no_solutions(
+            system, _is_finite_below_square(problem, modular_count, options, run), run
+        )
     square = problem.square(run.random("squaring"))
     is_plain = options.method is None and not options.verify and options.max_paths >= FEW_PATHS
     if is_plain and (solutions := all_solutions(problem, square, options.digits, run)):
@@ -118,13 +120,13 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
             method=TOTAL_DEGREE,
             paths=len(solutions),
         )
-    from zerolocus.homotopy.search import Search
+    from zerolocus.homotopy.search import PathSearch
     from zerolocus.solvers.stages import settle
 
-    search = Search(
+    search = PathSearch(
         square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths
     )
-    return settle(problem, search, referee, options.digits)
+    return settle(problem, search, modular_count, options.digits)
 
 
 def _no_solutions(system: System, finite: bool | None, run: Run) -> SolutionSet:
@@ -139,7 +141,7 @@ def _no_solutions(system: System, finite: bool | None, run: Run) -> SolutionSet:
 
 
 def _is_finite_below_square(
-    problem: Problem, referee: Referee, options: Options, run: Run
+    problem: Problem, modular_count: ModularCount, options: Options, run: Run
 ) -> bool | None:
     if (
         not problem.nonzero.outputs
@@ -147,8 +149,8 @@ def _is_finite_below_square(
     ):
         return False
     try:
-        if census := referee.count(CHEAP_EFFORT):
-            return census.dimension < 0
+        if counts := modular_count.count(CHEAP_EFFORT):
+            return counts.dimension < 0
         few = Options(None, None, min(options.max_paths, AFFORDABLE_PATHS), False)
         section = solve_complex(problem.sliced(run.random("slice")), few, run)
     except (RefusalError, TimeLimitError):

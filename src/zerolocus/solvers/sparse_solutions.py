@@ -13,7 +13,7 @@ from zerolocus.lacunary.complete_intersections import MAX_STEPS, REACH
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.multiplicity import multiplicity, restricted
-from zerolocus.lacunary.points import FiniteSet, Point, Preimage
+from zerolocus.lacunary.points import FiniteSet, Preimage, PreimagePoint
 from zerolocus.lacunary.relations import PRODUCT_NORM, Relations
 from zerolocus.lacunary.strata import is_onto
 from zerolocus.model.budget import OutOfBudget, StepBudget
@@ -161,7 +161,7 @@ class _Listing:
             self.run.check()
             bits *= 2
 
-    def _listed(self, part: Part, points: list[Point]) -> Iterator[Solution]:
+    def _listed(self, part: Part, points: list[PreimagePoint]) -> Iterator[Solution]:
         units = sorted(part.units)
         for done, point in enumerate(points):
             self.run.progress("points", done, len(points))
@@ -191,21 +191,23 @@ class _Listing:
                 digits=self.digits,
             )
 
-    def _vanishes(self, polynomial: Laurent, point: Point) -> bool:
+    def _vanishes(self, polynomial: Laurent, point: PreimagePoint) -> bool:
         value = point.value(polynomial)
         if value.contains(0) and not value.is_zero():
             self.doubts["a condition was found to vanish only numerically"] = Guarantee.NUMERICAL
         return bool(value.contains(0))
 
-    def _values(self, polynomials: list[Laurent], part: Part, point: Point) -> Iterator[acb]:
+    def _values(
+        self, polynomials: list[Laurent], part: Part, point: PreimagePoint
+    ) -> Iterator[acb]:
         return (point.value(_in_torus(p, part, self.size)) for p in polynomials)
 
-    def _may_reach(self, larger: Part, part: Part, point: Point) -> bool:
+    def _may_reach(self, larger: Part, part: Part, point: PreimagePoint) -> bool:
         """False if the point is proved to be outside the closure of the larger piece."""
         values = self._values(larger.piece.equations, part, point)
         return larger.zero <= part.zero and all(value.contains(0) for value in values)
 
-    def _holds(self, larger: Part, part: Part, point: Point) -> bool:
+    def _holds(self, larger: Part, part: Part, point: PreimagePoint) -> bool:
         """True if the point is proved to be in the closure of the larger piece."""
         equations, nonzero, _ = larger.piece
         # One equation without a monomial factor has no component on which a coordinate vanishes.

@@ -9,19 +9,19 @@ from dataclasses import replace
 
 from zerolocus.homotopy.methods import AFFORDABLE_PATHS
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.root_filter import Screen
-from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.root_filter import RootFilter
+from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.settings import Status
 from zerolocus.model.errors import TimeLimitError
 from zerolocus.solvers.evidence import EXACT_AT_LAST, EXACT_AT_ONCE, EXACT_SOON, Evidence
-from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, Referee
+from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.solution_set import SolutionSet
 
-# Tracking a path takes about this much of the referee's effort.
+# Tracking a path takes about this much of the modular count's effort.
 _EFFORT_PER_PATH = 2e4
 # In ball operations, about 3 * 10^6 to the second.
 _ARB_EFFORT = 5e7
-# Up to this many paths, double-double is quicker than asking the referee.
+# Up to this many paths, double-double is quicker than counting modulo a prime.
 _FEW_HARD_PATHS = 64
 _RESTARTS = 2
 
@@ -29,9 +29,11 @@ _Stages = Iterator[SolutionSet | None]
 """Each stage costs more than the last, and yields an answer if it settles the matter."""
 
 
-def settle(problem: Problem, search: Search, referee: Referee, digits: int | None) -> SolutionSet:
+def settle(
+    problem: Problem, search: PathSearch, modular_count: ModularCount, digits: int | None
+) -> SolutionSet:
     """The answer of the first stage that has one, or else what was found."""
-    evidence = Evidence(Screen(problem, search), referee, digits)
+    evidence = Evidence(RootFilter(problem, search), modular_count, digits)
     try:
         answers = (answer for answer in _stages(evidence) if answer is not None)
         answer = next(answers, None)
@@ -44,18 +46,22 @@ def settle(problem: Problem, search: Search, referee: Referee, digits: int | Non
 
 
 def _stages(evidence: Evidence) -> _Stages:
-    search, referee = evidence.search, evidence.referee
+    search, modular_count = evidence.search, evidence.modular_count
     search.begin()
     yield evidence.by_bound()
     if search.attempts and search.attempt.open.sum() <= _FEW_HARD_PATHS:
         search.raise_precision()
         yield evidence.by_bound()
-    referee.count(CHEAP_EFFORT + _EFFORT_PER_PATH * search.paths, evidence.simple_count)
-    yield evidence.by_census_or_exact_engine()
+    modular_count.count(CHEAP_EFFORT + _EFFORT_PER_PATH * search.paths, evidence.simple_count)
+    yield evidence.by_modular_count_or_exact_engine()
     if not search.attempts or search.meets_bound():
         # No root is missing; what is open is which of them solve the user's system.
-        referee.count(DOUBT_EFFORT, evidence.simple_count)
-        yield evidence.by_census_or_exact_engine() if referee.census else evidence.by_paths()
+        modular_count.count(DOUBT_EFFORT, evidence.simple_count)
+        yield (
+            evidence.by_modular_count_or_exact_engine()
+            if modular_count.counts
+            else evidence.by_paths()
+        )
     else:
         for restart in range(_RESTARTS + 1):
             if restart:
@@ -67,22 +73,32 @@ def _stages(evidence: Evidence) -> _Stages:
 
 
 def _precision_stages(evidence: Evidence) -> _Stages:
-    search, referee, attempt = evidence.search, evidence.referee, evidence.search.attempt
+    search, modular_count, attempt = (
+        evidence.search,
+        evidence.modular_count,
+        evidence.search.attempt,
+    )
     singular_ends = (attempt.open & attempt.paths.having(Status.REACHED)).sum()
-    surely_doubtful = evidence.is_delicate or singular_ends > _FEW_HARD_PATHS
+    surely_doubtful = evidence.has_long_coefficients or singular_ends > _FEW_HARD_PATHS
     if not surely_doubtful:
         search.raise_precision(diverged=evidence.lacks_simple_roots())
         yield evidence.by_either_count()
         stalled = attempt.open & attempt.paths.having(Status.STALLED)
-        if referee.census is None and 0 < attempt.doubts == stalled.sum() <= _FEW_HARD_PATHS:
-            # The referee is known to be slow here, and these may only need to grow for longer.
+        if modular_count.counts is None and 0 < attempt.doubts == stalled.sum() <= _FEW_HARD_PATHS:
+            # The modular count is slow here, and these may only need to grow for longer.
             search.raise_precision(limbs=4)
             yield evidence.by_either_count()
     if surely_doubtful or attempt.doubts:
-        referee.count(DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths, evidence.simple_count)
-        yield evidence.by_census_or_exact_engine()
+        modular_count.count(
+            DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths, evidence.simple_count
+        )
+        yield evidence.by_modular_count_or_exact_engine()
     if surely_doubtful or evidence.lacks_simple_roots():
-        suspect = evidence.lacks_simple_roots() if referee.census else evidence.is_delicate
+        suspect = (
+            evidence.lacks_simple_roots()
+            if modular_count.counts
+            else evidence.has_long_coefficients
+        )
         search.raise_precision(diverged=suspect)
         yield evidence.by_either_count()
     if evidence.lacks_simple_roots():
@@ -95,16 +111,20 @@ def _precision_stages(evidence: Evidence) -> _Stages:
 def _endgame_stages(evidence: Evidence) -> _Stages:
     from zerolocus.homotopy.ball_tracking import finish_in_arb
 
-    search, census, attempt = evidence.search, evidence.referee.census, evidence.search.attempt
-    if attempt.open.any() and (census is None or set(census.multiplicities) != {1}):
+    search, counts, attempt = (
+        evidence.search,
+        evidence.modular_count.counts,
+        evidence.search.attempt,
+    )
+    if attempt.open.any() and (counts is None or set(counts.multiplicities) != {1}):
         evidence.run_endgames()
         yield evidence.by_either_count()
-    if evidence.lacks_simple_roots() or (census is None and attempt.open.any()):
-        unfinished = attempt.open | attempt.diverged if census else attempt.open
-        bits = min(evidence.screen.bits, 512)
+    if evidence.lacks_simple_roots() or (counts is None and attempt.open.any()):
+        unfinished = attempt.open | attempt.diverged if counts else attempt.open
+        bits = min(evidence.root_filter.bits, 512)
         finish_in_arb(search, unfinished, bits, _ARB_EFFORT, evidence.has_all_simple_roots)
         yield evidence.by_either_count()
-    if census is None and attempt.careful and not attempt.doubts:
+    if counts is None and attempt.careful and not attempt.doubts:
         if evidence.finite() is None:
             _look_for_components(evidence)
         yield evidence.by_paths()

@@ -49,7 +49,7 @@ def best_partition(
     if effort is None:
         effort = min(max(20_000, 200 * len(supports) ** 2), 1_000_000)
     exhaustive = len(supports) <= _EXHAUSTIVE_VARIABLES
-    search = _Search(supports, 2**62 if exhaustive else effort, run or Run())
+    search = _PartitionSearch(supports, 2**62 if exhaustive else effort, run or Run())
     if exhaustive:
         for groups in _all_partitions(len(supports)):
             search.number(groups)
@@ -58,7 +58,7 @@ def best_partition(
     return search.best()
 
 
-class _Search:
+class _PartitionSearch:
     def __init__(self, supports: Sequence[Support], effort: int, run: Run) -> None:
         self.n = len(supports)
         self.steps_left = effort

@@ -17,7 +17,7 @@ from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.elimination.ideals.buchberger import Buchberger, divides, to_mpoly
 from zerolocus.elimination.ideals.f4_points import EigenSolver
 from zerolocus.elimination.kronecker.equidimensional import equidimensional
-from zerolocus.elimination.modular_points import Census, census
+from zerolocus.elimination.modular_points import PointCounts, point_counts
 from zerolocus.model.budget import Budget, EffortError
 from zerolocus.model.run import Run
 
@@ -120,7 +120,7 @@ def test_conditions_may_take_away_a_point_that_no_form_generates():
 def test_a_field_without_a_separating_form_is_left_to_the_other_solver():
     system = read("x^2 + x; y^2 + y", 2)
     assert solver(system).points() is None
-    assert census(system, Run()) == Census(0, 4, {1: 4})
+    assert point_counts(system, Run()) == PointCounts(0, 4, {1: 4})
 
 
 def test_sequences_are_a_functional_at_the_powers_of_the_matrix():
@@ -155,9 +155,11 @@ def test_the_solvers_take_turns(monkeypatch):
 
     monkeypatch.setattr(routing, "_FIRST_TURN", 1e5)
     monkeypatch.setattr(routing, "_by_kronecker", counted)
-    assert census(zl.read(families.text("katsura", 7)), Run()).isolated == 128
+    assert point_counts(zl.read(families.text("katsura", 7)), Run()).isolated == 128
     assert turns[:2] == [2.5e4, 1e5]
 
 
 def test_a_deficient_system_is_counted_within_a_small_effort():
-    assert census(zl.read(families.text("reimer", 6)), Run(), 1e8, 576) == Census(0, 576, {1: 576})
+    assert point_counts(zl.read(families.text("reimer", 6)), Run(), 1e8, 576) == PointCounts(
+        0, 576, {1: 576}
+    )

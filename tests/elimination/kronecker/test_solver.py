@@ -11,7 +11,7 @@ import zerolocus as zl
 from zerolocus.elimination.algebra.fields import Field
 from zerolocus.elimination.kronecker import solver
 from zerolocus.elimination.kronecker.equidimensional import equidimensional
-from zerolocus.elimination.modular_points import Census, census
+from zerolocus.elimination.modular_points import PointCounts, point_counts
 from zerolocus.model.budget import EffortError
 from zerolocus.model.run import Run
 
@@ -36,7 +36,9 @@ def degrees(source, run=RUN, **options):
     ],
 )
 def test_the_families_have_their_known_counts(name, size, count):
-    assert census(zl.read(families.text(name, size)), RUN) == Census(0, count, {1: count})
+    assert point_counts(zl.read(families.text(name, size)), RUN) == PointCounts(
+        0, count, {1: count}
+    )
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,7 @@ def test_components_of_each_dimension(text, expected):
     ],
 )
 def test_multiplicity_is_the_dimension_of_the_local_ring(text, multiplicities):
-    assert census(zl.read(text), RUN).multiplicities == multiplicities
+    assert point_counts(zl.read(text), RUN).multiplicities == multiplicities
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -103,8 +105,8 @@ def test_a_planted_grid_in_mixed_coordinates(seed):
     )
     equations = [f"{f} + {h}", g, f"{h} - {g}", *[f"x*{f} + {g}"] * (seed % 2)]
     sizes = [math.prod(choice) for choice in product(*powers)]
-    found = census(zl.read("\n".join([f"characteristic: {p}", *equations])), Run(seed))
-    assert found == Census(0, len(sizes), {size: sizes.count(size) for size in sizes})
+    found = point_counts(zl.read("\n".join([f"characteristic: {p}", *equations])), Run(seed))
+    assert found == PointCounts(0, len(sizes), {size: sizes.count(size) for size in sizes})
 
 
 @pytest.mark.parametrize("text", [families.text("noon", 3), "y^2 - x^3; x*y*(x - 1); z^2 - x"])
@@ -122,9 +124,9 @@ def test_series_and_interpolation_find_the_same_fibres(text, monkeypatch):
 
 def test_mixing_equations_stands_in_for_deflation(monkeypatch):
     text = "(x^2 + y^2 + z^2 - 3)^2; (x - y)^2*(x + 2); z^3 - x*y"
-    deflated = census(zl.read(text), RUN)
-    monkeypatch.setattr(solver, "regular_parts", lambda shop, used, points, *_: ([], points))
-    assert census(zl.read(text), RUN) == deflated
+    deflated = point_counts(zl.read(text), RUN)
+    monkeypatch.setattr(solver, "regular_parts", lambda builder, used, points, *_: ([], points))
+    assert point_counts(zl.read(text), RUN) == deflated
     assert sum(m * count for m, count in deflated.multiplicities.items()) == 4 * 3 * 3
 
 
@@ -136,6 +138,6 @@ def test_coordinates_that_fail_to_separate_are_drawn_again():
 
 
 def test_the_cap_on_effort_stops_the_work_early():
-    assert census(zl.read(families.text("katsura", 4)), RUN, effort=1e8).isolated == 16
+    assert point_counts(zl.read(families.text("katsura", 4)), RUN, effort=1e8).isolated == 16
     with pytest.raises(EffortError):
-        census(zl.read(families.text("katsura", 14)), RUN, effort=1e7)
+        point_counts(zl.read(families.text("katsura", 14)), RUN, effort=1e7)

@@ -8,7 +8,12 @@ from flint import acb, arb, ctx, fmpq, fmpz_poly
 
 import zerolocus as zl
 from zerolocus._digits import add_fractions
-from zerolocus.elimination.rational.digit_recurrence import Zero, Zeros, from_bytes, to_bytes
+from zerolocus.elimination.rational.digit_recurrence import (
+    ExpandedPoint,
+    Zeros,
+    from_bytes,
+    to_bytes,
+)
 from zerolocus.model.run import Run
 from zerolocus.solvers.exact import NUMERICAL, P_ADIC, solve_isolated
 
@@ -17,7 +22,9 @@ def refined(text, points, bits):
     """Checks the accuracy of each point, and tells which ones the kernel served."""
     program = zl.read(text, variables=["x", "y"]).equations
     with ctx.workprec(60):
-        zeros = [Zero([+acb(c) for c in p], all(acb(c).imag == 0 for c in p)) for p in points]
+        zeros = [
+            ExpandedPoint([+acb(c) for c in p], all(acb(c).imag == 0 for c in p)) for p in points
+        ]
     all_zeros = Zeros(program, zeros, 1000, Run())
     assert all(all_zeros.refine(goal) for goal in (100, bits // 3, bits))
     for zero, (x, y) in zip(zeros, points, strict=True):

@@ -7,10 +7,10 @@ import pytest
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_poly, fmpz, fmpz_mat
 
 import zerolocus as zl
-from zerolocus.elimination.rational.chord import Layered, Point, Refiner
+from zerolocus.elimination.rational.chord import Layered, RefinedPoint, Refiner
 from zerolocus.elimination.rational.gaussian import GaussianResidues, over_rationals
 from zerolocus.elimination.rational.lehmer_lll import reduced_basis, row_bits
-from zerolocus.elimination.rational.reconstruction import Residues, rational_polynomials
+from zerolocus.elimination.rational.reconstruction import Reconstructor, rational_polynomials
 from zerolocus.elimination.rational.substitution import holds_exactly
 from zerolocus.model.rings import EXACT
 from zerolocus.model.run import Run
@@ -57,7 +57,7 @@ def test_fractions_come_back_from_well_under_twice_their_bits(kind):
 def test_a_denominator_shows_in_rounded_values():
     rng, scale, denominator = Random(1), 2**3000, 3**1400
     values = [fmpz(rng.getrandbits(2500) * scale // denominator) for _ in range(9)]
-    assert Residues(fmpz(scale), rounded=True).multiplier(values) == denominator
+    assert Reconstructor(fmpz(scale), rounded=True).multiplier(values) == denominator
 
 
 def test_gaussian_fractions_come_back():
@@ -147,7 +147,7 @@ def test_refined_points_are_about_as_accurate_as_they_claim(expected, shift):
         y = 1 + arb(2).sqrt() / 10**shift
         exact = [3 / y, y]
     with ctx.workprec(70):
-        point = Point([acb(+c) for c in exact], True)
+        point = RefinedPoint([acb(+c) for c in exact], True)
     assert Refiner(program, expected).refine(point, 5000)
     with ctx.workprec(20_000):
         errors = (abs(c - d) for c, d in zip(point.coordinates, exact, strict=True))
@@ -156,4 +156,4 @@ def test_refined_points_are_about_as_accurate_as_they_claim(expected, shift):
 
 @pytest.mark.parametrize(("text", "start"), [("x^2 + 1", 0.3), ("x^2 + 1", 0), ("x^2", 1e-9)])
 def test_refinement_gives_up_where_there_is_no_simple_zero(text, start):
-    assert not Refiner(zl.read(text).equations, 1000).refine(Point([acb(start)], True), 1000)
+    assert not Refiner(zl.read(text).equations, 1000).refine(RefinedPoint([acb(start)], True), 1000)

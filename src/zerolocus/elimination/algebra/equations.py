@@ -61,7 +61,7 @@ class Equations:
         return {k for k, node in enumerate(program.outputs) if node in nodes}
 
 
-class Workshop:
+class EquationBuilder:
     """Makes `Equations` from the outputs of programs and from their random combinations."""
 
     def __init__(self, field: Field, variable_count: int) -> None:
@@ -89,5 +89,5 @@ class Workshop:
 
 
 def as_equations(program: Program, field: Field) -> Equations:
-    shop = Workshop(field, program.input_count)
-    return shop.equations(shop.load(program))
+    maker = EquationBuilder(field, program.input_count)
+    return maker.equations(maker.load(program))

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from zerolocus import _modular
 from zerolocus.elimination.algebra.fields import PRIME_BITS, TWO_ADICITY, Field, Poly, Scalar
 from zerolocus.elimination.algebra.quotient import Quotient
-from zerolocus.elimination.algebra.series import SeriesRing
+from zerolocus.elimination.algebra.series import SeriesAlgebra
 
 Array = NDArray[np.float64]
 
@@ -52,7 +52,7 @@ class Spectral:
     spectrum: Array | None = None
 
 
-class SpectralRing(SeriesRing[Spectral]):
+class SpectralRing(SeriesAlgebra[Spectral]):
     def __init__(self, base: Quotient, precision: int, threads: int) -> None:
         super().__init__(base, precision)
         self._p, self._threads = base.field.characteristic, threads

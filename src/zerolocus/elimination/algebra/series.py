@@ -13,7 +13,7 @@ from zerolocus.elimination.algebra.quotient import Algebra, Quotient, balanced
 T = TypeVar("T")
 
 
-class SeriesRing(Algebra[T]):
+class SeriesAlgebra(Algebra[T]):
     """What Newton's iteration needs of a ring of series."""
 
     def __init__(self, base: Quotient, precision: int) -> None:
@@ -73,7 +73,7 @@ class Packed:
     reduced: bool = True
 
 
-class PackedRing(SeriesRing[Packed]):
+class PackedRing(SeriesAlgebra[Packed]):
     """Series over any finite field, by Kronecker substitution. The modulus may depend on t."""
 
     def __init__(self, base: Quotient, precision: int, modulus: Sequence[Poly] = ()) -> None:

@@ -26,7 +26,7 @@ from zerolocus.elimination.kronecker.equidimensional import (
     equidimensional,
     extension_field,
 )
-from zerolocus.elimination.kronecker.solver import Search
+from zerolocus.elimination.kronecker.solver import KroneckerSolver
 from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_polynomial
 from zerolocus.elimination.varieties.ground import over_ground_field
 from zerolocus.elimination.varieties.patch import frame_with, value_of
@@ -60,7 +60,7 @@ class Fault:
     """How much of that dimension's degree is lost, or for a jump gained."""
 
 
-class Reduction:
+class PrimeTest:
     """The reductions of a system with integer coefficients, whose parts over Q are given."""
 
     def __init__(self, system: System, parts: Sequence[Variety], run: Run) -> None:
@@ -232,7 +232,7 @@ def _special_eliminant(system: System, field: Field, digits: _Digits, run: Run) 
 
 def _linear_span(system: System, field: Field, run: Run) -> Frame:
     rng = run.random("span")
-    frame = Frame.generic(field, Search(system, field, Budget(run), rng).linear, rng)
+    frame = Frame.generic(field, KroneckerSolver(system, field, Budget(run), rng).linear, rng)
     assert frame is not None
     return frame
 

@@ -12,12 +12,12 @@ from random import Random
 
 from flint import fmpq
 
-from zerolocus.elimination.algebra.equations import Workshop
+from zerolocus.elimination.algebra.equations import EquationBuilder
 from zerolocus.elimination.algebra.fibre import Vector
 from zerolocus.elimination.algebra.fields import Field, Scalar, UnluckyError, retried
 from zerolocus.elimination.algebra.fourier_series import transform_primes
 from zerolocus.elimination.kronecker.cut_by_interpolation import Interpolation
-from zerolocus.elimination.kronecker.cut_by_series import Residues
+from zerolocus.elimination.kronecker.cut_by_series import SeriesCutter
 from zerolocus.elimination.varieties.ground import over_ground_field
 from zerolocus.elimination.varieties.patch import Patch, value_of
 from zerolocus.elimination.varieties.variety import Variety
@@ -99,18 +99,20 @@ def _mixed(forms: Sequence[Vector], field: Field, rng: Random) -> list[Vector]:
 def _generic_value(patch: Patch, forms: Sequence[Vector], budget: Budget, rng: Random) -> Scalar:
     """UnluckyError unless each form but the last cuts transversally, and not at infinity."""
     fibre, field = patch.fibre, patch.fibre.field
-    shop = Workshop(field, len(fibre.coordinates))
-    rows, total = shop.load(patch.equations.program), field.one
+    maker = EquationBuilder(field, len(fibre.coordinates))
+    rows, total = maker.load(patch.equations.program), field.one
     for form in forms[:-1]:
         norm = fibre.algebra.norm(value_of(form, (fibre.algebra, fibre.coordinates)))
         if norm == 0:
             raise UnluckyError
-        terms = map(shop.builder.multiply, map(shop.constant, form), [Value(ONE), *shop.variables])
-        lifting, rows = shop.equations(rows), [*rows, shop.builder.add(terms)]
+        terms = map(
+            maker.builder.multiply, map(maker.constant, form), [Value(ONE), *maker.variables]
+        )
+        lifting, rows = maker.equations(rows), [*rows, maker.builder.add(terms)]
         if transform_primes(field) and field.characteristic > fibre.degree + 2:
-            divisor = Residues(lifting, fibre, budget).cut(shop.equations(rows[-1:]))
+            divisor = SeriesCutter(lifting, fibre, budget).cut(maker.equations(rows[-1:]))
         else:
-            divisor = Interpolation(lifting, fibre, budget, rng).cut(shop.equations(rows[-1:]))
+            divisor = Interpolation(lifting, fibre, budget, rng).cut(maker.equations(rows[-1:]))
         if 1 not in divisor or divisor[1].degree != fibre.degree:
             raise UnluckyError
         fibre = divisor[1]

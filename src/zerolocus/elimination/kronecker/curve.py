@@ -12,7 +12,7 @@ from zerolocus.elimination.algebra.equations import Equations
 from zerolocus.elimination.algebra.fibre import Fibre, Vector
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar
 from zerolocus.elimination.algebra.quotient import Quotient
-from zerolocus.elimination.algebra.series import Packed, PackedRing, SeriesRing
+from zerolocus.elimination.algebra.series import Packed, PackedRing, SeriesAlgebra
 from zerolocus.elimination.kronecker.lifting import Lifting
 from zerolocus.model.budget import Budget
 
@@ -67,7 +67,7 @@ class _Centred(Lifting[Packed]):
     weight = 60.0
 
     def _correct(
-        self, short: SeriesRing[Packed], known: int, changes: Sequence[Packed], drift: Packed
+        self, short: SeriesAlgebra[Packed], known: int, changes: Sequence[Packed], drift: Packed
     ) -> None:
         ring = self.ring
         assert isinstance(ring, PackedRing) and isinstance(short, PackedRing)

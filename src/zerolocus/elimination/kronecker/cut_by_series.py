@@ -27,7 +27,7 @@ _SMALL = 512
 _UNIVARIATE = 10_000
 
 
-class Residues:
+class SeriesCutter:
     """Cuts the curve above a fibre, keeping its series for the next cut."""
 
     def __init__(self, equations: Equations, fibre: Fibre, budget: Budget) -> None:

@@ -36,7 +36,7 @@ from zerolocus.elimination.algebra.fields import (
     random_prime_field,
 )
 from zerolocus.elimination.kronecker.local_rings import local_dimensions
-from zerolocus.elimination.kronecker.solver import Search
+from zerolocus.elimination.kronecker.solver import KroneckerSolver
 from zerolocus.model.budget import Budget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.run import Run
@@ -49,7 +49,7 @@ _USABLE_ORDER = 2**14
 
 
 @dataclass(frozen=True)
-class Component:
+class ModularComponent:
     """The union of the irreducible components of one dimension, as a reduced variety."""
 
     fibre: Fibre
@@ -72,7 +72,7 @@ class Equidimensional:
     """None if the linear equations have no solution."""
     equations: Equations
     """The equations that are not linear."""
-    components: tuple[Component, ...]
+    components: tuple[ModularComponent, ...]
 
     @property
     def dimension(self) -> int:
@@ -80,10 +80,10 @@ class Equidimensional:
         return self.components[0].dimension if self.components else -1
 
     @property
-    def isolated(self) -> Component | None:
+    def isolated(self) -> ModularComponent | None:
         return next((part for part in self.components if part.dimension == 0), None)
 
-    def multiplicities(self, component: Component, budget: Budget) -> Divisor:
+    def multiplicities(self, component: ModularComponent, budget: Budget) -> Divisor:
         """A component's points by the dimension of their local ring in the slice."""
         if len(self.equations) == len(component.fibre.slice_directions):
             return component.cycle
@@ -149,10 +149,10 @@ def _decomposed(
     extremes_only: bool,
     prune: bool = True,
 ) -> Equidimensional:
-    search = Search(system, field, budget, rng)
+    search = KroneckerSolver(system, field, budget, rng)
     frame = frame or Frame.generic(field, search.linear, rng)
     candidates = search.candidates(frame, prune) if frame else []
-    components: list[Component] = []
+    components: list[ModularComponent] = []
     for dimension in sorted({fibre.dimension for fibre, _ in candidates}, reverse=True):
         if extremes_only and components and dimension:
             continue
@@ -165,7 +165,7 @@ def _decomposed(
                 return _decomposed(system, field, frame, budget, rng, extremes_only, prune=False)
             cycle = isolated
         if cycle:
-            components.append(Component(reduce(Fibre.union, cycle.values()), cycle))
+            components.append(ModularComponent(reduce(Fibre.union, cycle.values()), cycle))
     return Equidimensional(field, frame, search.equations, tuple(components))
 
 

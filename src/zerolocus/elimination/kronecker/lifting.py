@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 from zerolocus.elimination.algebra.equations import Equations
 from zerolocus.elimination.algebra.fibre import Fibre, Vector
-from zerolocus.elimination.algebra.series import SeriesRing
+from zerolocus.elimination.algebra.series import SeriesAlgebra
 from zerolocus.model.budget import Budget, check_memory
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ _OVERHEAD = 600
 class Factored(Generic[T]):
     """Crout's factors of a matrix of series whose leading minors are units."""
 
-    def __init__(self, ring: SeriesRing[T], rows: Sequence[Sequence[T]]) -> None:
+    def __init__(self, ring: SeriesAlgebra[T], rows: Sequence[Sequence[T]]) -> None:
         self.ring = ring
         self._lower: list[list[T]] = []
         self._upper: list[list[T]] = []
@@ -62,7 +62,7 @@ class Lifting(Generic[T]):
 
     def __init__(
         self,
-        ring: SeriesRing[T],
+        ring: SeriesAlgebra[T],
         equations: Equations,
         fibre: Fibre,
         direction: Vector,
@@ -115,7 +115,7 @@ class Lifting(Generic[T]):
         rows = self.equations.jacobian(ring, point, self.fibre.slice_directions)
         return Factored(ring, rows)
 
-    def _move(self, ring: SeriesRing[T]) -> None:
+    def _move(self, ring: SeriesAlgebra[T]) -> None:
         """Pass to a higher precision, without yet correcting the new terms."""
         field, first = ring.field, self.ring.precision == 1
         self.ring, self.point = ring, [ring.shifted(x) for x in self.point]
@@ -135,7 +135,7 @@ class Lifting(Generic[T]):
         changes = [short.linear(short.field.zero, axis, steps) for axis in axes]
         self._correct(short, known, changes, steps[0])
 
-    def _correct(self, short: SeriesRing[T], known: int, changes: Sequence[T], drift: T) -> None:
+    def _correct(self, short: SeriesAlgebra[T], known: int, changes: Sequence[T], drift: T) -> None:
         """Subtract t^known * changes, which lowers the primitive element by t^known * drift."""
         ring, one = self.ring, self.ring.field.one
         self.point = [

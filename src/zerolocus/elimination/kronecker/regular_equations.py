@@ -8,7 +8,7 @@ Leykin, Verschelde and Zhao, "Newton's method with deflation for isolated singul
 from collections.abc import Sequence
 from random import Random
 
-from zerolocus.elimination.algebra.equations import Workshop
+from zerolocus.elimination.algebra.equations import EquationBuilder
 from zerolocus.elimination.algebra.fibre import Fibre
 from zerolocus.elimination.kronecker.local_rings import Pivots, pivot_patterns
 from zerolocus.model.budget import Budget
@@ -23,7 +23,7 @@ Regular = tuple[Fibre, tuple[Value, ...]]
 
 
 def regular_parts(
-    shop: Workshop, values: Sequence[Value], fibre: Fibre, budget: Budget, rng: Random
+    maker: EquationBuilder, values: Sequence[Value], fibre: Fibre, budget: Budget, rng: Random
 ) -> tuple[list[Regular], Fibre]:
     """Parts of the fibre, each with equations that can lift it, and the points left without.
 
@@ -31,10 +31,10 @@ def regular_parts(
     """
     parts: list[Regular] = []
     failed = fibre.field.poly([1])
-    pending = [(fibre, _distinct(shop, values), 0)]
+    pending = [(fibre, _distinct(maker, values), 0)]
     while pending:
         points, rows, rounds = pending.pop()
-        equations = shop.equations(rows)
+        equations = maker.equations(rows)
         if rounds and equations.program.length > _LONGEST:
             failed *= points.q
             continue
@@ -43,33 +43,33 @@ def regular_parts(
             if len(pivots) == len(part.slice_directions):
                 parts.append((part, tuple(rows[k] for k, _ in pivots)))
             elif rounds < _ROUNDS:
-                added = _complement(shop, rows, part, pivots, rng)
-                pending.append((part, _distinct(shop, rows + added), rounds + 1))
+                added = _complement(maker, rows, part, pivots, rng)
+                pending.append((part, _distinct(maker, rows + added), rounds + 1))
             else:
                 failed *= part.q
     return parts, fibre.on(failed)
 
 
-def _distinct(shop: Workshop, values: Sequence[Value]) -> list[Value]:
+def _distinct(maker: EquationBuilder, values: Sequence[Value]) -> list[Value]:
     """The steps that the values are multiples of; the zero multiples are left out."""
-    nodes = (value.node for value in values if shop.field.constant(value.coefficient) != 0)
+    nodes = (value.node for value in values if maker.field.constant(value.coefficient) != 0)
     return [Value(ONE, node) for node in dict.fromkeys(nodes)]
 
 
 def _complement(
-    shop: Workshop, values: Sequence[Value], fibre: Fibre, pivots: Pivots, rng: Random
+    maker: EquationBuilder, values: Sequence[Value], fibre: Fibre, pivots: Pivots, rng: Random
 ) -> list[Value]:
     """A random column of the Schur complement. Without divisions, units multiply its entries."""
-    builder, width = shop.builder, len(fibre.coordinates)
-    entries = shop.load(shop.equations(values).derivatives.program)
-    axes = [[shop.constant(c) for c in axis] for axis in fibre.slice_axes]
+    builder, width = maker.builder, len(fibre.coordinates)
+    entries = maker.load(maker.equations(values).derivatives.program)
+    axes = [[maker.constant(c) for c in axis] for axis in fibre.slice_axes]
     columns = [column for _, column in pivots]
     rows = {}
     for k in range(len(values)):
         gradient = entries[k * width : (k + 1) * width]
         rows[k] = [builder.add(map(builder.multiply, axis, gradient)) for axis in axes]
     free = [j for j in range(len(axes)) if j not in columns]
-    weights = [shop.constant(fibre.field.random(rng)) for _ in free]
+    weights = [maker.constant(fibre.field.random(rng)) for _ in free]
     for k, row in rows.items():
         mixed = builder.add(map(builder.multiply, weights, (row[j] for j in free)))
         rows[k] = [*(row[j] for j in columns), mixed]

@@ -17,13 +17,13 @@ from typing import NamedTuple
 from flint import fmpq
 
 from zerolocus.elimination.algebra.divisor import Divisor, added
-from zerolocus.elimination.algebra.equations import Equations, Workshop
+from zerolocus.elimination.algebra.equations import EquationBuilder, Equations
 from zerolocus.elimination.algebra.fibre import Fibre, Frame
 from zerolocus.elimination.algebra.fields import Field, Poly, UnluckyError
 from zerolocus.elimination.algebra.fourier_series import transform_primes
 from zerolocus.elimination.algebra.quotient import Quotient
 from zerolocus.elimination.kronecker.cut_by_interpolation import Interpolation
-from zerolocus.elimination.kronecker.cut_by_series import Residues
+from zerolocus.elimination.kronecker.cut_by_series import SeriesCutter
 from zerolocus.elimination.kronecker.local_rings import local_dimensions, split_regular
 from zerolocus.elimination.kronecker.regular_equations import regular_parts
 from zerolocus.model.budget import MAX_DEGREE, Budget
@@ -63,16 +63,16 @@ class _Supports(Ring[frozenset[int]]):
         return left | right
 
 
-class Search:
+class KroneckerSolver:
     """One run of the solver, with one set of random choices; it may raise UnluckyError."""
 
     def __init__(self, system: System, field: Field, budget: Budget, rng: Random) -> None:
         self.field, self._budget, self._rng = field, budget, rng
-        self._shop = shop = Workshop(field, len(system.variables))
-        values, degrees = shop.load(system.equations), system.equations.degrees()
+        self._maker = maker = EquationBuilder(field, len(system.variables))
+        values, degrees = maker.load(system.equations), system.equations.degrees()
         inputs = [frozenset([k]) for k in range(len(system.variables))]
         supports = system.equations.evaluate(_Supports(), inputs)
-        self.linear = shop.equations([v for v, d in zip(values, degrees, strict=True) if d <= 1])
+        self.linear = maker.equations([v for v, d in zip(values, degrees, strict=True) if d <= 1])
         # Multiples of one step are one equation, as long as the factor is not zero in the field.
         distinct = {
             value.node: k
@@ -81,20 +81,20 @@ class Search:
         }
         order = _ordered(list(distinct.values()), degrees, supports)
         self._values, self._degrees = [values[k] for k in order], [degrees[k] for k in order]
-        self.equations = shop.equations(self._values)
-        self._conditions = shop.equations([*shop.load(system.nonzero), *self._implied_nonzero()])
+        self.equations = maker.equations(self._values)
+        self._conditions = maker.equations([*maker.load(system.nonzero), *self._implied_nonzero()])
         self._has_excess = False
         self.pruned = False
         """Whether some multiplicities were lost with a component that another branch covers."""
 
     def _implied_nonzero(self) -> Iterator[Value]:
         """The variables whose vanishing would make an equation a nonzero constant."""
-        field, count = self.field, len(self._shop.variables)
+        field, count = self.field, len(self._maker.variables)
         if count * self.equations.program.length > 10**5:
             return
         ring = Quotient(field, field.poly([0, 1]))
         points = [[field.poly([field.random(self._rng)]) for _ in range(count)] for _ in range(4)]
-        for k, variable in enumerate(self._shop.variables):
+        for k, variable in enumerate(self._maker.variables):
             samples = [self.equations.values(ring, [*p[:k], p[k] * 0, *p[k + 1 :]]) for p in points]
             for first, *others in zip(*samples, strict=True):
                 if not first.is_zero() and all(other == first for other in others):
@@ -113,7 +113,7 @@ class Search:
                 continue
             first, inside, across = self._values[remaining[0]], [], []
             for piece in pieces:
-                zero, other = piece.fibre.split(piece.fibre.values(self._shop.equations([first])))
+                zero, other = piece.fibre.split(piece.fibre.values(self._maker.equations([first])))
                 inside += [piece._replace(fibre=zero)] * bool(zero.degree)
                 across += [piece._replace(fibre=other)] * bool(other.degree)
             self._has_excess |= bool(inside)
@@ -127,7 +127,7 @@ class Search:
     def _sorted_out(self, fibre: Fibre, remaining: Sequence[int]) -> tuple[Fibre, Fibre]:
         """Of the wanted points, those that solve the remaining equations, and the others."""
         wanted = fibre.outside(self._conditions)
-        equations = self._shop.equations([self._values[k] for k in remaining])
+        equations = self._maker.equations([self._values[k] for k in remaining])
         return wanted.split(wanted.values(equations))
 
     def _cut(self, branch: _Branch, prune: bool) -> tuple[_Branch, list[tuple[Fibre, int]]]:
@@ -137,9 +137,9 @@ class Search:
             solved, unsolved = [], []
             for piece, cut in zip(branch.pieces, cutters, strict=True):
                 lifting = (*piece.lifting, value)
-                for order, points in cut(self._shop.equations([value])).items():
+                for order, points in cut(self._maker.equations([value])).items():
                     # Two points that the frame fails to separate show as one that solves nothing.
-                    if not points.solves(self._shop.equations(lifting)):
+                    if not points.solves(self._maker.equations(lifting)):
                         raise UnluckyError
                     solutions, others = self._sorted_out(points, remaining)
                     solved.append((solutions, order * piece.multiplicity))
@@ -153,8 +153,8 @@ class Search:
         raise UnluckyError
 
     def _cutter(self, piece: _Piece) -> Callable[[Equations], Divisor]:
-        lifting, fibre, budget = self._shop.equations(piece.lifting), piece.fibre, self._budget
-        fast = Residues(lifting, fibre, budget) if transform_primes(self.field) else None
+        lifting, fibre, budget = self._maker.equations(piece.lifting), piece.fibre, self._budget
+        fast = SeriesCutter(lifting, fibre, budget) if transform_primes(self.field) else None
         general = Interpolation(lifting, fibre, budget, self._rng)
 
         def cut(equation: Equations) -> Divisor:
@@ -171,7 +171,7 @@ class Search:
         """The pieces of an intersection with equations that lift them, if all have some."""
         regular, hard = [], []
         for piece in pieces:
-            good, bad = split_regular(self._shop.equations(piece.lifting), piece.fibre)
+            good, bad = split_regular(self._maker.equations(piece.lifting), piece.fibre)
             regular.append(piece._replace(fibre=good))
             hard += [piece._replace(fibre=bad)] * bool(bad.degree)
         if not hard:
@@ -183,7 +183,7 @@ class Search:
                 embedded = self._embedded(points, total, used)
                 pruned |= embedded.degree() > 0
                 points = points.on(points.q // embedded)
-            parts, failed = regular_parts(self._shop, used, points, self._budget, self._rng)
+            parts, failed = regular_parts(self._maker, used, points, self._budget, self._rng)
             if failed.degree:
                 return None
             regular += [_Piece(fibre, lifting, multiplicity) for fibre, lifting in parts]
@@ -192,7 +192,7 @@ class Search:
 
     def _embedded(self, points: Fibre, total: Divisor, used: Sequence[Value]) -> Poly:
         """The factor of q whose points lie on a larger component, which another branch holds."""
-        equations, factor = self._shop.equations(used), self.field.poly([1])
+        equations, factor = self._maker.equations(used), self.field.poly([1])
         for bound, fibre in total.items():
             part = points.on(points.q.gcd(fibre.q))
             factor *= local_dimensions(equations, part, bound, self._budget).get(None, 1)
@@ -200,20 +200,20 @@ class Search:
 
     def _choices(self, branch: _Branch) -> Iterator[tuple[Value, tuple[int, ...]]]:
         """Equations to cut with, cheapest first, each with the equations that then remain."""
-        shop, (first, *others) = self._shop, branch.remaining
+        maker, (first, *others) = self._maker, branch.remaining
         yield self._values[first], tuple(others)
         for degree in sorted({self._degrees[k] for k in others}):
             mixed = [self._values[k] for k in others if self._degrees[k] <= degree]
-            terms = [self._values[first], shop.combination(mixed, self._rng)]
-            yield shop.builder.add(terms), tuple(others)
+            terms = [self._values[first], maker.combination(mixed, self._rng)]
+            yield maker.builder.add(terms), tuple(others)
         # In characteristic p, Bertini's theorem needs the multiples by linear forms too.
         if self.field.characteristic <= max(self._degrees) * sum(
             p.fibre.degree for p in branch.pieces
         ):
-            monomials = [Value(fmpq(1)), *shop.variables]
-            forms = (shop.combination(monomials, self._rng) for _ in branch.remaining)
+            monomials = [Value(fmpq(1)), *maker.variables]
+            forms = (maker.combination(monomials, self._rng) for _ in branch.remaining)
             values = (self._values[k] for k in branch.remaining)
-            yield shop.builder.add(map(shop.builder.multiply, forms, values)), branch.remaining
+            yield maker.builder.add(map(maker.builder.multiply, forms, values)), branch.remaining
 
 
 def _ordered(

@@ -14,7 +14,7 @@ from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 
 from zerolocus.elimination.algebra.fields import UnluckyError
 from zerolocus.elimination.algebra.resolution import small_forms
-from zerolocus.elimination.modular_points import census
+from zerolocus.elimination.modular_points import point_counts
 from zerolocus.elimination.parameters.interpolation import interpolated
 from zerolocus.elimination.parameters.lines import RandomMember, Series, symmetric_functions
 from zerolocus.model.budget import Budget
@@ -120,7 +120,7 @@ class GenericSolutions:
             found.append(self._relation(rest, dimension))
 
     def _dimension(self, system: System) -> int:
-        return census(
+        return point_counts(
             system, self._budget.run.fork(str(self._random())), self._budget.cap
         ).dimension
 

@@ -13,13 +13,13 @@ from random import Random
 
 from flint import fmpq
 
-from zerolocus.elimination.algebra.equations import Equations, Workshop, as_equations
+from zerolocus.elimination.algebra.equations import EquationBuilder, Equations, as_equations
 from zerolocus.elimination.algebra.fibre import Fibre, Frame, unit_vectors
 from zerolocus.elimination.algebra.fields import Poly, Scalar, UnluckyError, random_prime_field
 from zerolocus.elimination.algebra.fourier_series import Spectral, SpectralRing
 from zerolocus.elimination.kronecker.lifting import Lifting
 from zerolocus.elimination.kronecker.regular_equations import regular_parts
-from zerolocus.elimination.rational.from_prime import Isolated
+from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.model.budget import Budget, EffortError
 from zerolocus.model.program import Program
 from zerolocus.model.specialisation import member
@@ -37,7 +37,7 @@ class RandomMember:
         self.prime = prime = self.field.characteristic
         self.values = [rng.randrange(1, prime) for _ in system.parameters]
         modular = replace(member(system, list(map(fmpq, self.values))), characteristic=prime)
-        self.isolated = Isolated.of(modular, budget.run.fork(str(prime)))
+        self.isolated = ModularPoints.of(modular, budget.run.fork(str(prime)))
         self._parts: list[tuple[Fibre, Equations]] | None = None
 
     @property
@@ -69,13 +69,13 @@ class RandomMember:
 
     def _regular(self) -> list[tuple[Fibre, Equations]]:
         if self._parts is None:
-            shop, self._parts = Workshop(self.field, len(self._system.symbols)), []
-            values = shop.load(self._system.equations)
+            builder, self._parts = EquationBuilder(self.field, len(self._system.symbols)), []
+            values = builder.load(self._system.equations)
             for fibre, _ in self._plain():
-                parts, failed = regular_parts(shop, values, fibre, self._budget, self._rng)
+                parts, failed = regular_parts(builder, values, fibre, self._budget, self._rng)
                 if failed.degree:
                     raise EffortError("the generic solutions are too singular to lift")
-                self._parts += [(part, shop.equations(rows)) for part, rows in parts]
+                self._parts += [(part, builder.equations(rows)) for part, rows in parts]
         return self._parts
 
 

@@ -37,7 +37,7 @@ class Root:
         return bool(self.ball.imag.is_zero())
 
 
-class Roots:
+class PolynomialRoots:
     """`upper` lists the real roots and one root of each conjugate pair."""
 
     def __init__(self, q: fmpz_poly, run: Run) -> None:

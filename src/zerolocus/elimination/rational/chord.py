@@ -151,7 +151,7 @@ def _less(row: list[Any], weight: Any, other: list[Any]) -> list[Any]:
     return row if weight.is_zero() else list(map(sub, row, map(mul, repeat(weight), other)))
 
 
-class Point:
+class RefinedPoint:
     """A real solution, or a complex one that stands for its conjugate too."""
 
     def __init__(self, box: Sequence[acb], is_real: bool) -> None:
@@ -177,7 +177,7 @@ class Refiner:
         # The steps for each factoring that balance their costs, if products take time bits^1.6.
         self._steps = max(2.0, (4 * (size**3 / 3 + _cost(derivatives)) / _cost(program)) ** 0.4)
 
-    def refine(self, point: Point, bits: int) -> bool:
+    def refine(self, point: RefinedPoint, bits: int) -> bool:
         """To this accuracy or more. False if that fails."""
         setbacks = 0
         while point.bits < bits:
@@ -199,14 +199,14 @@ class Refiner:
             wanted /= self._steps
         return max(int(wanted), GUARD)
 
-    def _factor(self, point: Point, bits: int) -> None:
+    def _factor(self, point: RefinedPoint, bits: int) -> None:
         size, kind = self._size, point.kind
         with ctx.workprec(bits + GUARD // 2 + 4 * point.size):
             entries = self._derivatives([+c for c in point.coordinates], kind)
             point.factors = _Factors([entries[k : k + size] for k in range(0, size**2, size)])
         point.gain = bits
 
-    def _step(self, point: Point) -> bool:
+    def _step(self, point: RefinedPoint) -> bool:
         guard = GUARD // 2 + 2 * point.size
         goal = point.bits + point.gain
         with ctx.workprec(goal + 2 * guard):

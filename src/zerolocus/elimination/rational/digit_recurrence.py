@@ -14,7 +14,7 @@ from typing import Any
 from flint import acb, arb, fmpq, fmpz
 
 from zerolocus._digits import COEFFICIENT_DIGITS, DIGIT_BITS, LANES, Circuit, Expansion
-from zerolocus.elimination.rational.chord import Point, Refiner
+from zerolocus.elimination.rational.chord import RefinedPoint, Refiner
 from zerolocus.elimination.rational.reconstruction import cleared
 from zerolocus.model.numbers import Number, rational
 from zerolocus.model.program import Program
@@ -99,12 +99,12 @@ def to_bytes(number: fmpz) -> bytes:
     return int(number).to_bytes(1 + number.bit_length() // 8, "little", signed=True)
 
 
-class Zero:
+class ExpandedPoint:
     """A real solution, or a complex one that stands for its conjugate too."""
 
     def __init__(self, box: Sequence[acb], is_real: bool) -> None:
         self.is_real, self.parts = is_real, 1 if is_real else 2
-        self.rough = Point(box, is_real)
+        self.rough = RefinedPoint(box, is_real)
         """The chord method's point, which is refined only once there is no `place`."""
         self.place: tuple[Expansion, int] | None = None
         """Its batch in the kernel, and its lane."""
@@ -138,7 +138,9 @@ class Zero:
 class Zeros:
     """Zeros of a square rational program, which will probably be wanted to `expected` bits."""
 
-    def __init__(self, program: Program, zeros: Sequence[Zero], expected: int, run: Run) -> None:
+    def __init__(
+        self, program: Program, zeros: Sequence[ExpandedPoint], expected: int, run: Run
+    ) -> None:
         self._program, self._zeros, self._expected, self._run = program, zeros, expected, run
         self._digit_bytes = 0
         is_long = expected > _LONGEST * math.sqrt(len(program))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flint import acb, ctx, fmpz_poly
 
 from zerolocus.elimination.algebra.resolution import Resolution
-from zerolocus.elimination.rational.aberth import Root, Roots, ball_polynomial
+from zerolocus.elimination.rational.aberth import PolynomialRoots, Root, ball_polynomial
 from zerolocus.model.run import Run
 
 
@@ -40,7 +40,7 @@ class Enclosures:
 
     def __init__(self, resolution: Resolution, multiple: Mapping[int, fmpz_poly], run: Run) -> None:
         q = resolution.q.numer()
-        self.roots = Roots(q, run)
+        self.roots = PolynomialRoots(q, run)
         self._slope = ball_polynomial(q.derivative())
         self._numerators = [
             (ball_polynomial(w.numer()), q[q.degree()], w.denom()) for w in resolution.numerators

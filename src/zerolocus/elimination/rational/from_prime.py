@@ -7,7 +7,7 @@ from random import Random
 from typing import TypeVar
 
 from zerolocus.elimination.algebra.divisor import Divisor
-from zerolocus.elimination.algebra.equations import Workshop
+from zerolocus.elimination.algebra.equations import EquationBuilder
 from zerolocus.elimination.algebra.fibre import Fibre
 from zerolocus.elimination.algebra.fields import UnluckyError
 from zerolocus.elimination.algebra.quotient import padded
@@ -31,7 +31,7 @@ R = TypeVar("R", Resolution, GaussianResolution)
 
 
 @dataclass(frozen=True)
-class Isolated:
+class ModularPoints:
     """The isolated points over a finite field."""
 
     dimension: int
@@ -40,7 +40,7 @@ class Isolated:
     """By the dimension of their local ring."""
 
     @classmethod
-    def of(cls, system: System, run: Run, effort: float | None = None) -> "Isolated":
+    def of(cls, system: System, run: Run, effort: float | None = None) -> "ModularPoints":
         return cls(*modular_points(system, run, effort))
 
     @property
@@ -54,7 +54,7 @@ class Isolated:
 
 
 def lift_to_rationals(
-    system: System, isolated: Isolated, forms: Iterator[tuple[int, ...]], run: Run
+    system: System, isolated: ModularPoints, forms: Iterator[tuple[int, ...]], run: Run
 ) -> dict[int, Resolution]:
     """The points of each multiplicity, for the first form that separates them all."""
     if not isolated.points:
@@ -72,7 +72,7 @@ def lift_to_rationals(
 
 
 def lift_with_conjugates(
-    system: System, isolated: Isolated, forms: Iterator[tuple[int, ...]], run: Run
+    system: System, isolated: ModularPoints, forms: Iterator[tuple[int, ...]], run: Run
 ) -> dict[int, Resolution] | None:
     """What `lift_to_rationals` gives for `over_rationals(system)`, at half the degree.
 
@@ -120,15 +120,15 @@ def _lifted(
     """
     resolution, budget = resolution_of(points, form), Budget(run)
     assert resolution is not None
-    shop = Workshop(points.field, len(form))
+    builder = EquationBuilder(points.field, len(form))
     fibre = resolution.fibre(points.field)
-    parts, failed = regular_parts(shop, shop.load(system.equations), fibre, budget, rng)
+    parts, failed = regular_parts(builder, builder.load(system.equations), fibre, budget, rng)
     if failed.degree:
         return []
     limit = _PATIENCE * (resolution_bits(system, points.degree) + 1000)
     lifted = []
     for part, values in parts:
-        for approximation in approximations(shop.equations(values), part, form, budget):
+        for approximation in approximations(builder.equations(values), part, form, budget):
             guess = guess_from(approximation)
             if guess and holds_modulo_a_prime(system, guess, rng):
                 lifted.append(guess)
@@ -145,7 +145,7 @@ def _by_remainders(
     """Points too singular to deflate: solve modulo one prime after another."""
     remainders, disagreements = Remainders([degree + 1] + [degree] * len(form)), 0
     while disagreements < _DISAGREEMENTS:
-        points = Isolated.of(system, run.fork(str(rng.random()))).points.get(multiplicity)
+        points = ModularPoints.of(system, run.fork(str(rng.random()))).points.get(multiplicity)
         resolution = points and resolution_of(points, form)
         if not (points and resolution and resolution.degree == degree):
             disagreements += 1

@@ -16,8 +16,13 @@ from zerolocus._digits import add_fractions
 from zerolocus.elimination.algebra.quotient import balanced
 from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.rational.chord import GUARD, exponent
-from zerolocus.elimination.rational.digit_recurrence import Zero, Zeros, from_bytes, to_bytes
-from zerolocus.elimination.rational.reconstruction import MARGIN, Residues, from_the_top
+from zerolocus.elimination.rational.digit_recurrence import (
+    ExpandedPoint,
+    Zeros,
+    from_bytes,
+    to_bytes,
+)
+from zerolocus.elimination.rational.reconstruction import MARGIN, Reconstructor, from_the_top
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
@@ -43,7 +48,7 @@ def guesses_from_points(
     The boxes hold the real solutions of the square program, and one of each conjugate pair. The
     forms may be shorter than the points, whose other coordinates are then left out.
     """
-    points = [Zero(box, is_real) for box, is_real in boxes]
+    points = [ExpandedPoint(box, is_real) for box, is_real in boxes]
     refined = Zeros(program, points, estimate * 3 // 4, run).refine
     if not refined(_START + GUARD):
         return
@@ -69,7 +74,9 @@ def guesses_from_points(
         bits = 2 * bits if bits < _LONG else bits * 6 // 5
 
 
-def _leaf(point: Zero, form: Sequence[int], others: Sequence[Sequence[int]]) -> list[list[arb]]:
+def _leaf(
+    point: ExpandedPoint, form: Sequence[int], others: Sequence[Sequence[int]]
+) -> list[list[arb]]:
     """The coefficients of its factor of q, and of the numerators of some linear forms."""
     u, values = point.value(form), [point.value(other) for other in others]
     if point.is_real:
@@ -85,7 +92,11 @@ def _added(left: list[arb], right: list[arb]) -> list[arb]:
 
 
 def _probed_denominator(
-    points: Sequence[Zero], form: Sequence[int], probe: Sequence[int], accuracy: int, growth: int
+    points: Sequence[ExpandedPoint],
+    form: Sequence[int],
+    probe: Sequence[int],
+    accuracy: int,
+    growth: int,
 ) -> fmpz | None:
     """The values of q and of one numerator at three points cost little and show the denominator."""
     with ctx.workprec(accuracy + growth):
@@ -98,11 +109,16 @@ def _probed_denominator(
     values = [_fixed(pair[k], accuracy) for k in (1, 0) for pair in pairs]
     products = sum(1 if point.is_real else 3 for point in points)
     at_once = len(values) if products > _MANY else len(values) // 2
-    return Residues(fmpz(2) ** accuracy, at_once, rounded=True).multiplier(values)
+    return Reconstructor(fmpz(2) ** accuracy, at_once, rounded=True).multiplier(values)
 
 
 def _rounded(
-    points: Sequence[Zero], form: tuple[int, ...], known: fmpz, slack: int, growth: int, run: Run
+    points: Sequence[ExpandedPoint],
+    form: tuple[int, ...],
+    known: fmpz,
+    slack: int,
+    growth: int,
+    run: Run,
 ) -> Resolution | None:
     """From the resolution's multiple by `known`, taken to `slack` bits after the point."""
     degree, bits = sum(point.parts for point in points), known.bit_length() + slack + growth
@@ -121,7 +137,7 @@ def _rounded(
     scaled = [list(islice(values, size)) for size in [degree + 1] + [degree] * len(axes)]
     modulus = fmpz(2) ** slack
     parts = [c % modulus for c in from_the_top(scaled)]
-    if (factor := Residues(modulus, rounded=True).multiplier(parts)) is None:
+    if (factor := Reconstructor(modulus, rounded=True).multiplier(parts)) is None:
         return None
     q, *numerators = (
         fmpq_poly([(c * factor + modulus // 2) >> slack for c in p], factor * known) for p in scaled
@@ -132,7 +148,7 @@ def _rounded(
     return Resolution(form, q, tuple(numerators))
 
 
-def _separates(points: Sequence[Zero], form: Sequence[int], run: Run) -> bool:
+def _separates(points: Sequence[ExpandedPoint], form: Sequence[int], run: Run) -> bool:
     """Values that agree to most of the starting precision are taken to be equal."""
     run.check()
     keys = []
@@ -145,7 +161,7 @@ def _separates(points: Sequence[Zero], form: Sequence[int], run: Run) -> bool:
     return all(b - a > 1 for a, b in pairwise(sorted(keys)))
 
 
-def _product_size(points: Sequence[Zero], form: Sequence[int]) -> int:
+def _product_size(points: Sequence[ExpandedPoint], form: Sequence[int]) -> int:
     """The bits of the product of 1 + |u| over the points, which bounds q's coefficients."""
     product = arb(1)
     for point in points:

@@ -13,7 +13,7 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 from zerolocus.elimination.algebra.fields import Field
 from zerolocus.elimination.algebra.resolution import Resolution, reduced
 from zerolocus.elimination.rational.lehmer_lll import Row, reduced_basis
-from zerolocus.elimination.rational.reconstruction import Residues
+from zerolocus.elimination.rational.reconstruction import Reconstructor
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import IMAGINARY_UNIT, ONE, Number, parts
 from zerolocus.model.program import Program
@@ -60,7 +60,7 @@ def over_rationals(system: System) -> System:
     )
 
 
-class GaussianResidues(Residues):
+class GaussianResidues(Reconstructor):
     """The Gaussian integers modulo the ideal in which I is `unit`, a root of -1 modulo its norm."""
 
     def __init__(self, modulus: fmpz, unit: fmpz) -> None:

@@ -18,10 +18,10 @@ from zerolocus.elimination.algebra.fibre import Fibre
 from zerolocus.elimination.algebra.fields import Poly, Scalar
 from zerolocus.elimination.algebra.quotient import Quotient
 from zerolocus.elimination.algebra.resolution import Resolution
-from zerolocus.elimination.algebra.series import SeriesRing
+from zerolocus.elimination.algebra.series import SeriesAlgebra
 from zerolocus.elimination.kronecker.lifting import Lifting
 from zerolocus.elimination.rational.gaussian import GaussianResidues, GaussianResolution
-from zerolocus.elimination.rational.reconstruction import Residues, from_the_top
+from zerolocus.elimination.rational.reconstruction import Reconstructor, from_the_top
 from zerolocus.model.budget import Budget
 from zerolocus.model.numbers import IMAGINARY_UNIT, Number, parts
 
@@ -33,7 +33,7 @@ class _Adic:
     reduced: bool = True
 
 
-class _AdicRing(SeriesRing[_Adic]):
+class _AdicRing(SeriesAlgebra[_Adic]):
     """Z[T] / (p^precision, Q). Scalars of F_p stand for their smallest representatives.
 
     FLINT's own ring modulo n is not used, because making one tests n for primality.
@@ -138,7 +138,7 @@ class _AdicLifting(Lifting[_Adic]):
         self._form = form
 
     def _correct(
-        self, short: SeriesRing[_Adic], known: int, changes: Sequence[_Adic], drift: _Adic
+        self, short: SeriesAlgebra[_Adic], known: int, changes: Sequence[_Adic], drift: _Adic
     ) -> None:
         assert isinstance(short, _AdicRing)
         ring = self.ring
@@ -169,7 +169,7 @@ class Approximation:
         self.bits = ring.order.bit_length()
 
     def over_rationals(self) -> Resolution | None:
-        residues = Residues(self._ring.order)
+        residues = Reconstructor(self._ring.order)
         if (cleared := self._cleared(residues)) is None:
             return None
         polys, factor, known = cleared
@@ -184,7 +184,7 @@ class Approximation:
         q, *numerators = (residues.polynomial(factor * c for c in p) for p in polys)
         return GaussianResolution(self._form, q, tuple(numerators))
 
-    def _cleared(self, residues: Residues) -> tuple[list[list[fmpz]], fmpz, fmpz] | None:
+    def _cleared(self, residues: Reconstructor) -> tuple[list[list[fmpz]], fmpz, fmpz] | None:
         """q and the numerators times q's denominator, the factor that it lacks, and itself."""
         ring = self._ring
         if (known := residues.multiplier(ring.modulus.coeffs()[::-1])) is None:

@@ -20,7 +20,7 @@ def cleared(numbers: Sequence[fmpq]) -> tuple[list[fmpz], int]:
     return [(c * common).p for c in numbers], common
 
 
-class Residues:
+class Reconstructor:
     """Numbers known by their residues, or else `rounded` after a product with the modulus.
 
     A number is a row of its parts, of which an integer has one. With k numbers `at_once`,
@@ -97,7 +97,7 @@ def rational_polynomials(
     residues: Sequence[Sequence[fmpz]], modulus: fmpz
 ) -> list[fmpq_poly] | None:
     """The polynomials whose coefficients have these residues, if the modulus is large enough."""
-    ring = Residues(modulus)
+    ring = Reconstructor(modulus)
     denominator = ring.multiplier(from_the_top(residues))
     return None if denominator is None else [ring.fractions(p, denominator) for p in residues]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from zerolocus.elimination.algebra.equations import Equations, Workshop
+from zerolocus.elimination.algebra.equations import EquationBuilder, Equations
 from zerolocus.elimination.algebra.fibre import Fibre, Frame, Vector, echelon, unit_vectors
 from zerolocus.elimination.algebra.fields import Poly, Scalar, UnluckyError, retried
 from zerolocus.elimination.algebra.quotient import Quotient
@@ -78,11 +78,11 @@ def _random_fibre(curve: Curve, rng: Random) -> Points:
 
 def patches_of(program: Program, fibre: Fibre, budget: Budget, rng: Random) -> list[Patch] | None:
     """Patches that make up the fibre; None if a few rounds of deflation do not make it regular."""
-    shop = Workshop(fibre.field, program.input_count)
+    builder = EquationBuilder(fibre.field, program.input_count)
     if not fibre.dimension:
-        return [Patch(fibre, shop.equations([]))]
-    parts, failed = regular_parts(shop, shop.load(program), fibre, budget, rng)
-    return None if failed.degree else [Patch(part, shop.equations(rows)) for part, rows in parts]
+        return [Patch(fibre, builder.equations([]))]
+    parts, failed = regular_parts(builder, builder.load(program), fibre, budget, rng)
+    return None if failed.degree else [Patch(part, builder.equations(rows)) for part, rows in parts]
 
 
 def frame_with(space: Frame, forms: Sequence[Vector], rng: Random) -> Frame:

@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_poly
 from zerolocus.elimination.algebra.fibre import Fibre, Frame
 from zerolocus.elimination.algebra.fields import Field, UnluckyError, retried
 from zerolocus.elimination.algebra.resolution import Resolution, reduced, resolution_of, small_forms
-from zerolocus.elimination.rational.from_prime import Isolated, lift_to_rationals
+from zerolocus.elimination.rational.from_prime import ModularPoints, lift_to_rationals
 from zerolocus.elimination.varieties.ground import over_ground_field
 from zerolocus.elimination.varieties.patch import frame_with
 from zerolocus.model.builder import Builder
@@ -105,7 +105,7 @@ def isolated_points(
     system: System, degree: int, forms: Iterator[tuple[int, ...]], run: Run
 ) -> list[Resolution]:
     """UnluckyError unless there are so many, as there are in a generic slice."""
-    isolated = Isolated.of(system, run)
+    isolated = ModularPoints.of(system, run)
     if isolated.degree != degree:
         raise UnluckyError
     return list(lift_to_rationals(system, isolated, forms, run).values())

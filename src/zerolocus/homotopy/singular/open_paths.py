@@ -8,7 +8,7 @@ from flint import acb
 from zerolocus.homotopy.attempt import CHECKPOINT
 from zerolocus.homotopy.krawczyk import Box, box_around
 from zerolocus.homotopy.neighbours import close_pairs, representatives
-from zerolocus.homotopy.search import Search
+from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.settings import Status
 from zerolocus.homotopy.singular import cauchy
 from zerolocus.homotopy.singular.deflation import Deflation, refined
@@ -33,7 +33,7 @@ class SingularEnds:
     on_components: list[Box] = field(default_factory=list)
 
 
-def explain_open_paths(search: Search, bits: int) -> SingularEnds:
+def explain_open_paths(search: PathSearch, bits: int) -> SingularEnds:
     """Run the endgame on the open paths of the last attempt, and mark those that it explains."""
     attempt = search.attempt
     numbers = np.flatnonzero(attempt.open)
@@ -57,7 +57,7 @@ def explain_open_paths(search: Search, bits: int) -> SingularEnds:
 
 
 def _explain(
-    search: Search,
+    search: PathSearch,
     deflation: Deflation,
     point: Points,
     paths: Indices,
