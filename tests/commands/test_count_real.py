@@ -33,6 +33,7 @@ def test_json(command):
         "seed": 0,
         "guarantee": "proved",
         "reason": None,
+        "remarks": [],
         "positive": 2,
         "real_torus": 4,
         "real": 4,

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from commands.test_reduce import D, E, F, G
 from flint import arb, ctx
-from lacunary.test_reduce import D, E, F, G
 from sparse import example_6_1, example_6_2
 
 import zerolocus as zl

@@ -8,12 +8,12 @@ from zerolocus.model.result import Result
 
 
 def headline(result: Result) -> str:
-    """The summary and the guarantee on one line, then the reason if there is one."""
-    line = f"{result.summary()}; {result.guarantee}"
-    return f"{line}\n{textwrap.fill(result.reason, 100)}" if result.reason else line
+    """The summary and the guarantee on one line, then the reason and the remarks, if any."""
+    notes = (textwrap.fill(text, 100) for text in (result.reason, *result.remarks) if text)
+    return "\n".join([f"{result.summary()}; {result.guarantee}", *notes])
 
 
-def remark(text: str) -> None:
+def complain(text: str) -> None:
     """Say something that is no part of the answer."""
     if sys.stderr is not None:
         print(f"zerolocus: {text}", file=sys.stderr)

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from zerolocus.cli.arguments import parse_arguments
 from zerolocus.cli.deadline import Watch, supervise
-from zerolocus.cli.layout import headline, remark
+from zerolocus.cli.layout import complain, headline
 from zerolocus.cli.outputs import check_outputs
 from zerolocus.cli.set_option import settled
 from zerolocus.cli.terminal import progress_bar, write_answer
@@ -52,13 +52,13 @@ def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> in
             lambda variables: _no_answer(arguments, variables, "the time allowed ran out"),
         )
     except ZerolocusError as error:
-        remark(str(error))
+        complain(str(error))
         return BAD_INPUT
     except MemoryError:
-        remark("this needs more memory than is free")
+        complain("this needs more memory than is free")
         return BAD_INPUT
     except KeyboardInterrupt:
-        remark("interrupted")
+        complain("interrupted")
         return INTERRUPTED
 
 
@@ -96,7 +96,7 @@ def _read_system(file: str) -> System:
     if file == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
     if file == "-" and sys.stdin.isatty():
-        remark("type the equations, then Ctrl-D")
+        complain("type the equations, then Ctrl-D")
     if any(sign in file for sign in "=^*+") and not os.path.lexists(file):
         raise InputError(
             f"cannot read {file}: there is no such file; "
@@ -121,7 +121,7 @@ def _no_answer(arguments: Namespace, variables: Sequence[str], reason: str) -> i
         _write(result.to_json() if arguments.json else headline(result), arguments.output)
     else:
         # Another program would read these words as its input.
-        remark(headline(result))
+        complain(headline(result))
     return PARTIAL
 
 

@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from zerolocus.cli.layout import headline, remark, table
+from zerolocus.cli.layout import complain, headline, table
 from zerolocus.formats.display import SHORT_DIGITS, solution_rows
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.solution import Solution
@@ -52,8 +52,8 @@ def solution_list(result: SolutionSet, to: str) -> str:
     from zerolocus.formats.names import describe_renaming, renaming
 
     if result.guarantee is Guarantee.PARTIAL or result.finite is False:
-        remark(headline(result))
+        complain(headline(result))
     if to == "phcpack" and (renamed := renaming(result.variables, to)):
-        remark(describe_renaming(renamed))
+        complain(describe_renaming(renamed))
     write = {"csv": result.to_csv, "phcpack": result.to_phcpack, "bertini": result.to_bertini}[to]
     return write().removesuffix("\n")

@@ -11,6 +11,7 @@ from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import ONE, count_text, integer_text, json_number
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -71,10 +72,11 @@ class Analysis(Result):
         }
 
 
+@thread_safe
 def analyze(
     system: Source,
-    *,
     variables: Names = None,
+    *,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -108,7 +110,7 @@ def analyze(
         guarantee=guarantee,
         reason=reason,
         **found,
-    )
+    ).about(system)
 
 
 def _supports(polynomials: Sequence[Polynomial], n: int) -> dict[int, Support]:

@@ -17,6 +17,7 @@ from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import ONE, count_text, integer_text
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.system import System
@@ -78,11 +79,12 @@ class BadPrimes(Result):
         }
 
 
+@thread_safe
 def bad_primes(
     system: Source,
+    variables: Names = None,
     *,
     check: int | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -101,7 +103,9 @@ def bad_primes(
     parts = varieties_of(system, run)
     reduction = PrimeTest(system, parts, run)
     if prime is None:
-        return _survey(system, reduction, Factoring(delta_factors(system, parts, run), run), run)
+        return _survey(
+            system, reduction, Factoring(delta_factors(system, parts, run), run), run
+        ).about(system)
     faults = reduction.faults(prime)
     return BadPrimes(
         variables=system.variables,
@@ -109,7 +113,7 @@ def bad_primes(
         guarantee=Guarantee.PROBABLE,
         faults=MappingProxyType({prime: faults} if faults else {}),
         checked=prime,
-    )
+    ).about(system)
 
 
 def _primitive(condition: Polynomial) -> Polynomial:

@@ -17,6 +17,7 @@ from zerolocus.homotopy.supplied_points import adopt, listed_places
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.limits import MAX_DIGITS
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS, in_order
@@ -52,6 +53,7 @@ class Certification(SolutionSet):
         return super()._fields_from_json(data) | {"matches": tuple(data["matches"])}
 
 
+@thread_safe
 def certify(
     system: Source,
     points: object,
@@ -89,7 +91,7 @@ def certify(
         finite=finite,
         method="certification",
         matches=tuple(listed.get(place) for place in places),
-    )
+    ).about(system)
 
 
 def _root_filter(system: System, run: Run) -> RootFilter:

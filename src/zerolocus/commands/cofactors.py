@@ -15,6 +15,7 @@ from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import Solution
@@ -89,12 +90,13 @@ class Cofactors(Result):
         }
 
 
+@thread_safe
 def cofactors(
     system: Source,
+    variables: Names = None,
     *,
     target: Source = 1,
     max_degree: int | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -123,14 +125,16 @@ def cofactors(
     )
     for attempt in range(_PRIMES):
         try:
-            return _CofactorSearch(
-                system, wanted, limit, undecided, run.fork(f"prime {attempt}")
-            ).answer()
+            return (
+                _CofactorSearch(system, wanted, limit, undecided, run.fork(f"prime {attempt}"))
+                .answer()
+                .about(system)
+            )
         except UnluckyError:
             continue
         except TimeLimitError as error:
-            return replace(undecided, reason=str(error))
-    return undecided
+            return replace(undecided, reason=str(error)).about(system)
+    return undecided.about(system)
 
 
 class _CofactorSearch:

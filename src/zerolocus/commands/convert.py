@@ -8,6 +8,7 @@ from zerolocus.formats.reading import Names, Source, read
 from zerolocus.formats.writers import TARGETS, write_system
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result
 from zerolocus.model.run import Run
 
@@ -40,11 +41,12 @@ class Conversion(Result):
         return {key: data[key] for key in ("to", "text", "renamed")} | {"notes": (*data["notes"],)}
 
 
+@thread_safe
 def convert(
     system: Source,
+    variables: Names = None,
     *,
     to: str = "zerolocus",
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -67,4 +69,4 @@ def convert(
         text=text,
         renamed=renamed,
         notes=tuple(notes),
-    )
+    ).about(system)

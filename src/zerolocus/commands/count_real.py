@@ -8,6 +8,7 @@ from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import count_text
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.real.counts import Count, Unknown
@@ -66,11 +67,12 @@ class RealCount(Result):
         return {key: data[key] for key in (*_COUNTS, "method")} | {"orthants": orthants}
 
 
+@thread_safe
 def count_real(
     system: Source,
+    variables: Names = None,
     *,
     orthant: str | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -107,7 +109,7 @@ def count_real(
         orthants=None if listed is None else dict(sorted(orthants.items())),
         method=", ".join(sorted({*counter.methods, *engines.methods}, key=_METHODS.index))
         or "none",
-    )
+    ).about(system)
 
 
 def _read_orthant(signs: object, size: int) -> int:

@@ -14,6 +14,7 @@ from zerolocus.elimination.varieties.variety import Variety
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
@@ -76,14 +77,15 @@ def _phrase(dimension: int, degrees: Sequence[int]) -> str:
     return f"{plural(len(degrees), 'set')} of dimension {dimension} and {degree}"
 
 
+@thread_safe
 def decompose(
     system: Source,
+    variables: Names = None,
     *,
     irreducible: bool = False,
     equations: bool = False,
     chow: bool = False,
     chow_at: Iterable[object] | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -130,9 +132,11 @@ def decompose(
             _worked_out(c, equations, chow, hyperplanes, run) for c in result.components
         )
         result, missing = replace(result, components=components), "the isolated points"
-        return _with_points(result, finder, is_plain)
+        return _with_points(result, finder, is_plain).about(system)
     except TimeLimitError as error:
-        return replace(result, guarantee=Guarantee.PARTIAL, reason=f"{error} at {missing}")
+        return replace(result, guarantee=Guarantee.PARTIAL, reason=f"{error} at {missing}").about(
+            system
+        )
 
 
 def _check_hyperplanes(hyperplanes: list[object] | None, varieties: Sequence[Variety]) -> None:

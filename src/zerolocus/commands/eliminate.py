@@ -7,19 +7,21 @@ from typing import TYPE_CHECKING
 from zerolocus.descriptions.eliminant import Eliminant, eliminant_of
 from zerolocus.formats.reading import Names, Source, read, read_polynomial
 from zerolocus.model.errors import InputError, RefusalError
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.run import Run
 
 if TYPE_CHECKING:
     from zerolocus.descriptions.parametric import FamilyEliminant
 
 
+@thread_safe
 def eliminate(
     system: Source,
+    variables: Names = None,
     *,
     form: Source,
     torus: bool = False,
     expand: bool | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -43,5 +45,5 @@ def eliminate(
     if system.parameters:
         from zerolocus.descriptions.parametric_builders import eliminate_family
 
-        return eliminate_family(system, program, expand, run)
-    return eliminant_of(system, program, run)
+        return eliminate_family(system, program, expand, run).about(system)
+    return eliminant_of(system, program, run).about(system)

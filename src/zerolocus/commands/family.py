@@ -20,6 +20,7 @@ from zerolocus.homotopy.roots import CertifiedRoots
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import Solution
@@ -45,9 +46,11 @@ class Family:
     limits the generic member, and raises TimeLimitError.
     """
 
+    @thread_safe
     def __init__(
         self,
         system: Source,
+        variables: Names = None,
         *,
         torus: bool = False,
         real: bool = False,
@@ -55,7 +58,6 @@ class Family:
         method: str = "auto",
         max_paths: int = DEFAULT_MAX_PATHS,
         verify: bool = False,
-        variables: Names = None,
         parameters: Names = None,
         seed: int = 0,
         threads: int | None = None,
@@ -115,6 +117,7 @@ class Family:
         count = plural(len(self._generic.points), "generic solution")
         return f"{text}: {count} by {self._generic.method}; {self.guarantee}>"
 
+    @thread_safe
     def solve(
         self,
         values: object,

@@ -16,6 +16,7 @@ from zerolocus.lacunary.univariate import SparseRoots, common_roots
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import count_text, integer_text
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 
@@ -87,10 +88,11 @@ class CommonRoots(Result):
         }
 
 
+@thread_safe
 def gcd(
     system: Source,
-    *,
     variables: Names = None,
+    *,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -131,7 +133,7 @@ def gcd(
         ),
         zero=not any((0,) in p for p in polynomials) and all((0,) in g for g in conditions),
         relation_bound=bound,
-    )
+    ).about(system)
 
 
 def _excluded(

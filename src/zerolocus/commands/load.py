@@ -12,7 +12,7 @@ from zerolocus.formats.decoding import decode
 from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.result import FORMAT, Json, NoAnswer, Result, json_header
+from zerolocus.model.result import FORMAT, Json, NoAnswer, Result
 
 # For each value of the key `command`, the public name of its class.
 _RESULT_CLASSES = {
@@ -33,7 +33,7 @@ _RESULT_CLASSES = {
     "sample-real": "RealSample",
     "solve": "SolutionSet",
 }
-_HEADER_KEYS = json_header("", (), 0, Guarantee.PARTIAL, None).keys()
+_HEADER_KEYS = {"format", "command", "variables", "seed", "guarantee", "reason", "remarks"}
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, RecursionError)
 
 
@@ -54,7 +54,7 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
         raise InputError(
             f"this answer has format {version}, and needs a later version of zerolocus"
         )
-    is_bare = data.keys() == _HEADER_KEYS and data["guarantee"] == Guarantee.PARTIAL
+    is_bare = data.keys() <= _HEADER_KEYS and data.get("guarantee") == Guarantee.PARTIAL
     kind = NoAnswer if is_bare else _result_class(command)
     try:
         return _rebuilt(kind, data)
@@ -67,6 +67,9 @@ def _rebuilt(kind: type[Result], data: Json) -> Result:
     names = data["variables"]
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         raise ValueError("'variables' is not a list of names")
+    remarks = data.get("remarks", [])
+    if not isinstance(remarks, list) or not all(isinstance(text, str) for text in remarks):
+        raise ValueError("'remarks' is not a list of sentences")
     result = kind.from_dict(data)
     # Values of the wrong type would otherwise fail later, far from the file.
     result.summary()

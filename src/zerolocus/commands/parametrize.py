@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.descriptions.parametrization import Parametrization, parametrization_of
 from zerolocus.formats.reading import Names, Source, read
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.run import Run
 from zerolocus.solvers.exact import solve_isolated
 
@@ -13,12 +14,13 @@ if TYPE_CHECKING:
     from zerolocus.descriptions.parametric import FamilyParametrization
 
 
+@thread_safe
 def parametrize(
     system: Source,
+    variables: Names = None,
     *,
     torus: bool = False,
     expand: bool | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -36,5 +38,7 @@ def parametrize(
     if system.parameters:
         from zerolocus.descriptions.parametric_builders import parametrize_family
 
-        return parametrize_family(system, expand, run)
-    return parametrization_of(system, solve_isolated(system, run, finite_for="parametrize"), run)
+        return parametrize_family(system, expand, run).about(system)
+    return parametrization_of(
+        system, solve_isolated(system, run, finite_for="parametrize"), run
+    ).about(system)

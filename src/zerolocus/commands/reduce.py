@@ -11,6 +11,7 @@ from zerolocus.lacunary.affine import Part
 from zerolocus.lacunary.relations import PRODUCT_NORM
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -72,11 +73,12 @@ class Reduction(Result):
         return {"pieces": pieces, "relation_bound": data["relation_bound"]}
 
 
+@thread_safe
 def reduce(
     system: Source,
+    variables: Names = None,
     *,
     torus: bool = False,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -128,7 +130,7 @@ def reduce(
         reason=reason,
         pieces=tuple(pieces),
         relation_bound=bound,
-    )
+    ).about(system)
 
 
 def _dimensions(piece: Piece, system: System, run: Run) -> set[int] | None:

@@ -24,6 +24,7 @@ from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.program import Power, Product, Program
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
@@ -68,11 +69,12 @@ class RealSample(SolutionSet):
         return {"empty": self.empty} | super()._json_fields()
 
 
+@thread_safe
 def sample_real(
     system: Source,
+    variables: Names = None,
     *,
     digits: int | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -100,7 +102,7 @@ def sample_real(
         finite=None,
         method=METHOD,
         paths=sampler.paths,
-    )
+    ).about(system)
 
 
 def _pieces(equations: Program) -> Iterator[Program]:

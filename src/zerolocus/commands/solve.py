@@ -6,13 +6,16 @@ from zerolocus.formats.reading import Names, Source, read
 from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
 from zerolocus.model.errors import InputError
 from zerolocus.model.limits import MAX_DIGITS
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.run import Run, whole_number
 from zerolocus.solvers.routes import Options, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
 
 
+@thread_safe
 def solve(
     system: Source,
+    variables: Names = None,
     *,
     torus: bool = False,
     real: bool = False,
@@ -23,7 +26,6 @@ def solve(
     verify: bool = False,
     client: object = None,
     checkpoint: str | PathLike[str] | None = None,
-    variables: Names = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -56,4 +58,6 @@ def solve(
         from zerolocus.solvers.distribution import dispatching
 
         run = dispatching(run, system, client, checkpoint)
-    return solve_system(system.in_torus() if torus or positive else system, options, run)
+    return solve_system(system.in_torus() if torus or positive else system, options, run).about(
+        system
+    )

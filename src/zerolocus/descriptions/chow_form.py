@@ -28,6 +28,7 @@ from zerolocus.model.builder import program_of
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -64,10 +65,12 @@ class ChowForm:
         """An upper bound on the number of terms."""
         return term_bound(self._parts, self._run)
 
+    @thread_safe
     def expand(self) -> str:
         """The polynomial: primitive over Q, monic over F_p. RefusalError if it is too large."""
         return self._source if isinstance(self._source, str) else str(self._polynomial)
 
+    @thread_safe
     def evaluate(self, hyperplanes: Iterable[object]) -> Fraction:
         """The value at dimension + 1 hyperplanes, each a linear polynomial or its coefficients.
 
@@ -86,10 +89,12 @@ class ChowForm:
                 value *= chow_value(part, rows, self._run)
         return Fraction(int(value.p) % p) if p else Fraction(int(value.p), int(value.q))
 
+    @thread_safe
     def equations(self) -> tuple[str, ...]:
         """Polynomials whose common zeros are exactly the variety."""
         return tuple(equation_text(p, self._space) for p in self._equations)
 
+    @thread_safe
     def union(self, other: ChowForm) -> ChowForm:
         """The form of the union with a variety of the same dimension."""
         self._check_space(other)
@@ -99,6 +104,7 @@ class ChowForm:
             )
         return self._of([*self._parts, *other.separate(self)[1]._parts])
 
+    @thread_safe
     def separate(self, by: object) -> tuple[ChowForm, ChowForm]:
         """The components inside a polynomial's zeros or another form's variety, and the others."""
         if isinstance(by, ChowForm):
@@ -112,6 +118,7 @@ class ChowForm:
         inside = [piece for piece in pieces if piece.lies_in(equations, self._run)]
         return self._of(inside), self._of([piece for piece in pieces if piece not in inside])
 
+    @thread_safe
     def intersect(self, polynomial: object) -> ChowForm:
         """The form of the intersection with a hypersurface that contains no component."""
         equations = [*self._equations, *self._program(polynomial).expand()]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Complex, Rational, Real
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from zerolocus.descriptions.chow_form import ChowForm
 from zerolocus.elimination.algebra.subfields import prime_field_points
@@ -25,6 +25,7 @@ from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.numbers import ZERO, Gaussian, Number, gaussian, parse_rational, to_ball
+from zerolocus.model.precision import thread_safe, working_precision
 from zerolocus.model.result import Json
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run, whole_number
@@ -61,10 +62,12 @@ class Component:
             space.variables, space.characteristic, *shape, source, read_polynomial, self._run
         )
 
+    @thread_safe
     def equations(self) -> tuple[str, ...]:
         """Polynomials of low degree whose common zeros are exactly the component."""
         return self._texts
 
+    @thread_safe
     def contains(self, point: Iterable[object] | Solution, tolerance: float | None = None) -> bool:
         """Whether the point is on the component: exactly, unless it has floats or is a Solution.
 
@@ -83,6 +86,7 @@ class Component:
             return self._is_near(coordinates, float(tolerance or _TOLERANCE))
         return self._variety.contains(coordinates, self._run)
 
+    @thread_safe
     def sample_points(self, count: int = 1, *, digits: int = DOUBLE_DIGITS) -> tuple[Solution, ...]:
         """Points on random slices: complex ones over Q, and over F_p those with coordinates there.
 
@@ -156,7 +160,7 @@ class Component:
         return values, is_rounded
 
     def _is_near(self, point: Sequence[Number], tolerance: float) -> bool:
-        with ctx.workprec(128 - min(0, math.frexp(tolerance)[1])):
+        with working_precision(128 - min(0, math.frexp(tolerance)[1])):
             centres = [to_ball(x) for x in point]
             errors = [arb(0, abs(x).max(1).upper() * tolerance) for x in centres]
             box = [x + acb(error, error) for x, error in zip(centres, errors, strict=True)]

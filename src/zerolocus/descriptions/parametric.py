@@ -16,6 +16,7 @@ from zerolocus.formats.values import read_members
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import Gaussian, rational
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.program import Program
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.rings import EXACT
@@ -113,6 +114,7 @@ class FamilyParametrization(ParametricAnswer):
     multiplicities: dict[int, int]
     """How many generic solutions have each multiplicity."""
 
+    @thread_safe
     def at(self, values: object, *, timeout: float | None = None) -> Parametrization:
         """The member with these values. On the discriminant, it is solved on its own."""
         row, system = self._values(values), self._system
@@ -173,6 +175,7 @@ class FamilyEliminant(ParametricAnswer):
     form: str
     """As the text of a system whose one equation has it on the left."""
 
+    @thread_safe
     def at(self, values: object, *, timeout: float | None = None) -> Eliminant:
         """The member with these values. On the discriminant, it is solved on its own."""
         row = self._values(values)

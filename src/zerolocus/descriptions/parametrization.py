@@ -16,6 +16,7 @@ from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.limits import MAX_DIGITS
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS
@@ -71,6 +72,7 @@ class Parametrization(Result):
         points = ([w(root) / slope(root) for w in self.numerators] for root in roots)
         return tuple(sorted(tuple(Fraction(int(x.p), int(x.q)) for x in p) for p in points))
 
+    @thread_safe
     def solutions(
         self, digits: int = DOUBLE_DIGITS, *, real: bool = False, timeout: float | None = None
     ) -> SolutionSet:

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from zerolocus.formats.decoding import read_file
 from zerolocus.formats.scalars import exact_number, kind_of
 from zerolocus.formats.solution_lists import read_points
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import to_ball
+from zerolocus.model.precision import working_precision
 from zerolocus.model.result import plural
 from zerolocus.model.solution import Point, Solution, bits_for
 from zerolocus.model.system import System
@@ -72,7 +73,7 @@ def _coordinate(value: Any) -> tuple[str, str]:
         if isinstance(value, acb | arb):
             return _ball_text(acb(value).real), _ball_text(acb(value).imag)
         if (number := exact_number(value)) is not None:
-            with ctx.workprec(bits_for(_EXACT_DIGITS)):
+            with working_precision(bits_for(_EXACT_DIGITS)):
                 return _coordinate(to_ball(number))
         return _coordinate(complex(value))
     except InputError:

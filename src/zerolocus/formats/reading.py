@@ -31,8 +31,8 @@ Names = str | Iterable[object] | None
 
 def read(
     source: Source,
-    *,
     variables: Names = None,
+    *,
     parameters: Names = None,
     characteristic: int = 0,
     nonzero: Source = (),

@@ -6,13 +6,14 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from flint import arb, ctx
+from flint import arb
 
 from zerolocus.formats.names import describe_renaming, fresh_names, renaming
 from zerolocus.formats.program_text import formulas
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, parse_rational
+from zerolocus.model.precision import working_precision
 from zerolocus.model.system import System
 
 _MACHINE_INTEGERS = 2**31
@@ -110,7 +111,7 @@ def _as_double(found: re.Match[str]) -> str:
     """PHCpack computes with doubles, and its reader overflows on long integers."""
     if max(map(len, found[0].split("/"))) <= _PHCPACK_DIGITS:
         return found[0]
-    with ctx.workprec(128):
+    with working_precision(128):
         value = float(arb(parse_rational(found[0])))
     if not 1e-300 < value < 1e300:
         raise RefusalError("the phcpack format needs coefficients within the range of a double")

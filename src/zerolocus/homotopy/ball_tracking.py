@@ -9,7 +9,7 @@ from itertools import pairwise, takewhile
 from operator import add, sub
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, acb_mat, arb
 
 from zerolocus.homotopy.attempt import Attempt
 from zerolocus.homotopy.krawczyk import (
@@ -24,6 +24,7 @@ from zerolocus.homotopy.settings import Status
 from zerolocus.homotopy.tape import TapeWriter
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.builder import Builder
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
@@ -52,7 +53,7 @@ def finish_in_arb(
     while live and tracker.spent <= effort and not is_done():
         search.run.progress("tracking in Arb", total - len(live), total)
         k = max(live, key=lambda k: live[k].times[-1])
-        with ctx.workprec(bits):
+        with working_precision(bits):
             end = tracker.advance(live[k])
         if end:
             search.certify_in_arb(k, end, bits)

@@ -8,6 +8,7 @@ from flint import acb, acb_mat, arb, ctx
 
 from zerolocus.model.builder import with_jacobian
 from zerolocus.model.numbers import to_ball
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Linear, Power, Product, Program
 from zerolocus.model.rings import COMPLEX_BALLS
 
@@ -74,7 +75,7 @@ class BallSystem:
 
     def newton(self, point: Box, bits: int, iterations: int = 12) -> Box | None:
         """A point good to about half the bits or more; None unless convergence is quadratic."""
-        with ctx.workprec(bits):
+        with working_precision(bits):
             previous = None
             for iteration in range(iterations + bits.bit_length()):
                 step = self.newton_step(point)
@@ -96,7 +97,7 @@ class BallSystem:
         centre = self.newton(point, bits)
         if centre is None:
             return None
-        with ctx.workprec(bits):
+        with working_precision(bits):
             if self.program.is_real and relative_size(
                 [acb(x.imag) for x in centre], centre, bits // 4
             ) < arb(2) ** -(bits // 2):
@@ -130,7 +131,7 @@ class BallSystem:
         if not all(offset.contains_interior(2 * entry) for offset, entry in pairs):
             return None
         # Widened, so that a sharper box of the same zero will lie inside.
-        with ctx.workprec(2 * bits):
+        with working_precision(2 * bits):
             return [x + offset * 0.75 for x, offset in zip(centre, offsets, strict=True)]
 
     def sharpen(self, box: Box, bits: int) -> tuple[Box, bool | None] | None:
@@ -166,10 +167,10 @@ def relative_size(vector: Box, point: Box, floor_bits: int) -> arb:
 
 def exact_point(high: Sequence[complex], low: Sequence[complex]) -> Box:
     """high + low, without rounding."""
-    with ctx.workprec(2200):
+    with working_precision(2200):
         return [acb(a) + acb(b) for a, b in zip(high, low, strict=True)]
 
 
 def box_around(centre: Box, radii: Iterable[float | arb]) -> Box:
-    with ctx.workprec(2200):
+    with working_precision(2200):
         return [x + _UNIT_SQUARE * radius for x, radius in zip(centre, radii, strict=True)]

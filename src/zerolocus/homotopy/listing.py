@@ -1,7 +1,7 @@
 """Roots as the solutions that users see: in their units, in decimal, and in a fixed order."""
 
 import numpy as np
-from flint import acb, ctx
+from flint import acb
 
 from zerolocus._tracking import fit_doubles
 from zerolocus.homotopy.double_listing import Listing, doubles_suffice, trusts_zeros
@@ -9,6 +9,7 @@ from zerolocus.homotopy.krawczyk import Box, reality_of
 from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.root_filter import RootFilter
 from zerolocus.homotopy.tracking import Flags
+from zerolocus.model.precision import working_precision
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 
 
@@ -74,7 +75,7 @@ def multiple_solution(
 ) -> Solution:
     point = root_filter.unscaled(box)[: root_filter.problem.listed]
     real = all(x.imag.contains(0) for x in point)
-    with ctx.workprec(64):
+    with working_precision(64):
         known = max(acb.rel_accuracy_bits(x) for x in box)
     shown = min(digits or DOUBLE_DIGITS, max(known * 3 // 10 + 3, 12))
     return Solution.from_balls(

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from zerolocus.homotopy.double_listing import Listing
 from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.homotopy.parameter import Members
 from zerolocus.homotopy.roots import CertifiedRoots
 from zerolocus.homotopy.tracking import Indices
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.solution import Solution, bits_for, in_order
 
@@ -34,7 +35,7 @@ def refined(
     """The same roots to so many digits; None if Arb loses one."""
     system, bits, solutions = BallSystem(equations), 2 * bits_for(digits) + 256, []
     for k in range(len(roots)):
-        with ctx.workprec(2200):
+        with working_precision(2200):
             box = [x * arb(2) ** s for x, s in zip(roots.box(k), shifts.tolist(), strict=True)]
         sharper = system.sharpen(box, bits)
         if sharper is None:

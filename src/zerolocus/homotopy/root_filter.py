@@ -3,12 +3,13 @@
 from enum import IntEnum, auto
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from zerolocus.homotopy.krawczyk import Box
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.tracking import Flags
+from zerolocus.model.precision import working_precision
 from zerolocus.model.rings import COMPLEX_BALLS
 
 
@@ -34,12 +35,12 @@ class RootFilter:
 
     def unscaled(self, box: Box) -> Box:
         """Exactly, in the user's units."""
-        with ctx.workprec(max(x.bits() for x in box) + 64):
+        with working_precision(max(x.bits() for x in box) + 64):
             return [x * arb(2) ** s for x, s in zip(box, self.search.system.shifts, strict=True)]
 
     def judge(self, box: Box, bits: int) -> Verdict:
         problem, point = self.problem, self.unscaled(box)
-        with ctx.workprec(bits):
+        with working_precision(bits):
             values = problem.equations.evaluate(COMPLEX_BALLS, point) if problem.surplus else []
             if not all(value.contains(0) for value in values):
                 return Verdict.DROPPED

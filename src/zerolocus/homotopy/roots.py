@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from flint import acb, ctx
+from flint import acb
 from numpy.typing import NDArray
 
 import zerolocus._tracking as kernel
@@ -14,6 +14,7 @@ from zerolocus.homotopy.krawczyk import Box, box_around, exact_point
 from zerolocus.homotopy.neighbours import close_pairs, representatives
 from zerolocus.homotopy.settings import backend
 from zerolocus.homotopy.tracking import Flags, Indices, Points, as_pairs
+from zerolocus.model.precision import without_flint, working_precision
 from zerolocus.model.run import Run
 
 _LARGEST = 1e290
@@ -102,24 +103,25 @@ def certify_points(
     high, low, count = high.copy(), low.copy(), len(high)
     radius, real = np.full(high.shape, np.inf), np.zeros(count, dtype=bool)
     if count:
-        kernel.certify(
-            tape,
-            high.view(float),
-            low.view(float),
-            None if parameters is None else as_pairs(parameters),
-            radius,
-            real,
-            real_system,
-            backend(),
-            run.threads,
-            lambda done: run.progress("certifying", done, count),
-        )
+        with without_flint():
+            kernel.certify(
+                tape,
+                high.view(float),
+                low.view(float),
+                None if parameters is None else as_pairs(parameters),
+                radius,
+                real,
+                real_system,
+                backend(),
+                run.threads,
+                lambda done: run.progress("certifying", done, count),
+            )
     return CertifiedRoots(high, low, radius, real, np.full(count, None)), np.isfinite(radius[:, 0])
 
 
 def _disc(ball: acb) -> tuple[complex, complex, float]:
     """A cover in doubles. Far balls all get one wide disc, so that Arb compares them."""
-    with ctx.workprec(128):
+    with working_precision(128):
         if not abs(ball) < _LARGEST:
             return 0, 0, 2 * _LARGEST
         high = complex(ball.mid())

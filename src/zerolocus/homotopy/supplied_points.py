@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import acb, arb
 from numpy.typing import NDArray
 
 from zerolocus.homotopy.krawczyk import Box
@@ -11,6 +11,7 @@ from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.root_filter import RootFilter
 from zerolocus.homotopy.roots import CertifiedRoots, certify_points
 from zerolocus.homotopy.tracking import Flags, Points
+from zerolocus.model.precision import working_precision
 from zerolocus.model.solution import Point, Solution, bits_for
 
 # Newton's method takes most points somewhere; one that moves further than this was no solution.
@@ -77,7 +78,7 @@ def _certify_in_arb(root_filter: RootFilter, point: Point) -> tuple[Box, bool | 
     system, bits = root_filter.search.system, _bits(point)
     if any(part.lstrip("+-")[:1].isalpha() for pair in point for part in pair):
         return None
-    with ctx.workprec(bits):
+    with working_precision(bits):
         start = [x.mid() for x in _balls(point, system.shifts)]
     found = system.balls.certify(start, bits)
     if found is None:
@@ -117,5 +118,5 @@ def _nearest(
     if len(among) == 1:
         return among[0]
     box, shifts = root_filter.search.roots.box(root), root_filter.search.system.shifts
-    with ctx.workprec(max(_bits(solutions[k].point) for k in among)):
+    with working_precision(max(_bits(solutions[k].point) for k in among)):
         return min(among, key=lambda k: _distance(box, _balls(solutions[k].point, shifts)))

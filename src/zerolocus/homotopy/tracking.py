@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 import zerolocus._tracking as kernel
 from zerolocus.homotopy.settings import REPORT_COLUMNS, Settings, Status, backend
 from zerolocus.homotopy.tape import Tape
+from zerolocus.model.precision import without_flint
 from zerolocus.model.run import Run
 from zerolocus.model.tasks import Arrays, Dispatcher
 
@@ -131,21 +132,22 @@ def track_here(
 ) -> None:
     if len(paths):
         options: dict[str, Any] = vars(settings)
-        kernel.track(
-            homotopy.tape,
-            paths.high.view(float),
-            paths.low.view(float),
-            as_pairs(homotopy.target),
-            paths.target_row,
-            as_pairs(homotopy.slope),
-            paths.slope_row,
-            paths.reports,
-            exponential=homotopy.exponential,
-            backend=backend(),
-            threads=threads,
-            progress=progress,
-            **options,
-        )
+        with without_flint():
+            kernel.track(
+                homotopy.tape,
+                paths.high.view(float),
+                paths.low.view(float),
+                as_pairs(homotopy.target),
+                paths.target_row,
+                as_pairs(homotopy.slope),
+                paths.slope_row,
+                paths.reports,
+                exponential=homotopy.exponential,
+                backend=backend(),
+                threads=threads,
+                progress=progress,
+                **options,
+            )
 
 
 def resume(homotopy: Homotopy, paths: Paths, chosen: Flags, settings: Settings, run: Run) -> None:

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_mat
+from flint import acb, acb_poly, arb, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_mat
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.field import GENERATOR, UNITY, Element, NumberField, height
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.triangular import Stratum, coefficients, leading_variable
 from zerolocus.model.budget import StepBudget
+from zerolocus.model.precision import working_precision
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
 
@@ -55,7 +56,7 @@ class GaloisOrbit:
         """A basis of the exponents, of up to about 24 bits, whose monomials are 1 at the orbit."""
         size = len(self.coordinates)
         bits = 2 * _RELATION_BITS * (size + 1)
-        with ctx.workprec(2 * bits + self.height):
+        with working_precision(2 * bits + self.height):
             root = self.field.embeddings()[0]
             logs = [logarithm(embedded(element, root)) for element in self.coordinates]
             columns = [(z.real, z.imag) for z in (*logs, acb(0, 2 * arb.pi()))]

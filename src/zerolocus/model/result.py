@@ -11,6 +11,8 @@ from zerolocus.model.guarantee import Guarantee
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from zerolocus.model.system import System
+
 FORMAT = 1
 Json = dict[str, Any]
 
@@ -29,6 +31,24 @@ class Result:
     guarantee: Guarantee
     reason: str | None = None
     """Why the guarantee is not stronger; always given for `partial`."""
+    remarks: tuple[str, ...] = ()
+    """Sentences on what may surprise in a true answer, and on what to try instead."""
+    _stated: "System | None" = None
+    """The system that was asked about; None in an answer that was stored without it."""
+
+    def about(self, system: "System") -> Self:
+        """This new answer, told its system, whose remarks come before its own.
+
+        It changes the answer in place, since a copy would write out every solution as text.
+        """
+        remarks = tuple(dict.fromkeys((*system.remarks, *self.remarks)))
+        vars(self).update(_stated=system, remarks=remarks)
+        return self
+
+    def remarking(self, *remarks: str) -> Self:
+        """This new answer, with more remarks. Like `about`, it works in place."""
+        vars(self)["remarks"] = tuple(dict.fromkeys((*self.remarks, *remarks)))
+        return self
 
     def summary(self) -> str:
         """The answer in one line, without the guarantee."""
@@ -45,8 +65,19 @@ class Result:
 
     def to_dict(self) -> Json:
         """The object that `to_json` writes."""
-        common = json_header(self.command, self.variables, self.seed, self.guarantee, self.reason)
-        return common | self._json_fields()
+        return self._json_header(self.command) | self._json_fields()
+
+    def _json_header(self, command: str) -> Json:
+        """The keys that every JSON answer has."""
+        return {
+            "format": FORMAT,
+            "command": command,
+            "variables": list(self.variables),
+            "seed": self.seed,
+            "guarantee": self.guarantee.value,
+            "reason": self.reason,
+            "remarks": list(self.remarks),
+        }
 
     def to_json(self) -> str:
         """The text that the command prints under `--json`."""
@@ -59,6 +90,7 @@ class Result:
             seed=data["seed"],
             guarantee=Guarantee(data["guarantee"]),
             reason=data.get("reason"),
+            remarks=tuple(data.get("remarks", ())),
             **cls._fields_from_json(data),
         )
 
@@ -87,9 +119,10 @@ class Result:
         caption = f"{self.summary()}; {self.guarantee}" + f" ({self.reason})" * bool(self.reason)
         lines = [_html_row("th", header)] if header else []
         lines += [_html_row("td", row) for row in rows]
+        remarks = "".join(f"<p>{_escaped(remark)}</p>" for remark in self.remarks)
         # The classes keep MathJax from typesetting a name that holds dollar signs.
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p>{_escaped(caption)}</p>'
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{_escaped(caption)}</p>{remarks}'
             f"<table>{''.join(lines)}</table></div>"
         )
 
@@ -104,7 +137,8 @@ class Result:
         return hash(self.to_json())
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.summary()}; {self.guarantee}>"
+        head = f"<{type(self).__name__}: {self.summary()}; {self.guarantee}>"
+        return "\n".join([head, *self.remarks])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -125,7 +159,7 @@ class NoAnswer(Result):
         return {"asked": data["command"]}
 
     def to_dict(self) -> Json:
-        return json_header(self.asked, self.variables, self.seed, self.guarantee, self.reason)
+        return self._json_header(self.asked)
 
 
 def _html_row(tag: str, cells: Sequence[str]) -> str:
@@ -136,20 +170,6 @@ def _escaped(text: str) -> str:
     import html
 
     return html.escape(text)
-
-
-def json_header(
-    command: str, variables: tuple[str, ...], seed: int, guarantee: Guarantee, reason: str | None
-) -> Json:
-    """The keys that every JSON answer has."""
-    return {
-        "format": FORMAT,
-        "command": command,
-        "variables": list(variables),
-        "seed": seed,
-        "guarantee": guarantee.value,
-        "reason": reason,
-    }
 
 
 def plural(count: int, noun: str) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from zerolocus.model.errors import InputError, TimeLimitError
+from zerolocus.model.precision import let_others_compute
 from zerolocus.model.tasks import Dispatcher
 
 ProgressListener = Callable[[str, int, int | None], None]
@@ -75,7 +76,8 @@ class Run:
         return max(self.seconds_left, 1e-9)
 
     def check(self) -> None:
-        """Raise TimeLimitError once the deadline has passed."""
+        """Raise TimeLimitError once the deadline has passed. Waiting threads get their turn."""
+        let_others_compute()
         if time.monotonic() > self.deadline:
             raise TimeLimitError("the time allowed ran out")
 

@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from flint import acb, arb, ctx, fmpz
+from flint import acb, arb, fmpz
 
+from zerolocus.model.precision import working_precision
 from zerolocus.model.result import Json
 
 Point = Sequence[tuple[str, str]]
@@ -42,7 +43,7 @@ class Solution:
         digits: int = DOUBLE_DIGITS,
     ) -> Solution:
         """Round an enclosure to `digits` significant digits; the radius covers the rounding."""
-        with ctx.workprec(bits_for(digits)):
+        with working_precision(bits_for(digits)):
             point = tuple(
                 (_decimal(z.real, digits), "0" if real else _decimal(z.imag, digits)) for z in balls
             )

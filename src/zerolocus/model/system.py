@@ -30,6 +30,8 @@ class System:
     """The generator of the coefficient field, and its minimal polynomial."""
     cleared_powers: tuple[Mapping[str, int], ...] = field(default=(), compare=False)
     """A hint: for each equation, the powers of symbols that were in its denominator."""
+    remarks: tuple[str, ...] = field(default=(), compare=False)
+    """Sentences on how the input was read. Every answer about the system repeats them."""
 
     @classmethod
     def from_polynomials(

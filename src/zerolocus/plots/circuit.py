@@ -7,11 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 from zerolocus.plots.style import BLUE, GREEN, GREY, RED
@@ -91,7 +92,7 @@ def draw_circuit(figure: Figure, system: System, run: Run) -> tuple[float, float
     circuit, axes = circuit_of(system, run), figure.add_subplot()
     heights: list[float] = []
     edges = [0.0]
-    with ctx.workprec(_BITS):
+    with working_precision(_BITS):
         try:
             roots, critical = circuit.roots(_BITS), circuit.critical_points(_BITS)
         except UndecidedError as error:

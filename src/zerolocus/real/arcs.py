@@ -12,8 +12,9 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 from itertools import pairwise
 
-from flint import arb, ctx, fmpq, fmpz_poly
+from flint import arb, fmpq, fmpz_poly
 
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.real.brackets import (
     Bracket,
@@ -170,7 +171,7 @@ def _simple_rational(t: arb, precision: int) -> fmpq | None:
     """A guess at exp(t), which is right once the precision is enough for its height."""
     if not abs(t) < precision:
         return None
-    with ctx.workprec(precision):
+    with working_precision(precision):
         s = t.exp().mid().fmpq()
     guess = Fraction(int(s.p), int(s.q)).limit_denominator(1 << precision // 4)
     return fmpq(guess.numerator, guess.denominator) if guess > 0 else None

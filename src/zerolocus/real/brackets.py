@@ -5,9 +5,10 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
 from zerolocus.model.numbers import power_of_two
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.real.precision import scale, sign
 
@@ -75,7 +76,7 @@ class Bracket:
         if min(v.rel_accuracy_bits() for v in (self._at_low, self._at_high)) < bits + _SPARE_BITS:
             self._evaluate_ends(bits + _SPARE_BITS)
         cells = 1 << bits
-        with ctx.workprec(bits + 32):
+        with working_precision(bits + 32):
             guess = self._at_low / (self._at_low - self._at_high) * cells
             index = min(max(int((guess + 0.5).mid().fmpq().floor()), 1), cells - 1)
         step = (self.high - self.low) / cells
@@ -149,7 +150,7 @@ def positive_roots(polynomial: fmpz_poly, run: Run) -> list[Bracket]:
     simple = fmpq_poly(fmpz_poly(coefficients))
 
     def value(point: fmpq, bits: int) -> arb:
-        with ctx.workprec(bits + 32):
+        with working_precision(bits + 32):
             return arb(simple(point))
 
     sizes = [int(c.bit_length()) for c in coefficients]

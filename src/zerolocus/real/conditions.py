@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from flint import acb, ctx
+from flint import acb
 
 from zerolocus.model.builder import program_of
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run
@@ -72,7 +73,7 @@ def rules_out(polynomials: Sequence[Polynomial], orbits: Sequence[SignOrbit], ru
     """Whether at each of the roots one of the polynomials is seen not to vanish."""
     program = program_of(polynomials, polynomials[0].variable_count)
     limit = precision_limit(polynomials)
-    with ctx.workprec(limit):
+    with working_precision(limit):
         return all(_is_clear(program, point, run, limit) for point in single_points(orbits))
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from flint import arb, ctx
+from flint import arb
 
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.real.circuit import Structure, recognise
 from zerolocus.real.conditions import avoiding_all
@@ -124,7 +125,7 @@ class IsolatedRealRoots:
         magnitudes = roots.orbit.magnitudes(precision, self._run)
         for orbit in single_points([roots.orbit]):
             self._run.check()
-            with ctx.workprec(precision):
+            with working_precision(precision):
                 point = roots.point(magnitudes, orbit.orthants.offset, size)
                 multiplicity = LocalRing().dimension(equations, point)
             if multiplicity is None and near:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from flint import arb, ctx, fmpq_poly, fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly
+from flint import arb, fmpq_poly, fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly
 
 from zerolocus.model.numbers import random_primes, remove_factor
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.real.counts import UndecidedError
 from zerolocus.real.precision import accurate, first_answer, sign
@@ -25,7 +26,7 @@ def rational_sign(weights: Sequence[int], numbers: Sequence[int], run: Run) -> i
     def evaluate(_: int) -> arb:
         return weighted_sum(weights, [arb(number).log() for number in numbers])
 
-    with ctx.workprec(64):
+    with working_precision(64):
         if at_once := sign(evaluate(64)):
             return at_once
     return 0 if cancels(weights, numbers) else sign(accurate(evaluate, 2, run))

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from zerolocus.model.numbers import height
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.real.counts import UndecidedError
 
@@ -21,7 +22,7 @@ def first_answer(
     """Repeat an attempt, which runs at the precision that it is given, until it answers."""
     while True:
         run.check()
-        with ctx.workprec(precision):
+        with working_precision(precision):
             answer = attempt(precision)
         if answer is not None:
             return answer

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from functools import cache
 
-from flint import arb, ctx
+from flint import arb
 
 from zerolocus.model.limits import MAX_DIGITS
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.model.solution import bits_for
 from zerolocus.real.isolated import OrbitRoots
@@ -29,7 +30,7 @@ def separating_digits(
     def boxes(index: int, digits: int, one_radius: bool) -> list[_Box]:
         roots, bits = found[index], bits_for(digits)
         sizes = roots.orbit.magnitudes(bits, run)
-        with ctx.workprec(bits):
+        with working_precision(bits):
             error = arb(0, 2) * arb(10) ** (1 - digits)
             largest = max((x.upper() for x in sizes), default=arb(0))
             points = (roots.point(sizes, orthant, dimension) for orthant in roots.orbit.orthants)
@@ -43,7 +44,7 @@ def separating_digits(
         while waiting:
             run.check()
             listed = [box for k in sorted(waiting) for box in boxes(k, chosen[k], one_radius)]
-            with ctx.workprec(bits_for(max(chosen))):
+            with working_precision(bits_for(max(chosen))):
                 waiting = crowded(listed, dimension)
             for k in sorted(waiting):
                 chosen[k] *= 2

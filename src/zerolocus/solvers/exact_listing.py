@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from flint import acb, ctx, fmpz_poly
+from flint import acb, fmpz_poly
 
 from zerolocus.elimination.algebra.divisor import Divisor
 from zerolocus.elimination.algebra.resolution import Resolution
@@ -21,6 +21,7 @@ from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, 
 from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import integer_text
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
@@ -160,7 +161,7 @@ class Lister:
         found = self._balls.certify([x.mid() for x in point.box], bits)
         if found is None or not all(map(acb.overlaps, found[0], point.box)):
             return False
-        with ctx.workprec(bits):
+        with working_precision(bits):
             point.box[:] = map(acb.union, found[0], point.box)
         return bool(found[1]) == point.is_real
 

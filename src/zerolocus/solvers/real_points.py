@@ -10,6 +10,7 @@ from zerolocus.homotopy.krawczyk import BallSystem, Box
 from zerolocus.model.builder import Builder, program_of, with_jacobian
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import working_precision
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
@@ -46,7 +47,7 @@ def _solve(system: System, run: Run, digits: int | None = None) -> SolutionSet:
 
 
 def _box(solution: Solution) -> list[arb]:
-    with ctx.workprec(bits_for(max(len(re) for re, _ in solution.point))):
+    with working_precision(bits_for(max(len(re) for re, _ in solution.point))):
         return [arb(re) + arb(0, 1) * arb(solution.radius) for re, _ in solution.point]
 
 
@@ -90,7 +91,7 @@ class RealSolutions:
         return self.evidence[-1].counts.real
 
     def _overlap(self) -> bool:
-        with ctx.workprec(bits_for(self._digits)):
+        with working_precision(bits_for(self._digits)):
             return bool(crowded(list(enumerate(self._boxes)), len(self._system.variables)))
 
     def _solve_again(self, digits: int) -> list[list[arb]]:
@@ -163,7 +164,7 @@ def points_for_balls(supports: Supports, coefficients: Balls, run: Run) -> list[
     roots = []
     for solution in _solve(nearby, run):
         run.check()
-        with ctx.workprec(bits):
+        with working_precision(bits):
             start = [acb(arb(re), arb(im)).mid() for re, im in solution.point]
         found = system.certify(start, bits)
         if found and found[1] is not None and not any(x.contains(0) for x in found[0]):

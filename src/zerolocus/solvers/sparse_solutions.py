@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from flint import acb, ctx
+from flint import acb
 
 from zerolocus.lacunary import affine, laurent
 from zerolocus.lacunary.affine import Part
@@ -20,6 +20,7 @@ from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.numbers import count_text, json_number
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 from zerolocus.model.system import System
@@ -153,7 +154,7 @@ class _Listing:
         longest = max((max(e).bit_length() for p in polynomials for e in p), default=0)
         bits = wanted + _SPARE_BITS + preimage.lost_bits + 2 * longest
         while True:
-            with ctx.workprec(bits):
+            with working_precision(bits):
                 points = list(preimage.points())
                 accuracies = (z.rel_accuracy_bits() for p in points for z in p.coordinates)
                 if min(accuracies, default=bits) >= wanted + _SPARE_BITS // 2 + longest:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.precision import without_flint
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
 from zerolocus.toric.bezout import bezout_number
@@ -145,7 +146,8 @@ class _Enumerator:
                 (moved[i], lifts[k], degrees[i], _simplex_lifts(k, len(order), rng))
                 for k, i in enumerate(order)
             ]
-            answer = mixed_cells(equations, keep, self.allowed, self.run.threads, self._poll)
+            with without_flint():
+                answer = mixed_cells(equations, keep, self.allowed, self.run.threads, self._poll)
             if answer == "exhausted":
                 raise RefusalError(f"the mixed cells need more than {self.effort} steps")
             if answer != "tie":

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
-from zerolocus.cli.layout import remark
+from zerolocus.cli.layout import complain
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -30,5 +30,5 @@ def run(system: System, arguments: Namespace) -> Conversion:
 
 def show(result: Conversion, arguments: Namespace) -> str:
     for note in result.notes:
-        remark(note)
+        complain(note)
     return result.text.removesuffix("\n")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.cluster import add_cluster_options, cluster_client
-from zerolocus.cli.layout import headline, remark, table
+from zerolocus.cli.layout import complain, headline, table
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import plural
@@ -118,7 +118,7 @@ def _show_family(result: FamilySolutions, arguments: Namespace) -> str:
 
     if arguments.to:
         if result.guarantee is Guarantee.PARTIAL:
-            remark(headline(result))
+            complain(headline(result))
         return result.to_csv().removesuffix("\n")
     header, rows = result._rows(None if arguments.all else _SHORT_MEMBERS)
     blocks = [headline(result), table(header, rows)]

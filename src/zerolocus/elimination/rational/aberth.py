@@ -15,8 +15,9 @@ from dataclasses import dataclass
 from itertools import count, pairwise
 
 import numpy as np
-from flint import acb, acb_poly, arb, ctx, fmpz_poly
+from flint import acb, acb_poly, arb, fmpz_poly
 
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 
 _SWEEPS_BEFORE_RESTART = 12
@@ -43,7 +44,7 @@ class PolynomialRoots:
     def __init__(self, q: fmpz_poly, run: Run) -> None:
         self._q, self._slope = ball_polynomial(q), ball_polynomial(q.derivative())
         self._degree, self._run = q.degree(), run
-        with ctx.workprec(64):
+        with working_precision(64):
             self._points = _starting_points(self._q.coeffs())
         self._doubles = np.array([_double(z) for z in self._points], dtype=complex)
         self._bits = [128] * self._degree
@@ -77,12 +78,12 @@ class PolynomialRoots:
     def _symmetric(self, k: int) -> acb:
         """A box about the disc. If it meets the reals it is symmetric, so its one root is real."""
         z, radius = self._points[k], 2 * self._radii[k]
-        with ctx.workprec(2 * max(self._bits[k], z.bits())):
+        with working_precision(2 * max(self._bits[k], z.bits())):
             box = z + _SQUARE * radius
             return z.real + _SQUARE * (radius + abs(z.imag)) if box.imag.contains(0) else box
 
     def _ratio(self, z: acb, bits: int) -> acb:
-        with ctx.workprec(bits):
+        with working_precision(bits):
             return self._q(z) / self._slope(z)
 
     def _settle(self, k: int, moving: bool = False) -> bool:
@@ -91,13 +92,13 @@ class PolynomialRoots:
         while True:
             self._run.check()
             ratio = self._ratio(z, self._bits[k])
-            with ctx.workprec(64):
+            with working_precision(64):
                 pull, crowding = self._neighbours(k)
                 self._radii[k] = radius = (self._degree * abs(ratio)).upper()
                 if 32 * radius * crowding < 1 and not moving:
                     return True
                 step = (ratio / (1 - ratio * pull)).mid()
-            with ctx.workprec(self._bits[k]):
+            with working_precision(self._bits[k]):
                 if ratio.rel_accuracy_bits() > 8 and step.is_finite():
                     self._place(k, (z - step).mid())
                     return False
@@ -122,14 +123,14 @@ class PolynomialRoots:
         return pull.mid() if pull.is_finite() else pull, crowding
 
     def _clusters(self, active: Sequence[int]) -> list[list[int]]:
-        with ctx.workprec(max(self._bits)):
+        with working_precision(max(self._bits)):
             groups = _overlapping([self._points[k] + _SQUARE * self._radii[k] for k in active])
         return [[active[j] for j in group] for group in groups]
 
     def _restart(self, group: Sequence[int]) -> None:
         """Near m close roots the iteration is slow, but derivative m - 1 has a simple root."""
         size, bits = len(group), 2 * max(self._bits[k] for k in group)
-        with ctx.workprec(bits):
+        with working_precision(bits):
             centre = (sum((self._points[k] for k in group), acb(0)) / size).mid()
             spread = max(abs(self._points[k] - centre).upper() for k in group)
             if not 16 * spread < abs(centre):
@@ -155,7 +156,7 @@ class PolynomialRoots:
         while root.ball.rel_accuracy_bits() < bits:
             self._run.check()
             ratio = self._ratio(z, root.bits)
-            with ctx.workprec(root.bits):
+            with working_precision(root.bits):
                 ball = z + _SQUARE * (self._degree * abs(ratio)).upper()
                 if root.region.contains(ball):
                     root.ball = acb(ball.real) if root.is_real else ball
@@ -169,7 +170,7 @@ class PolynomialRoots:
 
 def ball_polynomial(polynomial: fmpz_poly) -> acb_poly:
     """Without rounding."""
-    with ctx.workprec(polynomial.height_bits() + 2):
+    with working_precision(polynomial.height_bits() + 2):
         return acb_poly(polynomial)
 
 
@@ -201,7 +202,7 @@ def _starting_points(coefficients: Sequence[acb]) -> list[acb]:
 def _overlapping(balls: Sequence[acb]) -> list[list[int]]:
     """The connected groups of two or more balls, by a sweep from the left."""
     groups: dict[int, list[int]] = {k: [k] for k in range(len(balls))}
-    with ctx.workprec(64):
+    with working_precision(64):
         spans = [(ball.real.lower(), ball.real.upper()) for ball in balls]
     open_: list[int] = []
     for k in sorted(groups, key=lambda k: spans[k][0]):

@@ -11,11 +11,12 @@ from itertools import groupby, repeat
 from operator import mul, sub
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpz_mat
+from flint import acb, acb_mat, arb, arb_mat, fmpz_mat
 
 from zerolocus.elimination.rational.reconstruction import cleared
 from zerolocus.model.builder import select_outputs, with_jacobian
 from zerolocus.model.numbers import ZERO, rational
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Linear, Power, Product, Program
 
 GUARD = 96
@@ -43,7 +44,7 @@ class _Sums:
             row, common = cleared([rational(step.offset), *weights.values()])
             rows.append(row)
             self._denominators.append(common)
-        with ctx.workprec(max(c.bit_length() for row in rows for c in row) + 2):
+        with working_precision(max(c.bit_length() for row in rows for c in row) + 2):
             real = arb_mat(fmpz_mat(rows))
             self._matrices: dict[type, Any] = {arb_mat: real, acb_mat: acb_mat(real)}
 
@@ -201,7 +202,7 @@ class Refiner:
 
     def _factor(self, point: RefinedPoint, bits: int) -> None:
         size, kind = self._size, point.kind
-        with ctx.workprec(bits + GUARD // 2 + 4 * point.size):
+        with working_precision(bits + GUARD // 2 + 4 * point.size):
             entries = self._derivatives([+c for c in point.coordinates], kind)
             point.factors = _Factors([entries[k : k + size] for k in range(0, size**2, size)])
         point.gain = bits
@@ -209,13 +210,13 @@ class Refiner:
     def _step(self, point: RefinedPoint) -> bool:
         guard = GUARD // 2 + 2 * point.size
         goal = point.bits + point.gain
-        with ctx.workprec(goal + 2 * guard):
+        with working_precision(goal + 2 * guard):
             values = self._values(point.coordinates, point.kind)
-        with ctx.workprec(point.gain + 2 * guard):
+        with working_precision(point.gain + 2 * guard):
             steps = point.factors.solve([+value for value in values])
         if not all(step.is_finite() for step in steps):
             return False
-        with ctx.workprec(goal + guard):
+        with working_precision(goal + guard):
             point.coordinates = [
                 (c - d).mid() for c, d in zip(point.coordinates, steps, strict=True)
             ]

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from flint import acb, ctx, fmpz_poly
+from flint import acb, fmpz_poly
 
 from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.rational.aberth import PolynomialRoots, Root, ball_polynomial
+from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 
 
@@ -57,7 +58,7 @@ class Enclosures:
         extra = max(self._loss, 32)
         while True:
             ball = self.roots.sharpened(root, bits + extra)
-            with ctx.workprec(max(root.bits, bits + extra)):
+            with working_precision(max(root.bits, bits + extra)):
                 zeros = [factor.has(ball) for factor in self._zeros]
                 kinds = {m: factor.has(ball) for m, factor in self._multiple.items()}
                 slope = self._slope(ball)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
-from flint import acb, arb, arb_poly, ctx, fmpq_poly, fmpz
+from flint import acb, arb, arb_poly, fmpq_poly, fmpz
 
 from zerolocus._digits import add_fractions
 from zerolocus.elimination.algebra.quotient import balanced
@@ -23,6 +23,7 @@ from zerolocus.elimination.rational.digit_recurrence import (
     to_bytes,
 )
 from zerolocus.elimination.rational.reconstruction import MARGIN, Reconstructor, from_the_top
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
@@ -99,7 +100,7 @@ def _probed_denominator(
     growth: int,
 ) -> fmpz | None:
     """The values of q and of one numerator at three points cost little and show the denominator."""
-    with ctx.workprec(accuracy + growth):
+    with working_precision(accuracy + growth):
         leaves = [list(map(arb_poly, _leaf(point, form, [probe]))) for point in points]
         pairs = [
             balanced([[p(t) for p in leaf] for leaf in leaves], _added)
@@ -126,7 +127,7 @@ def _rounded(
     spared = max(range(len(form)), key=lambda k: abs(form[k]))
     axes = [[0] * k + [1] for k in range(len(form)) if k != spared]
     terms: list[list[bytes]] = []
-    with ctx.workprec(bits):
+    with working_precision(bits):
         for point in points:
             run.check()
             leaf = (_fixed(c, bits) for poly in _leaf(point, form, axes) for c in poly)
@@ -152,7 +153,7 @@ def _separates(points: Sequence[ExpandedPoint], form: Sequence[int], run: Run) -
     """Values that agree to most of the starting precision are taken to be equal."""
     run.check()
     keys = []
-    with ctx.workprec(2 * _START):
+    with working_precision(2 * _START):
         slope = arb(2).sqrt()
         for point in points:
             u = acb(point.value(form))

@@ -7,7 +7,7 @@ from __future__ import annotations
 import random
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import acb, arb
 from numpy.typing import NDArray
 
 from zerolocus.homotopy.krawczyk import BallSystem, Box, box_around
@@ -16,6 +16,7 @@ from zerolocus.homotopy.starts.linear_products import random_unitary
 from zerolocus.homotopy.tape import exact_double
 from zerolocus.homotopy.tracking import Points
 from zerolocus.model.builder import Builder, Value, with_jacobian
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
 
@@ -85,7 +86,7 @@ def refined(system: BallSystem, point: Points, n: int, bits: int) -> Box | None:
     root = system.newton([acb(x) for x in point.tolist()], 3 * bits)
     if root is None:
         return None
-    with ctx.workprec(3 * bits):
+    with working_precision(3 * bits):
         if not all(
             abs(value) < arb(2) ** -bits for value in system.program.evaluate(COMPLEX_BALLS, root)
         ):
