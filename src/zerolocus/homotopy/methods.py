@@ -3,6 +3,8 @@
 TOTAL_DEGREE, MULTIHOMOGENEOUS = "total-degree", "multihomogeneous"
 POLYHEDRAL, DECOMPOSABLE = "polyhedral", "decomposable"
 METHODS = (TOTAL_DEGREE, MULTIHOMOGENEOUS, POLYHEDRAL, DECOMPOSABLE)
+# These two need no start system.
+MONODROMY, EXACT = "monodromy", "exact"
 
 DEFAULT_MAX_PATHS = 10_000_000
 # So many may be spent on the question of finiteness alone.

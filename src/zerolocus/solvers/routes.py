@@ -35,6 +35,8 @@ class Options:
     verify: bool = False
     real: bool = False
     positive: bool = False
+    expect: int | None = None
+    symmetry: tuple[str, ...] = ()
 
 
 def solve_system(system: System, options: Options, run: Run) -> SolutionSet:
