@@ -57,6 +57,7 @@ class Differentiation {
 
     void classify(const Step& step) {
         const auto terms = tape_.terms_of(step);
+        if (step.kind == Kind::reciprocal) return;
         if (step.kind != Kind::product_sum) {
             Terms form;
             for (const Term& term : terms) {
@@ -83,6 +84,7 @@ class Differentiation {
     void differentiate(const Step& step) {
         if (!forms_[step.node].empty()) return;
         if (!monomials_[step.node].empty()) return differentiate_monomial(step);
+        if (step.kind == Kind::reciprocal) return differentiate_reciprocal(step);
         std::map<int32_t, Terms> sums;
         for (int k = step.begin; k < step.end; ++k) {
             auto [left, right] = tape_.terms[k];
@@ -111,6 +113,14 @@ class Differentiation {
                     record(Kind::product_sum, {{in_left ? right : left, rest}});
             }
             partials_[step.node][atom] = multiple(power, nodes_of_monomials_[lower]);
+        }
+    }
+
+    // d(1/u) = -(1/u)^2 du.
+    void differentiate_reciprocal(const Step& step) {
+        for (auto [atom, d] : partials_[tape_.terms[step.begin].right]) {
+            const int32_t slope = record(Kind::product_sum, {{multiple(-1, step.node), step.node}});
+            partials_[step.node][atom] = record(Kind::product_sum, {{slope, d}});
         }
     }
 

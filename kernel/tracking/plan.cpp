@@ -19,7 +19,8 @@ class Expansion {
           unit_(static_cast<int32_t>(tape.coefficients.size())),
           exponential_(exponential),
           by_differentials_(by_differentials),
-          middles_(tape.nodes) {
+          middles_(tape.nodes),
+          negated_(tape.nodes) {
         Values& values = series_.emplace_back(inputs(0, true));
         values[Tape::one] = Tape::one;
         for (const Step& step : tape.value_steps) values[step.node] = copy(step, values);
@@ -55,7 +56,7 @@ class Expansion {
     Values partial_coefficients(int order) {
         Values top = inputs(order, false);
         for (const Step& step : tape_.value_steps) {
-            if (step.kind == Kind::product_sum) middles_[step.node] = middle(step, order);
+            if (!is_linear(step.kind)) middles_[step.node] = middle(step, order);
             top[step.node] = coefficient(step, top);
         }
         return top;
@@ -67,7 +68,7 @@ class Expansion {
         for (const Step& step : tape_.value_steps) {
             const std::vector<Term>& terms = *differential++;
             const bool is_form = terms.size() == 1 && terms[0].right == step.node;
-            if (by_differentials_ && step.kind != Kind::product_sum && !is_form) {
+            if (by_differentials_ && is_linear(step.kind) && !is_form) {
                 for (auto [derivative, atom] : terms) multiply(series_[0][derivative], top[atom]);
                 top[step.node] = products(partial[step.node]);
             } else {
@@ -80,13 +81,21 @@ class Expansion {
     // The part of a product's coefficient that comes from lower orders alone.
     int32_t middle(const Step& step, int order) {
         for (auto [left, right] : tape_.terms_of(step)) {
+            if (step.kind == Kind::reciprocal) left = step.node;
             for (int i = 1; i < order; ++i) multiply(series_[i][left], series_[order - i][right]);
         }
         return products(Tape::zero);
     }
 
     int32_t coefficient(const Step& step, const Values& top) {
-        if (step.kind != Kind::product_sum) return copy(step, top);
+        if (is_linear(step.kind)) return copy(step, top);
+        if (step.kind == Kind::reciprocal) {
+            // r u = 1, so that r_k = -r_0 (r_0 u_k + the middle).
+            multiply(series_[0][step.node], top[tape_.terms[step.begin].right]);
+            const int32_t rest = products(middles_[step.node]);
+            multiply(negated_[step.node], rest);
+            return products(Tape::zero);
+        }
         for (auto [left, right] : tape_.terms_of(step)) {
             multiply(series_[0][left], top[right]);
             multiply(top[left], series_[0][right]);
@@ -95,6 +104,13 @@ class Expansion {
     }
 
     int32_t copy(const Step& step, const Values& values) {
+        if (step.kind == Kind::reciprocal) {
+            const Term operand{unit_, values[tape_.terms[step.begin].right]};
+            const int32_t value = flow.add(Kind::reciprocal, Tape::zero, {&operand, 1});
+            multiples_.push_back({unit_ + 1, value});
+            negated_[step.node] = linear(Kind::real_sum, Tape::zero);
+            return value;
+        }
         for (auto [left, right] : tape_.terms_of(step)) {
             if (step.kind == Kind::product_sum) {
                 multiply(values[left], values[right]);
@@ -135,7 +151,7 @@ class Expansion {
     const int32_t unit_;
     const bool exponential_, by_differentials_;
     std::vector<Values> series_;
-    Values middles_;
+    Values middles_, negated_;
     std::vector<Term> products_, multiples_;
 };
 
@@ -144,6 +160,7 @@ class Expansion {
 Plan::Plan(const Tape& tape, bool exponential)
     : inputs(tape.unknowns + tape.parameters), coefficients(tape.coefficients) {
     coefficients.push_back({{1}, {}});
+    coefficients.push_back({{-1}, {}});
     for (const Coefficient& c : coefficients) rounded_coefficients.emplace_back(c.re[0], c.im[0]);
     std::vector<Routine*> routines{&values, &jacobian};
     for (Routine& routine : series) routines.push_back(&routine);

@@ -25,7 +25,9 @@ Tape::Tape(int unknowns_, int parameters_, std::span<const int32_t> code,
     while (!code.empty()) {
         require(code.size() >= 2 && code[1] >= 0 && code.size() >= 2 + 2 * size_t(code[1]));
         const auto begin = static_cast<int32_t>(terms.size());
-        Step step{code[0] ? Kind::product_sum : Kind::real_sum, nodes, begin, begin + code[1]};
+        require(code[0] == 0 || code[0] == 1 || (code[0] == 2 && code[1] == 1));
+        constexpr Kind kinds[] = {Kind::real_sum, Kind::product_sum, Kind::reciprocal};
+        Step step{kinds[code[0]], nodes, begin, begin + code[1]};
         for (int k = 1; k <= code[1]; ++k) {
             Term term{code[2 * k], code[2 * k + 1]};
             require(term.right >= 0 && term.right < nodes && term.left >= 0 &&

@@ -20,9 +20,12 @@ struct Coefficient {
     auto operator<=>(const Coefficient&) const = default;
 };
 
-enum class Kind : int32_t { real_sum, complex_sum, product_sum };
+enum class Kind : int32_t { real_sum, complex_sum, product_sum, reciprocal };
+
+constexpr bool is_linear(Kind kind) { return kind == Kind::real_sum || kind == Kind::complex_sum; }
 
 // A sum of coefficients[left] * node[right], or for a product_sum of node[left] * node[right].
+// A reciprocal has one term, and is 1 / node[right].
 struct Term {
     int32_t left, right;
 
@@ -38,7 +41,8 @@ struct Step {
 struct Tape {
     static constexpr int32_t zero = 0, one = 1, first_unknown = 2;
 
-    // `code` lists each step as (is_product, term count, left, right, left, right, ...).
+    // `code` lists each step as (operation, term count, left, right, left, right, ...), where the
+    // operation is 0 for a linear sum, 1 for a sum of products, and 2 for a reciprocal.
     Tape(int unknowns, int parameters, std::span<const int32_t> code,
          std::span<const Coefficient> coefficients, std::span<const int32_t> outputs);
 

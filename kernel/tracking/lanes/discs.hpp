@@ -44,3 +44,14 @@ ZEROLOCUS_INLINE void add_multiple(Disc<Real>& sum, const Coefficient& c, const 
                             underflow_error * max(sx + x.radius, all(1)));
     add_multiple<is_real>(sum.centre, c, x.centre);
 }
+
+// For any y, if |1 - y z| <= e < 1 then z is not 0, and |1/z - y| <= |y| e / (1 - e). So nothing
+// rests on how y was found. The radius is infinite for a disc that may hold 0.
+template <class Real>
+inline Disc<Real> reciprocal(const Disc<Real>& z) {
+    const Complex<Real> y = reciprocal(z.centre);
+    Disc<Real> defect{{make<Real>(all(-1)), Real{}}, Lanes{}};
+    add_product(defect, Disc<Real>{y, Lanes{}}, z);
+    const Lanes e = rounded_up(size(defect.centre) + defect.radius);
+    return {y, select(e < 0.5, rounded_up(size(y) * e / (1.0 - e)), all(INFINITY))};
+}

@@ -7,6 +7,8 @@ void evaluate(const Tape& tape, const std::vector<Step>& steps, Number* nodes) {
         if (step.kind == Kind::product_sum) {
             for (auto [left, right] : tape.terms_of(step))
                 add_product(sum, nodes[left], nodes[right]);
+        } else if (step.kind == Kind::reciprocal) {
+            sum = reciprocal(nodes[tape.terms[step.begin].right]);
         } else if (step.kind == Kind::real_sum) {
             for (auto [left, right] : tape.terms_of(step))
                 add_multiple<true>(sum, tape.coefficients[left], nodes[right]);

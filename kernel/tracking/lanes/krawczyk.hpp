@@ -148,6 +148,9 @@ class Certifier {
             spread_[k] = sum_rounded_up(sum);
         }
         Mask inside = Lanes{} == 0.0;
+        for (const Step& step : tape_.value_steps) {
+            if (step.kind == Kind::reciprocal) inside &= discs_[step.node].radius < INFINITY;
+        }
         for (int i = 0; i < n_; ++i) {
             Lanes sum = offsets_[i] + dot_error() * radii_[i];
             for (int j = 0; j < n_; ++j) {

@@ -54,9 +54,10 @@ class Interpreter {
     void run(const Routine& routine) const {
         const uint32_t* code = routine.code.data();
         for (const Run& run : routine.runs) {
-            code = run.kind == Kind::product_sum ? by_shape<Kind::product_sum>(run, code)
-                   : run.kind == Kind::real_sum  ? by_shape<Kind::real_sum>(run, code)
-                                                 : by_shape<Kind::complex_sum>(run, code);
+            code = run.kind == Kind::product_sum  ? by_shape<Kind::product_sum>(run, code)
+                   : run.kind == Kind::reciprocal ? reciprocals(run, code)
+                   : run.kind == Kind::real_sum   ? by_shape<Kind::real_sum>(run, code)
+                                                  : by_shape<Kind::complex_sum>(run, code);
         }
     }
 
@@ -69,7 +70,7 @@ class Interpreter {
         const uint32_t* code = plan_.values.code.data();
         for (const Run run : plan_.values.runs) {
             for (int k = 0; k < run.instructions; ++k) {
-                Lanes& result = slot_at(errors, *code++);
+                const uint32_t target = *code++;
                 Lanes sum = run.has_addend ? slot_at(errors, *code++) : Lanes{};
                 const uint32_t* const end = code + 2 * run.terms;
                 if (run.kind == Kind::product_sum) {
@@ -77,6 +78,10 @@ class Interpreter {
                         sum += mul_add(size(slot_at(values, code[0])), slot_at(errors, code[1]),
                                        size(slot_at(values, code[1])) * slot_at(errors, code[0]));
                     }
+                } else if (run.kind == Kind::reciprocal) {
+                    const Lanes value = size(slot_at(values, target));
+                    sum = value * slot_at(errors, code[1]) * value;
+                    code = end;
                 } else {
                     for (; code != end; code += 2) {
                         const Scalar c = coefficients[code[0]];
@@ -84,7 +89,7 @@ class Interpreter {
                                       slot_at(errors, code[1]), sum);
                     }
                 }
-                result = sum;
+                slot_at(errors, target) = sum;
             }
         }
         return errors;
@@ -93,6 +98,12 @@ class Interpreter {
   private:
     static constexpr bool is_double = std::is_same_v<Real, Lanes>;
     using Sum = std::conditional_t<std::is_same_v<Real, Wide>, LooseSum, Number>;
+
+    const uint32_t* reciprocals(const Run& run, const uint32_t* code) const {
+        for (int k = run.instructions; k > 0; --k, code += 3)
+            slot_at(slots(), code[0]) = reciprocal(slot_at(slots(), code[2]));
+        return code;
+    }
 
     // In doubles the loop over the terms would cost as much as a short sum.
     template <Kind kind>

@@ -15,6 +15,8 @@ from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 
 _ONE_NODE, _FIRST_UNKNOWN = 1, 2
+# The operations of a tape. Pickles hold these numbers.
+_LINEAR, _PRODUCTS, _RECIPROCAL = range(3)
 
 
 class Tape(kernel.Tape):
@@ -40,10 +42,11 @@ class TapeWriter(Ring[int]):
         self._code: list[int] = []
         self._coefficients: list[Sequence[complex]] = []
         self._products: dict[tuple[int, int], int] = {}
+        self._reciprocals: dict[int, int] = {}
 
-    def _step(self, is_product: bool, terms: Iterable[tuple[int, int]]) -> int:
+    def _step(self, operation: int, terms: Iterable[tuple[int, int]]) -> int:
         flat = [index for term in terms for index in term]
-        self._code += (is_product, len(flat) // 2, *flat)
+        self._code += (operation, len(flat) // 2, *flat)
         self._count += 1
         return self._count - 1
 
@@ -53,10 +56,10 @@ class TapeWriter(Ring[int]):
     def _sum(self, coefficients: list[Sequence[complex]], nodes: Sequence[int]) -> int:
         first = len(self._coefficients)
         self._coefficients += coefficients
-        return self._step(False, enumerate(nodes, first))
+        return self._step(_LINEAR, enumerate(nodes, first))
 
     def sum_of_products(self, pairs: Iterable[tuple[int, int]]) -> int:
-        return self._step(True, pairs)
+        return self._step(_PRODUCTS, pairs)
 
     def combine(
         self, offset: Number, coefficients: Sequence[Number], elements: Sequence[int]
@@ -73,6 +76,12 @@ class TapeWriter(Ring[int]):
             self._products[pair] = self.sum_of_products([pair])
         return self._products[pair]
 
+    def reciprocal(self, element: int) -> int:
+        """The node of 1 / element. Certificates show it to be finite, even if nothing reads it."""
+        if element not in self._reciprocals:
+            self._reciprocals[element] = self._step(_RECIPROCAL, [(self.one, element)])
+        return self._reciprocals[element]
+
     def monomial(self, exponent: Exponent) -> int:
         node = self.one
         for unknown, power in zip(self.unknowns, exponent, strict=True):
@@ -85,7 +94,8 @@ class TapeWriter(Ring[int]):
         return Tape(*sizes, self._code, self._coefficients, outputs)
 
     def program(self, outputs: Sequence[int]) -> Program:
-        """What has been written, as an exact program in the unknowns."""
+        """What has been written, as an exact program in the unknowns. It must not divide."""
+        assert not self._reciprocals
         builder = Builder()
         inputs = builder.new_inputs(len(self.unknowns))
         nodes = [Value(ZERO), Value(ONE), *inputs]
@@ -104,10 +114,17 @@ def exact_double(value: complex) -> Number:
     return gaussian(*(fmpq(*part.as_integer_ratio()) for part in (value.real, value.imag)))
 
 
-def tape_of(program: Program) -> Tape:
-    """A square program; inputs beyond its number of outputs become the parameters."""
+def tape_of(program: Program, nonzero: Program | None = None) -> Tape:
+    """The tape of a square program, whose inputs beyond its number of outputs are parameters.
+
+    A certificate on the tape also shows that no output of `nonzero` vanishes at the root.
+    """
     writer = TapeWriter(len(program), program.input_count - len(program))
-    return writer.tape(program.evaluate(writer, writer.unknowns + writer.parameters))
+    inputs = writer.unknowns + writer.parameters
+    outputs = program.evaluate(writer, inputs)
+    for condition in () if nonzero is None else nonzero.evaluate(writer, inputs):
+        writer.reciprocal(condition)
+    return writer.tape(outputs)
 
 
 def double_double(number: Number) -> tuple[complex, complex]:
