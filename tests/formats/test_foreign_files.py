@@ -114,8 +114,6 @@ def test_bertini_parameters():
         ("x,y\n0\nx-1\ny-1", "separator is missing"),
         ("x\n8\nx-1", "prime"),
         ("variable_group x; function f, g; f = x;", "g is declared, but never given"),
-        ("variable_group x; function f; f = x - Pi;", "not a rational"),
-        ("variable_group x; function f; f = sin(x);", "not polynomial"),
         ("variable_group x; function f; f = x - y;", "y is not among"),
         ("variable_group x; function f; f = x; f = 1;", "defined twice"),
         ("variable_group x; constant c; function f; f = x - c; c = 1;", "before it has a value"),

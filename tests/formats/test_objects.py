@@ -129,8 +129,6 @@ def test_sympy_names_stay_as_they_are():
     ("source", "cause"),
     [
         (sympy.sin(x), "not polynomial"),
-        (sympy.sqrt(x), "not polynomial"),
-        (2**x, "not polynomial"),
         (x - sympy.sqrt(2), "evalf"),
         (x - sympy.oo, "finite"),
         (x > 1, "not an equation"),
@@ -139,7 +137,6 @@ def test_sympy_names_stay_as_they_are():
         (x - sympy.Symbol("x", positive=True), "both called x"),
         (sympy.Symbol("a\nb"), "name"),
         (np.array(zl.variables("x y")) == [1, 2], "'=='"),
-        (zl.variables("x")[0] ** 0.5, "not polynomial"),
         (np.eye(2), "needs its exponents"),
         (([1, 2, 3], [[1, 0], [0, 1]]), "3 coefficients but 2 rows"),
         (([1, 2], [[0.5], [0]]), "not polynomial"),

@@ -60,7 +60,7 @@ def convert(
     if not isinstance(to, str) or to.lower() not in TARGETS:
         raise InputError(f"the formats are {', '.join(TARGETS)}, not {to!r}")
     system = read(system, variables=variables)
-    text, renamed, notes = write_system(system, to.lower())
+    text, renamed, notes = write_system(system, to.lower(), uncleared=True)
     return Conversion(
         variables=system.variables,
         seed=run.seed,

@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.statements import unclear_continuation
-from zerolocus.formats.tokens import GREEK, Text, Token, as_product
+from zerolocus.formats.tokens import GREEK, RELATIONS, Text, Token, as_product
 
 _DECLARE = "if it is a variable, list it in a 'variables:' header"
-_CONSTANTS = {"pi", "Pi", "PI", "π", "inf", "Inf", "oo", "nan", "NaN"}
+_CONSTANTS = {"inf", "Inf", "oo", "nan", "NaN"}
 _HEADER_WORDS = re.compile("variables|vars|unknowns|parameters|characteristic|nonzero", re.I)
 _LABEL = re.compile(r"(f|g|eq|eqn|poly|equation)_?[0-9]*|p_?[0-9]+", re.I)
 _TITLE = re.compile(rf"(?!{GREEK})[^\W\d_]{{4}}\w*+([-/]\w++)*+")
@@ -48,7 +48,7 @@ class Doubts:
             self._first_line_end = content.find("\n", first.offset)
         if first.offset < self._first_line_end or not self._openings:
             self._first_line.append(statement[:10])
-        has_equals = any(token.kind == "=" for token in statement)
+        has_equals = any(token.kind in RELATIONS for token in statement)
         is_spaced = first.kind == "-" and content[first.end : first.end + 1].isspace()
         if is_spaced and self._is_open and content[self._last_end : first.offset].isspace():
             self._loose.append((first, has_equals))
@@ -141,7 +141,7 @@ class Doubts:
     def _other_meaning(self, token: Token, freedom: int) -> str | None:
         name, inputs = token.text, self.assembly.inputs
         if name in _CONSTANTS:
-            return "is not a rational number: write a decimal"
+            return "is not a finite number"
         follows_digit = self.text.content[token.offset - 1 : token.offset].isdigit()
         could_be_unit = name in ("i", "j") and follows_digit
         if (could_be_unit and freedom > 0) or (name == "i" and freedom == 1 and "j" not in inputs):

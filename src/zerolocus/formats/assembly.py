@@ -3,7 +3,8 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq, fmpz
 
@@ -16,19 +17,35 @@ from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Power, Product
 from zerolocus.model.system import System
 
+if TYPE_CHECKING:
+    from zerolocus.model.written import Written, WrittenBuilder
+
 _MAX_CHARACTERISTIC_BITS = 2048
 MAX_DENOMINATORS = 5_000
 # Short text can ask for long numbers over and over, as in 9^999999 + 9^999998 + ...
 MAX_COMPUTED_BITS = 2**30
 _FREE_BITS = 4096
 _SHORT_SUM = 16
+_MAX_DECIMALS = 5_000
 
 
 class RationalFunction(NamedTuple):
-    """numerator / product of node^power."""
+    """An expression as numerator / product of node^power. A function's value counts as a name."""
 
     numerator: Value
     denominator: Mapping[int, int] = {}
+    uncleared: Value | None = None
+    """The same value with a call for each reciprocal; None if nothing was divided."""
+
+    @property
+    def written(self) -> Value:
+        return self.uncleared or self.numerator
+
+    @property
+    def number(self) -> Number | None:
+        """The value, if it is a constant over Q(I)."""
+        is_constant = self.numerator.node == UNIT and not self.denominator
+        return self.numerator.coefficient if is_constant else None
 
 
 class Assembly:
@@ -45,7 +62,17 @@ class Assembly:
         self.equations: list[Value] = []
         self.positional_width: int | None = None
         """How many exponents the objects have that do not name their variables."""
-        self._denominators: list[Mapping[int, int]] = []
+        self.real = False
+        """Whether the input states that the unknowns are real."""
+        self.open_ended = False
+        """Whether a name that is not among the declared variables becomes a parameter."""
+        self.remarks: list[str] = []
+        self.inequalities: list[tuple[Value, bool]] = []
+        """Each is value > 0 if strict, and otherwise value >= 0."""
+        self._decimals: dict[str, None] = {}
+        self._has_calls = False
+        self._stated: list[RationalFunction] = []
+        self._conditions: list[Value] = []
         self._nonzero: dict[int, Value] = {}
         self._factored: dict[int, dict[int, int]] = {}
         self._bits_left = MAX_COMPUTED_BITS
@@ -98,7 +125,9 @@ class Assembly:
     def foreign_symbol(self, name: str) -> RationalFunction:
         """An input, as an object names it: never a step."""
         if name not in self.inputs:
-            if self.variables is not None:
+            if self.variables is not None and self.open_ended:
+                self.parameters.append(name)
+            elif self.variables is not None:
                 factors = as_product(name, self.inputs)
                 raise InputError(
                     f"{name} is not among the variables ({', '.join(self.variables)})"
@@ -122,6 +151,19 @@ class Assembly:
                 raise InputError(f"{number} has no value modulo {self.characteristic}")
         return RationalFunction(Value(number))
 
+    def note_decimal(self, text: str) -> None:
+        """Remember a number that was written with a point or an exponent: it may be rounded."""
+        if len(self._decimals) < _MAX_DECIMALS:
+            self._decimals[text] = None
+
+    @cached_property
+    def calls(self) -> "WrittenBuilder":
+        """The builder of calls, which plain polynomials neither need nor load."""
+        from zerolocus.model.written import WrittenBuilder
+
+        self._has_calls = True
+        return WrittenBuilder(self.builder)
+
     def charge(self, bits: int) -> None:
         """Count a long number that was computed rather than read."""
         if bits > _FREE_BITS:
@@ -138,6 +180,12 @@ class Assembly:
     def add(self, terms: Sequence[RationalFunction]) -> RationalFunction:
         if len(terms) == 1:
             return terms[0]
+        total = self._cleared_sum(terms)
+        if self._has_calls and any(term.uncleared for term in terms):
+            return total._replace(uncleared=self._sum([term.written for term in terms]))
+        return total
+
+    def _cleared_sum(self, terms: Sequence[RationalFunction]) -> RationalFunction:
         common: dict[int, int] = {}
         for term in terms:
             for node, power in term.denominator.items():
@@ -147,10 +195,10 @@ class Assembly:
         if len(common) > _SHORT_SUM and len(terms) > 2:
             # In halves, or every term would be multiplied by every denominator.
             half = len(terms) // 2
-            return self.add([self.add(terms[:half]), self.add(terms[half:])])
+            return self._cleared_sum(list(map(self._cleared_sum, (terms[:half], terms[half:]))))
         numerators = [
             self._times(numerator, ((k, e - denominator.get(k, 0)) for k, e in common.items()))
-            for numerator, denominator in terms
+            for numerator, denominator, _ in terms
         ]
         return RationalFunction(self._sum(numerators), common)
 
@@ -169,9 +217,10 @@ class Assembly:
         return numbers[0]
 
     def negate(self, value: RationalFunction) -> RationalFunction:
-        (coefficient, node), denominator = value
+        (coefficient, node), denominator, uncleared = value
         self.charge(height(coefficient))
-        return RationalFunction(Value(-coefficient, node), denominator)
+        uncleared = uncleared and Value(-uncleared.coefficient, uncleared.node)
+        return RationalFunction(Value(-coefficient, node), denominator, uncleared)
 
     def subtract(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
         return self.add([left, self.negate(right)])
@@ -185,11 +234,14 @@ class Assembly:
             denominator = merged
         product = self.builder.multiply(left.numerator, right.numerator)
         self.charge(height(product.coefficient))
+        if left.uncleared or right.uncleared:
+            uncleared = self.builder.multiply(left.written, right.written)
+            return RationalFunction(product, denominator, uncleared)
         return RationalFunction(product, denominator)
 
     def invert(self, value: RationalFunction) -> RationalFunction:
         coefficient, node = value.numerator
-        if not coefficient:
+        if not coefficient or not value.written.coefficient:
             raise InputError("division by zero")
         factors = self._factors(node)
         for factor in factors:
@@ -197,15 +249,21 @@ class Assembly:
         if len(self._nonzero) > MAX_DENOMINATORS:
             raise RefusalError(f"there are more than {MAX_DENOMINATORS} denominators, the limit")
         scale = self.constant(ONE / coefficient).numerator
-        return RationalFunction(self._times(scale, value.denominator.items()), factors)
+        numerator = self._times(scale, value.denominator.items())
+        if node == UNIT and not value.uncleared:
+            return RationalFunction(numerator)
+        coefficient, node = value.written
+        if node != UNIT:
+            node = self.calls.call("reciprocal", Value(ONE, node)).node
+        return RationalFunction(numerator, factors, Value(ONE / coefficient, node))
 
     def power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
-        if exponent.numerator.node != UNIT or exponent.denominator:
-            raise InputError("not polynomial: an exponent must be an integer, not an unknown")
-        value, imaginary = parts(exponent.numerator.coefficient)
-        if imaginary or value.q != 1:
-            raise InputError("not polynomial: an exponent must be an integer")
-        return self.integer_power(base, int(value.p))
+        number = exponent.number
+        if isinstance(number, fmpq) and number.q == 1:
+            return self.integer_power(base, int(number.p))
+        from zerolocus.formats.functions import general_power  # Polynomials do not need it.
+
+        return general_power(self, base, exponent)
 
     def integer_power(self, base: RationalFunction, exponent: int) -> RationalFunction:
         if exponent.bit_length() > MAX_NUMBER_BITS:
@@ -216,7 +274,8 @@ class Assembly:
         value = self.builder.power(base.numerator, exponent)
         self.charge(height(value.coefficient) + exponent.bit_length())
         self.charge(sum(map(int.bit_length, denominator.values())))
-        return RationalFunction(value, denominator)
+        uncleared = base.uncleared and self.builder.power(base.uncleared, exponent)
+        return RationalFunction(value, denominator, uncleared)
 
     def integer(self, value: int) -> RationalFunction:
         return RationalFunction(Value(fmpq(value)))
@@ -247,7 +306,19 @@ class Assembly:
 
     def add_equation(self, value: RationalFunction) -> None:
         self.equations.append(value.numerator)
-        self._denominators.append(value.denominator)
+        self._stated.append(value)
+
+    def add_relation(self, left: RationalFunction, sign: str, right: RationalFunction) -> None:
+        """State `left sign right`, where the sign is one of = != < <= > >=."""
+        value = self.subtract(right, left) if sign[0] == "<" else self.subtract(left, right)
+        if sign == "=":
+            self.add_equation(value)
+        elif sign == "!=":
+            self.add_nonzero(value)
+        elif self.characteristic:
+            raise InputError("an inequality has no meaning in positive characteristic")
+        else:
+            self.inequalities.append((value.written, "=" not in sign))
 
     def add_nonzero(self, value: RationalFunction) -> None:
         coefficient, node = value.numerator
@@ -256,10 +327,12 @@ class Assembly:
         ):
             raise InputError("this 'nonzero' condition is zero everywhere")
         self._nonzero.update({factor: Value(ONE, factor) for factor in self._factors(node)})
+        self._conditions.append(value.written)
 
     @property
     def has_conditions(self) -> bool:
-        return bool(self._nonzero)
+        """Whether anything but polynomial equations was read."""
+        return bool(self._nonzero or self._has_calls or self.inequalities)
 
     @property
     def unknowns(self) -> list[str]:
@@ -269,7 +342,7 @@ class Assembly:
 
     def system(self, order: Sequence[str] | None = None) -> System:
         """The finished system: variables as declared, else in this order, else in natural order."""
-        if not self.equations and not self.variables:
+        if not self.equations and not self.variables and not self.inequalities:
             raise InputError("there is no equation")
         variables = self.variables or order or sorted(self.unknowns, key=natural_order)
         if not variables:
@@ -277,12 +350,33 @@ class Assembly:
         symbols = [*variables, *self.parameters, *([self.algebraic[0]] if self.algebraic else [])]
         inputs = [self.inputs[name] for name in symbols]
         names = {value.node: name for name, value in self.inputs.items()}
+        written = self._written(inputs)
+        if written is None or written.is_rational:
+            equations = self.builder.program(inputs, self.equations)
+            nonzero = self.builder.program(inputs, self._nonzero.values())
+        else:
+            from zerolocus.model.written import NotPolynomial
+
+            equations = NotPolynomial.of(len(inputs), len(self.equations))
+            nonzero = NotPolynomial.of(len(inputs), 0)
+        denominators = (value.denominator for value in self._stated)
         return System(
             tuple(variables),
-            self.builder.program(inputs, self.equations),
-            self.builder.program(inputs, self._nonzero.values()),
+            equations,
+            nonzero,
             tuple(self.parameters),
             self.characteristic,
             self.algebraic,
-            tuple({names[k]: e for k, e in d.items() if k in names} for d in self._denominators),
+            tuple({names[k]: e for k, e in d.items() if k in names} for d in denominators),
+            remarks=tuple(dict.fromkeys(self.remarks)),
+            written=written,
+            decimals=tuple(self._decimals),
         )
+
+    def _written(self, inputs: list[Value]) -> "Written | None":
+        if not (self._has_calls or self.inequalities or self.real):
+            return None
+        if self.real and self.characteristic:
+            raise InputError("a real domain has no meaning in positive characteristic")
+        equations = [value.written for value in self._stated]
+        return self.calls.written(inputs, equations, self.inequalities, self._conditions, self.real)

@@ -105,7 +105,7 @@ class _Reader:
             if token.kind == "name" and not self.assembly.knows(token.text):
                 if token.text in self.promised:
                     raise self.text.error(f"{token} is used before it has a value", token.offset)
-                if token.text in ("Pi", "pi", "E", "e"):
+                if token.text in ("E", "e"):
                     cause = f"{token.text} is not a rational number: write a decimal"
                     raise self.text.error(cause, token.offset)
         if self.assembly.variables is None:

@@ -11,6 +11,7 @@ from zerolocus.formats.tokens import (
     FUNCTIONS,
     RAISED_LETTERS,
     RAISED_POINT,
+    RELATIONS,
     SUPERSCRIPTS,
     Text,
     Token,
@@ -28,7 +29,7 @@ _RAISED_LETTER = re.compile(f"[{RAISED_LETTERS}]")
 _LONGEST_NUMBER = MAX_NUMBER_BITS * 3 // 10
 _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
 _SEPARATED = ("+", "-", "=", "term")
-_COMPARISONS = {"<", ">", "<=", ">=", "≤", "≥", "!=", "≠"}
+_PI = ("pi", "Pi", "PI", "π")
 
 
 @contextmanager
@@ -57,6 +58,9 @@ class _Sum:
     negative: bool = False
     bases: list[tuple[RationalFunction, bool, Token]] = field(default_factory=list)
     """Bases that wait for their exponents, each with its sign and its `^`."""
+    function: Token | None = None
+    """The name before the bracket, if these are its arguments."""
+    arguments: list[RationalFunction] = field(default_factory=list)
 
 
 class ExpressionReader:
@@ -75,6 +79,27 @@ class ExpressionReader:
         self._numbers: dict[str, RationalFunction] = {}
         self._factors: dict[str, RationalFunction] = {}
         self._offset = 0
+        self.reads_pi = True
+
+    def state(self, tokens: list[Token]) -> None:
+        """Add an equation, an inequality, a chain of inequalities or a `!=` to the assembly."""
+        places = [k for k, token in enumerate(tokens) if token.kind in RELATIONS]
+        signs = [tokens[k] for k in places]
+        if all(sign.kind == "=" for sign in signs):
+            self.assembly.add_equation(self.equation(tokens))
+            return
+        if len(signs) > 1 and {sign.kind[0] for sign in signs} not in ({"<"}, {">"}):
+            cause = "a chain of inequalities runs one way, as in 0 < x <= 1: write these apart"
+            raise self.text.error(cause, signs[1].offset)
+        pieces = [tokens[a + 1 : b] for a, b in pairwise([-1, *places, len(tokens)])]
+        for sign, (left, right) in zip(signs, pairwise(pieces), strict=True):
+            if not left or not right:
+                side = "follows" if left else "precedes"
+                raise self.text.error(f"nothing {side} {sign}", sign.offset)
+        sides = [self.expression(piece) for piece in pieces]
+        for sign, pair in zip(signs, pairwise(sides), strict=True):
+            with located(self.text, sign.offset):
+                self.assembly.add_relation(pair[0], sign.kind, pair[1])
 
     def equation(self, tokens: list[Token]) -> RationalFunction:
         """`left = right` as left - right, or an expression alone."""
@@ -107,6 +132,7 @@ class ExpressionReader:
     def _read(self, tokens: list[Token]) -> RationalFunction:
         stack = [_Sum()]
         operand: RationalFunction | None = None
+        function: Token | None = None
         for position, token in enumerate(tokens):
             self._offset = token.offset
             kind, current = token.kind, stack[-1]
@@ -121,7 +147,9 @@ class ExpressionReader:
                 self._end_factor(current, operand)
                 operand = None
             if operand is None:
-                if kind == "name":
+                if kind == "name" and self._is_call(tokens, position):
+                    function = token
+                elif kind == "name":
                     operand = self._name(token)
                 elif kind == "number":
                     operand = self._number(token)
@@ -130,7 +158,8 @@ class ExpressionReader:
                 elif kind == "(":
                     if len(stack) > MAX_NESTING:
                         raise RefusalError(f"brackets nest more than {MAX_NESTING} deep, the limit")
-                    stack.append(_Sum(token))
+                    stack.append(_Sum(token, function=function))
+                    function = None
                 else:
                     raise InputError(_unexpected(token, "a number, a name or '('"))
             elif kind == "superscript":
@@ -140,6 +169,11 @@ class ExpressionReader:
                 if current.bracket is None:
                     raise InputError("this ')' closes nothing")
                 operand = self._end_sum(stack.pop(), operand)
+                if current.function:
+                    operand = self._call(current.function, [*current.arguments, operand])
+            elif kind == "," and current.function:
+                current.arguments.append(self._end_sum(current, operand))
+                current.terms, current.product, operand = [], None, None
             else:
                 if kind == "/" and current.bases:
                     _check_fractional_exponent(tokens[position - 1 : position + 2])
@@ -150,6 +184,21 @@ class ExpressionReader:
         if stack[-1].bracket is not None:
             raise self.text.error("this '(' is never closed", stack[-1].bracket.offset)
         return self._end_sum(stack[0], operand)
+
+    def _is_call(self, tokens: list[Token], position: int) -> bool:
+        """Whether a function's name and its opening bracket start here."""
+        if position + 1 == len(tokens) or tokens[position + 1].kind != "(":
+            return False
+        from zerolocus.formats.functions import is_function  # Polynomials do not need it.
+
+        name = tokens[position].text
+        return not self.assembly.knows(name) and is_function(name)
+
+    def _call(self, name: Token, arguments: list[RationalFunction]) -> RationalFunction:
+        from zerolocus.formats.functions import apply
+
+        self._offset = name.offset
+        return apply(self.assembly, name.text, arguments)
 
     def _operator(self, token: Token, current: _Sum, operand: RationalFunction) -> None:
         if token.kind == "^":
@@ -206,8 +255,10 @@ class ExpressionReader:
             if name in self.imaginary_units:
                 self.imaginary_unit = self.imaginary_unit or token
                 return self.assembly.constant(IMAGINARY_UNIT)
+            if name in _PI and self.reads_pi:
+                return self._call(token._replace(text="pi"), [])
             if _FUNCTION.fullmatch(name) and _ARGUMENT.match(self.text.content, token.end):
-                raise InputError(f"not polynomial: {name}(...) is a function")
+                raise InputError(f"{name} is a function: write {name}(...), with round brackets")
             self.introduced[name] = token
         return self.assembly.symbol(name)
 
@@ -220,6 +271,8 @@ class ExpressionReader:
             self.assembly.credit(4 * len(token.text) if len(token.text) > 100 else 0)
             self.assembly.charge(height(number))
             value = self._numbers[token.text] = self.assembly.constant(number)
+            if not token.text.isdigit():
+                self.assembly.note_decimal(token.text)
             letter = token.text.lstrip("0123456789.")
             # Nobody writes a factor of 1 or a term like 03.
             if letter and token.text != "1" + letter and letter[1:3] not in ("+0", "-0"):
@@ -237,6 +290,7 @@ class ExpressionReader:
                 f"{before.text}(...) could be a function or a product: write {before.text}*(...)"
             )
         is_declared = self.assembly.variables is not None and self.assembly.knows(token.text)
+        is_declared = is_declared or (token.kind == "name" and self._is_call(tokens, position))
         if token.kind == "number" or (before.kind == "name" and not is_declared):
             raise InputError(
                 f"an operator is missing between {before} and {token}; "
@@ -275,8 +329,8 @@ def _check_fractional_exponent(tokens: list[Token]) -> None:
 
 
 def _unexpected(token: Token, wanted: str) -> str:
-    if token.kind in _COMPARISONS:
-        return f"{token} is not an equation; a 'nonzero:' line excludes a hypersurface"
+    if token.kind in RELATIONS:
+        return f"expected an expression here, without {token}"
     if token.kind in ("[", "]", "{", "}"):
         return f"group with round brackets, not {token}"
     if token.kind == "√":

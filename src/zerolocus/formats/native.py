@@ -15,7 +15,7 @@ from zerolocus.model.numbers import parse_rational
 _HEADER = re.compile(r"^[^\S\n]*+(?P<key>[^\W\d]\w*+)[^\S\n]*+:(?!=)(?P<value>.*)", re.MULTILINE)
 _MORE_NAMES = re.compile(rf"\s*+(?:{NAME}[^\S\n]*+[,;]?[^\S\n]*+)++$", re.MULTILINE)
 _NEXT_LINE = re.compile(r"\s*+\S.*")
-_KEYS = ("variables", "parameters", "characteristic", "nonzero", "algebraic")
+_KEYS = ("variables", "parameters", "characteristic", "nonzero", "algebraic", "domain")
 
 
 class _Header(NamedTuple):
@@ -85,11 +85,18 @@ class NativeReader:
             if assembly.algebraic:
                 raise InputError("only one algebraic generator can be declared")
             self._read_algebraic(_without_end(tokens))
+        elif key == "domain":
+            word = " ".join(token.text for token in _without_end(tokens)).lower()
+            if word not in ("real", "reals", "complex", "complexes"):
+                raise InputError("the domain is 'real' or 'complex'")
+            assembly.real = word.startswith("real")
 
     def _integer(self, tokens: list[Token]) -> int:
         if any(token.kind == "name" for token in tokens):
             raise InputError("the characteristic must be 0 or a prime")
-        value = ExpressionReader(self.text, Assembly()).expression(tokens).numerator.coefficient
+        value = ExpressionReader(self.text, Assembly()).expression(tokens).number
+        if value is None:
+            raise InputError("the characteristic must be 0 or a prime")
         if not str(value).isdigit():
             raise InputError(f"the characteristic must be 0 or a prime, not {str(value)[:30]}")
         return int(parse_rational(str(value)).p)
@@ -132,7 +139,7 @@ class NativeReader:
                     raise InputError("I is already used as the imaginary unit")
                 self.assembly.define(first.text, value)
         else:
-            self.assembly.add_equation(self.expressions.equation(tokens))
+            self.expressions.state(tokens)
 
     def reject_ambiguity(self, name_counts: Counter[str]) -> None:
         self.doubts.check(self.expressions.introduced, name_counts)

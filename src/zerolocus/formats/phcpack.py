@@ -31,6 +31,7 @@ def read_phcpack(text: Text) -> System:
     equations, start = int(counts["equations"]), counts.end()
     assembly = Assembly()
     reader = ExpressionReader(text, assembly, ("i", "I"))
+    reader.reads_pi = False
     for done in range(equations):
         end = text.content.find(";", start)
         pieces = split(text.tokens(start, None if end < 0 else end), ";")

@@ -5,8 +5,8 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import replace
 from pathlib import Path
+from types import EllipsisType
 from typing import IO, Any, cast
 
 from zerolocus.formats.assembly import Assembly
@@ -17,7 +17,6 @@ from zerolocus.formats.objects import Recorder, characteristic_of, flattened
 from zerolocus.formats.phcpack import is_phcpack, read_phcpack
 from zerolocus.formats.scalars import comes_from
 from zerolocus.formats.tokens import Text, natural_order, normalised, split_names
-from zerolocus.model.builder import Builder
 from zerolocus.model.errors import InputError
 from zerolocus.model.program import Program
 from zerolocus.model.result import Result
@@ -33,7 +32,7 @@ def read(
     source: Source,
     variables: Names = None,
     *,
-    parameters: Names = None,
+    parameters: Names | EllipsisType = None,
     characteristic: int = 0,
     nonzero: Source = (),
     values: Mapping[Any, object] | None = None,
@@ -53,11 +52,16 @@ def read(
 
 
 def _read_stated(
-    source: Source, variables: Names, parameters: Names, characteristic: int, nonzero: Source
+    source: Source,
+    variables: Names,
+    parameters: Names | EllipsisType,
+    characteristic: int,
+    nonzero: Source,
 ) -> System:
     if isinstance(source, Result):
         raise InputError(f"expected a system, not an answer ({type(source).__name__})")
-    conditions, extra = list(flattened(nonzero)), _names(parameters)
+    open_ended = parameters is ...
+    conditions, extra = list(flattened(nonzero)), [] if parameters is ... else _names(parameters)
     characteristic = whole_number("characteristic", characteristic, 0)
     source = _as_text(source) or source
     if isinstance(source, Text):
@@ -66,7 +70,7 @@ def _read_stated(
     if isinstance(source, System):
         if extra or characteristic or conditions:
             raise InputError("only 'variables' can be changed in a System or another solver's file")
-        return source if variables is None else _reordered(source, _names(variables))
+        return source if variables is None else _reordered(source, _names(variables), open_ended)
     # Each string of a list counts as a line, for the places that errors name.
     items = [
         Text(item, line) if isinstance(item, str) else item
@@ -79,12 +83,15 @@ def _read_stated(
     has_header = assembly.variables is not None
     if variables is not None and not has_header:
         assembly.declare_variables(_names(variables))
+    assembly.open_ended = open_ended
     assembly.declare_parameters([name for name in extra if name not in assembly.parameters])
     for modulus in (characteristic, characteristic_of([*items, *conditions])):
         if modulus:
             assembly.declare_characteristic(modulus)
     system = _assemble(assembly, readers, items, conditions)
-    return _reordered(system, _names(variables)) if has_header and variables is not None else system
+    if has_header and variables is not None:
+        return _reordered(system, _names(variables), open_ended)
+    return system
 
 
 def read_polynomial(polynomial: Source, system: System) -> Program:
@@ -99,7 +106,7 @@ def read_polynomial(polynomial: Source, system: System) -> Program:
         raise InputError("the polynomial's modulus is not the system's characteristic")
     assembly.add_equation(Recorder(assembly).value(items[0]))
     if assembly.has_conditions:
-        raise InputError("expected a polynomial, found a division by an unknown")
+        raise InputError("expected a polynomial, found a function or a division by an unknown")
     return assembly.system().equations
 
 
@@ -171,7 +178,7 @@ def _assemble(
     items: list[object],
     conditions: list[object],
 ) -> System:
-    recorder = Recorder(assembly)
+    recorder, declared = Recorder(assembly), len(assembly.parameters)
     for position, item in enumerate(items):
         if position in readers:
             readers[position].read_body()
@@ -189,18 +196,16 @@ def _assemble(
         name_counts.update(reader.doubts.name_counts)
     for reader in readers.values():
         reader.reject_ambiguity(name_counts)
+    if assembly.open_ended:
+        assembly.parameters[declared:] = sorted(assembly.parameters[declared:], key=natural_order)
     return assembly.system(recorder.order())
 
 
-def _reordered(system: System, names: Sequence[str]) -> System:
+def _reordered(system: System, names: Sequence[str], open_ended: bool) -> System:
+    """The system in these variables. If `open_ended`, its other symbols are the parameters."""
+    symbols = system.variables + system.parameters
+    if open_ended and len(set(names) & set(symbols)) == len(names) > 0:
+        return system.in_symbols(names, [name for name in symbols if name not in names])
     if sorted(names) != sorted(system.variables):
         raise InputError(f"the system's variables are {', '.join(system.variables)}")
-    builder = Builder()
-    inputs = {name: builder.new_input() for name in (*names, *system.symbols[len(names) :])}
-    equations, nonzero = (
-        builder.program(
-            list(inputs.values()), program.evaluate(builder, [inputs[s] for s in system.symbols])
-        )
-        for program in (system.equations, system.nonzero)
-    )
-    return replace(system, variables=tuple(names), equations=equations, nonzero=nonzero)
+    return system.in_symbols(names, system.parameters)

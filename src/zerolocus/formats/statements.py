@@ -4,11 +4,12 @@ import itertools
 import re
 from dataclasses import dataclass
 
-from zerolocus.formats.tokens import Text, Token
+from zerolocus.formats.tokens import RELATIONS, Text, Token
 from zerolocus.model.errors import InputError
 
-_BINARY = {"*", "/", "^", "=", ":=", ")"}
-_UNFINISHED = {"+", "-", "*", "/", "^", "=", ":=", "("}
+_BINARY = {"*", "/", "^", ":=", ")", *RELATIONS}
+_UNFINISHED = {"+", "-", "*", "/", "^", ":=", "(", *RELATIONS}
+_STATING = {":=", *RELATIONS}
 _LINE_END = re.compile(r"[^\S\n]*+(?:\n|\Z)")
 _SIGNS = {"+", "-"}
 
@@ -64,7 +65,7 @@ def _lines(text: Text, tokens: list[Token]) -> list[_Statement]:
             if current.tokens and depth <= 0 and current.tokens[-1].kind not in _UNFINISHED:
                 lines.append(_Statement([]))
                 depth = 0
-        elif token.kind in (",", ";"):
+        elif token.kind == ";" or (token.kind == "," and depth <= 0):
             if token.kind == ",":
                 reject_decimal_comma(text, tokens, position)
             if current.tokens:
@@ -75,7 +76,7 @@ def _lines(text: Text, tokens: list[Token]) -> list[_Statement]:
             depth = 0
         else:
             depth += (token.kind == "(") - (token.kind == ")")
-            current.has_equals |= token.kind in ("=", ":=")
+            current.has_equals |= token.kind in _STATING
             current.tokens.append(token)
     return [line for line in lines if line.tokens]
 

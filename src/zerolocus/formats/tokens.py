@@ -37,7 +37,9 @@ _ACCENT_RUN = re.compile(r"[^\w\s\x00-\x7f\u2010-\u2bff]{200}")
 # A dot between two plain numbers is kept apart from the dots that multiply.
 RAISED_POINT = "\u2027"
 _RAISED_POINT = rf"(?<![\w^.*])([0-9]++)\xb7(?=[0-9]++(?![.^{SUPERSCRIPTS}⁻]))"
-_SYNONYMS = {"**": "^", "==": "="}
+_SYNONYMS = {"**": "^", "==": "=", "≠": "!="} | dict.fromkeys("≤⩽≦", "<=")
+_SYNONYMS |= dict.fromkeys("≥⩾≧", ">=")
+RELATIONS = frozenset(("=", "!=", "<", "<=", ">", ">="))
 
 # One character for one, so that columns stay true.
 _TYPOGRAPHY = str.maketrans(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import arb
 
 from zerolocus.formats.names import describe_renaming, fresh_names, renaming
-from zerolocus.formats.program_text import formulas
+from zerolocus.formats.program_text import formulas, written_formulas
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, parse_rational
@@ -21,17 +21,26 @@ _LONG_NUMBER = re.compile(r"(?<![\w^])[0-9]++(?:/[0-9]++)?")
 _PHCPACK_DIGITS = 18
 
 
-class Written(NamedTuple):
+class SystemText(NamedTuple):
+    """An input file for one program, with the new name of each symbol that it would misread."""
+
     text: str
     renamed: dict[str, str]
     notes: list[str]
     """How the text differs from the system."""
 
 
-def write_system(system: System, target: str) -> Written:
+def write_system(system: System, target: str, uncleared: bool = False) -> SystemText:
+    """The system in the target's format. With `uncleared`, our own keeps quotients as written."""
+    if not uncleared and system.is_polynomial:
+        system = replace(system, written=None)
     write, features, comment = _TARGETS[target]
     system.require(f"the {target} format", **dict.fromkeys(features, True))
-    renamed = renaming(system.symbols, target, () if system.is_real else ("I",))
+    reserved = [] if system.is_real else ["I"]
+    if system.written and not system.is_polynomial:
+        reserved += ["sqrt", "nthroot"] if system.written.functions & {"root", "real_root"} else []
+        reserved += system.written.functions - {"reciprocal", "power"}
+    renamed = renaming(system.symbols, target, reserved)
     notes = [describe_renaming(renamed)] if renamed else []
     system = _renamed(system, renamed)
     if target != "zerolocus":
@@ -43,7 +52,7 @@ def write_system(system: System, target: str) -> Written:
     lines = write(system, fresh_names("s", system.symbols))
     if comment:
         lines = [*(f"{comment} {note}" for note in notes), *lines]
-    return Written("\n".join(lines) + "\n", renamed, notes)
+    return SystemText("\n".join(lines) + "\n", renamed, notes)
 
 
 def _renamed(system: System, renamed: dict[str, str]) -> System:
@@ -88,6 +97,14 @@ def _native(system: System, fresh: Iterator[str]) -> list[str]:
         lines.append(f"characteristic: {system.characteristic}")
     if system.algebraic:
         lines.append(f"algebraic: {system.algebraic[1].text(system.algebraic[:1])}")
+    if written := system.written:
+        steps, outputs = written_formulas(written, system.symbols, fresh)
+        signs = ["="] * len(written.equations)
+        signs += [">" if strict else ">=" for _, strict in written.inequalities]
+        lines += ["domain: real"] if written.real else []
+        lines += [f"nonzero: {condition}" for condition in outputs[len(signs) :]]
+        lines += [f"{name} := {formula}" for name, formula in steps]
+        return lines + [f"{left} {sign} 0" for left, sign in zip(outputs, signs, strict=False)]
     conditions = formulas(system.nonzero, system.symbols, fresh)
     equations = formulas(system.equations, system.symbols, fresh)
     lines += [f"nonzero: {condition}" for condition in conditions.outputs]
@@ -164,7 +181,7 @@ class _Target(NamedTuple):
 
 _ALL_FEATURES = ("parameters", "finite_field", "algebraic", "complex_coefficients")
 _TARGETS = {
-    "zerolocus": _Target(_native, _ALL_FEATURES, "#"),
+    "zerolocus": _Target(_native, (*_ALL_FEATURES, "written"), "#"),
     "phcpack": _Target(_phcpack, ["complex_coefficients"], None),
     "bertini": _Target(_bertini, ["parameters", "complex_coefficients"], "%"),
     "msolve": _Target(_msolve, ["finite_field"], None),

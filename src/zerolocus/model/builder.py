@@ -139,39 +139,42 @@ class Builder(Ring[Value]):
         return Program(len(inputs), tuple(steps), tuple(number[node] for node in results))
 
 
-class _Dual(NamedTuple):
+class Dual(NamedTuple):
+    """A value with its partial derivatives, by the number of the input. Zeros are left out."""
+
     value: Value
     partials: dict[int, Value]
 
 
-class _Differentiation(Ring[_Dual]):
+class Differentiation(Ring[Dual]):
     """Forward differentiation that keeps only the partial derivatives that are not zero."""
 
     def __init__(self, builder: Builder) -> None:
-        super().__init__(lambda number: _Dual(Value(number), {}))
+        super().__init__(lambda number: Dual(Value(number), {}))
         self.builder = builder
 
-    def _chain(self, value: Value, parts: Iterable[tuple[Value, _Dual]]) -> _Dual:
+    def chain(self, value: Value, parts: Iterable[tuple[Value, Dual]]) -> Dual:
+        """The value, given each of its operands with the derivative in that operand."""
         terms: dict[int, list[Value]] = {}
         for factor, operand in parts:
             for index, partial in operand.partials.items():
                 terms.setdefault(index, []).append(self.builder.multiply(factor, partial))
-        return _Dual(value, {index: self.builder.add(row) for index, row in terms.items()})
+        return Dual(value, {index: self.builder.add(row) for index, row in terms.items()})
 
     def combine(
-        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[_Dual]
-    ) -> _Dual:
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[Dual]
+    ) -> Dual:
         value = self.builder.combine(offset, coefficients, [e.value for e in elements])
-        return self._chain(value, zip(map(Value, coefficients), elements, strict=True))
+        return self.chain(value, zip(map(Value, coefficients), elements, strict=True))
 
-    def multiply(self, left: _Dual, right: _Dual) -> _Dual:
+    def multiply(self, left: Dual, right: Dual) -> Dual:
         value = self.builder.multiply(left.value, right.value)
-        return self._chain(value, [(right.value, left), (left.value, right)])
+        return self.chain(value, [(right.value, left), (left.value, right)])
 
-    def power(self, base: _Dual, exponent: int) -> _Dual:
+    def power(self, base: Dual, exponent: int) -> Dual:
         lower = self.builder.power(base.value, exponent - 1)
         slope = self.builder.multiply(Value(fmpq(exponent)), lower)
-        return self._chain(self.builder.multiply(lower, base.value), [(slope, base)])
+        return self.chain(self.builder.multiply(lower, base.value), [(slope, base)])
 
 
 def with_jacobian(program: Program, columns: int | None = None) -> Program:
@@ -179,8 +182,8 @@ def with_jacobian(program: Program, columns: int | None = None) -> Program:
     columns = program.input_count if columns is None else columns
     builder = Builder()
     inputs = builder.new_inputs(program.input_count)
-    seeds = [_Dual(x, {k: Value(ONE)} if k < columns else {}) for k, x in enumerate(inputs)]
-    rows = program.evaluate(_Differentiation(builder), seeds)
+    seeds = [Dual(x, {k: Value(ONE)} if k < columns else {}) for k, x in enumerate(inputs)]
+    rows = program.evaluate(Differentiation(builder), seeds)
     jacobian = [row.partials.get(k, Value(ZERO)) for row in rows for k in range(columns)]
     return builder.program(inputs, [row.value for row in rows] + jacobian)
 

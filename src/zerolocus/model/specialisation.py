@@ -1,7 +1,6 @@
 """Members of a family: systems whose parameters have been given values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.errors import InputError
@@ -25,14 +24,9 @@ def specialised(system: System, values: Mapping[str, Number]) -> System:
             re, im = parts(value)
             if im or re.q % prime == 0:
                 raise InputError(f"the value of {name} has no meaning modulo {prime}")
-    inputs = [values.get(name) for name in system.symbols]
-    return replace(
-        system,
-        variables=tuple(name for name in system.variables if name not in values),
-        parameters=tuple(name for name in system.parameters if name not in values),
-        equations=substituted(system.equations, inputs),
-        nonzero=substituted(system.nonzero, inputs),
-    )
+    variables = [name for name in system.variables if name not in values]
+    parameters = [name for name in system.parameters if name not in values]
+    return system.in_symbols(variables, parameters, values)
 
 
 def member(system: System, values: Sequence[Number]) -> System:

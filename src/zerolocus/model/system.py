@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from zerolocus.model.builder import Builder, program_of
+from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.numbers import Number
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.result import plural
+
+if TYPE_CHECKING:
+    from zerolocus.model.written import Written
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +37,69 @@ class System:
     """A hint: for each equation, the powers of symbols that were in its denominator."""
     remarks: tuple[str, ...] = field(default=(), compare=False)
     """Sentences on how the input was read. Every answer about the system repeats them."""
+    written: Written | None = field(default=None, compare=False)
+    """The input with its quotients, functions and inequalities; None for plain polynomials.
+
+    If it has functions, `equations` and `nonzero` are placeholders that refuse evaluation.
+    """
+    decimals: tuple[str, ...] = field(default=(), compare=False)
+    """The distinct numbers that were written with a point or an exponent, up to 5,000 of them."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, System) and self._meaning() == other._meaning()
+
+    def _meaning(self) -> list[object]:
+        """What two equal systems share. It does not matter whether denominators came cleared."""
+        compared = [getattr(self, part.name) for part in fields(self) if part.compare]
+        return [*compared, None if self.is_polynomial else self.written]
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether `equations` and `nonzero` say all: no function, inequality or real domain."""
+        return self.written is None or self.written.has_only_denominators
+
+    def as_written(self) -> Written:
+        """`written`, or the same form of a system of plain polynomials."""
+        if self.written is not None:
+            return self.written
+        from zerolocus.model.written import WrittenBuilder  # A small solve does not load it.
+
+        builder = WrittenBuilder()
+        inputs = builder.new_inputs(len(self.symbols))
+        equations, nonzero = (p.evaluate(builder, inputs) for p in (self.equations, self.nonzero))
+        return builder.written(inputs, equations, nonzero=nonzero)
+
+    def in_symbols(
+        self,
+        variables: Sequence[str],
+        parameters: Sequence[str],
+        values: Mapping[str, Number] | None = None,
+    ) -> System:
+        """The system with its symbols in these roles and this order; `values` fixes the others."""
+        names = [*variables, *parameters, *self.symbols[len(self.variables + self.parameters) :]]
+        constants = {name: Value(number) for name, number in (values or {}).items()}
+
+        def substitute(inputs: list[Value]) -> list[Value]:
+            known = dict(zip(names, inputs, strict=True)) | constants
+            return [known[name] for name in self.symbols]
+
+        return replace(
+            self,
+            variables=tuple(variables),
+            parameters=tuple(parameters),
+            equations=self._composed(self.equations, len(names), substitute),
+            nonzero=self._composed(self.nonzero, len(names), substitute),
+            written=self.written and self.written.composed(len(names), substitute),
+        )
+
+    def _composed(
+        self, program: Program, count: int, substitute: Callable[[list[Value]], list[Value]]
+    ) -> Program:
+        if self.written and not self.written.is_rational:
+            return replace(program, input_count=count, outputs=(count,) * len(program))
+        builder = Builder()
+        inputs = builder.new_inputs(count)
+        return builder.program(inputs, program.evaluate(builder, substitute(inputs)))
 
     @classmethod
     def from_polynomials(
@@ -80,6 +148,8 @@ class System:
 
     @property
     def is_real(self) -> bool:
+        if self.written and not self.written.program.is_real and not self.is_polynomial:
+            return False
         return self.equations.is_real and self.nonzero.is_real
 
     def in_torus(self) -> System:
@@ -87,12 +157,17 @@ class System:
         return self._off_hyperplanes(range(len(self.variables)))
 
     def _off_hyperplanes(self, variables: Iterable[int]) -> System:
+        variables = list(variables)
+        written = self.written and self.written.composed(len(self.symbols), list, variables)
+        if written and not written.is_rational:
+            return replace(self, written=written)
         builder = Builder()
         inputs = builder.new_inputs(len(self.symbols))
         conditions = [inputs[k] for k in variables] + self.nonzero.evaluate(builder, inputs)
         distinct = {value.node: value for value in conditions if value.coefficient}
         impossible = [value for value in conditions if not value.coefficient]
-        return replace(self, nonzero=builder.program(inputs, [*distinct.values(), *impossible]))
+        nonzero = builder.program(inputs, [*distinct.values(), *impossible])
+        return replace(self, nonzero=nonzero, written=written)
 
     def require(
         self,
@@ -102,8 +177,18 @@ class System:
         finite_field: bool = False,
         algebraic: bool = False,
         complex_coefficients: bool = False,
+        written: bool = False,
     ) -> None:
-        """Refuse the system if it has a feature that the command does not allow."""
+        """Refuse the system if it has a feature that the command does not allow.
+
+        `written` allows functions, irrational constants, inequalities and a real domain.
+        """
+        if self.written and not self.is_polynomial and not written:
+            raise RefusalError(
+                f"{command} takes polynomial equations, and this system has "
+                f"{self.written.features()}; solve, count-real, sample-real, fit and find-root "
+                "take such systems"
+            )
         for present, allowed, feature in (
             (self.parameters, parameters, f"parameters ({', '.join(self.parameters)})"),
             (self.characteristic, finite_field, "a positive characteristic"),
@@ -116,6 +201,8 @@ class System:
     def __repr__(self) -> str:
         ground = f" modulo {self.characteristic}" if self.characteristic else ""
         equations = plural(len(self.equations), "equation")
+        if self.written and (count := len(self.written.inequalities)):
+            equations += f" and {count} {'inequality' if count == 1 else 'inequalities'}"
         return f"<System of {equations} in {', '.join(self.variables)}{ground}>"
 
 
