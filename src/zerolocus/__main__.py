@@ -1,3 +1,6 @@
+"""`python -m zerolocus`: the same as the command."""
+
 from zerolocus.cli.main import entry_point
 
-entry_point()
+if __name__ == "__main__":
+    entry_point()

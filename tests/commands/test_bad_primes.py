@@ -152,7 +152,7 @@ def test_a_prime_that_cannot_be_checked_in_time_is_undecided(monkeypatch):
     def expire(*_):
         raise zl.TimeLimitError("the time allowed ran out")
 
-    monkeypatch.setattr(PrimeTest, "faults", expire)
+    monkeypatch.setattr(PrimeTest, "faults_modulo", expire)
     result = zl.bad_primes("6x - 1")
     assert (result.bad, result.guarantee) == ((), zl.Guarantee.PARTIAL)
     assert {2, 3} <= set(result.undecided)

@@ -38,13 +38,13 @@ def solution_table(
 
 
 def _block(variables: Sequence[str], row: Sequence[str]) -> str:
-    number, *values, remarks = row
+    number, *values, notes = row
     width = max(map(len, variables))
     lines = [
         f"  {name:<{width}} = {'' if value.startswith('-') else ' '}{value}"
         for name, value in zip(variables, values, strict=True)
     ]
-    return "\n".join([f"solution {number}" + (f" ({remarks})" if remarks else ""), *lines])
+    return "\n".join([f"solution {number}" + (f" ({notes})" if notes else ""), *lines])
 
 
 def solution_list(result: SolutionSet, to: str) -> str:

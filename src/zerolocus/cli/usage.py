@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import NoReturn
 
-_SIGNED = ("--form", "--target", "--chow-at", "--orthant")
+_SIGNED = ("--near", "--form", "--target", "--chow-at", "--orthant")
 _PYTHON_ONLY = ("certify", "load")
 
 

@@ -106,7 +106,7 @@ def bad_primes(
         return _survey(
             system, reduction, Factoring(delta_factors(system, parts, run), run), run
         ).about(system)
-    faults = reduction.faults(prime)
+    faults = reduction.faults_modulo(prime)
     return BadPrimes(
         variables=system.variables,
         seed=run.seed,
@@ -138,7 +138,7 @@ def _survey(system: System, reduction: PrimeTest, factoring: Factoring, run: Run
     for prime in factoring.primes():
         try:
             run.progress("checking primes", len(verdicts))
-            verdicts[prime] = reduction.faults(_prime(prime))
+            verdicts[prime] = reduction.faults_modulo(_prime(prime))
         except (RefusalError, TimeLimitError) as error:
             undecided[prime] = str(error)
     reasons = [

@@ -4,36 +4,54 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
 
-from zerolocus.model.solution import Solution
+from flint import fmpq
+
+from zerolocus.model.numbers import integer_text
+from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.solution import Solution, Space
 
 SHORT_DIGITS = 8
 
 
 def solution_rows(solutions: Sequence[Solution], digits: int = SHORT_DIGITS) -> list[list[str]]:
-    """Each solution's number, coordinates and remarks. Points that would read alike stay whole."""
+    """Each solution's number, coordinates and notes. Points that would read alike stay whole."""
     points = [_point_texts(solution, digits) for solution in solutions]
     repeats = Counter(points)
     return [
-        [str(k), *(point if repeats[point] == 1 else _whole_texts(s)), _remarks(s)]
+        [str(k), *(point if repeats[point] == 1 else _whole_texts(s)), _notes(s)]
         for k, (s, point) in enumerate(zip(solutions, points, strict=True), 1)
     ]
 
 
 def _point_texts(solution: Solution, digits: int) -> tuple[str, ...]:
+    if solution.space.characteristic:
+        return tuple(_field_text(value, solution.space) for value in solution)
     return tuple(_complex_text(z, digits) for z in solution.point)
+
+
+def _field_text(number: int, space: Space) -> str:
+    """An element of a finite field, whose digits in base p are its coefficients."""
+    if space.generator is None:
+        return integer_text(number)
+    digits = []
+    while number:
+        number, digit = divmod(number, space.characteristic)
+        digits.append(fmpq(digit))
+    return Polynomial.collect(1, (((k,), c) for k, c in enumerate(digits))).text([space.generator])
 
 
 def _whole_texts(solution: Solution) -> tuple[str, ...]:
     return _point_texts(solution, max(len(part) for z in solution.point for part in z))
 
 
-def _remarks(solution: Solution) -> str:
-    remarks = ["real"] if solution.real else ["real?"] if solution.real is None else []
-    if solution.multiplicity != 1:
-        remarks.append(f"multiplicity {solution.multiplicity or 'unknown'}")
+def _notes(solution: Solution) -> str:
+    notes = ["real"] if solution.real else ["real?"] if solution.real is None else []
+    # In a finite field, the points of a curve are listed too, and they have no multiplicity.
+    if solution.multiplicity != 1 and (solution.multiplicity or not solution.space.characteristic):
+        notes.append(f"multiplicity {solution.multiplicity or 'unknown'}")
     if not solution.certified:
-        remarks.append("not certified")
-    return ", ".join(remarks)
+        notes.append("not certified")
+    return ", ".join(notes)
 
 
 def _complex_text(coordinate: tuple[str, str], digits: int) -> str:

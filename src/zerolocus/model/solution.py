@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self, SupportsIndex, cast
 
 from flint import acb, arb, fmpz
 
@@ -19,9 +20,38 @@ DOUBLE_DIGITS = 17
 _DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]*)?(e[-+]?[0-9]+)?|inf")
 
 
-@dataclass(frozen=True, slots=True)
+class Space(NamedTuple):
+    """Where the solutions of an answer lie: the names of the coordinates, and their field."""
+
+    variables: tuple[str, ...] = ()
+    characteristic: int = 0
+    generator: str | None = None
+    """The name that generates a proper extension of F_p."""
+
+    def place_of(self, variable: object) -> int:
+        """The index of a variable, given by its name or as a symbol; KeyError if there is none."""
+        name = str(getattr(variable, "name", variable))
+        if name not in self.variables:
+            raise KeyError(f"{name} is not among the variables ({', '.join(self.variables)})")
+        return self.variables.index(name)
+
+
+@dataclass(frozen=True)
 class Solution:
-    """A point in decimal text, since coordinates outgrow doubles."""
+    """One solution of a system, with the evidence for it.
+
+    It behaves as the sequence of its coordinates, which can also be looked up by name or by
+    symbol. They are floats if the solution is real, integers in a finite field, and otherwise
+    complex. `point` holds them as decimal text, which has every digit and cannot overflow.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> solution = zl.solve(["x^2 = 9", "y = 2*x"])[1]
+    >>> x, y = solution
+    >>> x, solution["y"], solution.certified
+    (3.0, 6.0, True)
+    """
 
     point: tuple[tuple[str, str], ...]
     """Real and imaginary part of each coordinate."""
@@ -31,6 +61,39 @@ class Solution:
     multiplicity: int | None
     """The dimension of the local ring, or None if undecided."""
     certified: bool
+    """Whether a solution is proved to lie within `radius`, and to differ from the others listed."""
+
+    space = Space()
+    """Known to the solutions that an answer hands out. It takes no part in comparisons."""
+
+    def within(self, space: Space) -> Self:
+        """The same solution, knowing the names of its coordinates."""
+        named = object.__new__(type(self))
+        vars(named).update(vars(self), space=space)
+        return named
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self._value, self.point)
+
+    def __getitem__(self, key: object) -> Any:
+        if isinstance(key, slice):
+            return tuple(self)[key]
+        is_index = isinstance(key, SupportsIndex)
+        return self._value(self.point[cast(int, key) if is_index else self.space.place_of(key)])
+
+    def _value(self, coordinate: tuple[str, str]) -> complex:
+        re, im = coordinate
+        if self.space.characteristic:
+            return int(fmpz(re))
+        return float(re) if self.real else complex(float(re), float(im))
+
+    def __setstate__(self, state: list[object] | dict[str, object]) -> None:
+        # Release 5e388ad pickled the fields as a list.
+        names = (field.name for field in fields(self))
+        vars(self).update(zip(names, state, strict=False) if isinstance(state, list) else state)
 
     @classmethod
     def from_balls(

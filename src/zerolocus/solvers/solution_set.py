@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, SupportsIndex, overload
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
-from zerolocus.model.solution import Solution
+from zerolocus.model.solution import Solution, Space
 
 if TYPE_CHECKING:
     import numpy as np
@@ -29,13 +29,20 @@ class Counts(NamedTuple):
     certified: int
 
 
+class Extension(NamedTuple):
+    """F_p[w] / (minimal polynomial). The element sum of c_k w^k is written as sum of c_k p^k."""
+
+    generator: str
+    polynomial: tuple[int, ...]
+    """The coefficients of the monic minimal polynomial, constant first."""
+
+
 class _Solutions:
     """The field `solutions`: it may be given as a Listing, and always reads as a tuple."""
 
     def __get__(self, result: SolutionSet, owner: type) -> tuple[Solution, ...]:
         # On the class this raises AttributeError, which tells `dataclass` that there is no default.
-        stored = result._stored
-        return stored if isinstance(stored, Sequence) else stored.solutions
+        return result._named
 
     def __set__(self, result: SolutionSet, value: Listing | tuple[Solution, ...]) -> None:
         vars(result)["_stored"] = value
@@ -56,7 +63,20 @@ class SolutionSet(Result):
     paths: int = 0
     """How many paths were tracked to the system."""
     characteristic: int = 0
-    """In characteristic p the solutions are the points with coordinates in F_p."""
+    """In characteristic p the solutions are the points with coordinates in the finite field."""
+    extension: Extension | None = None
+    """The finite field, if it is larger than F_p."""
+    domain: str = "complex"
+    """Is "real" if the problem is over the reals, as one with roots, angles or inequalities is."""
+
+    @cached_property
+    def _space(self) -> Space:
+        generator = self.extension.generator if self.extension else None
+        return Space(self.variables, self.characteristic, generator)
+
+    @cached_property
+    def _named(self) -> tuple[Solution, ...]:
+        return tuple([solution.within(self._space) for solution in self._stored])
 
     def __len__(self) -> int:
         return len(self._stored)
@@ -64,8 +84,20 @@ class SolutionSet(Result):
     def __iter__(self) -> Iterator[Solution]:
         return iter(self.solutions)
 
-    def __getitem__(self, index: int) -> Solution:
-        return self.solutions[index]
+    @overload
+    def __getitem__(self, key: int) -> Solution: ...
+    @overload
+    def __getitem__(self, key: slice) -> tuple[Solution, ...]: ...
+    @overload
+    def __getitem__(self, key: str) -> NDArray[np.complex128]: ...
+    @overload
+    def __getitem__(self, key: object) -> Any: ...
+
+    def __getitem__(self, key: object) -> Any:
+        """A solution by its index, or a column of `points` by a variable's name or symbol."""
+        if isinstance(key, SupportsIndex | slice):
+            return self.solutions[key]
+        return self.points[:, self._space.place_of(key)]
 
     @cached_property
     def points(self) -> NDArray[np.complex128]:
@@ -106,12 +138,7 @@ class SolutionSet(Result):
 
     def as_dicts(self) -> list[dict[str, complex]]:
         """A {name: value} for each solution: floats if it is real, and ints in F_p."""
-        return [dict(zip(self.variables, self._values(s), strict=True)) for s in self.solutions]
-
-    def _values(self, solution: Solution) -> Sequence[complex]:
-        if self.characteristic:
-            return [int(re) for re, _ in solution.point]
-        return [z.real for z in solution.coordinates] if solution.real else solution.coordinates
+        return [dict(zip(self.variables, s, strict=True)) for s in self.solutions]
 
     def as_sympy(self, symbols: object = ()) -> list[dict[Any, Any]]:
         """A {symbol: SymPy number} for each solution, with every digit, ready for `subs`.
@@ -155,18 +182,23 @@ class SolutionSet(Result):
 
     def summary(self) -> str:
         distinct, with_multiplicity, real, certified = self.counts
-        noun = "solution" if self.finite else "isolated solution"
+        noun = "solution" if self.finite or self.characteristic else "isolated solution"
         text = plural(distinct, noun) if distinct else f"no {noun}"
         if not distinct and self.guarantee is Guarantee.PARTIAL:
             text += " found"
         if with_multiplicity not in (None, distinct):
             text += f" ({with_multiplicity} with multiplicity)"
         if self.characteristic:
-            text += f" in F_{self.characteristic}"
+            degree = len(self.extension.polynomial) - 1 if self.extension else 1
+            text += f" in F_{self.characteristic**degree}"
         elif distinct:
             text += f", {'at least ' if real is None else ''}{self._known_real} real"
             text += f", {'all' if certified == distinct else certified} certified"
-        if self.finite is False:
+        if self.finite is False and self.characteristic:
+            text += ", and infinitely many over its algebraic closure"
+        elif self.finite is False and self.domain == "real":
+            text += ", and infinitely many real solutions"
+        elif self.finite is False:
             text += ", and infinitely many solutions that `decompose` describes"
         return text
 
@@ -177,7 +209,9 @@ class SolutionSet(Result):
             "method": self.method,
             "paths": self.paths,
             "characteristic": str(self.characteristic),
-            "solutions": [solution.to_dict() for solution in self.solutions],
+            **({"extension": _extension_json(self.extension)} if self.extension else {}),
+            "domain": self.domain,
+            "solutions": [solution.to_dict() for solution in self._stored],
         }
 
     @classmethod
@@ -191,7 +225,17 @@ class SolutionSet(Result):
             "method": data["method"],
             "paths": data["paths"],
             "characteristic": int(data["characteristic"]),
+            "extension": _extension(data["extension"]) if "extension" in data else None,
+            "domain": data.get("domain", "complex"),
         }
+
+
+def _extension_json(extension: Extension) -> Json:
+    return {"generator": extension.generator, "polynomial": list(map(str, extension.polynomial))}
+
+
+def _extension(data: Json) -> Extension:
+    return Extension(str(data["generator"]), tuple(map(int, data["polynomial"])))
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:

@@ -68,19 +68,19 @@ class EquationBuilder:
         self.field = field
         self.builder = Builder()
         self.variables = self.builder.new_inputs(variable_count)
-        self._generator = self.builder.new_input()
+        self.generator = self.builder.new_input()
 
     def load(self, program: Program) -> list[Value]:
         """The outputs of a system's program, or of the program of some `Equations`."""
-        inputs = [*self.variables, self._generator]
+        inputs = [*self.variables, self.generator]
         return program.evaluate(self.builder, inputs[: program.input_count])
 
     def equations(self, values: Sequence[Value]) -> Equations:
-        return Equations(self.builder.program([*self.variables, self._generator], values))
+        return Equations(self.builder.program([*self.variables, self.generator], values))
 
     def constant(self, scalar: Scalar) -> Value:
         digits = [fmpq(digit) for digit in self.field.digits(scalar)]
-        powers = [self.builder.power(self._generator, k) for k in range(len(digits))]
+        powers = [self.builder.power(self.generator, k) for k in range(len(digits))]
         return self.builder.combine(ZERO, digits, powers)
 
     def combination(self, values: Sequence[Value], rng: Random) -> Value:

@@ -6,12 +6,14 @@ import ctypes
 import operator
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
+from itertools import count
 from random import Random
 from typing import Any, TypeAlias, TypeVar
 
 import flint
 
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.fingerprint import keyed_by
 from zerolocus.model.numbers import Gaussian, Number, residue
 from zerolocus.model.system import System
 
@@ -29,12 +31,28 @@ PRIME_BITS = 49
 TWO_ADICITY = 24
 AMPLE_ORDER = 2**29
 """In a field of so many elements, one random choice is trusted to be generic."""
+SAMPLING_ROOM = 64
+"""A sample needs this many field elements for each degree of the polynomial that it tests.
+
+A nonzero polynomial of degree D then vanishes at the sample with a chance of at most 1/64. With
+fewer it can vanish at every sample, as x^p - x does on F_p.
+"""
+# In bits. Finding the modulus of a larger field takes FLINT minutes.
+_LARGEST_EXTENSION = 4096
 # Up to this size an extension is held as a table of logarithms.
 _TABULATED_ORDER = 2**20
 
 
 class UnluckyError(Exception):
     """A random choice was seen not to be generic: draw again."""
+
+
+class SmallFieldError(UnluckyError):
+    """The field has no generic points for the degrees that were met: that takes `order` of them."""
+
+    def __init__(self, order: int) -> None:
+        super().__init__(order)
+        self.order = order
 
 
 @cache
@@ -101,6 +119,17 @@ class Field:
         """The `degree` coordinates over F_p."""
         return [int(c) for c in value.to_list()] if self.modulus else [int(value)]
 
+    def number(self, value: Scalar) -> int:
+        """The element's place in the field: its `digits`, read in base p."""
+        return sum(c * self.characteristic**k for k, c in enumerate(self.digits(value)))
+
+    def numbered(self, number: int) -> Scalar:
+        """The inverse of `number`."""
+        p = self.characteristic
+        return self.scalar(
+            [number // p**k % p for k in range(self.degree)] if self.modulus else number
+        )
+
     def poly(self, coefficients: Sequence[Scalar]) -> Poly:
         if self.is_word:
             return flint.nmod_poly(list(coefficients), self.characteristic)
@@ -122,6 +151,15 @@ class Field:
     def _imaginary_unit(self) -> int:
         return int(flint.fmpz(self.characteristic - 1).sqrtmod(self.characteristic))
 
+    def doubt(self, degree: int) -> float:
+        """The chance at most that a nonzero polynomial of this degree vanishes at a random point.
+
+        This is the lemma of Schwartz and Zippel. SmallFieldError is raised if it is too high.
+        """
+        if self.order < SAMPLING_ROOM * degree:
+            raise SmallFieldError(SAMPLING_ROOM * degree)
+        return degree / self.order
+
     def random(self, rng: Random) -> Scalar:
         digits = [rng.randrange(self.characteristic) for _ in range(self.degree)]
         return self.scalar(digits if self.modulus else digits[0])
@@ -136,12 +174,30 @@ class Field:
         return [[sum(map(operator.mul, row, c), self.zero) for c in columns] for row in rows]
 
 
+def extension_field(characteristic: int, order: int) -> Field:
+    """The smallest field of this characteristic with at least so many elements."""
+    if order > characteristic and order.bit_length() > _LARGEST_EXTENSION:
+        raise RefusalError(
+            f"these degrees need a field of more than 2^{_LARGEST_EXTENSION} elements, the limit"
+        )
+    degree = next(k for k in count(1) if characteristic**k >= order)
+    return Field.of_degree(characteristic, degree)
+
+
+def sampling_order(system: System, degree: int = 1) -> int:
+    """How many elements a field needs to test the system on a variety of this degree."""
+    highest = max([1, *system.equations.degrees(), *system.nonzero.degrees()])
+    return SAMPLING_ROOM * highest * degree
+
+
 def random_prime_field(system: System, rng: Random) -> Field:
     """F_p for a large prime at which no coefficient of the system vanishes or has a pole.
 
     The primes are 1 modulo a high power of two, so they have -1 as a square and the roots of
-    unity of a fast Fourier transform. There are about a million of them.
+    unity of a fast Fourier transform. There are about a million of them, and the choice
+    depends on the system as well as on `rng`.
     """
+    rng = keyed_by(rng, system.equations, system.nonzero)
     numbers = system.equations.coefficients + system.nonzero.coefficients
     while True:
         cofactor = rng.randrange(

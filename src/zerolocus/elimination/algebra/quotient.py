@@ -147,8 +147,11 @@ def monic(poly: Poly) -> Poly:
 
 
 def radical(poly: Poly) -> Poly:
-    """The monic squarefree part, if the characteristic exceeds the degree."""
-    return monic(poly // poly.gcd(poly.derivative()))
+    """The monic polynomial with the same roots, each of them simple."""
+    distinct = poly * 0 + 1
+    for factor, _ in poly.factor_squarefree()[1]:
+        distinct *= monic(factor)
+    return distinct
 
 
 def exponential(series: Poly, precision: int) -> Poly:

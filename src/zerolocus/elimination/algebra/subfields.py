@@ -1,25 +1,33 @@
 """Resolutions in characteristic p, over the smallest field that has a separating form."""
 
-from collections.abc import Iterator
+import math
+import operator
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from zerolocus.elimination.algebra.divisor import Divisor
 from zerolocus.elimination.algebra.fibre import Fibre, echelon
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyError
+from zerolocus.elimination.algebra.quotient import balanced, monic
 from zerolocus.elimination.algebra.resolution import Resolution, resolution_of
 from zerolocus.model.run import Run
 
+# How many linear forms are tried over one field, before a larger field is.
 _TRIES = 60
+# Up to this many points, Horner's rule at each is quicker than a tree of remainders.
+_FEW_NODES = 2048
 
 
 class Subfield:
-    """The field of a given degree, embedded in a larger one."""
+    """A finite field, embedded in a larger one whose degree is a multiple of its own.
 
-    def __init__(self, large: Field, degree: int) -> None:
-        self.large = large
-        self.field = small = (
-            large if degree == large.degree else Field.of_degree(large.characteristic, degree)
-        )
+    The smaller field is given, or else its degree is.
+    """
+
+    def __init__(self, large: Field, small: Field | int) -> None:
+        if isinstance(small, int):
+            small = large if small == large.degree else Field.of_degree(large.characteristic, small)
+        self.large, self.field, degree = large, small, small.degree
         self._powers = [large.one]
         if small.modulus and small is not large:
             root = min((r for r, _ in large.poly(small.modulus).roots()), key=large.digits)
@@ -34,6 +42,7 @@ class Subfield:
         }
 
     def embedded(self, value: Scalar) -> Scalar:
+        """An element of the subfield as one of the large field."""
         if self.field is self.large:
             return value
         return sum(
@@ -44,9 +53,12 @@ class Subfield:
         """A polynomial whose coefficients lie in the subfield, as one over it."""
         if self.field is self.large:
             return poly
-        return self.field.poly([self._restricted(c) for c in poly.coeffs()])
+        return self.field.poly([self.element(c) for c in poly.coeffs()])
 
-    def _restricted(self, value: Scalar) -> Scalar:
+    def element(self, value: Scalar) -> Scalar:
+        """An element of the large field as one of the subfield; UnluckyError if it is none."""
+        if self.field is self.large or not self.large.modulus:
+            return value
         digits = self.large.digits(value)
         own = [
             sum(digits[k] * row[j] for k, row in self._readers.items())
@@ -89,11 +101,51 @@ def _over(subfield: Subfield, fibre: Fibre, form: tuple[Scalar, ...]) -> Resolut
 
 def prime_field_points(fibre: Fibre) -> list[tuple[int, ...]]:
     """The points whose coordinates all lie in F_p, in order."""
-    field = fibre.field
-    values = ([x(root) for x in fibre.coordinates] for root, _ in fibre.q.roots())
-    points = ([field.digits(c) for c in point] for point in values)
-    return sorted(
-        tuple(digits[0] for digits in point)
-        for point in points
-        if not any(any(digits[1:]) for digits in point)
+    ground = Field(fibre.field.characteristic)
+    return sorted(tuple(map(int, point)) for point in points_over(ground, fibre))
+
+
+def points_over(ground: Field, fibre: Fibre) -> list[tuple[Scalar, ...]]:
+    """The points of a fibre whose coordinates lie in the ground field, as elements of it.
+
+    The fibre may be over any field of that characteristic. Its set of points must be defined over
+    F_p, so that the embedding of the two fields in a common one does not matter.
+    """
+    own, degree = fibre.field, math.lcm(fibre.field.degree, ground.degree)
+    large = own if degree == own.degree else Field.of_degree(own.characteristic, degree)
+    if own.modulus:
+        # Frobenius fixes exactly the ground field. Over F_p the roots of q say the same.
+        moved = [x.pow_mod(ground.order, fibre.q) - x for x in fibre.coordinates if fibre.degree]
+        fibre = fibre.split(moved)[0]
+    if not fibre.degree:
+        return []
+    lifted, subfield = Subfield(large, own), Subfield(large, ground)
+    q, *coordinates = (
+        poly if large is own else large.poly([lifted.embedded(c) for c in poly.coeffs()])
+        for poly in (fibre.q, *fibre.coordinates)
     )
+    roots = _roots(q, coordinates, large)
+    columns = [_values(x, roots, large) for x in coordinates]
+    return [tuple(map(subfield.element, point)) for point in zip(*columns, strict=True)]
+
+
+def _roots(q: Poly, coordinates: Sequence[Poly], field: Field) -> list[Scalar]:
+    """The roots of q in its field, where the points are a set that is defined over F_p."""
+    linear = next((x for x in coordinates if x.degree() == 1), None)
+    if field.modulus and linear is not None:
+        # This coordinate's values are the roots of a polynomial over F_p, which is far quicker.
+        inverse = field.poly([-linear[0], 1]) * (1 / linear[1])
+        values = Subfield(field, 1).restricted(monic(q.compose(inverse))).roots()
+        if len(values) == q.degree():
+            return [inverse(field.scalar(int(value))) for value, _ in values]
+    return [root for root, _ in q.roots()]
+
+
+def _values(poly: Poly, nodes: Sequence[Scalar], field: Field) -> list[Scalar]:
+    """The values at the nodes, by remainders in a tree where they are many."""
+    if min(len(nodes), poly.degree()) <= _FEW_NODES:
+        return [poly(node) for node in nodes]
+    halves = nodes[: len(nodes) // 2], nodes[len(nodes) // 2 :]
+    moduli = (balanced([field.poly([-node, 1]) for node in half], operator.mul) for half in halves)
+    pairs = zip(moduli, halves, strict=True)
+    return [value for modulus, half in pairs for value in _values(poly % modulus, half, field)]

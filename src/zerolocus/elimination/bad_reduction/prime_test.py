@@ -17,14 +17,20 @@ from random import Random
 from flint import fmpq, nmod_mat
 
 from zerolocus.elimination.algebra.fibre import Frame
-from zerolocus.elimination.algebra.fields import ATTEMPTS, Field, Poly, UnluckyError
-from zerolocus.elimination.algebra.quotient import monic
+from zerolocus.elimination.algebra.fields import (
+    ATTEMPTS,
+    Field,
+    Poly,
+    UnluckyError,
+    extension_field,
+    sampling_order,
+)
+from zerolocus.elimination.algebra.quotient import radical
 from zerolocus.elimination.algebra.resolution import small_forms
 from zerolocus.elimination.bad_reduction.delta import is_complete_intersection
 from zerolocus.elimination.kronecker.equidimensional import (
     Equidimensional,
     equidimensional,
-    extension_field,
 )
 from zerolocus.elimination.kronecker.solver import KroneckerSolver
 from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_polynomial
@@ -66,8 +72,11 @@ class PrimeTest:
     def __init__(self, system: System, parts: Sequence[Variety], run: Run) -> None:
         self._system, self._parts, self._run = system, parts, run
 
-    def faults(self, prime: int) -> tuple[Fault, ...]:
-        """None exactly if the prime is good."""
+    def faults_modulo(self, prime: int) -> tuple[Fault, ...]:
+        """What goes wrong with the components modulo `prime`, highest dimension first.
+
+        The tuple is empty exactly if the prime is good in the sense of Elliott and Schost.
+        """
         run, names = self._run.fork(f"modulo {prime:x}"), self._system.variables
         equations, conditions = (
             [p.modulo(prime) for p in polynomials]
@@ -102,7 +111,7 @@ class PrimeTest:
                 continue
             if limit.is_zero() or actual.degree() != degree * conjugates:
                 continue
-            distinct = _radical(limit)
+            distinct = radical(limit)
             kept = distinct.gcd(actual).degree()
             # Without a larger component, a limit is lost only to a `nonzero` condition.
             absorbed = distinct.degree() - kept if special.dimension > part.dimension else 0
@@ -168,7 +177,7 @@ class PrimeTest:
     ) -> tuple[Poly, Poly, int]:
         """The products of the two polynomials over the conjugates of z, and how many those are."""
         p, size, rng = system.characteristic, len(system.variables), run.random("forms")
-        small = extension_field(p, _ROOM * part.degree**2)
+        small = extension_field(p, max(_ROOM * part.degree**2, sampling_order(system, part.degree)))
         digits = _random_digits(part.dimension + 1, size + 1, small, rng)
         limit = small.poly([c % p for c in self._eliminant(part, small, digits, run)])
         actual = small.poly([1])
@@ -241,10 +250,3 @@ def _conjugates(polynomial: Poly, field: Field) -> Iterator[Poly]:
     for _ in range(field.degree):
         yield polynomial
         polynomial = field.poly([c**field.characteristic for c in polynomial.coeffs()])
-
-
-def _radical(polynomial: Poly) -> Poly:
-    radical = polynomial * 0 + 1
-    for factor, _ in polynomial.factor_squarefree()[1]:
-        radical *= monic(factor)
-    return radical

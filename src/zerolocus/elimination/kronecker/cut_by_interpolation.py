@@ -12,8 +12,10 @@ from zerolocus.elimination.algebra.quotient import Algebra, Quotient, monic
 from zerolocus.elimination.kronecker.curve import Bivariate, Curve, lift_curve
 from zerolocus.model.budget import Budget
 
-# Interpolation ends when so many new random values in a row were all predicted.
-_CONFIRMATIONS = 2
+# Interpolation ends early when new random values were predicted so many times in a row that a
+# wrong polynomial would have done so with less than this chance.
+_ACCEPTED_DOUBT = 2**-30
+# How many nodes in a row may be unusable, because points of the curve meet above them.
 _MISSES = 20
 _Dual = tuple[Poly, Poly]
 
@@ -71,10 +73,11 @@ class Interpolation:
     ) -> list[Poly]:
         """The polynomials in t whose values `sample` gives, by Newton's formula."""
         polys: list[Poly] = []
-        nodes, confirmed, misses = self.field.poly([1]), 0, 0
+        nodes, doubt, misses = self.field.poly([1]), 1.0, 0
         bound = equation.degrees[0] * self._curve.degree
         operations = 3 * equation.program.length + 10 * len(self.fibre.coordinates) + 60
-        while confirmed < _CONFIRMATIONS and nodes.degree() <= bound:
+        chance = self.field.doubt(bound)
+        while doubt > _ACCEPTED_DOUBT and nodes.degree() <= bound:
             self._budget.spend(operations * (100 * self._curve.degree + 300) + 10 * nodes.degree())
             self._budget.run.progress("intersecting", nodes.degree(), bound + 1)
             t = self.field.random(self._rng)
@@ -88,7 +91,7 @@ class Interpolation:
                 continue
             polys = polys or [self.field.poly([]) for _ in values]
             errors = [value - poly(t) for value, poly in zip(values, polys, strict=True)]
-            confirmed = confirmed + 1 if all(error == 0 for error in errors) else 0
+            doubt = doubt * chance if all(error == 0 for error in errors) else 1.0
             polys = [p + nodes * (e / scale) for p, e in zip(polys, errors, strict=True)]
             nodes *= self.field.poly([-t, 1])
         return polys

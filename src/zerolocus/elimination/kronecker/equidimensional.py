@@ -11,7 +11,7 @@ answer is right unless a random choice was unlucky in a way that no check sees.
 All the fibres share `parts.frame` (see `fibre.py`). `patch.py` moves within a component. The fibre
 of any component on another slice also comes from solving again with another `frame`.
 
-The search in `kronecker.py` also yields subvarieties of larger components. If a point P is
+The search in `solver.py` also yields subvarieties of larger components. If a point P is
 isolated in its slice, the multiplicities that the search met at P add up to at least the Samuel
 multiplicity, hence to at least the dimension of the local ring. So P is on a larger component
 exactly when its local ring outgrows that sum. In a complete intersection the two are equal.
@@ -23,7 +23,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
-from itertools import count
 from random import Random
 
 from zerolocus.elimination.algebra.divisor import Divisor, added
@@ -32,7 +31,9 @@ from zerolocus.elimination.algebra.fibre import Fibre, Frame
 from zerolocus.elimination.algebra.fields import (
     AMPLE_ORDER,
     Field,
+    SmallFieldError,
     UnluckyError,
+    extension_field,
     random_prime_field,
 )
 from zerolocus.elimination.kronecker.local_rings import local_dimensions
@@ -46,6 +47,13 @@ _ATTEMPTS = 12
 _SMALL_ATTEMPTS = 5
 # A smaller field is not worth trying. Below AMPLE_ORDER, a second draw must find nothing more.
 _USABLE_ORDER = 2**14
+# A field that was too small is replaced by one this many times larger than it had to be.
+_GROWTH = 2**10
+# Draws are repeated until the chance that all of them saw a false zero is below this.
+_ACCEPTED_DOUBT = 2**-20
+
+_Shape = tuple[tuple[int, int], ...]
+"""The dimension and the degree of each part."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,8 @@ class Equidimensional:
     equations: Equations
     """The equations that are not linear."""
     components: tuple[ModularComponent, ...]
+    doubt: float
+    """The chance at most that a polynomial was taken to vanish on a variety where it does not."""
 
     @property
     def dimension(self) -> int:
@@ -103,41 +113,41 @@ def equidimensional(
     """Decompose the closure of the solutions at which no `nonzero` condition vanishes.
 
     The system has no parameters and no algebraic generator. A given `field` must be large, and
-    no denominator may vanish in it. A given `frame` must span the solutions of the linear
+    no denominator may vanish in it; it is replaced if it is too small for the degrees.
+    A given `frame` must span the solutions of the linear
     equations; if it proves not to be generic, UnluckyError is raised. `effort` caps the work (see
-    `effort.py`). With `extremes_only`, only the top dimension and the isolated points are listed.
+    `Budget`). With `extremes_only`, only the top dimension and the isolated points are listed.
     """
     budget, rng = Budget(run, effort), run.random("equidimensional")
     if frame is not None:
         return _decomposed(system, frame.field, frame, budget, rng, extremes_only)
-    answers: list[Equidimensional] = []
+    # For each shape that was seen, the chance at most that all its draws were misled.
+    doubts: dict[_Shape, float] = {}
+    order = _USABLE_ORDER
     for attempt in range(_ATTEMPTS):
-        chosen = field or _working_field(system, attempt, rng)
+        if attempt >= _SMALL_ATTEMPTS:
+            order = max(order, AMPLE_ORDER << 2 * attempt)
+        chosen = field or _working_field(system, order, rng)
         try:
             answer = _decomposed(system, chosen, None, budget, rng, extremes_only)
+        except SmallFieldError as error:
+            field, order = None, max(order, error.order * _GROWTH)
+            continue
         except UnluckyError:
             continue
-        if chosen.order >= AMPLE_ORDER or _shape(answer) in map(_shape, answers):
+        shape = tuple((part.dimension, part.degree) for part in answer.components)
+        is_confirmed = chosen.order >= AMPLE_ORDER or shape in doubts
+        doubts[shape] = doubts.get(shape, 1) * answer.doubt
+        if is_confirmed and doubts[shape] <= _ACCEPTED_DOUBT:
             return answer
-        answers.append(answer)
     raise RefusalError(f"{_ATTEMPTS} random choices of coordinates all failed to be generic")
 
 
-def extension_field(characteristic: int, order: int) -> Field:
-    """The smallest field of this characteristic with at least so many elements."""
-    degree = next(k for k in count(1) if characteristic**k >= order)
-    return Field.of_degree(characteristic, degree)
-
-
-def _working_field(system: System, attempt: int, rng: Random) -> Field:
+def _working_field(system: System, order: int, rng: Random) -> Field:
+    """A random prime field in characteristic 0, and else a field of at least this order."""
     if not system.characteristic:
         return random_prime_field(system, rng)
-    order = _USABLE_ORDER if attempt < _SMALL_ATTEMPTS else AMPLE_ORDER << 2 * attempt
     return extension_field(system.characteristic, order)
-
-
-def _shape(answer: Equidimensional) -> list[tuple[int, int]]:
-    return [(component.dimension, component.degree) for component in answer.components]
 
 
 def _decomposed(
@@ -166,7 +176,7 @@ def _decomposed(
             cycle = isolated
         if cycle:
             components.append(ModularComponent(reduce(Fibre.union, cycle.values()), cycle))
-    return Equidimensional(field, frame, search.equations, tuple(components))
+    return Equidimensional(field, frame, search.equations, tuple(components), search.doubt)
 
 
 def _degree(fibres: Iterable[Fibre]) -> int:

@@ -19,11 +19,12 @@ from flint import fmpq
 from zerolocus.elimination.algebra.divisor import Divisor, added
 from zerolocus.elimination.algebra.equations import EquationBuilder, Equations
 from zerolocus.elimination.algebra.fibre import Fibre, Frame
-from zerolocus.elimination.algebra.fields import Field, Poly, UnluckyError
+from zerolocus.elimination.algebra.fields import SAMPLING_ROOM, Field, Poly, UnluckyError
 from zerolocus.elimination.algebra.fourier_series import transform_primes
 from zerolocus.elimination.algebra.quotient import Quotient
 from zerolocus.elimination.kronecker.cut_by_interpolation import Interpolation
 from zerolocus.elimination.kronecker.cut_by_series import SeriesCutter
+from zerolocus.elimination.kronecker.cut_line import cut_line
 from zerolocus.elimination.kronecker.local_rings import local_dimensions, split_regular
 from zerolocus.elimination.kronecker.regular_equations import regular_parts
 from zerolocus.model.budget import MAX_DEGREE, Budget
@@ -82,15 +83,28 @@ class KroneckerSolver:
         order = _ordered(list(distinct.values()), degrees, supports)
         self._values, self._degrees = [values[k] for k in order], [degrees[k] for k in order]
         self.equations = maker.equations(self._values)
+        self.doubt = 0.0
+        """The chance at most that a sample showed a zero that is not there."""
+        self._is_over_rationals = not system.characteristic
         self._conditions = maker.equations([*maker.load(system.nonzero), *self._implied_nonzero()])
         self._has_excess = False
         self.pruned = False
         """Whether some multiplicities were lost with a component that another branch covers."""
 
+    def _trust_sample(self, fibre: Fibre, degrees: Sequence[int]) -> None:
+        """Account for taking polynomials that vanish on a fibre to vanish on its whole variety.
+
+        Over Q the prime is random too, and no polynomial vanishes on all the points of each one.
+        """
+        if fibre.degree and fibre.dimension and not self._is_over_rationals:
+            self.doubt = max(self.doubt, self.field.doubt(max(degrees, default=0) * fibre.degree))
+
     def _implied_nonzero(self) -> Iterator[Value]:
         """The variables whose vanishing would make an equation a nonzero constant."""
         field, count = self.field, len(self._maker.variables)
-        if count * self.equations.program.length > 10**5:
+        # This only saves work, so it is left out where it is costly or its samples could mislead.
+        is_generic = field.order >= 4 * SAMPLING_ROOM * max(self._degrees, default=0)
+        if count * self.equations.program.length > 10**5 or not is_generic:
             return
         ring = Quotient(field, field.poly([0, 1]))
         points = [[field.poly([field.random(self._rng)]) for _ in range(count)] for _ in range(4)]
@@ -114,6 +128,7 @@ class KroneckerSolver:
             first, inside, across = self._values[remaining[0]], [], []
             for piece in pieces:
                 zero, other = piece.fibre.split(piece.fibre.values(self._maker.equations([first])))
+                self._trust_sample(zero, [self._degrees[remaining[0]]])
                 inside += [piece._replace(fibre=zero)] * bool(zero.degree)
                 across += [piece._replace(fibre=other)] * bool(other.degree)
             self._has_excess |= bool(inside)
@@ -128,7 +143,11 @@ class KroneckerSolver:
         """Of the wanted points, those that solve the remaining equations, and the others."""
         wanted = fibre.outside(self._conditions)
         equations = self._maker.equations([self._values[k] for k in remaining])
-        return wanted.split(wanted.values(equations))
+        solved, rest = wanted.split(wanted.values(equations))
+        self._trust_sample(solved, equations.degrees)
+        if wanted.degree < fibre.degree:
+            self._trust_sample(fibre, self._conditions.degrees)
+        return solved, rest
 
     def _cut(self, branch: _Branch, prune: bool) -> tuple[_Branch, list[tuple[Fibre, int]]]:
         """The next branch, and the solutions met on the way."""
@@ -161,6 +180,8 @@ class KroneckerSolver:
             if equation.degrees[0] > MAX_DEGREE:
                 degree = count_text(equation.degrees[0])
                 raise RefusalError(f"an equation has degree {degree}; the limit is {MAX_DEGREE}")
+            if fibre.degree == 1:
+                return cut_line(lifting, fibre, equation, budget)
             return (fast if fast and fast.serves(equation) else general).cut(equation)
 
         return cut
