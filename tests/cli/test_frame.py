@@ -15,10 +15,10 @@ CONICS = "x^2 + y^2 = 5\nx*y = 2\n"
 # An engine inside one long call, which no Python signal handler could interrupt.
 STUCK = """
 import sys
-from zerolocus.cli import deadline
+from zerolocus.cli import supervision
 from zerolocus.cli import main
 from zerolocus.cli.subcommands import analyze
-deadline._GRACE_SECONDS = float(sys.argv.pop(1))
+supervision._GRACE_SECONDS = float(sys.argv.pop(1))
 def run(*_):
     print("working", file=sys.stderr, flush=True)
     while True:
@@ -26,7 +26,6 @@ def run(*_):
 analyze.run = run
 main.entry_point()
 """
-needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="the timer needs fork")
 
 
 @pytest.fixture(autouse=True)
@@ -133,7 +132,6 @@ def test_plots(name, start, call):
     assert Path(name).read_bytes().startswith(start)
 
 
-@needs_fork
 def test_the_timeout_holds_when_an_engine_overshoots():
     stuck = STUCK.format("sum(range(10**12))")
     process = python("-c", stuck, "0.7", "analyze", "in.txt", "--timeout", "0.1", "--json")
@@ -143,7 +141,6 @@ def test_the_timeout_holds_when_an_engine_overshoots():
     assert result.to_dict() == json.loads(out)
 
 
-@needs_fork
 @pytest.mark.parametrize("options", [[], ["--timeout", "100"]])
 def test_an_interrupt(options):
     process = python("-c", STUCK.format("pass"), "1", "analyze", "in.txt", *options)
@@ -153,13 +150,22 @@ def test_an_interrupt(options):
     assert process.returncode == 130
 
 
-@needs_fork
 def test_the_worker_does_not_outlive_the_command():
     process = python("-c", STUCK.format("pass"), "1", "analyze", "in.txt", "--timeout", "100")
     process.stderr.readline()
     process.kill()
     # The pipes close only once the worker has gone too.
     assert process.communicate(timeout=60) == ("", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_flint_out_of_memory_ends_with_our_message():
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))\n"
+    stuck = STUCK.format("__import__('flint').fmpz_poly([1]).left_shift(2**31)")
+    process = python("-c", limited + stuck, "1", "analyze", "in.txt")
+    out, err = process.communicate(timeout=60)
+    assert (process.returncode, out) == (2, "")
+    assert err.endswith("zerolocus: this needs more memory than is free\n")
 
 
 def test_a_timely_run_answers_once(call):

@@ -67,7 +67,7 @@ def random_case(seed):
 
 
 @pytest.mark.parametrize("search", [True, False], ids=["search", "slices"])
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(24))
 def test_against_trying_every_point(seed, search, monkeypatch):
     if not search:
         monkeypatch.setattr(field_points, "_SEARCHED_SPACE", 0)

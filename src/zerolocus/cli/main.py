@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import NoReturn
 
 from zerolocus.cli.arguments import parse_arguments
-from zerolocus.cli.deadline import Watch, supervise
 from zerolocus.cli.layout import complain, headline
 from zerolocus.cli.outputs import check_outputs
 from zerolocus.cli.set_option import settled
+from zerolocus.cli.supervision import Watch, supervise
 from zerolocus.cli.terminal import progress_bar, write_answer
 from zerolocus.formats.atomic import write_atomically
 from zerolocus.formats.decoding import read_file, read_stream
@@ -39,12 +39,12 @@ def entry_point() -> NoReturn:
 
 
 def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> int:
-    """The exit status. Only with `owns_process` may it fork, to enforce `--timeout`."""
+    """The exit status. Only with `owns_process` may it fork, as `supervise` does."""
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         Run.start(arguments.seed, arguments.threads, arguments.timeout)
         check_outputs(arguments)
-        if arguments.timeout is None or not owns_process:
+        if not owns_process:
             return _answer(arguments, Watch())
         return supervise(
             lambda watch: _answer(arguments, watch),
@@ -64,7 +64,7 @@ def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> in
 
 def _answer(arguments: Namespace, watch: Watch) -> int:
     started = time.monotonic()
-    system = settled(_read_system(arguments.file), arguments)
+    system = settled(_read_system(arguments), arguments)
     watch.announce(system.variables)
     if arguments.timeout is not None:
         arguments.timeout = max(arguments.timeout - (time.monotonic() - started), 1e-9)
@@ -92,7 +92,9 @@ def _answer(arguments: Namespace, watch: Watch) -> int:
     return PARTIAL if result.guarantee is Guarantee.PARTIAL else ANSWERED
 
 
-def _read_system(file: str) -> System:
+def _read_system(arguments: Namespace) -> System:
+    """The system in the file. A subcommand that has a function `read` reads it in its own way."""
+    file, own_reader = arguments.file, getattr(arguments.subcommand, "read", None)
     if file == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
     if file == "-" and sys.stdin.isatty():
@@ -104,9 +106,10 @@ def _read_system(file: str) -> System:
         )
     content = read_stream(sys.stdin.buffer) if file == "-" else read_file(Path(file))
     try:
-        return read(content)
+        system: System = own_reader(content, arguments) if own_reader else read(content)
     except ZerolocusError as error:
         raise InputError(f"{'standard input' if file == '-' else file}: {error}") from None
+    return system
 
 
 def _no_answer(arguments: Namespace, variables: Sequence[str], reason: str) -> int:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from zerolocus.model.errors import InputError
 from zerolocus.model.system import System
 
-_TAKE_PARAMETERS = ("analyze", "convert", "eliminate", "parametrize")
+_TAKE_PARAMETERS = ("analyze", "convert", "eliminate", "formulas", "parametrize")
 
 
 def settled(system: System, arguments: Namespace) -> System:

@@ -5,11 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.memory import memory_left
 from zerolocus.model.numbers import count_text
 from zerolocus.model.run import Run
 
 MAX_WORKING_BYTES = 8 * 2**30
 MAX_DEGREE = 2**16
+# Below this, work is quicker than asking the operating system what is left.
+_NEGLIGIBLE_BYTES = 2**24
 
 
 class EffortError(RefusalError):
@@ -36,10 +39,14 @@ class Budget:
 
 
 def check_memory(subject: str, size: int, limit: int = MAX_WORKING_BYTES) -> None:
+    """Refuse work of `size` bytes that is past the limit, or past the memory that is left."""
+    if size <= min(limit, _NEGLIGIBLE_BYTES):
+        return
+    need = f"{subject} would take about {count_text(size >> 20)} MiB"
     if size > limit:
-        raise RefusalError(
-            f"{subject} would take about {count_text(size >> 20)} MiB; the limit is {limit >> 20}"
-        )
+        raise RefusalError(f"{need}; the limit is {limit >> 20}")
+    if size > (left := memory_left()):
+        raise RefusalError(f"{need}, and only {int(left) >> 20} MiB of memory are left")
 
 
 class OutOfBudget(Exception):

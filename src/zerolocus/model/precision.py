@@ -8,6 +8,7 @@ from _thread import LockType, allocate_lock, get_ident
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -89,12 +90,15 @@ def working_precision(bits: int) -> Iterator[None]:
 
 
 def thread_safe(function: Callable[P, T]) -> Callable[P, T]:
-    """Mark a public function or method that computes: it runs while holding the turn."""
+    """Mark a public function or method that computes.
+
+    It runs while holding the turn, and the context variables that it sets end with it.
+    """
 
     @wraps(function)
     def call(*arguments: P.args, **keywords: P.kwargs) -> T:
         with working_precision(_STARTING_PRECISION):
-            return function(*arguments, **keywords)
+            return copy_context().run(function, *arguments, **keywords)
 
     return call
 
@@ -110,6 +114,11 @@ def without_flint() -> Iterator[None]:
         yield
     finally:
         _TURN.take(bits)
+
+
+def is_within_a_call() -> bool:
+    """Whether this thread is computing for a public function."""
+    return _TURN.is_mine
 
 
 def let_others_compute() -> None:

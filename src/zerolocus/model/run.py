@@ -4,17 +4,23 @@ import math
 import os
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from typing import TYPE_CHECKING, TypeVar
 
 from zerolocus.model.errors import InputError, TimeLimitError
-from zerolocus.model.precision import let_others_compute
-from zerolocus.model.tasks import Dispatcher
+from zerolocus.model.precision import is_within_a_call, let_others_compute
+
+if TYPE_CHECKING:
+    from zerolocus.model.tasks import Dispatcher
+
+T = TypeVar("T")
 
 ProgressListener = Callable[[str, int, int | None], None]
 progress_listener: ContextVar[ProgressListener | None] = ContextVar("progress", default=None)
+_call_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
 def available_cores() -> int:
@@ -38,7 +44,7 @@ class Run:
     seed: int = 0
     threads: int = 1
     deadline: float = math.inf
-    dispatcher: Dispatcher | None = None
+    dispatcher: "Dispatcher | None" = None
     """Runs large batches, where there is a cluster or a checkpoint."""
 
     @classmethod
@@ -48,11 +54,14 @@ class Run:
         """Check the options that every command takes, and start the clock."""
         if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
             raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
-        return cls(
+        run = cls(
             whole_number("seed", seed, 0),
             available_cores() if threads is None else whole_number("threads", threads, 1, 4096),
             math.inf if timeout is None else time.monotonic() + timeout,
         )
+        if is_within_a_call():
+            _call_deadline.set(run.deadline)
+        return run
 
     def random(self, purpose: str) -> random.Random:
         """A generator fixed by the seed and the purpose, whatever else has drawn numbers."""
@@ -79,6 +88,9 @@ class Run:
         """Raise TimeLimitError once the deadline has passed. Waiting threads get their turn."""
         let_others_compute()
         if time.monotonic() > self.deadline:
+            if self.deadline >= _call_deadline.get():
+                # Listing what was found must not be cut short by the same deadline again.
+                _call_deadline.set(math.inf)
             raise TimeLimitError("the time allowed ran out")
 
     def progress(self, stage: str, done: int, total: int | None = None) -> None:
@@ -87,3 +99,17 @@ class Run:
         if listener is not None:
             listener(stage, done, total)
         self.check()
+
+
+def check_deadline() -> None:
+    """`Run.check` for long loops of arithmetic that have no `Run`: that of the current call."""
+    if time.monotonic() > (deadline := _call_deadline.get()):
+        Run(deadline=deadline).check()
+    let_others_compute()
+
+
+def polled(items: Iterable[T]) -> Iterator[T]:
+    """The items, with `check_deadline` before each."""
+    for item in items:
+        check_deadline()
+        yield item

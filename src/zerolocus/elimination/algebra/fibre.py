@@ -13,11 +13,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
 
-from flint import fmpz_mod_ctx, fmpz_mod_mat
+from flint import nmod
 
 from zerolocus.elimination.algebra.equations import Equations
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyError
-from zerolocus.elimination.algebra.quotient import Quotient
+from zerolocus.elimination.algebra.quotient import Quotient, padded
+from zerolocus.model.run import polled
 
 Vector = Sequence[Scalar]
 
@@ -41,10 +42,10 @@ class Frame:
         if count in rows:
             return None
         free = [k for k in range(count) if k not in rows]
-        draws = [[field.random(rng) for _ in free] for _ in range(len(free) + 1)]
-        weights = [[-row[k] for k in free] for row in rows.values()]
+        draws = [[field.random(rng) for _ in free] for _ in polled(range(len(free) + 1))]
+        weights = [[-row[k] for k in free] for row in polled(rows.values())]
         vectors = []
-        for draw, bound in zip(draws, field.dots(draws, weights), strict=True):
+        for draw, bound in polled(zip(draws, field.dots(draws, weights), strict=True)):
             entries = dict(zip([*free, *rows], draw + bound, strict=True))
             vectors.append([entries[k] for k in range(count)])
         origin = [x - rows[k][count] if k in rows else x for k, x in enumerate(vectors[0])]
@@ -167,8 +168,11 @@ def unit_vectors(field: Field, size: int) -> list[list[Scalar]]:
 
 def echelon(vectors: Sequence[Vector]) -> dict[int, list[Scalar]]:
     """The reduced row echelon form, as a map from each pivot's column to its row."""
+    if vectors and vectors[0] and isinstance(first := vectors[0][0], nmod):
+        reduced, rank = Field(first.modulus()).matrix(vectors).rref()
+        return _by_pivots(reduced.tolist()[:rank])
     rows: dict[int, list[Scalar]] = {}
-    for vector in vectors:
+    for vector in polled(vectors):
         new = list(vector)
         for column, row in rows.items():
             new = _cleared(new, row, column)
@@ -179,6 +183,10 @@ def echelon(vectors: Sequence[Vector]) -> dict[int, list[Scalar]]:
             rows = {column: _cleared(row, new, pivot) for column, row in rows.items()}
             rows[pivot] = new
     return rows
+
+
+def _by_pivots(rows: Sequence[list[Scalar]]) -> dict[int, list[Scalar]]:
+    return {next(k for k, x in enumerate(row) if x != 0): row for row in polled(rows)}
 
 
 def _cleared(row: list[Scalar], by: list[Scalar], column: int) -> list[Scalar]:
@@ -195,7 +203,8 @@ def _solved(field: Field, linear: Equations) -> dict[int, list[Scalar]]:
     one = base.poly([1])
     ring = Quotient(base, one.left_shift(count + 1))
     values = linear.values(ring, [one.left_shift(k + 1) for k in range(count)])
-    entries = [[int(value[k]) for k in (*range(1, count + 1), 0)] for value in values]
-    reduced, rank = fmpz_mod_mat(entries, fmpz_mod_ctx(field.characteristic)).rref()
-    rows = [[field.scalar(int(x)) for x in row] for row in reduced.tolist()[:rank]]
-    return {next(k for k, x in enumerate(row) if x != 0): row for row in rows}
+    entries = [padded(base, value, count + 1) for value in polled(values)]
+    rows = echelon([[*slopes, offset] for offset, *slopes in entries])
+    if not field.modulus:
+        return rows
+    return {k: [field.scalar(int(x)) for x in row] for k, row in polled(rows.items())}

@@ -15,6 +15,7 @@ import flint
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.fingerprint import keyed_by
 from zerolocus.model.numbers import Gaussian, Number, residue
+from zerolocus.model.run import check_deadline, polled
 from zerolocus.model.system import System
 
 T = TypeVar("T")
@@ -41,6 +42,8 @@ fewer it can vanish at every sample, as x^p - x does on F_p.
 _LARGEST_EXTENSION = 4096
 # Up to this size an extension is held as a table of logarithms.
 _TABULATED_ORDER = 2**20
+# A large product of matrices is taken in blocks of so many rows, so that a time limit can end it.
+_ROWS_AT_ONCE = 256
 
 
 class UnluckyError(Exception):
@@ -151,13 +154,13 @@ class Field:
     def _imaginary_unit(self) -> int:
         return int(flint.fmpz(self.characteristic - 1).sqrtmod(self.characteristic))
 
-    def doubt(self, degree: int) -> float:
+    def doubt(self, degree: int, room: int = SAMPLING_ROOM) -> float:
         """The chance at most that a nonzero polynomial of this degree vanishes at a random point.
 
-        This is the lemma of Schwartz and Zippel. SmallFieldError is raised if it is too high.
+        This is the lemma of Schwartz and Zippel. SmallFieldError is raised if it is above 1/room.
         """
-        if self.order < SAMPLING_ROOM * degree:
-            raise SmallFieldError(SAMPLING_ROOM * degree)
+        if self.order < room * degree:
+            raise SmallFieldError(room * degree)
         return degree / self.order
 
     def random(self, rng: Random) -> Scalar:
@@ -168,10 +171,19 @@ class Field:
         self, rows: Sequence[Sequence[Scalar]], columns: Sequence[Sequence[Scalar]]
     ) -> list[list[Scalar]]:
         """The scalar product of each row with each column."""
-        if self.is_word and rows and columns and rows[0]:
-            left, right = (flint.nmod_mat(list(m), self.characteristic) for m in (rows, columns))
-            return (left * right.transpose()).tolist()
-        return [[sum(map(operator.mul, row, c), self.zero) for c in columns] for row in rows]
+        if not (self.is_word and rows and columns and rows[0]):
+            return [
+                [sum(map(operator.mul, r, c), self.zero) for c in columns] for r in polled(rows)
+            ]
+        right, products = self.matrix(columns).transpose(), []
+        for start in polled(range(0, len(rows), _ROWS_AT_ONCE)):
+            products += (self.matrix(rows[start : start + _ROWS_AT_ONCE]) * right).tolist()
+        return products
+
+    def matrix(self, rows: Sequence[Sequence[Scalar]]) -> flint.nmod_mat:
+        """FLINT's matrix with these rows, in a prime field that fits a word."""
+        check_deadline()
+        return flint.nmod_mat(list(rows), self.characteristic)
 
 
 def extension_field(characteristic: int, order: int) -> Field:

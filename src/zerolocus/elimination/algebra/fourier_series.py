@@ -16,6 +16,7 @@ from zerolocus import _modular
 from zerolocus.elimination.algebra.fields import PRIME_BITS, TWO_ADICITY, Field, Poly, Scalar
 from zerolocus.elimination.algebra.quotient import Quotient
 from zerolocus.elimination.algebra.series import SeriesAlgebra
+from zerolocus.model.run import check_deadline
 
 Array = NDArray[np.float64]
 
@@ -136,6 +137,7 @@ class SpectralRing(SeriesAlgebra[Spectral]):
     def settled(self, element: Spectral) -> Spectral:
         if not element.products:
             return element
+        check_deadline()
         weights = self._signed(list(element.products.values()))
         terms = [
             (weight, self._spectrum(left), self._spectrum(right))

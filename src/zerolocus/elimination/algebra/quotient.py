@@ -11,8 +11,12 @@ from typing import TypeVar
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyError
 from zerolocus.model.numbers import Number
 from zerolocus.model.rings import Ring
+from zerolocus.model.run import check_deadline
 
 T = TypeVar("T")
+
+# Above this degree, a product takes far longer than a look at the clock.
+_SLOW_DEGREE = 256
 
 
 class Algebra(Ring[T]):
@@ -52,6 +56,8 @@ class Quotient(Algebra[Poly]):
         return total
 
     def multiply(self, left: Poly, right: Poly) -> Poly:
+        if self.degree > _SLOW_DEGREE:
+            check_deadline()
         return left * right % self.q
 
     def inverse(self, element: Poly) -> Poly:
@@ -172,6 +178,7 @@ def recurrence(series: Poly, count: int) -> Poly:
     a, b = one.left_shift(count), series.reverse(count - 1)
     previous, current = one * 0, one
     while b.degree() >= current.degree():
+        check_deadline()
         quotient, rest = divmod(a, b)
         a, b, previous, current = b, rest, current, previous - quotient * current
     return monic(current)

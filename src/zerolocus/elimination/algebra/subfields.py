@@ -5,6 +5,8 @@ import operator
 from collections.abc import Iterator, Sequence
 from functools import reduce
 
+from flint import fmpz_mod_poly_ctx
+
 from zerolocus.elimination.algebra.divisor import Divisor
 from zerolocus.elimination.algebra.fibre import Fibre, echelon
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyError
@@ -131,13 +133,18 @@ def points_over(ground: Field, fibre: Fibre) -> list[tuple[Scalar, ...]]:
 
 def _roots(q: Poly, coordinates: Sequence[Poly], field: Field) -> list[Scalar]:
     """The roots of q in its field, where the points are a set that is defined over F_p."""
+    if field.is_word:
+        # The roots of an nmod_poly come from a full factorisation, which is several times slower.
+        wide = fmpz_mod_poly_ctx(field.characteristic)([int(c) for c in q.coeffs()])
+        return [field.scalar(int(root)) for root, _ in wide.roots()]
     linear = next((x for x in coordinates if x.degree() == 1), None)
     if field.modulus and linear is not None:
         # This coordinate's values are the roots of a polynomial over F_p, which is far quicker.
         inverse = field.poly([-linear[0], 1]) * (1 / linear[1])
-        values = Subfield(field, 1).restricted(monic(q.compose(inverse))).roots()
+        prime = Subfield(field, 1)
+        values = _roots(prime.restricted(monic(q.compose(inverse))), (), prime.field)
         if len(values) == q.degree():
-            return [inverse(field.scalar(int(value))) for value, _ in values]
+            return [inverse(field.scalar(int(value))) for value in values]
     return [root for root, _ in q.roots()]
 
 

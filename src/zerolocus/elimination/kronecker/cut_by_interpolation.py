@@ -76,7 +76,8 @@ class Interpolation:
         nodes, doubt, misses = self.field.poly([1]), 1.0, 0
         bound = equation.degrees[0] * self._curve.degree
         operations = 3 * equation.program.length + 10 * len(self.fibre.coordinates) + 60
-        chance = self.field.doubt(bound)
+        # The nodes are distinct and random, so the field needs several for each that is used.
+        chance = self.field.doubt(bound, room=4)
         while doubt > _ACCEPTED_DOUBT and nodes.degree() <= bound:
             self._budget.spend(operations * (100 * self._curve.degree + 300) + 10 * nodes.degree())
             self._budget.run.progress("intersecting", nodes.degree(), bound + 1)

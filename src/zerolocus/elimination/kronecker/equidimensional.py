@@ -48,7 +48,7 @@ _SMALL_ATTEMPTS = 5
 # A smaller field is not worth trying. Below AMPLE_ORDER, a second draw must find nothing more.
 _USABLE_ORDER = 2**14
 # A field that was too small is replaced by one this many times larger than it had to be.
-_GROWTH = 2**10
+_GROWTH = 2**4
 # Draws are repeated until the chance that all of them saw a false zero is below this.
 _ACCEPTED_DOUBT = 2**-20
 
