@@ -1,0 +1,215 @@
+"""The answer of `formulas`."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from zerolocus.descriptions.formulas.branch import Branch
+from zerolocus.descriptions.formulas.display import CUT, branch_latex, branch_text
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.precision import thread_safe
+from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+# In characters. MathJax takes seconds beyond this, so a notebook then shows shortened text.
+_LONGEST_TYPESET = 20_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Formulas(Result):
+    """The solutions for generic values of the parameters, as a sequence of branches.
+
+    Attributes
+    ----------
+    parameters : tuple of str
+        The symbols that are not solved for.
+    branches : tuple of Branch
+        The irreducible components: those with most free unknowns first, then by degree.
+    boundary : tuple of Branch, or None
+        Further solutions, which are limits of those of a branch with free unknowns, at which its
+        formulas fail. With them, every solution is given by some formula. None if they would
+        take too long to find.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> result = zl.formulas("x*(a - x - y); y*(x - b)", "x, y")
+    >>> [branch.values for branch in result]
+    [{'x': '0', 'y': '0'}, {'x': 'a', 'y': '0'}, {'x': 'b', 'y': 'a - b'}]
+    """
+
+    command: ClassVar[str] = "formulas"
+
+    parameters: tuple[str, ...]
+    branches: tuple[Branch, ...]
+    boundary: tuple[Branch, ...] | None
+
+    def __len__(self) -> int:
+        return len(self.branches)
+
+    def __iter__(self) -> Iterator[Branch]:
+        return iter(self.branches)
+
+    def __getitem__(self, index: int) -> Branch:
+        return self.branches[index]
+
+    @thread_safe
+    def at(self, values: object = ()) -> NDArray[Any]:
+        """The formulas of all the branches at numbers.
+
+        At special values of the parameters, the system may have further solutions.
+
+        Parameters
+        ----------
+        values : mapping or sequence
+            A number for each parameter and each free unknown, by name or in that order.
+
+        Returns
+        -------
+        numpy.ndarray
+            One row for each solution, branch by branch, right to double precision. It holds
+            floats if all are real, and otherwise complex numbers.
+
+        Raises
+        ------
+        InputError
+            If a value is missing, or is no number.
+        RefusalError
+            If something that must not vanish does so at these values.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.formulas("x*(a - x - y); y*(x - b)", "x, y").at({"a": 3, "b": 1}).tolist()
+        [[0.0, 0.0], [3.0, 0.0], [1.0, 2.0]]
+        """
+        from zerolocus.descriptions.formulas.numbers import points_at  # It loads NumPy.
+
+        return points_at(self.branches, self.variables, self.parameters, values)
+
+    def as_sympy(self) -> list[dict[Any, Any]]:
+        """The solutions as SymPy expressions, in the symbols of the input if that was SymPy's.
+
+        Returns
+        -------
+        list of dict
+            One for each solution of each branch, and then of the boundary. A free unknown maps to
+            itself. A root without radicals is a `CRootOf`, or while its polynomial has symbols a
+            `PolynomialRoot`, which `subs` and `evalf` turn into a number.
+
+        Raises
+        ------
+        RefusalError
+            If SymPy is not installed.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.formulas("u^2 = 8; 3*v = 1").as_sympy()
+        [{u: -2*sqrt(2), v: 1/3}, {u: 2*sqrt(2), v: 1/3}]
+        """
+        try:
+            import sympy
+
+            from zerolocus.descriptions.formulas.symbolic import solutions_of
+        except ImportError:
+            raise RefusalError("as_sympy needs SymPy: pip install sympy") from None
+        symbols = {name: sympy.Symbol(name) for name in (*self.variables, *self.parameters)}
+        branches = (*self.branches, *(self.boundary or ()))
+        return [solution for branch in branches for solution in solutions_of(branch, symbols)]
+
+    def to_text(self, complete: bool = True) -> str:
+        """The branches as the command prints them, without its first line.
+
+        Parameters
+        ----------
+        complete : bool
+            If false, long formulas are cut.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> print(zl.formulas("a*x = 1", "x").to_text())
+        x = 1/a
+        if a != 0
+        """
+        texts = [(title, branch_text(branch, complete)) for title, branch in self._titled()]
+        if len(texts) == 1:
+            return texts[0][1]
+        return "\n\n".join(f"{title}\n{textwrap.indent(text, '  ')}" for title, text in texts)
+
+    def to_latex(self) -> str:
+        r"""The branches as one `aligned` environment, for use in mathematics mode.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> print(zl.formulas("2*x = alpha", "x").to_latex())
+        \begin{aligned}
+        x &= \frac{\alpha}{2}
+        \end{aligned}
+        """
+        blocks = [(title, branch_latex(branch)) for title, branch in self._titled()]
+        heading = "&\\textbf{{{}}} \\\\\n" if len(blocks) > 1 else ""
+        rows = " \\\\[1ex]\n".join(heading.format(title) + block for title, block in blocks)
+        return "\n".join([r"\begin{aligned}", rows or r"&\text{no solution}", r"\end{aligned}"])
+
+    def _titled(self) -> list[tuple[str, Branch]]:
+        groups = (("branch", self.branches), ("boundary", self.boundary or ()))
+        return [
+            (f"{kind} {k}" + f", degree {branch.degree}" * (branch.degree > 1), branch)
+            for kind, branches in groups
+            for k, branch in enumerate(branches, 1)
+        ]
+
+    def summary(self) -> str:
+        count, dimension = len(self.branches), max((len(b.free) for b in self), default=0)
+        solutions = plural(sum(branch.degree for branch in self), "solution")
+        text = f"a set of dimension {dimension}" if dimension else solutions
+        text = f"{text} in {count} branch{'es' * (count > 1)}" if count else "no solution"
+        return text + f" for generic {', '.join(self.parameters)}" * bool(self.parameters)
+
+    def _json_fields(self) -> Json:
+        boundary = None if self.boundary is None else [b.to_dict() for b in self.boundary]
+        branches = [branch.to_dict() for branch in self.branches]
+        return {"parameters": list(self.parameters), "branches": branches, "boundary": boundary}
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        def branches(listed: Sequence[Json]) -> tuple[Branch, ...]:
+            return tuple(Branch.from_dict(b, data["variables"], data["parameters"]) for b in listed)
+
+        return {
+            "parameters": tuple(data["parameters"]),
+            "branches": branches(data["branches"]),
+            "boundary": None if data["boundary"] is None else branches(data["boundary"]),
+        }
+
+    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
+        if self._is_typeset():
+            return (), []
+        shown = self._titled()[:NOTEBOOK_ROWS]
+        lines = ((title, branch_text(branch, False).splitlines()) for title, branch in shown)
+        rows = [[title * (k == 0), line] for title, own in lines for k, line in enumerate(own)]
+        hint = "to_text() gives all of it"
+        is_cut = len(shown) < len(self._titled()) or any(CUT in line for _, line in rows)
+        return (), rows + [["", hint]] * is_cut
+
+    def _is_typeset(self) -> bool:
+        return 0 < len(self._titled()) <= NOTEBOOK_ROWS and len(self.to_json()) <= _LONGEST_TYPESET
+
+    def _repr_html_(self) -> str:
+        # The LaTeX holds no markup: names are escaped in it, and `&` is the only other such sign.
+        typeset = self.to_latex().replace("&", "&amp;") if self._is_typeset() else ""
+        return super()._repr_html_() + f"<div>$${typeset}$$</div>" * bool(typeset)
+
+    def _repr_latex_(self) -> str | None:
+        return f"$${self.to_latex()}$$" if self._is_typeset() else None
+
+    def __str__(self) -> str:
+        return "\n\n".join(filter(None, [repr(self), self.to_text(complete=False)]))

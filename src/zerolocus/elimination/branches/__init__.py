@@ -1,0 +1,1 @@
+"""Solution sets as formulas: irreducible branches over the field of the parameters."""

@@ -1,0 +1,118 @@
+"""A piece in radicals, if each level of its tower is linear or quadratic in a power of its root."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from flint import fmpq, fmpz
+
+from zerolocus.elimination.branches.pieces import Piece
+from zerolocus.elimination.branches.ratios import Multivariate, Ratio, RatioRing, symbols_of
+from zerolocus.elimination.branches.tower import Level, Tower
+
+# Powers of primes below 2^16 are taken out of a radicand; finding larger ones means factoring.
+_SMOOTH_BITS = 16
+
+
+@dataclass(frozen=True)
+class RadicalForm:
+    """Each choice of the roots gives one solution. The ring has the problem's symbols and more."""
+
+    ring: RatioRing
+    roots: list[tuple[int, int, Ratio]]
+    """A new symbol, the index of its root, and the radicand, which may hold the earlier ones."""
+    generators: dict[int, Ratio]
+    """The piece's generators in terms of the roots."""
+    values: dict[int, Ratio]
+    """Those of the other unknowns that have no root in their denominator, likewise."""
+
+
+def radical_form(piece: Piece) -> RadicalForm | None:
+    """None if the piece is rational, or has a level of another shape."""
+    small = piece.problem.ring
+    shapes = [_deflated(small.coefficients(modulus, k)) for k, modulus in piece.levels]
+    if not shapes or any(len(coefficients) > 3 for _, coefficients in shapes):
+        return None
+    solver = _RadicalSolver(piece)
+    ring, generators = solver.ring, dict[int, Ratio]()
+    for (generator, _), (index, row) in zip(piece.levels, shapes, strict=True):
+        coefficients = [ring.substituted(solver.embedded(c), generators) for c in row]
+        generators[generator] = solver.tower_value(index, coefficients)
+    values = {}
+    for unknown, value in piece.values.items():
+        if not symbols_of(value.bottom) & generators.keys():
+            explicit = ring.composed(Ratio(*map(solver.embedded, value)), generators)
+            values[unknown] = solver.tower.simplest(explicit)
+    return RadicalForm(ring, solver.roots, generators, values)
+
+
+def _deflated(coefficients: list[Multivariate]) -> tuple[int, list[Multivariate]]:
+    """The largest k for which the polynomial is one in x^k, and that one's coefficients."""
+    index = math.gcd(*(k for k, c in enumerate(coefficients) if c))
+    return index, coefficients[::index]
+
+
+class _RadicalSolver:
+    """Adjoins one root after another, in a ring with two new symbols for each level."""
+
+    def __init__(self, piece: Piece) -> None:
+        small = piece.problem.ring
+        self.ring = RatioRing(small.size + 2 * len(piece.levels), small.budget)
+        ground = (Level(k, self.embedded(p)) for k, p in piece.problem.ground.levels)
+        self.tower = Tower(self.ring, tuple(ground))
+        self.roots: list[tuple[int, int, Ratio]] = []
+        self._first = small.size
+
+    def embedded(self, polynomial: Multivariate) -> Multivariate:
+        return polynomial.project_to_context(self.ring.context)
+
+    def tower_value(self, index: int, coefficients: list[Ratio]) -> Ratio:
+        """The x for which x^index is a root of this linear or quadratic polynomial."""
+        ring, one = self.ring, fmpq(1)
+        if len(coefficients) == 2:
+            power = ring.divide(ring.combine(0 * one, [-one], coefficients[:1]), coefficients[1])
+        else:
+            c, b, a = coefficients
+            products = [ring.multiply(b, b), ring.multiply(a, c)]
+            root = self._root(ring.combine(0 * one, [one, -4 * one], products), 2)
+            power = ring.divide(ring.combine(0 * one, [-one / 2, one / 2], [b, root]), a)
+        return self.tower.simplest(power if index == 1 else self._root(power, index))
+
+    def _root(self, value: Ratio, index: int) -> Ratio:
+        """A new root of the value, with all perfect powers taken out of its radicand."""
+        ring, outside, inside = self.ring, [], []
+        value = self.tower.simplest(value)
+        for part in value:
+            factors = ring.factored(part)
+            outside.append(math.prod((f ** (k // index) for f, k in factors), start=ring.one))
+            inside.append(math.prod((f ** (k % index) for f, k in factors), start=ring.one))
+        leads = [
+            part.leading_coefficient()
+            / (o.leading_coefficient() ** index * i.leading_coefficient())
+            for part, o, i in zip(value, outside, inside, strict=True)
+        ]
+        scale, rest = _numeric_root(leads[0] / leads[1], index)
+        radicand, symbol = ring.ratio(inside[0] * rest, inside[1]), self._first + len(self.roots)
+        self.roots.append((symbol, index, radicand))
+        root = ring.symbols[symbol]
+        self.tower = self.tower.extended(symbol, radicand.bottom * root**index - radicand.top)
+        return ring.ratio(outside[0] * scale * root, outside[1])
+
+
+def _numeric_root(number: fmpq, index: int) -> tuple[fmpq, fmpq]:
+    """(s, r) with number = s^index * r. For a square root, r is an integer."""
+    (a, top), (b, bottom) = (_power_part(n, index) for n in (abs(number.p), number.q))
+    sign = -1 if number < 0 else 1
+    if index == 2:
+        return fmpq(a, b * bottom), fmpq(sign * top * bottom)
+    inner, outer = (1, sign) if index % 2 else (sign, 1)
+    return fmpq(outer * a, b), fmpq(inner * top, bottom)
+
+
+def _power_part(number: fmpz, index: int) -> tuple[fmpz, fmpz]:
+    """(s, r) with number = s^index * r, for a positive number."""
+    outside = fmpz(1)
+    for factor, exponent in number.factor_smooth(_SMOOTH_BITS, 0):
+        outside *= factor ** (exponent // index)
+    return outside, number // outside**index
