@@ -53,7 +53,8 @@ def solve(
     if system.parameters:
         names = ", ".join(system.parameters)
         raise InputError(f"solve needs a value for {names}: use read(values=...), or a Family")
-    system.require("solve", finite_field=True, complex_coefficients=True)
+    in_field = bool(system.characteristic)
+    system.require("solve", finite_field=True, algebraic=in_field, complex_coefficients=True)
     if client is not None or checkpoint is not None:
         from zerolocus.solvers.distribution import dispatching
 

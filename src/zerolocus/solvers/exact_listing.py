@@ -14,19 +14,17 @@ from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.elimination.rational.aberth import PolynomialRoots, Root
 from zerolocus.elimination.rational.enclosures import Enclosure, Enclosures
-from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.elimination.rational.gaussian import over_rationals
 from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_polynomial
 from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.homotopy.krawczyk import BallSystem
-from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 from zerolocus.model.system import System
-from zerolocus.solvers.exact import Exact, meets_bezout, solve_isolated
+from zerolocus.solvers.exact import Exact, solve_isolated
 from zerolocus.solvers.solution_set import SolutionSet
 
 METHOD = "exact"
@@ -52,23 +50,6 @@ def solve_exactly(
         solutions=tuple(solutions),
         finite=exact.dimension <= 0,
         method=METHOD,
-    )
-
-
-def solve_in_prime_field(system: System, run: Run) -> SolutionSet:
-    """The points with coordinates in F_p that are isolated over its algebraic closure."""
-    isolated = ModularPoints.of(system, run)
-    # The solver has substituted these points.
-    is_proved = list(isolated.points) == [1] and meets_bezout(system, isolated.fibre)
-    return SolutionSet(
-        variables=system.variables,
-        seed=run.seed,
-        guarantee=Guarantee.PROVED if is_proved else Guarantee.PROBABLE,
-        reason=None if is_proved else "their number was found by a randomised method",
-        solutions=prime_field_solutions(isolated.points),
-        finite=isolated.dimension <= 0,
-        method=METHOD,
-        characteristic=system.characteristic,
     )
 
 

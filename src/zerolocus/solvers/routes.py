@@ -63,11 +63,11 @@ def solve_system(system: System, options: Options, run: Run) -> SolutionSet:
 
 def _route(system: System, options: Options, run: Run) -> SolutionSet:
     if system.characteristic:
-        from zerolocus.solvers.exact_listing import solve_in_prime_field
+        from zerolocus.solvers.field_points import solve_in_finite_field
 
         if options.real or options.digits or options.method in METHODS:
             raise RefusalError("real solutions, digits and homotopies need characteristic 0")
-        return solve_in_prime_field(system, run)
+        return solve_in_finite_field(system, run)
     if options.method == "exact":
         from zerolocus.solvers.exact_listing import solve_exactly
 
