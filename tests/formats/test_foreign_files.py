@@ -104,7 +104,6 @@ def test_bertini_parameters():
     ("text", "cause"),
     [
         ("3\n x - 1;\n y - 1;\n", "count of 3"),
-        ("1\n x - 1;\n x - 2;\n", "line 3.*one more"),
         ("1\n x - y;\n", "one name more"),
         ("1\n x - 0,5;\n", "line 2, column 7"),
         ("1\n 2e-1 + e;\n", "one number or a product"),

@@ -128,10 +128,10 @@ def test_sympy_names_stay_as_they_are():
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
-        (sympy.sin(x), "not polynomial"),
-        (x - sympy.sqrt(2), "evalf"),
+        (sympy.gamma(x), "not polynomial"),
+        (x - sympy.EulerGamma, "evalf"),
         (x - sympy.oo, "finite"),
-        (x > 1, "not an equation"),
+        ((x > 1) | (x < 0), "alternatives"),
         (x**2 == 1, "'=='"),
         (sympy.Eq(sympy.Symbol("x", real=True), sympy.I), "decided"),
         (x - sympy.Symbol("x", positive=True), "both called x"),

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,7 +15,7 @@ from zerolocus.model.limits import MAX_NUMBER_BITS, MAX_VARIABLES
 from zerolocus.model.numbers import ONE, Gaussian, Number, height, parts
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Power, Product
-from zerolocus.model.system import System
+from zerolocus.model.system import SympySymbols, System
 
 if TYPE_CHECKING:
     from zerolocus.model.written import Written, WrittenBuilder
@@ -51,7 +51,7 @@ class RationalFunction(NamedTuple):
 class Assembly:
     """Every reader feeds one of these, so that all input means the same."""
 
-    def __init__(self) -> None:
+    def __init__(self, lifted: Collection[str] = ()) -> None:
         self.builder = Builder()
         self.variables: list[str] | None = None
         self.parameters: list[str] = []
@@ -69,7 +69,15 @@ class Assembly:
         self.remarks: list[str] = []
         self.inequalities: list[tuple[Value, bool]] = []
         """Each is value > 0 if strict, and otherwise value >= 0."""
+        self.sympy_symbols: dict[str, object] = {}
+        self.named_constants: dict[str, Number] = {}
+        """The steps that are nonzero numbers."""
+        self.lifted = lifted
+        """Named constants that are to become parameters."""
+        self.exponents: list[Value] = []
+        """The exponents that are not numbers."""
         self._decimals: dict[str, None] = {}
+        self._undeclared: list[str] = []
         self._has_calls = False
         self._stated: list[RationalFunction] = []
         self._conditions: list[Value] = []
@@ -126,7 +134,7 @@ class Assembly:
         """An input, as an object names it: never a step."""
         if name not in self.inputs:
             if self.variables is not None and self.open_ended:
-                self.parameters.append(name)
+                self._undeclared.append(name)
             elif self.variables is not None:
                 factors = as_product(name, self.inputs)
                 raise InputError(
@@ -141,6 +149,11 @@ class Assembly:
             raise InputError(f"{name} is defined twice")
         if name in self.inputs:
             raise InputError(f"{name} is already declared or used, so it cannot name a step here")
+        if number := value.number:
+            self.named_constants[name] = number
+        if number and name in self.lifted:
+            self.declare_parameters([name])
+            value = RationalFunction(self.inputs[name])
         self.steps[name] = value
 
     def constant(self, number: Number) -> RationalFunction:
@@ -263,6 +276,7 @@ class Assembly:
             return self.integer_power(base, int(number.p))
         from zerolocus.formats.functions import general_power  # Polynomials do not need it.
 
+        self.exponents.append(exponent.written)
         return general_power(self, base, exponent)
 
     def integer_power(self, base: RationalFunction, exponent: int) -> RationalFunction:
@@ -337,7 +351,7 @@ class Assembly:
     @property
     def unknowns(self) -> list[str]:
         """The variables met so far, in order of appearance."""
-        others = {*self.parameters, *(self.algebraic[:1] if self.algebraic else ())}
+        others = {*self.parameters, *self._undeclared, *(self.algebraic or ())[:1]}
         return [name for name in self.inputs if name not in others]
 
     def system(self, order: Sequence[str] | None = None) -> System:
@@ -347,7 +361,8 @@ class Assembly:
         variables = self.variables or order or sorted(self.unknowns, key=natural_order)
         if not variables:
             raise InputError("there is no variable to solve for")
-        symbols = [*variables, *self.parameters, *([self.algebraic[0]] if self.algebraic else [])]
+        parameters = [*self.parameters, *sorted(self._undeclared, key=natural_order)]
+        symbols = [*variables, *parameters, *(self.algebraic or ())[:1]]
         inputs = [self.inputs[name] for name in symbols]
         names = {value.node: name for name, value in self.inputs.items()}
         written = self._written(inputs)
@@ -364,12 +379,13 @@ class Assembly:
             tuple(variables),
             equations,
             nonzero,
-            tuple(self.parameters),
+            tuple(parameters),
             self.characteristic,
             self.algebraic,
             tuple({names[k]: e for k, e in d.items() if k in names} for d in denominators),
             remarks=tuple(dict.fromkeys(self.remarks)),
             written=written,
+            sympy_symbols=SympySymbols(self.sympy_symbols),
             decimals=tuple(self._decimals),
         )
 

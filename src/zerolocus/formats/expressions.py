@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 from zerolocus.formats.assembly import Assembly, RationalFunction
 from zerolocus.formats.tokens import (
@@ -29,7 +30,6 @@ _RAISED_LETTER = re.compile(f"[{RAISED_LETTERS}]")
 _LONGEST_NUMBER = MAX_NUMBER_BITS * 3 // 10
 _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
 _SEPARATED = ("+", "-", "=", "term")
-_PI = ("pi", "Pi", "PI", "π")
 
 
 @contextmanager
@@ -63,13 +63,21 @@ class _Sum:
     arguments: list[RationalFunction] = field(default_factory=list)
 
 
+class Notation(NamedTuple):
+    """The names that are constants in a format, unless they are declared."""
+
+    imaginary_units: Collection[str] = ("I",)
+    pi: Collection[str] = ("pi", "Pi", "PI", "π")
+    euler: Collection[str] = ()
+
+
 class ExpressionReader:
-    def __init__(
-        self, text: Text, assembly: Assembly, imaginary_units: Collection[str] = ("I",)
-    ) -> None:
+    """Reads the tokens of an expression or a relation into an assembly."""
+
+    def __init__(self, text: Text, assembly: Assembly, notation: Notation | None = None) -> None:
         self.text = text
         self.assembly = assembly
-        self.imaginary_units = imaginary_units
+        self.notation = notation or Notation()
         self.introduced: dict[str, Token] = {}
         """Where each undeclared name first stands."""
         self.imaginary_unit: Token | None = None
@@ -79,7 +87,6 @@ class ExpressionReader:
         self._numbers: dict[str, RationalFunction] = {}
         self._factors: dict[str, RationalFunction] = {}
         self._offset = 0
-        self.reads_pi = True
 
     def state(self, tokens: list[Token]) -> None:
         """Add an equation, an inequality, a chain of inequalities or a `!=` to the assembly."""
@@ -252,11 +259,13 @@ class ExpressionReader:
     def _name(self, token: Token) -> RationalFunction:
         name = token.text
         if not self.assembly.knows(name):
-            if name in self.imaginary_units:
+            if name in self.notation.imaginary_units:
                 self.imaginary_unit = self.imaginary_unit or token
                 return self.assembly.constant(IMAGINARY_UNIT)
-            if name in _PI and self.reads_pi:
+            if name in self.notation.pi:
                 return self._call(token._replace(text="pi"), [])
+            if name in self.notation.euler:
+                return self._call(token._replace(text="exp"), [self.assembly.integer(1)])
             if _FUNCTION.fullmatch(name) and _ARGUMENT.match(self.text.content, token.end):
                 raise InputError(f"{name} is a function: write {name}(...), with round brackets")
             self.introduced[name] = token

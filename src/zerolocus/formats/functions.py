@@ -6,13 +6,19 @@ system stays polynomial.
 
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
+from typing import TypeVar
 
 from flint import fmpq
 
 from zerolocus.formats.assembly import Assembly, RationalFunction
+from zerolocus.model.builder import Value
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import IMAGINARY_UNIT, ONE, ZERO, Number, gaussian, parts
 from zerolocus.model.program import Linear
+from zerolocus.model.rings import Ring
+from zerolocus.model.written import FUNCTION_NAMES, Written, WrittenBuilder
+
+T = TypeVar("T")
 
 MAX_ROOT_DEGREE = 1000
 """An exponent with a larger denominator is a rounded real number: it makes a general power."""
@@ -66,6 +72,28 @@ def general_power(
     if isinstance(number, fmpq) and number.q <= MAX_ROOT_DEGREE:
         return assembly.integer_power(_root(assembly, base, int(number.q)), int(number.p))
     return _call("power", assembly, base, exponent)
+
+
+def derivative_of(assembly: Assembly, value: RationalFunction, name: str) -> Written:
+    """A form in all the assembly's inputs, whose one equation is the value's derivative."""
+    from zerolocus.model.calculus import gradients
+
+    names, builder = list(assembly.inputs), WrittenBuilder()
+    alone = assembly.calls.pruned(list(assembly.inputs.values()), value.written)
+    inputs, [row] = gradients(alone, builder, [names.index(name)] if name in names else [])
+    return builder.pruned(inputs, next(iter(row.partials.values()), Value(ZERO)))
+
+
+def function_table(
+    call: Callable[[str, Sequence[T]], T], ring: Ring[T]
+) -> dict[str, Callable[..., T]]:
+    """A table for `Written.evaluate` that passes each call on under its name in the input."""
+
+    def spelled(name: str, *arguments: T | int) -> T:
+        return call(name, [ring.constant(fmpq(a)) if isinstance(a, int) else a for a in arguments])
+
+    table: dict[str, Callable[..., T]] = {name: partial(spelled, name) for name in FUNCTION_NAMES}
+    return table | {"reciprocal": lambda value: spelled("power", value, -1)}
 
 
 def _canonical(name: str) -> str:

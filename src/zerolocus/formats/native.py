@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from zerolocus.formats.ambiguity import Doubts
 from zerolocus.formats.assembly import Assembly
-from zerolocus.formats.expressions import ExpressionReader, located
+from zerolocus.formats.expressions import ExpressionReader, Notation, located
 from zerolocus.formats.statements import statements
 from zerolocus.formats.tokens import NAME, Text, Token, split
 from zerolocus.model.errors import InputError
@@ -49,7 +50,6 @@ class NativeReader:
     """Read in passes, so that the strings of a list can share their headers."""
 
     def __init__(self, text: Text, assembly: Assembly) -> None:
-        text.blank_comments("#")
         self.text = text
         self.assembly = assembly
         self.expressions = ExpressionReader(text, assembly)
@@ -103,16 +103,24 @@ class NativeReader:
 
     def _read_algebraic(self, tokens: list[Token]) -> None:
         field = Assembly()
-        field.add_equation(ExpressionReader(self.text, field, ()).equation(tokens))
+        field.add_equation(ExpressionReader(self.text, field, Notation((), ())).equation(tokens))
         if len(field.inputs) != 1 or field.has_conditions:
             raise InputError("'algebraic:' needs a polynomial in one name, such as a^2 - 2")
         system = field.system()
         minimal = system.polynomials[0]
         if not 1 <= minimal.degree <= 1000:
             raise InputError("the polynomial after 'algebraic:' must have a degree from 1 to 1000")
-        if [power for _, power in minimal.to_flint().factor()[1]] != [1]:
-            raise InputError("the polynomial after 'algebraic:' is not irreducible over Q")
         self.assembly.declare_algebraic(system.variables[0], minimal)
+
+    def check_algebraic(self) -> None:
+        """Once the characteristic is known: modulo a prime, the solver tests irreducibility."""
+        places = [header.key.offset for header in self._headers if header.key.text == "algebraic"]
+        if not places or not self.assembly.algebraic or self.assembly.characteristic:
+            return
+        minimal = self.assembly.algebraic[1]
+        if [power for _, power in minimal.to_flint().factor()[1]] != [1]:
+            cause = "the polynomial after 'algebraic:' is not irreducible over Q"
+            raise self.text.error(cause, places[0])
 
     def read_body(self) -> None:
         content = self.text.content
@@ -145,6 +153,16 @@ class NativeReader:
         self.doubts.check(self.expressions.introduced, name_counts)
         self.doubts.check_imaginary_unit(self.expressions.imaginary_unit)
         self.expressions.reject_exponent_letters()
+
+
+def finish(readers: Sequence[NativeReader]) -> None:
+    """Make the checks that need the whole system, once all of its texts are read."""
+    name_counts: Counter[str] = Counter()
+    for reader in readers:
+        name_counts.update(reader.doubts.name_counts)
+    for reader in readers:
+        reader.check_algebraic()
+        reader.reject_ambiguity(name_counts)
 
 
 def _unwrapped(tokens: list[Token]) -> list[Token]:

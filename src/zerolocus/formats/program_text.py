@@ -16,7 +16,7 @@ _LONGEST_REPEATED = 40
 _LONGEST_NESTED = 400
 
 
-class Formulas(NamedTuple):
+class ProgramTexts(NamedTuple):
     steps: list[tuple[str, str]]
     outputs: list[str]
 
@@ -29,15 +29,17 @@ class _Formula(NamedTuple):
         return self.text if self.binding >= binding else f"({self.text})"
 
 
-def formulas(program: Program, names: Sequence[str], fresh: Iterator[str]) -> Formulas:
+def formulas(program: Program, names: Sequence[str], fresh: Iterator[str]) -> ProgramTexts:
     """As sums of terms, unless those would be longer than the program."""
     expanded = program.cheap_expansion()
     if expanded is not None and sum(map(len, expanded)) <= program.length + len(program):
-        return Formulas([], [polynomial.text(names) for polynomial in expanded])
+        return ProgramTexts([], [polynomial.text(names) for polynomial in expanded])
     return _spelled(program, names, (), program.outputs, fresh)
 
 
-def written_formulas(written: "Written", names: Sequence[str], fresh: Iterator[str]) -> Formulas:
+def written_formulas(
+    written: "Written", names: Sequence[str], fresh: Iterator[str]
+) -> ProgramTexts:
     """The outputs are the equations, then the inequalities, then the conditions."""
     nodes = [*written.equations, *(node for node, _ in written.inequalities), *written.nonzero]
     return _spelled(written.program, names, written.calls, nodes, fresh)
@@ -49,7 +51,7 @@ def _spelled(
     calls: Sequence["Call"],
     outputs: Sequence[int],
     fresh: Iterator[str],
-) -> Formulas:
+) -> ProgramTexts:
     inner_uses = Counter(node for step in program.steps for node in step.operands)
     inner_uses.update(node for call in calls for node in call.arguments)
     uses = inner_uses + Counter(outputs)
@@ -76,7 +78,7 @@ def _spelled(
         note(node, _formula(step, {k: formula_of(k) for k in step.operands}))
     for node in range(program.input_count):
         formula_of(node)
-    return Formulas(steps, [known[node].text for node in outputs])
+    return ProgramTexts(steps, [known[node].text for node in outputs])
 
 
 def _call_formula(call: "Call", known: Mapping[int, _Formula]) -> _Formula:

@@ -3,21 +3,21 @@
 import io
 import os
 import re
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import EllipsisType
 from typing import IO, Any, cast
 
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.decoding import read_file, read_stream
-from zerolocus.formats.msolve import is_msolve, read_msolve
-from zerolocus.formats.native import NativeReader
-from zerolocus.formats.objects import Recorder, characteristic_of, flattened
-from zerolocus.formats.phcpack import is_phcpack, read_phcpack
+from zerolocus.formats.native import NativeReader, finish
+from zerolocus.formats.peers.msolve import is_msolve, read_msolve
+from zerolocus.formats.peers.phcpack import is_phcpack, read_phcpack
 from zerolocus.formats.scalars import comes_from
 from zerolocus.formats.tokens import Text, natural_order, normalised, split_names
-from zerolocus.model.errors import InputError
+from zerolocus.model.errors import InputError, ZerolocusError
+from zerolocus.model.numbers import Number
 from zerolocus.model.program import Program
 from zerolocus.model.result import Result
 from zerolocus.model.run import whole_number
@@ -26,6 +26,8 @@ from zerolocus.model.system import System
 Source = object
 """Text, a Path, a System, or equations (strings or objects), alone or in a list."""
 Names = str | Iterable[object] | None
+
+_ONLY_VARIABLES = "only 'variables' can be changed in a System or another solver's file"
 
 
 def read(
@@ -36,13 +38,69 @@ def read(
     characteristic: int = 0,
     nonzero: Source = (),
     values: Mapping[Any, object] | None = None,
+    assumptions: bool = False,
 ) -> System:
-    """Read a system once, to pass to several commands.
+    """Read a system once, to evaluate it or to pass it to several commands.
 
-    A string is the text of a system, and a `pathlib.Path` names a file. The options stand for the
-    headers of the same names, and `values` fixes parameters as `--set` does.
+    Parameters
+    ----------
+    source
+        The text of a system: in our syntax, another solver's, or pasted from a computer algebra
+        system or LaTeX. Or a `pathlib.Path` or an open file. Or equations and inequalities as
+        strings, expressions in `variables`, SymPy objects or polynomials, alone or in lists.
+    variables
+        The unknowns in order, as "x y", a list of names or the symbols themselves.
+    parameters
+        Symbols that are not solved for. `...` stands for all that are not among `variables`.
+    characteristic
+        A prime, for coefficients in F_p.
+    nonzero
+        Expressions that must not vanish.
+    values
+        Numbers for parameters, as `--set` gives them.
+    assumptions
+        Whether to apply the assumptions of SymPy's symbols, such as `positive=True`.
+
+    Returns
+    -------
+    System
+        Exactly what was written: a decimal is a fraction, and a root its principal value. Text is
+        parsed, never evaluated. Its `remarks` say how anything surprising was read.
+
+    Raises
+    ------
+    InputError
+        If the input is malformed or could mean two things. It names the line, column and cause.
+    RefusalError
+        If the input is past a limit.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.read("x^2 + y^2 = 5; x*y = 2; x > 0")
+    <System of 2 equations and 1 inequality in x, y>
+    >>> zl.read("a*x^2 = b", "x", parameters=...).parameters
+    ('a', 'b')
     """
-    system = _read_stated(source, variables, parameters, characteristic, nonzero)
+    if isinstance(source, Result):
+        raise InputError(f"expected a system, not an answer ({type(source).__name__})")
+    options = _Options(
+        None if variables is None else _names(variables),
+        [] if parameters is ... else _names(parameters),
+        parameters is ...,
+        whole_number("characteristic", characteristic, 0),
+        _listed(nonzero),
+    )
+    if isinstance(source, System):
+        if options.changes_more_than_variables:
+            raise InputError(_ONLY_VARIABLES)
+        system = options.ordered(source)
+    else:
+        system = _Input(_as_text(source) or _listed(source), options).system()
+    if assumptions:
+        from zerolocus.formats.python_input.assumptions import with_assumptions
+
+        system = with_assumptions(system)
     if values is None:
         return system
     from zerolocus.formats.values import read_assignment
@@ -51,55 +109,29 @@ def read(
     return specialised(system, read_assignment(values, system))
 
 
-def _read_stated(
-    source: Source,
-    variables: Names,
-    parameters: Names | EllipsisType,
-    characteristic: int,
-    nonzero: Source,
-) -> System:
-    if isinstance(source, Result):
-        raise InputError(f"expected a system, not an answer ({type(source).__name__})")
-    open_ended = parameters is ...
-    conditions, extra = list(flattened(nonzero)), [] if parameters is ... else _names(parameters)
-    characteristic = whole_number("characteristic", characteristic, 0)
-    source = _as_text(source) or source
-    if isinstance(source, Text):
-        _reject_answer(source)
-        source = _read_foreign(source) or source
-    if isinstance(source, System):
-        if extra or characteristic or conditions:
-            raise InputError("only 'variables' can be changed in a System or another solver's file")
-        return source if variables is None else _reordered(source, _names(variables), open_ended)
-    # Each string of a list counts as a line, for the places that errors name.
-    items = [
-        Text(item, line) if isinstance(item, str) else item
-        for line, item in enumerate(flattened(source), 1)
-    ]
-    assembly = Assembly()
-    readers = {k: NativeReader(t, assembly) for k, t in enumerate(items) if isinstance(t, Text)}
-    for reader in readers.values():
-        reader.read_headers()
-    has_header = assembly.variables is not None
-    if variables is not None and not has_header:
-        assembly.declare_variables(_names(variables))
-    assembly.open_ended = open_ended
-    assembly.declare_parameters([name for name in extra if name not in assembly.parameters])
-    for modulus in (characteristic, characteristic_of([*items, *conditions])):
-        if modulus:
-            assembly.declare_characteristic(modulus)
-    system = _assemble(assembly, readers, items, conditions)
-    if has_header and variables is not None:
-        return _reordered(system, _names(variables), open_ended)
-    return system
+def with_named_constants(system: System) -> tuple[System, tuple[Number, ...]] | None:
+    """The system with a parameter for each number that the input gave a name, and their values.
+
+    These are the steps such as `p := 3/7`, and the parameters that were given values. The system's
+    own parameters come first, and have no value. None if the input named no number.
+    """
+    try:
+        family, values = system.origin() if system.origin else (system, {})
+    except ZerolocusError:
+        return None
+    if not values or sorted(family.variables) != sorted(system.variables):
+        return None
+    return family.in_symbols(system.variables, [*system.parameters, *values]), (*values.values(),)
 
 
 def read_polynomial(polynomial: Source, system: System) -> Program:
     """One polynomial in the system's symbols, as a program with the same inputs."""
+    from zerolocus.formats.python_input.equations import Recorder, characteristic_of
+
     assembly = Assembly()
     assembly.declare_variables(system.symbols)
     assembly.declare_characteristic(system.characteristic)
-    items = list(flattened(polynomial))
+    items = _listed(polynomial)
     if len(items) != 1:
         raise InputError(f"expected one polynomial, found {len(items)}")
     if characteristic_of(items) not in (None, system.characteristic):
@@ -108,6 +140,124 @@ def read_polynomial(polynomial: Source, system: System) -> Program:
     if assembly.has_conditions:
         raise InputError("expected a polynomial, found a function or a division by an unknown")
     return assembly.system().equations
+
+
+@dataclass(frozen=True)
+class _Options:
+    """The arguments of `read` that stand for headers."""
+
+    variables: list[str] | None
+    parameters: list[str]
+    open_ended: bool
+    characteristic: int
+    nonzero: list[object]
+
+    @property
+    def changes_more_than_variables(self) -> bool:
+        return bool(self.parameters or self.characteristic or self.nonzero)
+
+    def ordered(self, system: System) -> System:
+        """The system in the variables that were asked for."""
+        names, symbols = self.variables, system.variables + system.parameters
+        if names is None or tuple(names) == system.variables:
+            return system
+        if self.open_ended and len(set(names) & set(symbols)) == len(names) > 0:
+            return system.in_symbols(names, [name for name in symbols if name not in names])
+        if sorted(names) != sorted(system.variables):
+            raise InputError(f"the system's variables are {', '.join(system.variables)}")
+        return system.in_symbols(names, system.parameters)
+
+
+@dataclass(frozen=True)
+class _Input:
+    """One text, or a list of strings and objects, with the options to read it by."""
+
+    source: Text | list[object]
+    options: _Options
+
+    def system(self) -> System:
+        system, assembly = self._read()
+        items = [] if isinstance(self.source, Text) else self.source
+        is_text = all(isinstance(item, str) for item in (*items, *self.options.nonzero))
+        return replace(system, origin=self) if assembly.named_constants and is_text else system
+
+    def __call__(self) -> tuple[System, dict[str, Number]]:
+        """As `System.origin`: the input read again, with its named numbers as parameters."""
+        named = self._read()[1].named_constants.keys()
+        system, assembly = self._read(named)
+        if assembly.exponents:
+            # The degrees are not data.
+            needed = assembly.calls.ancestors(assembly.exponents)
+            fixed = {name for name, value in assembly.inputs.items() if value.node in needed}
+            if fixed & named:
+                derived = named - assembly.named_constants.keys()
+                system, assembly = self._read(named - fixed - derived)
+        return system, {k: v for k, v in assembly.named_constants.items() if k in system.parameters}
+
+    def _read(self, lifted: Collection[str] = ()) -> tuple[System, Assembly]:
+        source, assembly = self.source, Assembly(lifted)
+        if isinstance(source, Text):
+            _reject_answer(source)
+            text = source.without_comments("#")
+            if (system := _read_peer(text, assembly)) is not None:
+                if self.options.changes_more_than_variables:
+                    raise InputError(_ONLY_VARIABLES)
+                return self.options.ordered(system), assembly
+            return self._read_own([text], assembly), assembly
+        # Each string of a list counts as a line, for the places that errors name.
+        items = [
+            Text(item, line).without_comments("#") if isinstance(item, str) else item
+            for line, item in enumerate(source, 1)
+        ]
+        return self._read_own(items, assembly), assembly
+
+    def _read_own(self, items: Sequence[object], assembly: Assembly) -> System:
+        """Texts in our own syntax and Python objects, as one system."""
+        options = self.options
+        readers = {k: NativeReader(t, assembly) for k, t in enumerate(items) if isinstance(t, Text)}
+        for reader in readers.values():
+            reader.read_headers()
+        if options.variables is not None and assembly.variables is None:
+            assembly.declare_variables(options.variables)
+        assembly.declare_parameters([x for x in options.parameters if x not in assembly.parameters])
+        assembly.open_ended = options.open_ended
+        if options.characteristic:
+            assembly.declare_characteristic(options.characteristic)
+        order = None
+        if len(readers) < len(items) or options.nonzero:
+            # Plain text does not load the readers of objects.
+            from zerolocus.formats.python_input.equations import record_all
+
+            order = record_all(assembly, items, readers, options.nonzero)
+        else:
+            for reader in readers.values():
+                reader.read_body()
+            for reader in readers.values():
+                reader.read_conditions()
+        finish(list(readers.values()))
+        return options.ordered(assembly.system(order))
+
+
+def _listed(source: Source) -> list[object]:
+    """The single equations in the source."""
+    if isinstance(source, list | tuple) and all(isinstance(item, str) for item in source):
+        return list(source)
+    from zerolocus.formats.python_input.equations import flattened
+
+    return list(flattened(source))
+
+
+def _read_peer(text: Text, assembly: Assembly) -> System | None:
+    """The system, if the text is an input file of PHCpack, msolve or Bertini."""
+    if is_phcpack(text):
+        return read_phcpack(text, assembly)
+    if is_msolve(text):
+        return read_msolve(text, assembly)
+    if not re.search("variable_group|function", text.content, re.IGNORECASE):
+        return None
+    from zerolocus.formats.peers.bertini import is_bertini, read_bertini
+
+    return read_bertini(text, assembly) if is_bertini(text) else None
 
 
 def _as_text(source: Source) -> Text | None:
@@ -138,19 +288,6 @@ def _reject_answer(text: Text) -> None:
         raise InputError("this is an answer in JSON, not a system; zerolocus.load reads it")
 
 
-def _read_foreign(text: Text) -> System | None:
-    text.blank_comments("#")
-    if is_phcpack(text):
-        return read_phcpack(text)
-    if is_msolve(text):
-        return read_msolve(text)
-    if not re.search("variable_group|function", text.content, re.IGNORECASE):
-        return None
-    from zerolocus.formats.bertini import is_bertini, read_bertini
-
-    return read_bertini(text) if is_bertini(text) else None
-
-
 def _names(names: Names) -> list[str]:
     if names is None:
         return []
@@ -170,42 +307,3 @@ def _name_texts(names: object) -> list[str]:
     if is_generator or not isinstance(names, Iterable):
         return [str(names)]
     return [text for name in names for text in _name_texts(name)]
-
-
-def _assemble(
-    assembly: Assembly,
-    readers: dict[int, NativeReader],
-    items: list[object],
-    conditions: list[object],
-) -> System:
-    recorder, declared = Recorder(assembly), len(assembly.parameters)
-    for position, item in enumerate(items):
-        if position in readers:
-            readers[position].read_body()
-            continue
-        try:
-            recorder.add(item)
-        except InputError as error:
-            raise InputError(f"equation {position + 1}: {error}") from None
-    for reader in readers.values():
-        reader.read_conditions()
-    for condition in conditions:
-        assembly.add_nonzero(recorder.value(condition))
-    name_counts: Counter[str] = Counter()
-    for reader in readers.values():
-        name_counts.update(reader.doubts.name_counts)
-    for reader in readers.values():
-        reader.reject_ambiguity(name_counts)
-    if assembly.open_ended:
-        assembly.parameters[declared:] = sorted(assembly.parameters[declared:], key=natural_order)
-    return assembly.system(recorder.order())
-
-
-def _reordered(system: System, names: Sequence[str], open_ended: bool) -> System:
-    """The system in these variables. If `open_ended`, its other symbols are the parameters."""
-    symbols = system.variables + system.parameters
-    if open_ended and len(set(names) & set(symbols)) == len(names) > 0:
-        return system.in_symbols(names, [name for name in symbols if name not in names])
-    if sorted(names) != sorted(system.variables):
-        raise InputError(f"the system's variables are {', '.join(system.variables)}")
-    return system.in_symbols(names, system.parameters)

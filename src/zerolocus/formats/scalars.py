@@ -9,6 +9,8 @@ from flint import fmpq, fmpz
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Gaussian, Number, gaussian, parse_rational
 
+_LARGEST_DENOMINATOR = 1000
+
 
 def kind_of(value: object) -> str:
     """What a wrong argument is, for a message."""
@@ -28,6 +30,23 @@ def exact_number(value: object) -> Number | None:
     if isinstance(value, Complex):
         return gaussian(_decimal(value.real), _decimal(value.imag))
     return None
+
+
+def simple_fraction(value: float) -> fmpq | None:
+    """The fraction that a float such as 1/3 was computed from, if its denominator is small."""
+    from fractions import Fraction  # Text input does not need it.
+
+    if not abs(value) < _LARGEST_DENOMINATOR:
+        return None
+    fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
+    return fmpq(fraction.numerator, fraction.denominator) if float(fraction) == value else None
+
+
+def decimal_texts(value: object) -> list[str]:
+    """The digits of a float, a decimal or the parts of a complex; nothing for an exact number."""
+    if isinstance(value, Rational) or not isinstance(value, Complex | Decimal):
+        return []
+    return [str(part).lstrip("-") for part in (value.real, value.imag) if part]
 
 
 def comes_from(value: object, package: str) -> bool:

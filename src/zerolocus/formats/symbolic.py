@@ -3,23 +3,43 @@
 from __future__ import annotations
 
 import itertools
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NoReturn
 
-from zerolocus.formats.assembly import Assembly, RationalFunction
-from zerolocus.formats.scalars import exact_number, kind_of
+from zerolocus.formats.scalars import (
+    comes_from,
+    decimal_texts,
+    exact_number,
+    kind_of,
+    simple_fraction,
+)
 from zerolocus.formats.tokens import checked_name, normalised, split_names
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import parts
+from zerolocus.model.solution import Solution
 
-_SIGNS = ("+", "-")
+_OPERATORS = ("+", "-", "*", "/", "^")
 _declarations = itertools.count()
 
 
+def _function(name: str) -> Callable[..., Expression]:
+    """A method that records a call. NumPy's function of the same name calls it on objects."""
+
+    def method(self: Expression, *others: object) -> Expression:
+        return Expression(name, self, *map(_expression, others))
+
+    method.__doc__ = f"The function {name}, with this expression as its first argument."
+    return method
+
+
 class Expression:
-    """A polynomial or a quotient, kept as the operations that built it."""
+    """A formula in unknowns from `variables`, kept as the operations that built it.
+
+    It takes + - * / **, `abs`, and NumPy's `sqrt`, `sin`, `cos`, `exp`, `conj` and the like, which
+    are also its methods. Comparing two gives an equation or an inequality.
+    """
 
     __slots__ = ("_operands", "_operation")
 
@@ -28,12 +48,10 @@ class Expression:
         self._operands = operands
 
     def _binary(self, operation: str, other: object, reflected: bool = False) -> Expression:
-        if not isinstance(other, Expression):
-            number = exact_number(other)
-            if number is None:
-                return NotImplemented  # type: ignore[no-any-return]
-            other = Expression("number", number)
-        return Expression(operation, *((other, self) if reflected else (self, other)))
+        operand = _operand(other)
+        if operand is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        return Expression(operation, *((operand, self) if reflected else (self, operand)))
 
     def __add__(self, other: object) -> Expression:
         return self._binary("+", other)
@@ -60,7 +78,8 @@ class Expression:
         return self._binary("/", other, reflected=True)
 
     def __pow__(self, other: object) -> Expression:
-        return self._binary("^", other)
+        meant = simple_fraction(other) if isinstance(other, float) else None
+        return self._binary("^", other if meant is None else meant)
 
     def __rpow__(self, other: object) -> Expression:
         return self._binary("^", other, reflected=True)
@@ -74,44 +93,304 @@ class Expression:
     def __pos__(self) -> Expression:
         return self
 
-    def __eq__(self, other: object) -> Equation:  # type: ignore[override]
+    def _compared(self, sign: str, other: object) -> Equation:
         difference = self._binary("-", other)
         if difference is NotImplemented:
-            return NotImplemented
-        return Equation(difference, self is other)
+            return NotImplemented  # type: ignore[no-any-return]
+        return Equation(difference, self is other, sign)
+
+    def __eq__(self, other: object) -> Equation:  # type: ignore[override]
+        return self._compared("=", other)
+
+    def __ne__(self, other: object) -> Equation:  # type: ignore[override]
+        return self._compared("!=", other)
+
+    def __lt__(self, other: object) -> Equation:
+        return self._compared("<", other)
+
+    def __le__(self, other: object) -> Equation:
+        return self._compared("<=", other)
+
+    def __gt__(self, other: object) -> Equation:
+        return self._compared(">", other)
+
+    def __ge__(self, other: object) -> Equation:
+        return self._compared(">=", other)
 
     __hash__ = object.__hash__
+
+    __abs__ = fabs = _function("abs")
+    sqrt, cbrt, hypot = map(_function, ("sqrt", "cbrt", "hypot"))
+    exp, log, log2, log10 = map(_function, ("exp", "log", "log2", "log10"))
+    sin, cos, tan, arctan2 = map(_function, ("sin", "cos", "tan", "atan2"))
+    arcsin, arccos, arctan = map(_function, ("asin", "acos", "atan"))
+    sinh, cosh, tanh = map(_function, ("sinh", "cosh", "tanh"))
+    arcsinh, arccosh, arctanh = map(_function, ("asinh", "acosh", "atanh"))
+    minimum, maximum = map(_function, ("min", "max"))
+    conj = conjugate = _function("conj")
+    real = property(_function("re"))
+    imag = property(_function("im"))
+
+    def radians(self) -> Expression:
+        """This angle in degrees, as radians."""
+        return self * pi / 180
+
+    deg2rad = radians
+
+    def diff(self, *variables: object) -> Expression:
+        """The derivative in each of the variables in turn.
+
+        Parameters
+        ----------
+        *variables
+            Unknowns, or their names. A whole number repeats the one before it.
+
+        Returns
+        -------
+        Expression
+            The exact derivative. Nothing is expanded.
+
+        Raises
+        ------
+        InputError
+            If an argument is not a single unknown.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> x, y = zl.variables("x y")
+        >>> f = x**3 - 3 * x + y**2
+        >>> zl.solve([f.diff(x), f.diff(y)]).real_points.tolist()
+        [[-1.0, 0.0], [1.0, 0.0]]
+        >>> f.diff(x, 2)
+        (6 * x)
+        """
+        from zerolocus.formats.python_input.recording import derivative
+
+        if not variables:
+            raise InputError("diff needs a variable, as in f.diff(x)")
+        names: list[str] = []
+        for variable in variables:
+            if isinstance(variable, int) and variable >= 0 and names:
+                names[-1:] = names[-1:] * variable
+            else:
+                names.append(_name_of(variable))
+        return reduce(derivative, names, self)
+
+    def subs(self, old: Any, new: object = None) -> Expression:
+        """The expression with numbers or expressions in place of unknowns, all at once.
+
+        Parameters
+        ----------
+        old
+            An unknown or its name; or a mapping or list of pairs from those to their values; or a
+            solution.
+        new
+            The value, if `old` is one unknown.
+
+        Returns
+        -------
+        Expression
+            If no unknown is left, `float` or `complex` gives its value.
+
+        Raises
+        ------
+        InputError
+            If a key is not a single unknown, or a value is neither a number nor an expression.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> x, y = zl.variables("x y")
+        >>> float((x**2 + y).subs(y, 2 * x).subs({x: 3}))
+        15.0
+        """
+        if new is not None:
+            old = [(old, new)]
+        elif isinstance(old, Solution):
+            old = zip(old.space.variables, old, strict=True)
+        elif isinstance(old, Mapping):
+            old = old.items()
+        elif isinstance(old, str) or not isinstance(old, Iterable):
+            raise InputError("subs takes an unknown and its value, or a mapping such as {x: 1}")
+        values = {_name_of(key): _expression(value) for key, value in old}
+        done: dict[int, Expression] = {}
+        for node in self._inside_out():
+            if node._operation == "variable":
+                done[id(node)] = values.get(node._operands[0], node)
+            else:
+                operands = (done[id(e)] if isinstance(e, Expression) else e for e in node._operands)
+                done[id(node)] = Expression(node._operation, *operands)
+        return done[id(self)]
+
+    def _inside_out(self) -> Iterator[Expression]:
+        """Each subexpression once, after its operands."""
+        seen, stack = set(), [(self, False)]
+        while stack:
+            node, is_ready = stack.pop()
+            if is_ready:
+                yield node
+            elif id(node) not in seen:
+                seen.add(id(node))
+                stack.append((node, True))
+                stack += [(e, False) for e in node._operands if isinstance(e, Expression)]
+
+    def _sympy_(self) -> NoReturn:
+        """Refuse, so that SymPy leaves `sympy.sqrt(3) * x` to `__rmul__` and rounds nothing."""
+        from sympy import SympifyError
+
+        raise SympifyError(self)
+
+    def __complex__(self) -> complex:
+        from zerolocus.formats.reading import read
+
+        if any(node._operation == "variable" for node in self._inside_out()):
+            raise TypeError(
+                "an expression with unknowns is not a number: use NumPy's functions, such as "
+                "np.sqrt(x), in place of math's, or give values with subs"
+            )
+        return complex(read(self, "_")([0])[0])
+
+    def __float__(self) -> float:
+        value = complex(self)
+        if value.imag:
+            raise TypeError(f"{value} is not real: use complex()")
+        return value.real
 
     def __repr__(self) -> str:
         return self._text(6)
 
     def _text(self, depth: int) -> str:
-        if self._operation == "variable":
+        if self._operation in ("variable", "constant"):
             return str(self._operands[0])
         if self._operation == "number":
             re, im = parts(self._operands[0])
             return f"({re} + {im}*I)" if im else str(re)
         if depth == 0:
             return "..."
-        left, right = (operand._text(depth - 1) for operand in self._operands)
-        return f"({left} {self._operation} {right})"
+        texts = [operand._text(depth - 1) for operand in self._operands]
+        if self._operation in _OPERATORS:
+            return f"({texts[0]} {self._operation} {texts[1]})"
+        return f"{self._operation}({', '.join(texts)})" if texts else self._operation
+
+
+pi = Expression("pi")
+"""The number pi, exactly, for use in expressions."""
+
+
+def _operand(value: object) -> Expression | None:
+    """The value as an expression, if it is one, a number, or a constant of SymPy's."""
+    if isinstance(value, Expression):
+        return value
+    if (number := exact_number(value)) is not None:
+        return Expression("number", number, *decimal_texts(value))
+    is_constant = comes_from(value, "sympy.") and getattr(value, "is_number", False)
+    return Expression("constant", value) if is_constant else None
+
+
+def _expression(value: object) -> Expression:
+    operand = _operand(value)
+    if operand is None:
+        raise InputError(f"expected a number or an expression, not {kind_of(value)}")
+    return operand
+
+
+def _name_of(variable: object) -> str:
+    if isinstance(variable, Expression) and variable._operation == "variable":
+        return str(variable._operands[0])
+    if not isinstance(variable, str):
+        raise InputError(f"expected an unknown or its name, not {str(variable)[:40]}")
+    return checked_name(normalised(variable))
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """What `left == right` gives. As a truth value it says whether both are one object."""
+    """What comparing expressions gives: `difference sign 0`, an equation or an inequality.
+
+    As a truth value, `==` says whether both sides are one object, so that lists and dicts work.
+    """
 
     difference: Expression
     identical: bool
+    sign: str = "="
 
     def __bool__(self) -> bool:
-        return self.identical
+        if self.sign not in ("=", "!="):
+            # Python would keep one half of 0 < x < 1, and drop the other without a word.
+            raise InputError(
+                "an inequality in unknowns is neither true nor false: write a chain as "
+                "[0 < x, x < 1], an array as [x > 0 for x in v], and max(x, y) as x.maximum(y)"
+            )
+        return self.identical == (self.sign == "=")
+
+    def __and__(self, other: object) -> tuple[object, object]:
+        return self, other
+
+    def __rand__(self, other: object) -> tuple[object, object]:
+        return other, self
+
+    def __repr__(self) -> str:
+        return f"{self.difference} {self.sign} 0"
+
+
+def constant(text: str) -> Expression:
+    """An exact constant, for use in expressions.
+
+    Parameters
+    ----------
+    text
+        The constant in the input syntax, such as "sqrt(3)/2" or "cos(pi/5)".
+
+    Returns
+    -------
+    Expression
+        Its exact value, where a float would be a rounded one.
+
+    Raises
+    ------
+    InputError
+        If the text is malformed or has an unknown.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> float(zl.constant("sqrt(3)") ** 2 + zl.pi)
+    6.14159265358979...
+    """
+    from zerolocus.formats.assembly import Assembly
+    from zerolocus.formats.python_input.equations import Recorder
+
+    if not isinstance(text, str):
+        raise InputError(f'constant takes text, such as "sqrt(3)", not {kind_of(text)}')
+    Recorder(Assembly()).constant(text)
+    return Expression("constant", text)
 
 
 def variables(*names: str | Iterable[str]) -> tuple[Expression, ...]:
-    """Unknowns to build equations from: `x, y = variables("x y")`. Nothing is expanded.
+    """Unknowns to build equations from, with Python's operators and NumPy's functions.
 
-    Answers list the variables in the order in which they were made.
+    Parameters
+    ----------
+    *names
+        Strings of names parted by spaces or commas, or lists of names.
+
+    Returns
+    -------
+    tuple of Expression
+        One unknown for each name. Answers list them in the order in which they were made. An
+        expression records its operations, and is never expanded.
+
+    Raises
+    ------
+    InputError
+        If a name is malformed or repeated.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> x, y = zl.variables("x y")
+    >>> zl.solve([x**2 + y**2 == 25, 3 * x == 4 * y]).real_points.tolist()
+    [[-4.0, -3.0], [4.0, 3.0]]
     """
     listed: list[str] = []
     for group in names:
@@ -124,71 +403,3 @@ def variables(*names: str | Iterable[str]) -> tuple[Expression, ...]:
     if len(set(listed)) < len(listed):
         raise InputError("a name is repeated")
     return tuple(Expression("variable", name, next(_declarations)) for name in listed)
-
-
-class ExpressionRecorder:
-    """Replays expressions into an assembly, each shared subexpression once."""
-
-    def __init__(self, assembly: Assembly) -> None:
-        self.assembly = assembly
-        self.ranks: dict[str, int] = {}
-        self._done: dict[int, tuple[Expression, RationalFunction]] = {}
-
-    def record(self, root: Expression) -> RationalFunction:
-        uses = self._count_uses(root)
-        stack: list[tuple[Expression, list[tuple[Expression, bool]] | None]] = [(root, None)]
-        while stack:
-            node, inner = stack.pop()
-            if inner is not None:
-                values = [self._signed(operand, negative) for operand, negative in inner]
-                self._done[id(node)] = (node, self._apply(node, values))
-            elif id(node) not in self._done:
-                inner = self._operands(node, uses)
-                stack += [(node, inner), *((operand, None) for operand, _ in reversed(inner))]
-        return self._done[id(root)][1]
-
-    def _count_uses(self, root: Expression) -> Counter[int]:
-        uses: Counter[int] = Counter()
-        stack = [root]
-        while stack:
-            node = stack.pop()
-            uses[id(node)] += 1
-            if uses[id(node)] == 1 and id(node) not in self._done:
-                stack += [e for e in node._operands if isinstance(e, Expression)]
-        return uses
-
-    def _operands(self, node: Expression, uses: Counter[int]) -> list[tuple[Expression, bool]]:
-        """Each with its sign. The partial sums that `sum` leaves behind become one long sum."""
-        if node._operation not in _SIGNS:
-            return [(e, False) for e in node._operands if isinstance(e, Expression)]
-        terms, stack = [], [(node, False)]
-        while stack:
-            term, negative = stack.pop()
-            is_partial = term._operation in _SIGNS and uses[id(term)] == 1
-            if term is node or (is_partial and id(term) not in self._done):
-                left, right = term._operands
-                stack += [(right, negative ^ (term._operation == "-")), (left, negative)]
-            else:
-                terms.append((term, negative))
-        return terms
-
-    def _signed(self, operand: Expression, negative: bool) -> RationalFunction:
-        value = self._done[id(operand)][1]
-        return self.assembly.negate(value) if negative else value
-
-    def _apply(self, node: Expression, values: list[RationalFunction]) -> RationalFunction:
-        assembly = self.assembly
-        match node._operation:
-            case "variable":
-                name, rank = node._operands
-                self.ranks[name] = min(rank, self.ranks.get(name, rank))
-                return assembly.foreign_symbol(name)
-            case "number":
-                return assembly.constant(node._operands[0])
-            case "+" | "-":
-                return assembly.add(values)
-            case "*":
-                return assembly.multiply(*values)
-            case "/":
-                return assembly.multiply(values[0], assembly.invert(values[1]))
-        return assembly.power(*values)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from copy import copy
 from typing import NamedTuple
 
 from zerolocus.formats.decoding import check_size
@@ -79,15 +80,21 @@ class Text:
             raise RefusalError(f"there are more than {MAX_OPERATORS} operators, the limit")
         self.first_line = first_line
 
-    def blank_comments(self, marker: str) -> None:
-        self.content = re.sub(f"{marker}.*", lambda found: " " * len(found[0]), self.content)
+    def without_comments(self, marker: str) -> "Text":
+        """The text with spaces from each marker to the end of its line, so that places stay."""
+        text = copy(self)
+        text.content = re.sub(f"{marker}.*", lambda found: " " * len(found[0]), self.content)
+        return text
 
     def column(self, offset: int) -> int:
         return offset - self.content.rfind("\n", 0, offset)
 
+    def line(self, offset: int) -> int:
+        return self.first_line + self.content.count("\n", 0, offset)
+
     def error(self, cause: str, offset: int) -> InputError:
-        line = self.first_line + self.content.count("\n", 0, offset)
-        return InputError(cause, line, self.column(offset))
+        """An error that names the line and column of the offset."""
+        return InputError(cause, self.line(offset), self.column(offset))
 
     def tokens(self, start: int = 0, end: int | None = None) -> list[Token]:
         """Line ends are tokens; other white space is not."""

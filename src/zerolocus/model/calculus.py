@@ -1,6 +1,6 @@
 """Derivatives of a system as written, by the chain rule through its calls."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 from flint import fmpq
@@ -27,12 +27,16 @@ def with_derivatives(written: Written, columns: int | None = None) -> Written:
 
 
 def gradients(
-    written: Written, builder: WrittenBuilder, columns: int | None = None
+    written: Written, builder: WrittenBuilder, columns: int | Collection[int] | None = None
 ) -> tuple[list[Value], list[Dual]]:
-    """New inputs of the builder, and each equation with those derivatives that are not zero."""
+    """New inputs of the builder, and each equation with those derivatives that are not zero.
+
+    They are taken in the first `columns` symbols, in those at the listed places, or in all.
+    """
     inputs = builder.new_inputs(written.symbol_count)
-    count = len(inputs) if columns is None else columns
-    seeds = [Dual(x, {k: Value(ONE)} if k < count else {}) for k, x in enumerate(inputs)]
+    columns = len(inputs) if columns is None else columns
+    wanted = range(columns) if isinstance(columns, int) else columns
+    seeds = [Dual(x, {k: Value(ONE)} if k in wanted else {}) for k, x in enumerate(inputs)]
     is_complex = not written.program.is_real or not written.functions.isdisjoint(_REAL_LINEAR)
     rules = ChainRule(builder, is_complex)
     return inputs, written.evaluate(rules, seeds, rules.functions).equations

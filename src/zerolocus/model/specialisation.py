@@ -1,6 +1,8 @@
 """Members of a family: systems whose parameters have been given values."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.errors import InputError
@@ -26,7 +28,13 @@ def specialised(system: System, values: Mapping[str, Number]) -> System:
                 raise InputError(f"the value of {name} has no meaning modulo {prime}")
     variables = [name for name in system.variables if name not in values]
     parameters = [name for name in system.parameters if name not in values]
-    return system.in_symbols(variables, parameters, values)
+    origin = partial(_unspecialised, system, dict(values))
+    return replace(system.in_symbols(variables, parameters, values), origin=origin)
+
+
+def _unspecialised(system: System, values: dict[str, Number]) -> tuple[System, dict[str, Number]]:
+    family, earlier = system.origin() if system.origin else (system, {})
+    return family, earlier | values
 
 
 def member(system: System, values: Sequence[Number]) -> System:

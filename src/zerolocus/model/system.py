@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.errors import RefusalError
@@ -15,7 +15,18 @@ from zerolocus.model.program import Program
 from zerolocus.model.result import plural
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from zerolocus.model.evaluation import Evaluator
     from zerolocus.model.written import Written
+
+
+class SympySymbols(dict[str, Any]):
+    """SymPy's symbols by name. A pickle keeps those whose class is SymPy's own."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        safe = {k: v for k, v in self.items() if str(type(v).__module__).startswith("sympy.")}
+        return SympySymbols, (safe,)
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +55,84 @@ class System:
     """
     decimals: tuple[str, ...] = field(default=(), compare=False)
     """The distinct numbers that were written with a point or an exponent, up to 5,000 of them."""
+    sympy_symbols: Mapping[str, Any] = field(default_factory=SympySymbols, compare=False)
+    """The user's own SymPy symbols, by name."""
+    origin: Callable[[], tuple[System, dict[str, Number]]] | None = field(
+        default=None, compare=False
+    )
+    """If the input gave names to numbers: returns the system with those as parameters, and them."""
+
+    def __call__(self, point: object) -> NDArray[Any]:
+        """The value of each equation, left side minus right side, at a point or a batch.
+
+        Parameters
+        ----------
+        point
+            The variables in order, then any parameters; or a mapping from their names or symbols;
+            or a solution. A batch is an array with a point in each row, a mapping of columns, or
+            an answer of `solve`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (equations,), or (points, equations). It is computed in doubles, without an
+            error bound, from the equations as written: a pole gives inf or nan. It is real if the
+            point and all values are. In positive characteristic it holds exact residues of the
+            equations with their denominators cleared.
+
+        Raises
+        ------
+        InputError
+            If the point does not have one number for each symbol.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> system = zl.read("x^2 + y^2 = 5; y/x = 2")
+        >>> system([1, 2]).tolist(), system([[1, 2], [2, 1]]).tolist()
+        ([0.0, 0.0], [[0.0, 0.0], [0.0, -1.5]])
+        """
+        return self._evaluator.values(point)
+
+    def jacobian(self, point: object) -> NDArray[Any]:
+        """The derivatives of the equations in the variables, at a point or a batch.
+
+        Parameters
+        ----------
+        point
+            As for calling the system.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (equations, variables), or (points, equations, variables). The formulas are
+            exact, and are evaluated in doubles.
+
+        Raises
+        ------
+        InputError
+            If the point does not have one number for each symbol.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.read("x^2 + y^2 = 5; y/x = 2").jacobian({"x": 1, "y": 2}).tolist()
+        [[2.0, 4.0], [-2.0, 1.0]]
+        """
+        return self._evaluator.jacobian(point)
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        from zerolocus.model.evaluation import Evaluator  # It loads NumPy.
+
+        return Evaluator(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Older pickles lack this field, and a default made by a factory is not on the class.
+        vars(self).update({"sympy_symbols": SympySymbols()} | state)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_evaluator"}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self._meaning() == other._meaning()

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Generic, NamedTuple, NoReturn, TypeVar
 
-from zerolocus.model.builder import Builder, Value
+from zerolocus.model.builder import UNIT, Builder, Value
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE
 from zerolocus.model.program import Linear, Product, Program
@@ -201,6 +201,24 @@ class WrittenBuilder(Builder):
     def call_at(self, node: int) -> Call | None:
         """The call whose value the node is, if any."""
         return self._calls.get(node)
+
+    def pruned(self, symbols: Sequence[Value], value: Value) -> Written:
+        """A form whose one equation is the value, with only the calls that it needs."""
+        needed, part = self.ancestors([value]), WrittenBuilder(self)
+        part._results = {call: v for call, v in self._results.items() if v.node in needed}
+        return part.written(symbols, [value])
+
+    def ancestors(self, values: Iterable[Value]) -> set[int]:
+        """The nodes that these values are computed from, their own included."""
+        found, waiting = {UNIT}, [value.node for value in values]
+        while waiting:
+            if (node := waiting.pop()) not in found:
+                found.add(node)
+                if (step := self.step(node)) is not None:
+                    waiting += step.operands
+                elif node in self._calls:
+                    waiting += self._calls[node].arguments
+        return found - {UNIT}
 
     def written(
         self,

@@ -8,7 +8,7 @@ from typing import Any
 import flint
 
 from zerolocus.formats.assembly import Assembly, RationalFunction
-from zerolocus.formats.scalars import comes_from, exact_number, kind_of
+from zerolocus.formats.scalars import comes_from, decimal_texts, exact_number, kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Number
 from zerolocus.model.result import plural
@@ -19,14 +19,22 @@ _UNIVARIATE = (flint.fmpz_poly, flint.fmpq_poly, flint.nmod_poly, flint.fmpz_mod
 
 @dataclass(frozen=True)
 class Terms:
-    """Without `names`, the exponents belong to the declared variables, or to x1, x2, ..."""
+    """A polynomial as pairs of exponents and a coefficient, with `width` exponents in each.
+
+    Without `names`, the exponents belong to the declared variables, or to x1, x2, ...
+    """
 
     terms: Sequence[tuple[Sequence[int], Number]]
     width: int
     names: Sequence[str] | None = None
     characteristic: int | None = None
+    decimals: Sequence[str] = ()
+    """The digits of the coefficients that were floats."""
 
     def record(self, assembly: Assembly) -> RationalFunction:
+        """The polynomial as a value of the assembly."""
+        for text in self.decimals:
+            assembly.note_decimal(text)
         inputs = [assembly.foreign_symbol(name) for name in self._names(assembly)]
         values = []
         for exponent, coefficient in self.terms:
@@ -85,8 +93,12 @@ def _numpy_coefficients(item: Any) -> Iterable[object] | None:
 
 
 def _dense(coefficients: Iterable[object], modulus: int | None) -> Terms:
-    terms = _checked(((k,), c) for k, c in enumerate(coefficients) if c != 0)
-    return Terms(terms, 1, None, modulus)
+    terms = [((k,), c) for k, c in enumerate(coefficients) if c != 0]
+    return Terms(_checked(terms), 1, None, modulus, _decimals(c for _, c in terms))
+
+
+def _decimals(coefficients: Iterable[object]) -> list[str]:
+    return [text for value in coefficients for text in decimal_texts(value)]
 
 
 def _depth(item: Any) -> int:
@@ -135,7 +147,8 @@ def _listed(coefficients: Iterable[object], exponents: Iterable[Any]) -> Terms:
         )
     if len(widths := set(map(len, rows))) > 1:
         raise InputError("the rows of exponents differ in length")
-    return Terms(_checked(zip(rows, values, strict=True)), max(widths, default=0))
+    terms = _checked(zip(rows, values, strict=True))
+    return Terms(terms, max(widths, default=0), decimals=_decimals(values))
 
 
 def _checked(terms: Iterable[tuple[Iterable[object], object]]) -> list[tuple[list[int], Number]]:

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from zerolocus.formats.assembly import Assembly
-from zerolocus.formats.expressions import ExpressionReader
+from zerolocus.formats.expressions import ExpressionReader, Notation
 from zerolocus.formats.tokens import Text, split
 from zerolocus.model.result import plural
 from zerolocus.model.system import System
@@ -25,13 +25,12 @@ def is_phcpack(text: Text) -> bool:
     return ";" in rest or lines == int(counts["equations"])
 
 
-def read_phcpack(text: Text) -> System:
+def read_phcpack(text: Text, assembly: Assembly) -> System:
+    """The counted polynomials, with the variables in order of first appearance."""
     counts = _COUNTS.match(text.content)
     assert counts is not None
     equations, start = int(counts["equations"]), counts.end()
-    assembly = Assembly()
-    reader = ExpressionReader(text, assembly, ("i", "I"))
-    reader.reads_pi = False
+    reader = ExpressionReader(text, assembly, Notation(("i", "I"), pi=()))
     for done in range(equations):
         end = text.content.find(";", start)
         pieces = split(text.tokens(start, None if end < 0 else end), ";")
@@ -44,7 +43,7 @@ def read_phcpack(text: Text) -> System:
         assembly.add_equation(reader.equation(pieces[0]))
         start = end + 1 if end >= 0 else len(text.content)
     reader.reject_exponent_letters()
-    _reject_uncounted(text, start, assembly, equations)
+    _note_uncounted(text, start, assembly, equations)
     unknowns = int(counts["unknowns"] or equations)
     names = list(reader.introduced.values())
     if len(names) > unknowns:
@@ -61,13 +60,15 @@ def read_phcpack(text: Text) -> System:
     return assembly.system(assembly.unknowns)
 
 
-def _reject_uncounted(text: Text, start: int, assembly: Assembly, equations: int) -> None:
-    """Anything may follow the polynomials, but one more polynomial means a wrong count."""
+def _note_uncounted(text: Text, start: int, assembly: Assembly, equations: int) -> None:
+    """Anything may follow the counted polynomials. If one more does, a remark says so."""
     formula = _FORMULA.match(text.content, start)
     tokens = [t for t in text.tokens(*formula.span()) if t.kind != "\n"] if formula else []
     is_prose = any(a.kind == b.kind == "name" for a, b in pairwise(tokens))
-    if not is_prose and any(assembly.knows(token.text) for token in tokens):
-        raise text.error(
-            f"the first line counts {plural(equations, 'polynomial')}, but here is one more",
-            tokens[0].offset,
+    has_operator = any(token.kind in ("+", "-", "*", "^", "term") for token in tokens)
+    if not is_prose and (has_operator or any(assembly.knows(token.text) for token in tokens)):
+        assembly.remarks.append(
+            f"The first line counts {plural(equations, 'polynomial')}, so the further one on line "
+            f"{text.line(tokens[0].offset)} and all that follows are ignored, as PHCpack ignores "
+            "them. To include more, raise the count."
         )

@@ -1,21 +1,23 @@
 """Python objects that state equations, whatever library they come from."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING
 
 from zerolocus.formats.assembly import Assembly, RationalFunction
 from zerolocus.formats.expressions import ExpressionReader
+from zerolocus.formats.native import NativeReader
+from zerolocus.formats.python_input.recording import ExpressionRecorder
+from zerolocus.formats.python_input.terms import Terms, as_terms
 from zerolocus.formats.scalars import comes_from, exact_number, kind_of
-from zerolocus.formats.symbolic import Equation, Expression, ExpressionRecorder
-from zerolocus.formats.terms import Terms, as_terms
+from zerolocus.formats.symbolic import Equation, Expression
 from zerolocus.formats.tokens import Text, natural_order, split
 from zerolocus.model.errors import InputError
 
 if TYPE_CHECKING:
-    from zerolocus.formats.sympy_objects import SympyRecorder
+    from zerolocus.formats.python_input.sympy_input import SympyRecorder
 
 _DEEPEST_LIST = 32
 
@@ -36,7 +38,7 @@ def _members(item: object) -> Iterable[object] | None:
     if isinstance(item, str | Expression | Terms):
         return None
     if comes_from(item, "sympy."):
-        from zerolocus.formats.sympy_objects import members
+        from zerolocus.formats.python_input.sympy_input import members
 
         return members(item)
     if (polynomials := as_terms(item)) is not None:
@@ -67,9 +69,34 @@ def _ring(item: object) -> tuple[Sequence[str], int | None]:
         return item.names or (), item.characteristic
     if not comes_from(item, "sympy."):
         return (), None
-    from zerolocus.formats.sympy_objects import ring_of
+    from zerolocus.formats.python_input.sympy_input import ring_of
 
     return ring_of(item)
+
+
+def record_all(
+    assembly: Assembly,
+    items: Sequence[object],
+    readers: Mapping[int, NativeReader],
+    nonzero: Sequence[object],
+) -> list[str]:
+    """Add the items, of which `readers` has the texts by place. Returns the variables' order."""
+    if modulus := characteristic_of([*items, *nonzero]):
+        assembly.declare_characteristic(modulus)
+    recorder = Recorder(assembly)
+    for position, item in enumerate(items):
+        if position in readers:
+            readers[position].read_body()
+            continue
+        try:
+            recorder.add(item)
+        except InputError as error:
+            raise InputError(f"equation {position + 1}: {error}") from None
+    for reader in readers.values():
+        reader.read_conditions()
+    for condition in nonzero:
+        assembly.add_nonzero(recorder.value(condition))
+    return recorder.order()
 
 
 class Recorder:
@@ -82,28 +109,42 @@ class Recorder:
 
     @cached_property
     def _sympy(self) -> "SympyRecorder":
-        from zerolocus.formats.sympy_objects import SympyRecorder
+        from zerolocus.formats.python_input.sympy_input import SympyRecorder
 
         return SympyRecorder(self.assembly)
 
     def add(self, item: object) -> None:
-        """As an equation, unless it is SymPy's `Ne`."""
-        value = self.value(item)
+        """State an equation or an inequality. Any other expression is set equal to zero."""
         if comes_from(item, "sympy."):
-            from zerolocus.formats.sympy_objects import is_condition
+            self._note_generators(item)
+            self._sympy.state(item)
+        elif isinstance(item, Equation) and item.sign != "=":
+            difference = self._own.record(item.difference)
+            self.assembly.add_relation(difference, item.sign, self.assembly.integer(0))
+        else:
+            self.assembly.add_equation(self.value(item))
 
-            if is_condition(item):
-                self.assembly.add_nonzero(value)
-                return
-        self.assembly.add_equation(value)
-
-    def value(self, item: object) -> RationalFunction:
+    def _note_generators(self, item: object) -> None:
         if self.assembly.variables is None:
             for name in _ring(item)[0]:
                 self.assembly.foreign_symbol(name)
                 self._generators[name] = None
+
+    def constant(self, item: object) -> RationalFunction:
+        """The value of a text or an object that must have no unknown."""
+        scratch = Assembly()
+        Recorder(scratch).value(item)
+        if scratch.inputs:
+            raise InputError(f"a constant cannot have an unknown, such as {min(scratch.inputs)}")
+        return self.value(item)
+
+    def value(self, item: object) -> RationalFunction:
+        """The value of an expression, or left - right of an equation."""
+        self._note_generators(item)
         if isinstance(item, str):
             return self._parsed(item)
+        if isinstance(item, Equation) and item.sign not in ("=", "!="):
+            raise InputError("expected an expression, found an inequality")
         if isinstance(item, Expression | Equation):
             return self._own.record(item.difference if isinstance(item, Equation) else item)
         if isinstance(item, Terms):

@@ -3,7 +3,7 @@
 import re
 
 from zerolocus.formats.assembly import Assembly
-from zerolocus.formats.expressions import ExpressionReader, located
+from zerolocus.formats.expressions import ExpressionReader, Notation, located
 from zerolocus.formats.names import BERTINI_KEYWORDS
 from zerolocus.formats.native import read_names
 from zerolocus.formats.tokens import NAME, Text, Token, split
@@ -34,12 +34,14 @@ _REFUSED = {
 
 
 def is_bertini(text: Text) -> bool:
+    """Whether the text declares a group of variables or a function."""
     return _DECLARATION.search(text.content) is not None
 
 
-def read_bertini(text: Text) -> System:
-    text.blank_comments("%")
-    reader = _Reader(text)
+def read_bertini(text: Text, assembly: Assembly) -> System:
+    """The declared functions. Constants and subfunctions become steps."""
+    text = text.without_comments("%")
+    reader = _Reader(text, assembly)
     for statement in _input_section(text):
         with located(text, statement[0].offset):
             reader.read(statement)
@@ -67,10 +69,10 @@ def _is_assignment(statement: list[Token]) -> bool:
 
 
 class _Reader:
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: Text, assembly: Assembly) -> None:
         self.text = text
-        self.assembly = Assembly()
-        self.expressions = ExpressionReader(text, self.assembly, ("I", "i"))
+        self.assembly = assembly
+        self.expressions = ExpressionReader(text, assembly, Notation(("I", "i"), euler=("E", "e")))
         self.functions: list[str] = []
         self.promised: dict[str, int] = {}
         """Where each name that needs a definition is declared."""
@@ -102,12 +104,8 @@ class _Reader:
 
     def _check_names(self, tokens: list[Token]) -> None:
         for token in tokens:
-            if token.kind == "name" and not self.assembly.knows(token.text):
-                if token.text in self.promised:
-                    raise self.text.error(f"{token} is used before it has a value", token.offset)
-                if token.text in ("E", "e"):
-                    cause = f"{token.text} is not a rational number: write a decimal"
-                    raise self.text.error(cause, token.offset)
+            if token.text in self.promised and not self.assembly.knows(token.text):
+                raise self.text.error(f"{token} is used before it has a value", token.offset)
         if self.assembly.variables is None:
             self.assembly.declare_variables([])
 

@@ -17,13 +17,14 @@ _HEAD = re.compile(
 
 
 def is_msolve(text: Text) -> bool:
+    """Whether a line of names and a line with one number come first."""
     return _HEAD.match(text.content) is not None
 
 
-def read_msolve(text: Text) -> System:
+def read_msolve(text: Text, assembly: Assembly) -> System:
+    """The polynomials, in the variables of the first line and the field of the second."""
     head = _HEAD.match(text.content)
     assert head is not None
-    assembly = Assembly()
     with located(text, head.start("names")):
         assembly.declare_variables(read_names(text, text.tokens(*head.span("names"))))
     with located(text, head.start("characteristic")):

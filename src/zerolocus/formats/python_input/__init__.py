@@ -1,0 +1,1 @@
+"""Equations that come as Python objects: our expressions, SymPy, python-flint and NumPy."""
