@@ -1,10 +1,12 @@
 // Faugere's F4, lowest degree first.
 //
-// Most rows reduce to zero, so random sums of them are reduced instead, until so many in a row have
-// come to zero that nothing is missed but with a probability below 2^-40.
+// Rows are reduced one by one while they stay sparse. Otherwise, since most rows reduce to zero,
+// random sums of them are reduced instead, until so many in a row have come to zero that nothing is
+// missed but with a probability below 2^-40.
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <stdexcept>
 
@@ -99,7 +101,45 @@ inline void add_pairs(Matrix& matrix, Ideal& ideal, int degree) {
     }
 }
 
-inline std::vector<Polynomial> new_elements(Matrix& matrix, Modulus modulus, std::mt19937_64& rng) {
+inline Polynomial with_lead(Monomial lead, Polynomial tail) {
+    tail.monomials.insert(tail.monomials.begin(), lead);
+    tail.coefficients.insert(tail.coefficients.begin(), 1);
+    return tail;
+}
+
+// The reduced echelon form of the rows, greatest lead first; nothing if they fill in.
+inline std::optional<std::vector<Polynomial>> by_sparse_rows(Matrix& matrix, const Ideal& ideal) {
+    // A random sum reads an eighth of the matrix, and most rows need none. So a row may read this
+    // share on average, beyond a number of entries that takes about ten microseconds.
+    constexpr Size SHARE = 32, FREE_ENTRIES = 2500;
+    const Modulus m = ideal.modulus;
+    std::vector<Polynomial> found;
+    for (Size done = 0; const Row& row : matrix.rows) {
+        if (matrix.visited > FREE_ENTRIES + (++done + LANES) * matrix.entries / SHARE) {
+            for (const Polynomial& element : found) matrix.pivot(element.lead()) = {};
+            return std::nullopt;
+        }
+        Polynomial rest = matrix.remainder(row);
+        if (rest.monomials.empty()) continue;
+        const double first = rest.coefficients[0];
+        const double scale = std::abs(first) == 1 ? first : m.inverse(first);
+        for (double& c : rest.coefficients) c = m.reduce(m.multiply(c, scale));
+        const Polynomial& element = found.emplace_back(std::move(rest));
+        matrix.pivot(element.lead()) = matrix.row_of(element);
+    }
+    std::ranges::sort(found, [&](const Polynomial& a, const Polynomial& b) {
+        return ideal.monomials.is_greater(a.lead(), b.lead());
+    });
+    for (Size k = found.size(); k--;) {
+        Row& pivot = matrix.pivot(found[k].lead());
+        found[k] = with_lead(found[k].lead(), matrix.remainder(pivot, 1));
+        pivot = matrix.row_of(found[k]);
+    }
+    return found;
+}
+
+inline std::vector<Polynomial> by_random_sums(Matrix& matrix, Modulus modulus,
+                                              std::mt19937_64& rng) {
     const Size count = matrix.rows.size(), width = matrix.free.size();
     const auto enough = static_cast<Size>(std::ceil(40 / std::log2(modulus.p)));
     Echelon echelon(modulus);
@@ -124,12 +164,41 @@ inline void advance(Ideal& ideal, std::mt19937_64& rng, const Meter& meter) {
     Matrix matrix(ideal, meter);
     add_pairs(matrix, ideal, degree);
     matrix.close();
-    std::vector<Polynomial> elements = new_elements(matrix, ideal.modulus, rng);
+    std::optional<std::vector<Polynomial>> sparse;
+    run_widest([&] { sparse = by_sparse_rows(matrix, ideal); });
+    auto elements = sparse ? std::move(*sparse) : by_random_sums(matrix, ideal.modulus, rng);
     const double known = ideal.minimal.size() + elements.size() / 2;
     matrix.spend(elements.size() * (150 * known + 3 * ideal.pairs.size()) + 5 * ideal.pairs.size());
     matrix.report();
     std::erase_if(ideal.pairs, [&](const Pair& pair) { return degree_of(pair) == degree; });
     for (Polynomial& element : elements) ideal.add_element(std::move(element));
+}
+
+// The normal forms of polynomials, without the first `skipped` terms of each.
+inline std::vector<Polynomial> normal_forms(Ideal& ideal,
+                                            const std::vector<const Polynomial*>& list,
+                                            Size skipped, const Meter& meter) {
+    Matrix matrix(ideal, meter);
+    for (const Polynomial* polynomial : list) matrix.add_row(Monomials::ONE, *polynomial);
+    matrix.close();
+    std::vector<Polynomial> found;
+    run_widest([&] {
+        for (const Row& row : matrix.rows) found.push_back(matrix.remainder(row, skipped));
+    });
+    matrix.report();
+    return found;
+}
+
+// The reduced basis of an ideal that has no pairs left, least lead first.
+inline std::vector<Polynomial> reduced_basis(Ideal& ideal, const Meter& meter) {
+    std::vector<const Polynomial*> sorted = ideal.minimal;
+    std::ranges::sort(
+        sorted, [&](auto a, auto b) { return ideal.monomials.is_greater(b->lead(), a->lead()); });
+    std::vector<Polynomial> found = normal_forms(ideal, sorted, 1, meter);
+    for (Size k = 0; k < found.size(); ++k) {
+        found[k] = with_lead(sorted[k]->lead(), std::move(found[k]));
+    }
+    return found;
 }
 
 }  // namespace zerolocus::groebner

@@ -31,7 +31,8 @@ class Ideal {
     std::vector<Pair> pairs;
     std::vector<const Polynomial*> minimal;  // No lead here divides another.
 
-    Ideal(double p, Size variables, std::mt19937_64& rng) : modulus(p), monomials(variables, rng) {}
+    Ideal(double p, const std::vector<Size>& blocks, std::mt19937_64& rng)
+        : modulus(p), monomials(blocks, rng) {}
     Ideal(const Ideal&) = delete;
 
     Size bytes() const { return monomials.bytes() + 12 * terms_ + sizeof(Pair) * pairs.size(); }
@@ -50,6 +51,12 @@ class Ideal {
         pairs.push_back({sorted.front(), stored(std::move(generator)), nullptr});
     }
 
+    // An element of a minimal basis that is already complete, so that it makes no pairs.
+    void add_known(Polynomial element) {
+        minimal.push_back(stored(std::move(element)));
+        leads_.push_back(minimal.back()->lead());
+    }
+
     // No known lead may divide the new one.
     void add_element(Polynomial element) {
         const Polynomial* added = stored(std::move(element));
@@ -66,26 +73,14 @@ class Ideal {
         for (const Polynomial* kept : minimal) leads_.push_back(kept->lead());
     }
 
-    // Whether some power of each variable is a lead.
-    bool is_finite() const {
-        for (Size k = 0; k < monomials.variables; ++k) {
-            auto is_power = [&](auto m) {
-                return monomials.exponents(m)[k] == monomials.degree(m);
-            };
-            if (std::none_of(leads_.begin(), leads_.end(), is_power)) return false;
-        }
-        return true;
-    }
-
-    // The monomials that no lead divides, least first; some of them if there are over `most`.
-    std::vector<Monomial> staircase(Size most) {
-        std::vector<Monomial> found;
-        if (!reducer(Monomials::ONE)) found.push_back(Monomials::ONE);
+    // The monomials up to `top` that no lead divides, least first; some if there are over `most`.
+    std::vector<Monomial> staircase(Monomial top, Size most) {
+        std::vector<Monomial> found{Monomials::ONE};
         for (Size k = 0; k < monomials.variables; ++k) {
             const Monomial variable = monomials.variable(k);
             for (Size j = 0; j < found.size() && found.size() <= most; ++j) {
                 const Monomial next = monomials.product(found[j], variable);
-                if (!reducer(next)) found.push_back(next);
+                if (!monomials.is_greater(next, top) && !reducer(next)) found.push_back(next);
             }
         }
         monomials.sort_downwards(found);

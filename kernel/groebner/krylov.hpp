@@ -5,23 +5,31 @@
 
 namespace zerolocus::groebner {
 
-// An element of the quotient ring by its coordinates on the staircase, sparse or dense.
+// An element of the quotient ring by its coordinates on the staircase: single ones, or in chunks.
 class Element {
   public:
-    // A dense element has a multiple of this many coordinates.
+    // The coordinates in a chunk. Vectors that meet an element are padded to a multiple of it.
     static constexpr Size CHUNK = 12 * LANES;
 
     static Size padded(Size size) { return (size + CHUNK - 1) / CHUNK * CHUNK; }
 
-    Element(const Dense& remainder, const std::vector<std::uint32_t>& places) {
-        for (Size j = 0; j < places.size(); ++j) {
-            if (remainder[j] != 0) places_.push_back(places[j]), values_.push_back(remainder[j]);
+    // The values go to these places, which descend.
+    Element(const Dense& values, const std::vector<std::uint32_t>& places) {
+        for (Size j = places.size(); j--;) {
+            if (values[j] == 0) continue;
+            places_.push_back(places[j]), values_.push_back(values[j]);
+            const std::uint32_t start = places[j] / CHUNK * CHUNK;
+            if (starts_.empty() || starts_.back() != start) starts_.push_back(start);
         }
-        if (places_.empty()) return;
-        const Size span = padded(places_.front() + 1);
-        if (SPARSE_COST * places_.size() < DENSE_COST * span) return;
-        Dense dense(span);
-        for (Size j = 0; j < places_.size(); ++j) dense[places_[j]] = values_[j];
+        if (SPARSE_COST * places_.size() <= DENSE_COST * CHUNK * starts_.size()) {
+            starts_ = std::vector<std::uint32_t>();
+            return;
+        }
+        Dense dense(CHUNK * starts_.size());
+        for (Size j = 0, k = 0; j < places_.size(); ++j) {
+            k += places_[j] >= starts_[k] + CHUNK;
+            dense[k * CHUNK + places_[j] % CHUNK] = values_[j];
+        }
         values_ = std::move(dense);
         places_ = std::vector<std::uint32_t>();
     }
@@ -31,11 +39,17 @@ class Element {
         return 5 + values_.size() * (places_.empty() ? DENSE_COST : SPARSE_COST);
     }
 
-    Dense coordinates(Size degree) const {
-        Dense dense = places_.empty() ? values_ : Dense();
-        dense.resize(degree);
-        for (Size j = 0; j < places_.size(); ++j) dense[places_[j]] = values_[j];
-        return dense;
+    // Adds a multiple to a vector, whose entries stay within 1.1 p.
+    void add_to(const Modulus m, double weight, double* sums) const {
+        const double ratio = weight * m.reciprocal;
+        for (Size j = 0; j < places_.size(); ++j) {
+            sums[places_[j]] = m.multiply_add(values_[j], weight, ratio, sums[places_[j]]);
+        }
+        for (Size k = 0; k < starts_.size(); ++k) {
+            const double* __restrict a = values_.data() + k * CHUNK;
+            double* __restrict sum = sums + starts_[k];
+            for (Size j = 0; j < CHUNK; ++j) sum[j] = m.multiply_add(a[j], weight, ratio, sum[j]);
+        }
     }
 
     double dot(const Modulus m, const double* functional) const {
@@ -46,8 +60,8 @@ class Element {
         }
         if (!places_.empty()) return m.reduce(total);
         Lanes sums{};
-        for (Size start = 0; start < values_.size(); start += CHUNK) {
-            const double *a = values_.data() + start, *b = functional + start;
+        for (Size j = 0; j < starts_.size(); ++j) {
+            const double *a = values_.data() + j * CHUNK, *b = functional + starts_[j];
             each_lane([&](Size k) { sums[k] = m.reduce(sums[k] + chunk(m, a + k, b + k)); });
         }
         for (double sum : sums.lane) total += sum;
@@ -55,9 +69,10 @@ class Element {
     }
 
   private:
+    // Nanoseconds for each stored coordinate.
     static constexpr double DENSE_COST = 0.2, SPARSE_COST = 1.5;
 
-    std::vector<std::uint32_t> places_;
+    std::vector<std::uint32_t> places_, starts_;  // One of the two is empty.
     Dense values_;
 
     // Products below 2^96 are rounded into a sum of fixed exponent; the errors are summed apart.
@@ -74,6 +89,21 @@ class Element {
     }
 };
 
+// The remainders of all the rows of a closed matrix, whose free columns have these places.
+inline std::vector<Element> elements_of(Matrix& matrix, const std::vector<std::uint32_t>& places) {
+    std::vector<Element> elements;
+    for (Size first = 0; first < matrix.rows.size(); first += LANES) {
+        std::vector<Lanes> units(std::min(LANES, matrix.rows.size() - first));
+        for (Size k = 0; k < units.size(); ++k) units[k][k] = 1;
+        const std::vector<Dense> remainders = matrix.remainders(first, units);
+        for (Size k = 0; k < units.size(); ++k) {
+            matrix.spend(3 * places.size(), elements.emplace_back(remainders[k], places).bytes());
+        }
+    }
+    matrix.report();
+    return elements;
+}
+
 // The normal forms of the form's products with the staircase, and then of 1 and the variables.
 inline std::vector<Element> multiplication(Ideal& ideal, const std::vector<Monomial>& staircase,
                                            const Polynomial& form, const Meter& meter) {
@@ -88,17 +118,7 @@ inline std::vector<Element> multiplication(Ideal& ideal, const std::vector<Monom
     std::vector<std::uint32_t> place_of(ideal.monomials.size()), places;
     for (std::uint32_t k = 0; k < staircase.size(); ++k) place_of[staircase[k]] = k;
     for (Monomial monomial : matrix.free) places.push_back(place_of[monomial]);
-    std::vector<Element> elements;
-    for (Size first = 0; first < matrix.rows.size(); first += LANES) {
-        std::vector<Lanes> units(std::min(LANES, matrix.rows.size() - first));
-        for (Size k = 0; k < units.size(); ++k) units[k][k] = 1;
-        const std::vector<Dense> remainders = matrix.remainders(first, units);
-        for (Size k = 0; k < units.size(); ++k) {
-            matrix.spend(3 * places.size(), elements.emplace_back(remainders[k], places).bytes());
-        }
-    }
-    matrix.report();
-    return elements;
+    return elements_of(matrix, places);
 }
 
 // For x = 1 and for each variable x, the functional's first `count` values at x * form^k.

@@ -1,6 +1,7 @@
 // Some multiples of polynomials, with all the multiples of a basis that reduce them.
 #pragma once
 
+#include <bit>
 #include <utility>
 
 #include "ideal.hpp"
@@ -16,7 +17,7 @@ using modular::run_widest;
 using Dense = std::vector<double>;
 
 // Nanoseconds, roughly, for the meter.
-inline constexpr double LOOKUP_COST = 6, COLUMN_COST = 200, LANES_COST = 2.5;
+inline constexpr double LOOKUP_COST = 6, COLUMN_COST = 200, LANES_COST = 2.5, ENTRY_COST = 4;
 
 struct Row {
     std::vector<std::uint32_t> columns;
@@ -27,6 +28,8 @@ class Matrix {
   public:
     std::vector<Row> rows;       // Those to be reduced.
     std::vector<Monomial> free;  // The columns without a pivot, greatest first.
+    Size entries = 0;            // In all the rows and pivots.
+    Size visited = 0;            // The entries that `remainder` has read.
 
     Matrix(Ideal& ideal, const Meter& meter) : ideal_(ideal), meter_(meter) {}
 
@@ -50,8 +53,10 @@ class Matrix {
         }
         spend((COLUMN_COST + ideal_.minimal.size() / 2) * seen_.size());
         ideal_.monomials.sort_downwards(seen_);
-        for (Monomial monomial : seen_) {
+        place_of_.resize(seen_.size());
+        for (std::uint32_t place = 0; Monomial monomial : seen_) {
             const auto column = column_of_[monomial];
+            place_of_[column] = place++;
             if (pivots_[column].columns.empty()) {
                 free.push_back(monomial), free_columns_.push_back(column);
             } else {
@@ -63,17 +68,17 @@ class Matrix {
     // The remainders, on the free columns, of LANES sums of the rows from `first` on.
     std::vector<Dense> remainders(Size first, const std::vector<Lanes>& weights) {
         modular::Scratch sums(seen_.size());
-        Size entries = 2 * seen_.size();
+        Size read = 2 * seen_.size();
         run_widest(
             [&](Size begin, Size end) {
                 for (Size k = begin; k < end; ++k) {
-                    entries += add_multiple(sums.data(), rows[k], weights[k - first]);
+                    read += add_multiple(sums.data(), rows[k], weights[k - first]);
                 }
                 for (auto column : pivot_columns_) {
                     Lanes weight;
                     each_lane([&](Size k) { weight[k] = -ideal_.modulus.reduce(sums[column][k]); });
                     if (std::any_of(weight.lane, weight.lane + LANES, std::identity{})) {
-                        entries += add_multiple(sums.data(), pivots_[column], weight);
+                        read += add_multiple(sums.data(), pivots_[column], weight);
                     }
                 }
                 for (auto column : free_columns_) {
@@ -82,12 +87,77 @@ class Matrix {
                 }
             },
             first, first + weights.size());
-        spend(LANES_COST * entries);
+        spend(LANES_COST * read);
         std::vector<Dense> found(LANES, Dense(free.size()));
         for (Size j = 0; j < free.size(); ++j) {
             for (Size k = 0; k < LANES; ++k) found[k][j] = sums[free_columns_[j]][k];
         }
         return found;
+    }
+
+    // The remainder of one row, without its first `skipped` terms. Only nonzero entries cost time.
+    Polynomial remainder(const Row& row, Size skipped = 0) {
+        const Modulus m = ideal_.modulus;
+        sum_.resize(seen_.size()), occupied_.resize(seen_.size() / 64 + 1);
+        const Size before = visited;
+        auto add = [&](const Row& other, Size first, double weight) {
+            const double ratio = weight * m.reciprocal;
+            for (Size k = first; k < other.columns.size(); ++k) {
+                const auto place = place_of_[other.columns[k]];
+                sum_[place] = m.multiply_add(other.coefficients[k], weight, ratio, sum_[place]);
+                occupied_[place / 64] |= std::uint64_t{1} << place % 64;
+            }
+            visited += other.columns.size();
+        };
+        add(row, skipped, 1);
+        Polynomial rest;
+        for (Size word = 0; word < occupied_.size(); ++word) {
+            while (occupied_[word]) {
+                const Size place = 64 * word + std::countr_zero(occupied_[word]);
+                occupied_[word] &= occupied_[word] - 1;
+                const double value = m.reduce(std::exchange(sum_[place], 0));
+                if (value == 0) continue;
+                const Row& pivot = pivots_[column_of_[seen_[place]]];
+                if (pivot.columns.empty()) {
+                    rest.monomials.push_back(seen_[place]), rest.coefficients.push_back(value);
+                } else {
+                    add(pivot, 1, -value);
+                }
+            }
+        }
+        spend(ENTRY_COST * (visited - before) + occupied_.size());
+        return rest;
+    }
+
+    // The pivot of a column. That of a free column is empty, and `remainder` heeds one put there.
+    Row& pivot(Monomial monomial) { return pivots_[column_of_[monomial]]; }
+
+    // A polynomial whose monomials are all columns, as a row that borrows its coefficients.
+    Row row_of(const Polynomial& polynomial) const {
+        Row row{{}, polynomial.coefficients.data()};
+        for (Monomial monomial : polynomial.monomials) row.columns.push_back(column_of_[monomial]);
+        return row;
+    }
+
+    // By monomial, the values of the functional that has these on `free` and kills the pivots.
+    Dense extended(const Dense& on_free) {
+        const Modulus m = ideal_.modulus;
+        Dense by_column(seen_.size()), by_monomial(column_of_.size());
+        for (Size j = 0; j < free.size(); ++j) by_column[free_columns_[j]] = on_free[j];
+        run_widest([&] {
+            for (Size j = pivot_columns_.size(); j--;) {
+                const Row& row = pivots_[pivot_columns_[j]];
+                double sum = 0;
+                for (Size k = 1; k < row.columns.size(); ++k) {
+                    sum =
+                        m.reduce(sum - m.multiply(row.coefficients[k], by_column[row.columns[k]]));
+                }
+                by_column[pivot_columns_[j]] = sum;
+            }
+        });
+        spend(ENTRY_COST * entries);
+        for (Monomial monomial : seen_) by_monomial[monomial] = by_column[column_of_[monomial]];
+        return by_monomial;
     }
 
     // Small amounts are saved up, since the meter is slow.
@@ -107,12 +177,17 @@ class Matrix {
     std::vector<Monomial> seen_;
     std::vector<Row> pivots_;
     std::vector<std::uint32_t> column_of_, pivot_columns_, free_columns_;
+    // For `remainder`, which goes through the columns by their place in the order.
+    std::vector<std::uint32_t> place_of_;
+    Dense sum_;
+    std::vector<std::uint64_t> occupied_;
     Size bytes_ = 0;
     double unreported_ = 0;
 
     Row multiple(Monomial factor, const Polynomial& polynomial) {
         const Size length = polynomial.monomials.size();
         spend(COLUMN_COST + LOOKUP_COST * length, 4 * length);
+        entries += length;
         column_of_.resize(ideal_.monomials.size() + length, NONE);
         Row row{std::vector<std::uint32_t>(length), polynomial.coefficients.data()};
         for (Size k = 0; k < length; ++k) {

@@ -5,7 +5,8 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
-#include "krylov.hpp"
+#include "leads.hpp"
+#include "torsion.hpp"
 
 namespace nb = nanobind;
 using namespace zerolocus::groebner;
@@ -19,13 +20,30 @@ void require(bool condition, const char* message) {
     if (!condition) throw std::invalid_argument(message);
 }
 
+std::int64_t integer(double x, double p) { return static_cast<std::int64_t>(x < 0 ? x + p : x); }
+
 Table integers(const std::vector<Dense>& rows, double p) {
     Table table;
     for (const Dense& row : rows) {
         auto& entries = table.emplace_back();
-        for (double x : row) entries.push_back(static_cast<std::int64_t>(x < 0 ? x + p : x));
+        for (double x : row) entries.push_back(integer(x, p));
     }
     return table;
+}
+
+template <class Item>
+nb::object tuple_of(Size count, Item item) {
+    nb::object tuple = nb::steal(PyTuple_New(count));
+    if (!tuple.is_valid()) throw nb::python_error();
+    for (Size k = 0; k < count; ++k) PyTuple_SetItem(tuple.ptr(), k, item(k).release().ptr());
+    return tuple;
+}
+
+// The same meter for many small steps: it hears of them about once a millisecond.
+Meter saving_up(const Meter& meter) {
+    return [&meter, saved = 0.0](double work, Size bytes) mutable {
+        if ((saved += work) > 1e6) meter(std::exchange(saved, 0), bytes);
+    };
 }
 
 struct Basis {
@@ -33,8 +51,13 @@ struct Basis {
     Ideal ideal;
     std::vector<Monomial> staircase;
 
-    Basis(double p, Size variables, const std::vector<Terms>& generators, std::uint64_t seed)
-        : rng(seed), ideal(p, variables, rng) {
+    Basis(double p, const std::vector<Size>& blocks, const std::vector<Terms>& known,
+          const std::vector<Terms>& generators, std::uint64_t seed)
+        : rng(seed), ideal(p, blocks, rng) {
+        for (const Terms& terms : known) {
+            require(!terms.empty(), "a basis has no zero element");
+            ideal.add_known(polynomial(terms));
+        }
         for (const Terms& terms : generators) ideal.add_generator(polynomial(terms));
     }
 
@@ -49,10 +72,63 @@ struct Basis {
         return result;
     }
 
-    std::optional<Size> complete(Size most, const Meter& meter) {
+    // Equal monomials share one tuple.
+    nb::object exported(const std::vector<Polynomial>& list) const {
+        std::vector<nb::object> shared(ideal.monomials.size());
+        return tuple_of(list.size(), [&](Size j) {
+            return tuple_of(list[j].monomials.size(), [&](Size k) {
+                const int* powers = ideal.monomials.exponents(list[j].monomials[k]);
+                nb::object& exponents = shared[list[j].monomials[k]];
+                if (!exponents.is_valid()) {
+                    exponents = tuple_of(ideal.monomials.variables,
+                                         [&](Size x) { return nb::int_(powers[x]); });
+                }
+                return nb::make_tuple(exponents, integer(list[j].coefficients[k], ideal.modulus.p));
+            });
+        });
+    }
+
+    void complete(const Meter& meter) {
         while (!ideal.pairs.empty()) advance(ideal, rng, meter);
-        if (!ideal.is_finite()) return std::nullopt;
-        staircase = ideal.staircase(most);
+    }
+
+    nb::object elements(const Meter& meter) {
+        std::vector<Polynomial> found;
+        {
+            nb::gil_scoped_release unlocked;
+            found = reduced_basis(ideal, meter);
+        }
+        return exported(found);
+    }
+
+    nb::object remainders(const std::vector<Terms>& given, const Meter& meter) {
+        std::vector<Polynomial> found;
+        {
+            nb::gil_scoped_release unlocked;
+            std::deque<Polynomial> store;
+            std::vector<const Polynomial*> list;
+            for (const Terms& terms : given) list.push_back(&store.emplace_back(polynomial(terms)));
+            found = normal_forms(ideal, list, 0, meter);
+        }
+        return exported(found);
+    }
+
+    std::optional<std::pair<double, Exponents>> measure(const Meter& meter) const {
+        if (ideal.reducer(Monomials::ONE)) return std::nullopt;
+        const Size count = ideal.monomials.variables;
+        Leads leads;
+        for (const Polynomial* element : ideal.minimal) {
+            const int* powers = ideal.monomials.exponents(element->lead());
+            leads.emplace_back(powers, powers + count);
+        }
+        const Extent found = *extent(std::move(leads), count, count, saving_up(meter));
+        if (found.degree >= 0x1p53) throw std::overflow_error("the degree is too large");
+        return std::pair(found.degree, found.corner);
+    }
+
+    Size find_staircase(Size most, const Meter& meter) {
+        const Monomial top = SocleSearch(ideal, saving_up(meter)).greatest;
+        staircase = top == NONE ? std::vector<Monomial>() : ideal.staircase(top, most);
         return staircase.size();
     }
 };
@@ -74,10 +150,43 @@ struct Multiplication {
         return integers(krylov(elements, degree, count, modulus, rng, meter), modulus.p);
     }
 
-    Table matrix() const {
-        std::vector<Dense> rows;
-        for (Size k = 0; k < degree; ++k) rows.push_back(elements[k].coordinates(degree));
-        return integers(rows, modulus.p);
+    Table characteristic(const Meter& meter) const {
+        double cost = 0;
+        for (const Element& element : elements) cost += element.cost();
+        auto transposed = [&](Dense functional) {
+            Dense image(degree);
+            functional.resize(Element::padded(degree));
+            for (Size k = 0; k < degree; ++k)
+                image[k] = elements[k].dot(modulus, functional.data());
+            return image;
+        };
+        return integers(characteristic_factors(degree, transposed, cost, modulus, meter),
+                        modulus.p);
+    }
+};
+
+struct Folded {
+    const Basis& basis;
+    FoldedMultiplication form;
+
+    Folded(Basis& of, const Terms& factor, const Meter& meter)
+        : basis(of), form(of.ideal, of.staircase, of.polynomial(factor), of.rng, meter) {}
+
+    Table sequences(Size count, const Meter& meter) const {
+        return integers(form.sequences(count, meter), basis.ideal.modulus.p);
+    }
+
+    Table characteristic(const Meter& meter) const {
+        return integers(form.characteristic(meter), basis.ideal.modulus.p);
+    }
+
+    nb::object applied(const Dense& q, const Meter& meter) const {
+        Polynomial found{basis.staircase, {}};
+        {
+            nb::gil_scoped_release unlocked;
+            found.coefficients = form.applied(q, meter);
+        }
+        return basis.exported({found})[0];
     }
 };
 
@@ -87,11 +196,21 @@ NB_MODULE(_groebner, module) {
     // A traceback may hold bases until the interpreter ends.
     nb::set_leak_warnings(false);
     const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
+    using List = const std::vector<Terms>&;
     nb::class_<Basis>(module, "Basis")
-        .def(nb::init<double, Size, const std::vector<Terms>&, std::uint64_t>())
-        .def("complete", &Basis::complete, unlocked);
+        .def(nb::init<double, const std::vector<Size>&, List, List, std::uint64_t>())
+        .def("complete", &Basis::complete, unlocked)
+        .def("elements", &Basis::elements)
+        .def("remainders", &Basis::remainders)
+        .def("measure", &Basis::measure, unlocked)
+        .def("staircase", &Basis::find_staircase, unlocked);
     nb::class_<Multiplication>(module, "Multiplication")
         .def(nb::init<Basis&, const Terms&, const Meter&>(), unlocked)
         .def("sequences", &Multiplication::sequences, unlocked)
-        .def("matrix", &Multiplication::matrix);
+        .def("characteristic", &Multiplication::characteristic, unlocked);
+    nb::class_<Folded>(module, "FoldedMultiplication")
+        .def(nb::init<Basis&, const Terms&, const Meter&>(), unlocked, nb::keep_alive<1, 2>())
+        .def("sequences", &Folded::sequences, unlocked)
+        .def("characteristic", &Folded::characteristic, unlocked)
+        .def("applied", &Folded::applied);
 }

@@ -1,4 +1,4 @@
-// Monomials as small numbers, in the graded reverse lexicographic order.
+// Monomials as small numbers, in a block order: graded reverse lexicographic within each block.
 //
 // A monomial is known by a random linear hash of 64 bits, so a product is found without its
 // exponents. Two monomials with one hash are an unlucky draw, like that of a bad prime.
@@ -22,8 +22,14 @@ class Monomials {
   public:
     const Size variables;
 
-    Monomials(Size count, std::mt19937_64& rng) : variables(count), scratch_(count), slots_(1024) {
-        for (Size k = 0; k < count; ++k) weights_.push_back(rng());
+    // `blocks` numbers the block of each variable. Block 0 is compared first.
+    Monomials(const std::vector<Size>& blocks, std::mt19937_64& rng)
+        : variables(blocks.size()), scratch_(variables), slots_(1024) {
+        for (Size k = 0; k < variables; ++k) weights_.push_back(rng());
+        for (Size k = variables; k--;) {
+            blocks_.resize(std::max(blocks_.size(), blocks[k] + 1));
+            blocks_[blocks[k]].push_back(k);
+        }
         of(scratch_.data());
     }
 
@@ -79,9 +85,18 @@ class Monomials {
     }
 
     bool is_greater(Monomial a, Monomial b) const {
-        if (degrees_[a] != degrees_[b]) return degrees_[a] > degrees_[b];
-        for (Size k = variables; k--;) {
-            if (exponents(a)[k] != exponents(b)[k]) return exponents(a)[k] < exponents(b)[k];
+        const int *left = exponents(a), *right = exponents(b);
+        for (const auto& block : blocks_) {
+            int excess = 0;
+            if (block.size() == variables) {
+                excess = degrees_[a] - degrees_[b];
+            } else {
+                for (Size k : block) excess += left[k] - right[k];
+            }
+            if (excess) return excess > 0;
+            for (Size k : block) {
+                if (left[k] != right[k]) return left[k] < right[k];
+            }
         }
         return false;
     }
@@ -100,6 +115,7 @@ class Monomials {
     // Each bit of a mask says that some exponent exceeds some threshold.
     std::vector<std::uint64_t> weights_, hashes_, masks_;
     std::vector<Slot> slots_;
+    std::vector<std::vector<Size>> blocks_;  // The variables of each block, last first.
 
     Slot& slot(std::uint64_t hash) {
         for (Size k = hash >> 32;; ++k) {

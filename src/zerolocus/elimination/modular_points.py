@@ -1,4 +1,4 @@
-"""The isolated solutions modulo a prime, by whichever of the two solvers ends first."""
+"""The isolated solutions modulo a prime, by F4 or the Kronecker solver, whichever ends first."""
 
 from __future__ import annotations
 
@@ -14,16 +14,18 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
-# The Groebner basis may always take the first effort. After the second, the solvers take turns.
+# In units of `Budget`. F4 may always take the first effort. After the second, the two take turns.
 _LEAST_EFFORT, _FIRST_TURN = 3e6, 1e8
 # Each turn is so many times longer than the last, and than the Kronecker solver's that follows.
 _GROWTH = 4
-# For D points in n unknowns, the Kronecker solver takes at least this times n D^2.
+# For D points in n unknowns, the Kronecker solver takes at least this times n D^2 units.
 _KRONECKER_FLOOR = 200
 
 
 @dataclass(frozen=True)
 class PointCounts:
+    """The size of a solution set modulo a prime."""
+
     dimension: int
     """Of the whole solution set; -1 if it is empty."""
     isolated: int
@@ -47,46 +49,65 @@ def point_counts(
 
 
 def modular_points(
-    system: System, run: Run, effort: float | None = None, known: int = 0
+    system: System,
+    run: Run,
+    effort: float | None = None,
+    known: int = 0,
+    field: Field | None = None,
 ) -> tuple[int, Divisor]:
-    """The dimension of the solution set, and its isolated points by their multiplicity."""
+    """The dimension of the solution set, and its isolated points by their multiplicity.
+
+    The options are those of `point_counts`. A system over Q is solved in `field`, which must be
+    large, or else modulo a random prime.
+    """
     p, rng = system.characteristic, run.random("eigenvalues")
-    if p >> PRIME_BITS or not 0 < len(system.variables) <= len(system.equations):
-        return _by_kronecker(system, run, effort, known)
-    limit = max(_LEAST_EFFORT, _kronecker_effort(system))
-    limit = limit if effort is None else min(limit, effort / 2)
+
+    def by_kronecker(effort: float | None) -> tuple[int, Divisor]:
+        return _by_kronecker(system, run, effort, known, field)
+
+    if p >> PRIME_BITS or not (system.variables and len(system.equations)):
+        return by_kronecker(effort)
+    limit = min(groebner_effort(system), math.inf if effort is None else effort)
     budget, turn, lost = Budget(run), _FIRST_TURN, 0.0
-    solver = EigenSolver(system, Field(p) if p else random_prime_field(system, rng), budget, rng)
+    prime_field = field or (Field(p) if p else random_prime_field(system, rng))
+    solver = EigenSolver(system, prime_field, budget, rng)
     while True:
-        budget.cap = min(turn, limit)
+        # Until it has its basis, F4 leaves half of the effort to the Kronecker solver.
+        share = limit if solver.basis or effort is None else min(limit, effort / 2)
+        budget.cap = min(turn, share)
         try:
-            if (points := solver.points()) is not None:
-                return 0 if points else -1, points
-            break
+            if (found := solver.points()) is None:
+                break
+            return found
         except EffortError:
-            if turn >= limit:
+            if turn >= share and (share == limit or not solver.basis):
                 break
         except (RefusalError, UnluckyError, OverflowError):
             break
-        with suppress(RefusalError):
-            return _by_kronecker(system, run, turn / _GROWTH, known)
-        turn, lost = turn * _GROWTH, lost + turn / _GROWTH
-    return _by_kronecker(system, run, effort and effort - budget.spent - lost, known)
+        if turn < share:
+            with suppress(RefusalError):
+                return by_kronecker(turn / _GROWTH)
+            turn, lost = turn * _GROWTH, lost + turn / _GROWTH
+    return by_kronecker(effort and effort - budget.spent - lost)
 
 
-def _kronecker_effort(system: System) -> int:
-    """If every intersection has the degree that Bezout's theorem allows."""
+def groebner_effort(system: System) -> float:
+    """The effort beyond which F4 is given up.
+
+    It is the Kronecker solver's if every intersection has the degree that Bezout's theorem allows.
+    """
     size = len(system.variables)
     *degrees, last = sorted(min(max(d, 1), MAX_DEGREE) for d in system.equations.degrees())[:size]
-    return 15 * math.prod(degrees) ** 2 * last * (system.equations.length + size**2)
+    effort = 15 * math.prod(degrees) ** 2 * last * (system.equations.length + size**2)
+    return max(_LEAST_EFFORT, min(effort, 1e30))
 
 
 def _by_kronecker(
-    system: System, run: Run, effort: float | None, known: int
+    system: System, run: Run, effort: float | None, known: int, field: Field | None
 ) -> tuple[int, Divisor]:
     from zerolocus.elimination.kronecker.equidimensional import equidimensional
 
     Budget(run, effort).expect(_KRONECKER_FLOOR * len(system.variables) * known**2)
-    parts = equidimensional(system, run, effort=effort, extremes_only=True)
+    parts = equidimensional(system, run, field=field, effort=effort, extremes_only=True)
     points = parts.multiplicities(parts.isolated, Budget(run, effort)) if parts.isolated else {}
     return parts.dimension, points

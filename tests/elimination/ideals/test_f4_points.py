@@ -6,15 +6,14 @@ from random import Random
 
 import families
 import pytest
-from flint import nmod_mat
 
 import zerolocus as zl
-from zerolocus._groebner import Basis, Multiplication
 from zerolocus.elimination import modular_points as routing
 from zerolocus.elimination.algebra.fields import Field
 from zerolocus.elimination.algebra.resolution import resolution_of
 from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.elimination.ideals.buchberger import Buchberger, divides, to_mpoly
+from zerolocus.elimination.ideals.f4 import F4
 from zerolocus.elimination.ideals.f4_points import EigenSolver
 from zerolocus.elimination.kronecker.equidimensional import equidimensional
 from zerolocus.elimination.modular_points import PointCounts, point_counts
@@ -33,8 +32,8 @@ def solver(system, cap=None):
     return EigenSolver(system, Field(system.characteristic), Budget(Run(), cap), Random(1))
 
 
-def counts(points):
-    return {multiplicity: fibre.degree for multiplicity, fibre in points.items()}
+def counts(found):
+    return {multiplicity: fibre.degree for multiplicity, fibre in found[1].items()}
 
 
 def sparse_text(rng):
@@ -46,9 +45,9 @@ def sparse_text(rng):
     return "\n".join([*rows, *[f"{term()} - {term()}"] * (rng.random() < 0.2)])
 
 
-def kernel_basis(system):
-    terms = [[(e, int(c)) for e, c in p.terms.items()] for p in system.polynomials]
-    return Basis(system.characteristic, len(system.variables), terms, 7)
+def basis_of(system):
+    terms = [tuple((e, int(c)) for e, c in p.terms.items()) for p in system.polynomials]
+    return F4(len(system.variables), Budget(Run())).basis(system.characteristic, terms)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -63,7 +62,9 @@ def test_the_quotient_has_the_dimension_that_buchberger_finds(seed):
     expected = None
     if None not in box:
         expected = sum(not any(divides(m, e) for m in leads) for e in product(*map(range, box)))
-    assert kernel_basis(system).complete(1000, lambda *_: None) == expected
+    basis = basis_of(system)
+    assert (basis.degree if basis.dimension <= 0 else None) == expected
+    assert {f[0][0] for f in basis.elements} == set(leads)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -71,10 +72,9 @@ def test_the_points_and_multiplicities_are_those_of_the_kronecker_solver(seed):
     rng = Random(f"points {seed}")
     system = read(sparse_text(rng), 2**31 - 1, variables=NAMES)
     system = system.in_torus() if seed % 2 else system
-    points, parts = solver(system).points(), equidimensional(system, Run(), extremes_only=True)
-    if parts.dimension > 0:
-        assert points is None
-        return
+    dimension, points = solver(system).points()
+    parts = equidimensional(system, Run(), extremes_only=True)
+    assert dimension == parts.dimension
     expected = parts.multiplicities(parts.isolated, Budget(Run())) if parts.isolated else {}
     form = [parts.field.random(rng) for _ in NAMES]
     ours, theirs = ({m: resolution_of(f, form) for m, f in d.items()} for d in (points, expected))
@@ -89,10 +89,14 @@ def test_a_planted_grid_of_fat_points(seed):
         "*".join(f"({form} - {root})^{e}" for root, e in enumerate(exponents))
         for form, exponents in zip(["x - y", "y - z", "z"], powers, strict=True)
     )
-    points = solver(read(f"{f} + {h}; {g}; {h} - x*{g}", variables=NAMES)).points()
+    # On odd seeds, beside a doubled plane that passes through some of the grid's points.
+    plane = "(x - 1)^2" if seed % 2 else "1"
+    equations = [f"{plane}*({e})" for e in (f"{f} + {h}", g, f"{h} - x*{g}")]
+    _, points = solver(read("; ".join(equations), variables=NAMES)).points()
     assert {x: m for m, fibre in points.items() for x in prime_field_points(fibre)} == {
         (a + b + c, b + c, c): math.prod(exponents)
         for (a, b, c), exponents in (zip(*t, strict=True) for t in product(*map(enumerate, powers)))
+        if a + b + c != 1 or not seed % 2
     }
 
 
@@ -106,9 +110,9 @@ def test_the_families_have_their_known_counts(name, size, count):
 
 def test_conditions_may_leave_a_finite_set():
     text = "x*(x - 1); x*(y^2 - 2)"
-    assert solver(read(text)).points() is None
+    assert solver(read(text)).points()[0] == 1
     assert counts(solver(read(f"nonzero: x\n{text}")).points()) == {1: 2}
-    assert solver(read("x*y - 1; x^2")).points() == {}
+    assert solver(read("x*y - 1; x^2")).points() == (-1, {})
 
 
 def test_conditions_may_take_away_a_point_that_no_form_generates():
@@ -123,15 +127,18 @@ def test_a_field_without_a_separating_form_is_left_to_the_other_solver():
     assert point_counts(system, Run()) == PointCounts(0, 4, {1: 4})
 
 
-def test_sequences_are_a_functional_at_the_powers_of_the_matrix():
-    basis = kernel_basis(read(families.text("katsura", 7)))
-    assert basis.complete(1000, lambda *_: None) == 128
-    form = Multiplication(basis, [([1] + [0] * 7, LARGEST - 2)], lambda *_: None)
-    ones, firsts, *_ = form.sequences(130, 5, lambda *_: None)
-    assert all((b + 2 * x) % LARGEST == 0 for b, x in zip(ones[1:], firsts, strict=False))
-    relation = map(int, nmod_mat(form.matrix(), LARGEST).charpoly().coeffs())
-    assert any(ones)
-    assert sum(c * s for c, s in zip(relation, ones, strict=False)) % LARGEST == 0
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x^2; x*y", PointCounts(1, 0, {})),
+        ("x*(y - 1); y*(y - 1)", PointCounts(1, 1, {1: 1})),
+        ("x^2*(y - 1); x*y*(y - 1); y^2*(y - 1)", PointCounts(1, 1, {3: 1})),
+        (families.text("cyclic", 4), PointCounts(1, 0, {})),
+    ],
+)
+def test_embedded_points_are_told_from_isolated_ones(text, expected, monkeypatch):
+    monkeypatch.setattr(routing, "_by_kronecker", None)
+    assert point_counts(zl.read(text), Run()) == expected
 
 
 def test_the_work_resumes_after_a_cap():
@@ -149,9 +156,9 @@ def test_the_work_resumes_after_a_cap():
 def test_the_solvers_take_turns(monkeypatch):
     turns, kronecker = [], routing._by_kronecker
 
-    def counted(system, run, effort, known):
+    def counted(system, run, effort, *others):
         turns.append(effort)
-        return kronecker(system, run, effort, known)
+        return kronecker(system, run, effort, *others)
 
     monkeypatch.setattr(routing, "_FIRST_TURN", 1e5)
     monkeypatch.setattr(routing, "_by_kronecker", counted)
