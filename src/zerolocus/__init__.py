@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from zerolocus.commands.eliminate import eliminate
     from zerolocus.commands.family import Family
     from zerolocus.commands.family_solutions import FamilySolutions
+    from zerolocus.commands.formulas import formulas
     from zerolocus.commands.gcd import CommonRoots, gcd
     from zerolocus.commands.load import load
     from zerolocus.commands.parametrize import parametrize
@@ -27,10 +28,12 @@ if TYPE_CHECKING:
     from zerolocus.descriptions.chow_form import ChowForm
     from zerolocus.descriptions.component import Component
     from zerolocus.descriptions.eliminant import Eliminant
+    from zerolocus.descriptions.formulas.branch import Branch
+    from zerolocus.descriptions.formulas.result import Formulas
     from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization
     from zerolocus.descriptions.parametrization import Parametrization
     from zerolocus.formats.reading import read
-    from zerolocus.formats.symbolic import variables
+    from zerolocus.formats.symbolic import constant, pi, variables
     from zerolocus.model.errors import InputError, RefusalError, TimeLimitError, ZerolocusError
     from zerolocus.model.guarantee import Guarantee
     from zerolocus.model.result import Result
@@ -46,37 +49,41 @@ _MODULES = {
     "commands.bad_primes": ("BadPrimes", "bad_primes"),
     "commands.certify": ("Certification", "certify"),
     "commands.cofactors": ("Cofactors", "cofactors"),
-    "descriptions.component": ("Component",),
     "commands.convert": ("Conversion", "convert"),
     "commands.count_real": ("RealCount", "count_real"),
     "commands.decompose": ("Decomposition", "decompose"),
     "commands.eliminate": ("eliminate",),
-    "descriptions.eliminant": ("Eliminant",),
     "commands.family": ("Family",),
     "commands.family_solutions": ("FamilySolutions",),
+    "commands.formulas": ("formulas",),
     "commands.gcd": ("CommonRoots", "gcd"),
     "commands.load": ("load",),
-    "descriptions.parametric": ("FamilyEliminant", "FamilyParametrization"),
     "commands.parametrize": ("parametrize",),
-    "descriptions.parametrization": ("Parametrization",),
     "commands.reduce": ("Reduction", "reduce"),
     "commands.sample_real": ("RealSample", "sample_real"),
-    "solvers.solution_set": ("SolutionSet",),
     "commands.solve": ("solve",),
     "descriptions.chow_form": ("ChowForm",),
+    "descriptions.component": ("Component",),
+    "descriptions.eliminant": ("Eliminant",),
+    "descriptions.formulas.branch": ("Branch",),
+    "descriptions.formulas.result": ("Formulas",),
+    "descriptions.parametric": ("FamilyEliminant", "FamilyParametrization"),
+    "descriptions.parametrization": ("Parametrization",),
     "formats.reading": ("read",),
-    "formats.symbolic": ("variables",),
+    "formats.symbolic": ("constant", "pi", "variables"),
     "model.errors": ("InputError", "RefusalError", "TimeLimitError", "ZerolocusError"),
     "model.guarantee": ("Guarantee",),
     "model.result": ("Result",),
     "model.solution": ("Solution",),
     "model.system": ("System",),
+    "solvers.solution_set": ("SolutionSet",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 __all__ = [
     "Analysis",
     "BadPrimes",
+    "Branch",
     "Certification",
     "ChowForm",
     "Cofactors",
@@ -89,6 +96,7 @@ __all__ = [
     "FamilyEliminant",
     "FamilyParametrization",
     "FamilySolutions",
+    "Formulas",
     "Guarantee",
     "InputError",
     "Parametrization",
@@ -106,13 +114,16 @@ __all__ = [
     "bad_primes",
     "certify",
     "cofactors",
+    "constant",
     "convert",
     "count_real",
     "decompose",
     "eliminate",
+    "formulas",
     "gcd",
     "load",
     "parametrize",
+    "pi",
     "read",
     "reduce",
     "sample_real",

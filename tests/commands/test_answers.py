@@ -26,6 +26,7 @@ ANSWERS = {
     "family": lambda: zl.Family("parameters: a\nx^2 - a").solve([[2], [0]]),
     "family-eliminate": lambda: zl.eliminate("parameters: a\nx^2 - a", form="x + 1"),
     "family-parametrize": lambda: zl.parametrize("parameters: a\nx^2 - a"),
+    "formulas": lambda: zl.formulas("parameters: a\nx^2 - a"),
     "gcd": lambda: zl.gcd("x^600 - 1; x^400 - 1"),
     "parametrize": lambda: zl.parametrize(CONICS),
     "reduce": lambda: zl.reduce("x^6 - 1; x^4 - 1"),

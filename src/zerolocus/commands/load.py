@@ -27,6 +27,7 @@ _RESULT_CLASSES = {
     "family": "FamilySolutions",
     "family-eliminate": "FamilyEliminant",
     "family-parametrize": "FamilyParametrization",
+    "formulas": "Formulas",
     "gcd": "CommonRoots",
     "parametrize": "Parametrization",
     "reduce": "Reduction",

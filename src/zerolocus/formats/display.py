@@ -8,6 +8,7 @@ from flint import fmpq
 
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.result import plural
 from zerolocus.model.solution import Solution, Space
 
 SHORT_DIGITS = 8
@@ -46,11 +47,17 @@ def _whole_texts(solution: Solution) -> tuple[str, ...]:
 
 def _notes(solution: Solution) -> str:
     notes = ["real"] if solution.real else ["real?"] if solution.real is None else []
+    if (residual := getattr(solution, "residual", None)) is not None:
+        notes = [f"residual {residual:.6g}"]
     # In a finite field, the points of a curve are listed too, and they have no multiplicity.
     if solution.multiplicity != 1 and (solution.multiplicity or not solution.space.characteristic):
         notes.append(f"multiplicity {solution.multiplicity or 'unknown'}")
     if not solution.certified:
         notes.append("not certified")
+    if solution.condition is not None:
+        notes.append(f"condition {solution.condition:.2g}")
+    if solution.reliable_digits is not None:
+        notes.append(plural(solution.reliable_digits, "reliable digit"))
     return ", ".join(notes)
 
 

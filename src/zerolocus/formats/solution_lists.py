@@ -11,8 +11,8 @@ from zerolocus.model.errors import InputError
 from zerolocus.model.result import plural
 from zerolocus.model.solution import Point, Solution
 
-"""The real and imaginary part of each coordinate, as decimals."""
-
+# Columns of a CSV list that only some answers have.
+_OPTIONAL = ("residual", "condition", "reliable_digits")
 _DECIMAL = r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]{1,15})?|(?i:nan|inf)\**+)"
 _PAIR = rf"(?P<re>{_DECIMAL})[^\S\n]++(?P<im>{_DECIMAL})[^\S\n]*+"
 _BERTINI_ROW = re.compile(rf"[^\S\n]*+{_PAIR};?")
@@ -27,9 +27,11 @@ def csv_list(variables: Sequence[str], solutions: Sequence[Solution]) -> str:
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     header = [f"{part}({name})" for name in variables for part in ("re", "im")]
-    writer.writerow([*header, "radius", "real", "multiplicity", "certified"])
+    columns = ["real", "multiplicity", "certified"]
+    columns += [k for k in _OPTIONAL if any(getattr(s, k, None) is not None for s in solutions)]
+    writer.writerow([*header, "radius", *columns])
     for s in solutions:
-        facts = ("" if v is None else str(v).lower() for v in (s.real, s.multiplicity, s.certified))
+        facts = ("" if v is None else str(v).lower() for v in (getattr(s, k) for k in columns))
         writer.writerow([*(part for pair in s.point for part in pair), s.radius, *facts])
     # Without a byte-order mark, Excel reads UTF-8 as its own code page.
     return "\ufeff" * (not "".join(variables).isascii()) + stream.getvalue()

@@ -62,6 +62,10 @@ class Solution:
     """The dimension of the local ring, or None if undecided."""
     certified: bool
     """Whether a solution is proved to lie within `radius`, and to differ from the others listed."""
+    condition: float | None = None
+    """On request: the point's relative change for a relative change of the coefficients."""
+    reliable_digits: int | None = None
+    """On request: the digits that survive a change in the last digit of the input's decimals."""
 
     space = Space()
     """Known to the solutions that an answer hands out. It takes no part in comparisons."""
@@ -123,13 +127,19 @@ class Solution:
         return tuple(complex(float(re), float(im)) for re, im in self.point)
 
     def to_dict(self) -> Json:
-        return {
+        """The solution as it stands in a JSON answer."""
+        data: Json = {
             "point": [list(pair) for pair in self.point],
             "radius": self.radius,
             "real": self.real,
             "multiplicity": self.multiplicity,
             "certified": self.certified,
         }
+        if self.condition is not None:
+            # JSON has no number for the condition of a multiple solution.
+            data["condition"] = self.condition if math.isfinite(self.condition) else "inf"
+            data["reliable_digits"] = self.reliable_digits
+        return data
 
     @classmethod
     def from_dict(cls, data: Json) -> Solution:
@@ -137,7 +147,9 @@ class Solution:
         for text in (data["radius"], *(part for pair in point for part in pair)):
             if not isinstance(text, str) or not _DECIMAL.fullmatch(text):
                 raise ValueError(f"{str(text)[:30]!r} is not a decimal number in a string")
-        return cls(point, data["radius"], data["real"], data["multiplicity"], data["certified"])
+        facts = data["radius"], data["real"], data["multiplicity"], data["certified"]
+        condition = float(data["condition"]) if "condition" in data else None
+        return cls(point, *facts, condition, data.get("reliable_digits"))
 
 
 def in_order(solutions: Iterable[Solution]) -> tuple[Solution, ...]:

@@ -143,11 +143,14 @@ class SolutionSet(Result):
     def as_sympy(self, symbols: object = ()) -> list[dict[Any, Any]]:
         """A {symbol: SymPy number} for each solution, with every digit, ready for `subs`.
 
-        Pass your `symbols` if they are not plain ones, as those with assumptions are not.
+        The symbols are those of the input. An answer that was loaded needs to be told its `symbols`
+        if they have assumptions.
         """
         from zerolocus.formats.sympy_objects import sympy_points
 
-        return sympy_points(self.variables, self.solutions, symbols, bool(self.characteristic))
+        own = self._stated.sympy_symbols if self._stated else {}
+        is_exact = bool(self.characteristic)
+        return sympy_points(self.variables, self.solutions, symbols, is_exact, remembered=own)
 
     def to_csv(self) -> str:
         """A header, then a row for each solution."""
