@@ -11,12 +11,14 @@ from zerolocus.model.numbers import count_text
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
-from zerolocus.real.counts import Count, Unknown
+from zerolocus.model.system import System
+from zerolocus.real.counts import Count, RootCounter, Unknown
 from zerolocus.real.root_counts import RealRootCounter
 from zerolocus.real.signs import bit_mask, orthant_text
 from zerolocus.solvers.real_engines import GeneralEngines
 
 _Count = int | Literal["infinite"] | None
+_Orthants = dict[int, Count] | None
 
 _MAX_LISTED_ORTHANTS = 256
 _METHODS = (
@@ -84,32 +86,71 @@ def count_real(
     """
     run = Run.start(seed, threads, timeout)
     system = read(system, variables=variables)
-    system.require("count-real")
-    size = len(system.variables)
-    asked = None if orthant is None else _read_orthant(orthant, size)
+    is_plain = system.is_polynomial and not system.algebraic
+    system.require("count-real", algebraic=True, written=True, complex_coefficients=not is_plain)
+    asked = None if orthant is None else _read_orthant(orthant, len(system.variables))
+    if is_plain:
+        return _by_structure(system, None, asked, run).about(system)
+    # These load the general engines, which a circuit does without.
+    from zerolocus.solvers.written.counting import WrittenRootCounter, as_orthant
+
+    if bare := as_orthant(system):
+        return _by_structure(*bare, asked, run).about(system)
+    counter = WrittenRootCounter(system, run)
+    counts, listed = _counts(counter, asked)
+    ledger = counter.ledger
+    methods = {method if method in _METHODS else "homotopy" for method in ledger.methods}
+    answer = _answer(system, counts, listed, (ledger.guarantee, ledger.reason), methods, run)
+    return answer.remarking(*counter.remarks).about(system)
+
+
+def _counts(counter: RootCounter, asked: int | None) -> tuple[list[Count], _Orthants]:
+    """The three counts, in the order of `_COUNTS`, and those of the orthants to list."""
+    counts = [counter.in_orthant(0), counter.in_torus, counter.real]
+    if asked is None:
+        return counts, counter.by_orthant(_MAX_LISTED_ORTHANTS)
+    return counts, {asked: counter.in_orthant(asked)}
+
+
+def _by_structure(system: System, only: int | None, asked: int | None, run: Run) -> RealCount:
+    """The counts for polynomial equations, of the roots in the orthant `only` if there is one."""
     engines = GeneralEngines(run)
     counter = RealRootCounter(system, engines, run)
-    counts = [counter.in_orthant(0), counter.in_torus, counter.real]
-    listed = (
-        counter.by_orthant(_MAX_LISTED_ORTHANTS)
-        if asked is None
-        else {asked: counter.in_orthant(asked)}
-    )
+    if only is None:
+        counts, listed = _counts(counter, asked)
+    else:
+        count = counter.in_orthant(only)
+        counts = [0 if only else count, count, count]
+        listed = {only: count} if count else {}
+        if asked is not None:
+            listed = {asked: listed.get(asked, 0)}
+    methods = {*counter.methods, *engines.methods}
+    return _answer(system, counts, listed, (engines.guarantee, engines.reason), methods, run)
+
+
+def _answer(
+    system: System,
+    counts: list[Count],
+    listed: _Orthants,
+    evidence: tuple[Guarantee, str | None],
+    methods: set[str],
+    run: Run,
+) -> RealCount:
     unknown = [c for c in (*counts, *(listed or {}).values()) if isinstance(c, Unknown)]
+    size = len(system.variables)
     orthants = {orthant_text(k, size): _public(count) for k, count in (listed or {}).items()}
     positive, real_torus, real = map(_public, counts)
     return RealCount(
         variables=system.variables,
         seed=run.seed,
-        guarantee=Guarantee.PARTIAL if unknown else engines.guarantee,
-        reason="; ".join(dict.fromkeys(count.reason for count in unknown)) or engines.reason,
+        guarantee=Guarantee.PARTIAL if unknown else evidence[0],
+        reason="; ".join(dict.fromkeys(count.reason for count in unknown)) or evidence[1],
         positive=positive,
         real_torus=real_torus,
         real=real,
         orthants=None if listed is None else dict(sorted(orthants.items())),
-        method=", ".join(sorted({*counter.methods, *engines.methods}, key=_METHODS.index))
-        or "none",
-    ).about(system)
+        method=", ".join(sorted(methods, key=_METHODS.index)) or "none",
+    )
 
 
 def _read_orthant(signs: object, size: int) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Final, Literal
+from typing import Final, Literal, Protocol
 
 INFINITE: Final = "infinite"
 
@@ -17,6 +17,20 @@ Count = int | Literal["infinite"] | Unknown
 
 class UndecidedError(Exception):
     """A question that this method cannot settle; the message becomes the answer's reason."""
+
+
+class RootCounter(Protocol):
+    """The numbers of distinct real roots of one system. Bit k of an orthant is set if x_k < 0."""
+
+    @property
+    def real(self) -> Count: ...
+
+    @property
+    def in_torus(self) -> Count: ...
+
+    def in_orthant(self, orthant: int) -> Count: ...
+
+    def by_orthant(self, limit: int) -> dict[int, Count] | None: ...
 
 
 def total(counts: Iterable[Count]) -> Count:

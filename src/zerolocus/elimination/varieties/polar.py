@@ -26,6 +26,7 @@ class Polar:
     def __init__(self, equations: Program, codimension: int, rng: Random) -> None:
         self._builder = builder = Builder()
         self._size = size = equations.input_count
+        self.codimension = codimension
         self._inputs = builder.new_inputs(size)
         values = with_jacobian(equations).evaluate(builder, self._inputs)
         self._equations, entries = values[: len(equations)], values[len(equations) :]

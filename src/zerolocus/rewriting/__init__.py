@@ -1,0 +1,1 @@
+"""From a system as written, with constants, functions and inequalities, to polynomials."""

@@ -1,0 +1,1 @@
+"""Solving systems with irrational constants, functions and inequalities, through `rewriting`."""
