@@ -1,0 +1,1 @@
+"""Equations as they were written, with any functions: one root, and least squares."""
