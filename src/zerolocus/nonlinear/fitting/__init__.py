@@ -1,0 +1,1 @@
+"""Least squares: local descent, certified minima, and the proof that none lies lower."""

@@ -1,0 +1,117 @@
+"""The answer of `fit`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.result import Json
+from zerolocus.model.solution import Solution
+from zerolocus.solvers.solution_set import SolutionSet
+
+
+@dataclass(frozen=True, kw_only=True)
+class Minimum(Solution):
+    """A least-squares solution. It is a `Solution` that also says how well it fits.
+
+    If it is `certified`, a local minimum is proved to lie within `radius`.
+
+    Attributes
+    ----------
+    residual : float
+        The square root of the weighted sum of squares.
+    residuals : tuple of float
+        Left side minus right side of each equation, without weights; the modulus if it is complex.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> best = zl.fit(["x = 1", "x = 2"])[0]
+    >>> best["x"], best.residuals, round(best.residual**2, 12)
+    (1.5, (0.5, -0.5), 0.5)
+    """
+
+    residual: float
+    residuals: tuple[float, ...]
+
+    def to_dict(self) -> Json:
+        """The entry of `solutions` in the JSON answer."""
+        return super().to_dict() | {"residual": self.residual, "residuals": list(self.residuals)}
+
+    @classmethod
+    def from_dict(cls, data: Json) -> Minimum:
+        """The inverse of `to_dict`."""
+        return cls.at(Solution.from_dict(data), data["residual"], data["residuals"])
+
+    @classmethod
+    def at(cls, solution: Solution, residual: float, residuals: list[float]) -> Minimum:
+        """The solution, with its residuals."""
+        own = {field.name: getattr(solution, field.name) for field in fields(solution)}
+        return cls(**own, residual=float(residual), residuals=tuple(map(float, residuals)))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BestFits(SolutionSet):
+    """The answer of `fit`: a `SolutionSet` of local minima, the best first.
+
+    The guarantee speaks of the global minimum: it is the first, and unless `isolated` is false,
+    every point that fits as well is listed. If `attained` is false, it speaks of that instead.
+
+    Attributes
+    ----------
+    solutions : tuple of Minimum
+    attained : bool or None
+        Whether some point reaches the infimum of the sum of squares; None if undecided.
+    isolated : bool or None
+        Whether the best fits are isolated points. If not, the first is one of infinitely many.
+    complete : bool
+        Whether every isolated local minimum at which the residuals are smooth is known to be
+        listed, and not only the best.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> result = zl.fit(["x^2 = 4", "x = 1"])
+    >>> result
+    <BestFits: 2 minima, the best with residual 0.970177, all certified; proved>
+    >>> result.attained, result.isolated, result.complete
+    (True, True, True)
+    """
+
+    command: ClassVar[str] = "fit"
+
+    attained: bool | None
+    isolated: bool | None
+    complete: bool
+
+    def summary(self) -> str:
+        count, certified = len(self), self.counts.certified
+        minima = (
+            f"{count} {'local ' * (self.attained is False)}{'minimum' if count == 1 else 'minima'}"
+        )
+        if self.attained is False:
+            return "no best fit" + f", {minima}" * bool(count)
+        if not count:
+            return "no minimum found"
+        best = self[0]
+        assert isinstance(best, Minimum)
+        residual = f"residual {best.residual:.6g}"
+        if self.isolated is False:
+            return f"one of infinitely many best fits, with {residual}"
+        is_open = not self.complete or self.guarantee is Guarantee.PARTIAL
+        text = minima + " found" * is_open + f"{', the best' * (count > 1)} with {residual}"
+        if count == 1:
+            return f"{text}, {'not ' * (not certified)}certified"
+        return f"{text}, {'all' if certified == count else certified} certified"
+
+    def _json_fields(self) -> Json:
+        own = {"attained": self.attained, "isolated": self.isolated, "complete": self.complete}
+        return own | super()._json_fields()
+
+    @classmethod
+    def _fields_from_json(cls, data: Json) -> dict[str, Any]:
+        return super()._fields_from_json(data) | {
+            "solutions": tuple(map(Minimum.from_dict, data["solutions"])),
+            **{key: data[key] for key in ("attained", "isolated", "complete")},
+        }
