@@ -2,6 +2,7 @@ import itertools
 import json
 import pickle
 import random
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,10 +13,10 @@ import zerolocus as zl
 from zerolocus.cli.main import main
 from zerolocus.formats.doubles import decimal_excess
 from zerolocus.formats.values import read_members
-from zerolocus.homotopy.monodromy import Monodromy
 from zerolocus.model.run import Run
 from zerolocus.model.specialisation import member
 from zerolocus.solvers import generic_member
+from zerolocus.solvers.root_bound import root_bound
 
 CONICS = "parameters: a, b\nx^2 + y^2 = a\nx*y = b"
 CIRCLES = "parameters: a, b\nx^2 + y^2 = 1\n(x - a)^2 + (y - b)^2 = 1"
@@ -72,7 +73,7 @@ def test_a_special_member_may_have_a_curve_beside_all_the_generic_solutions():
 
 def test_the_bound_comes_from_the_family_and_not_from_one_member():
     system = zl.read("parameters: a\n(a - 1)*x^5 + x - a")
-    assert generic_member.root_bound(system, 1000, Run()) == 5
+    assert root_bound(system, 1000, Run()) == 5
     steps = "parameters: a\nu := x^2 + a - y\nv := u^2 + a - x\nu^2 + a - x - y\nv^2 + a - u - x"
     assert zl.Family(steps).guarantee == "proved"
 
@@ -139,39 +140,13 @@ def test_monodromy_serves_where_the_bound_is_out_of_reach():
     assert (tangent.guarantee, "degenerate" in tangent.reason) == ("partial", True)
 
 
-def test_monodromy_finds_every_component_and_passes_the_trace_test(monkeypatch):
-    monkeypatch.setattr(generic_member, "DOUBT_EFFORT", 0)
-    text = "parameters: a, b\n(x^2 + y^2 - 1)*(x - a)\n(x - a)^2 + (y - b)^2 = 1"
-    family = zl.Family(text, method="monodromy")
-    assert (family.generic_count, family.guarantee) == (4, "numerical")
-
-
-@pytest.mark.parametrize(("effort", "guarantee"), [(0, "numerical"), (1e9, "probable")])
-def test_a_generic_member_with_many_paths(monkeypatch, effort, guarantee):
-    monkeypatch.setattr(generic_member, "_MANY_PATHS", 1)
-    monkeypatch.setattr(generic_member, "DOUBT_EFFORT", effort)
-    family = zl.Family(oscillators(3))
-    assert (family.generic_count, family.guarantee) == (20, guarantee)
-    assert family.solve([0.1, 0.2, -0.3, 1, 2, 3])[0].method == "parameter"
-
-
-def test_the_trace_test_notices_one_missing_root():
-    system = oscillators(2)
-    [values] = read_members([["1 + I", "2/3 - I", "I/2 - 1"]], system.parameters)
-    monodromy = Monodromy(system.equations, values, True, Run())
-    count = monodromy.start(1000).count
-    assert monodromy.is_complete
-    monodromy._roots = monodromy._roots[np.arange(1, count)]
-    assert not monodromy._has_linear_trace()
-
-
 def test_a_wrong_generic_count_is_withdrawn_when_a_member_exceeds_it():
     family = zl.Family("parameters: a\nx^3 - 3*x = a")
-    generic = family._generic
+    generic = family._solver.generic
     wrong = generic_member.GenericMember(
         generic.values, generic.points[:1], 3, "", zl.Guarantee.PROBABLE, ""
     )
-    family._start_from(wrong)
+    family._solver = replace(family._solver, generic=wrong)
     result = family.solve([1, 2, -2, 10**400])
     assert (result[0].guarantee, len(result[3])) == ("partial", 3)
 

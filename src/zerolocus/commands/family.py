@@ -2,48 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+import json
+from collections.abc import Mapping, Sequence
 from os import PathLike
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
 
-import numpy as np
-
-from zerolocus.commands.family_solutions import FamilySolutions, double_doubles
+from zerolocus.commands.family_solutions import FamilySolutions
+from zerolocus.commands.load import _parsed as parsed_json
+from zerolocus.formats.atomic import write_atomically
 from zerolocus.formats.reading import Names, Source, read
+from zerolocus.formats.symmetry import symmetry_texts
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_members
-from zerolocus.homotopy.double_listing import Listing
-from zerolocus.homotopy.member_listing import good_roots, listing_of, refined
-from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
-from zerolocus.homotopy.parameter import ParameterHomotopy
-from zerolocus.homotopy.roots import CertifiedRoots
-from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
+from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS, MONODROMY
+from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.precision import thread_safe
-from zerolocus.model.result import plural
+from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
-from zerolocus.model.solution import Solution
-from zerolocus.model.specialisation import member, specialised
-from zerolocus.model.system import System
 from zerolocus.solvers.distribution import dispatching
-from zerolocus.solvers.generic_member import MONODROMY, GenericMember, generic_member
-from zerolocus.solvers.routes import Options, solve_system
+from zerolocus.solvers.members import MemberSolver
+from zerolocus.solvers.routes import Options
+from zerolocus.solvers.saved_family import family_data, family_from_data
 from zerolocus.solvers.solution_set import SolutionSet
 
-METHOD = "parameter"
-
-_PATHS_PER_BLOCK = 2**15
-_DIGITS_OF_DOUBLES = 15
-# So many degenerate members with a value in common are worth a generic member of their own.
-_SUBFAMILY_FROM = 8
+if TYPE_CHECKING:
+    from zerolocus.commands.family_fits import FamilyFits
 
 
 class Family:
-    """A system with parameters. Making it solves one generic member, which `solve` starts from.
+    """A system with parameters, to be solved for many of their values.
 
-    The options are those of `zerolocus.solve`, and `method` may also be "monodromy". `timeout`
-    limits the generic member, and raises TimeLimitError.
+    Making a family solves one random complex member. `solve` carries those solutions to each
+    member, which costs one path for each solution, however large the root bound is.
+
+    Parameters
+    ----------
+    system, variables, parameters
+        As for `zerolocus.read`. There must be at least one parameter.
+    torus, real, positive, max_paths, verify, seed, threads
+        As for `zerolocus.solve`. They hold for every member.
+    method, expect, symmetry
+        As for `zerolocus.solve`, for the generic member. `expect` is its number of solutions.
+    timeout
+        Seconds allowed for the generic member.
+
+    Raises
+    ------
+    InputError
+        If the system has no parameters, an option is invalid, or a stated symmetry is none.
+    RefusalError
+        If the generic member needs more than `max_paths`.
+    TimeLimitError
+        If the generic member is not solved within `timeout`.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> family = zl.Family("x^2 + y^2 = a; x*y = b", parameters="a b")
+    >>> family.generic_count
+    4
+    >>> family.solve([[5, 2], [1, 2]]).real_counts.tolist()
+    [4, 0]
     """
 
     @thread_safe
@@ -56,6 +78,8 @@ class Family:
         real: bool = False,
         positive: bool = False,
         method: str = "auto",
+        expect: int | None = None,
+        symmetry: object = None,
         max_paths: int = DEFAULT_MAX_PATHS,
         verify: bool = False,
         parameters: Names = None,
@@ -67,55 +91,76 @@ class Family:
         if method not in ("auto", "exact", MONODROMY, *METHODS):
             known = ", ".join((*METHODS, MONODROMY))
             raise InputError(f"method must be auto, {known} or exact, not {method!r}")
+        options = Options(
+            method=None if method == "auto" else method,
+            max_paths=whole_number("max_paths", max_paths, 1),
+            verify=verify,
+            real=real or positive,
+            positive=positive,
+            expect=None if expect is None else whole_number("expect", expect, 1),
+            symmetry=symmetry_texts(symmetry),
+        )
+        if (expect is not None or options.symmetry) and method not in ("auto", MONODROMY):
+            raise InputError(f"expect and symmetry are for monodromy, not for method {method!r}")
         system = read(system, variables=variables, parameters=parameters)
-        system.require("a family", parameters=True, finite_field=True, complex_coefficients=True)
+        features = ("parameters", "finite_field", "algebraic", "complex_coefficients", "written")
+        system.require("a family", **dict.fromkeys(features, True))
         if not system.parameters:
             raise InputError("a family needs parameters: declare them in a 'parameters:' line")
-        self._system = system.in_torus() if torus or positive else system
-        self._real, self._positive, self._method = real or positive, positive, method
-        self._max_paths, self._verify = whole_number("max_paths", max_paths, 1), verify
+        self._solver = MemberSolver.of(
+            system.in_torus() if torus or positive else system, options, run
+        )
         self._seed, self._threads = run.seed, threads
-        self._generic: GenericMember | None = None
-        self._homotopy: ParameterHomotopy | None = None
-        is_square = len(system.equations) == len(system.variables)
-        if is_square and not system.characteristic and method != "exact":
-            options = Options(None, None if method == "auto" else method, self._max_paths, verify)
-            self._start_from(generic_member(self._system, options, run))
 
-    def _start_from(self, generic: GenericMember) -> None:
-        points = generic.points
-        if len(points) and np.isfinite(points).all() and not generic.has_multiple_roots:
-            self._generic, system = generic, self._system
-            self._homotopy = ParameterHomotopy(
-                system.equations, system.nonzero, generic.values, points
-            )
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of release 5e388ad have the solver's parts as separate attributes."""
+        self._seed, self._threads = state["_seed"], state["_threads"]
+        if "_solver" in state:
+            self._solver = state["_solver"]
+            return
+        names = ("max_paths", "verify", "real", "positive")
+        method = None if state["_method"] == "auto" else state["_method"]
+        options = Options(method=method, **{name: state[f"_{name}"] for name in names})
+        self._solver = MemberSolver(state["_system"], options, state["_generic"])
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return self._system.variables
+        """The names of the unknowns, in the order of each solution's coordinates."""
+        return self._solver.system.variables
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        return self._system.parameters
+        """The names of the parameters, in the order of each row of values."""
+        return self._solver.system.parameters
 
     @property
     def generic_count(self) -> int | None:
         """The solutions of a generic member; None if each member has to be solved on its own."""
-        return None if self._generic is None else len(self._generic.points)
+        generic = self._solver.generic
+        return None if generic is None else len(generic.points)
 
     @property
     def guarantee(self) -> Guarantee | None:
-        """Of `generic_count`, and so of every member that has that many solutions."""
-        return None if self._generic is None else self._generic.guarantee
+        """The guarantee of `generic_count`, and so of every member with that many solutions."""
+        generic = self._solver.generic
+        return None if generic is None else generic.guarantee
+
+    @property
+    def reason(self) -> str | None:
+        """The evidence for `generic_count`, unless it is proved."""
+        generic = self._solver.generic
+        return None if generic is None else generic.reason
 
     def __repr__(self) -> str:
         text = (
             f"<Family in {', '.join(self.variables)} with parameters {', '.join(self.parameters)}"
         )
-        if self._generic is None:
+        if (generic := self._solver.generic) is None:
             return f"{text}>"
-        count = plural(len(self._generic.points), "generic solution")
-        return f"{text}: {count} by {self._generic.method}; {self.guarantee}>"
+        count = plural(len(generic.points), "generic solution")
+        return "\n".join(
+            [f"{text}: {count} by {generic.method}; {self.guarantee}>", *generic.remarks]
+        )
 
     @thread_safe
     def solve(
@@ -123,165 +168,164 @@ class Family:
         values: object,
         *,
         digits: int | None = None,
+        certify: bool = True,
         client: object = None,
         checkpoint: str | PathLike[str] | None = None,
         threads: int | None = None,
         timeout: float | None = None,
     ) -> FamilySolutions:
-        """The members with these values: rows, a mapping of columns, a data frame or a CSV's Path.
+        """Solve the members with these values.
 
-        Members that are not reached within `timeout` seconds are `partial`. `client` and
-        `checkpoint` are those of `zerolocus.solve`.
+        Parameters
+        ----------
+        values
+            Rows in the order of `parameters`, a list of mappings, a mapping of columns, a data
+            frame, or the `Path` of a table.
+        digits, client, checkpoint, threads
+            As for `zerolocus.solve`.
+        certify
+            If false, the solutions get no certificates. That is quicker, and the guarantee is
+            `numerical` at best.
+        timeout
+            Seconds allowed. Members that are not reached by then are `partial`. After Ctrl-C the
+            same answer is in the attribute `partial` of the KeyboardInterrupt.
+
+        Returns
+        -------
+        FamilySolutions
+            A `SolutionSet` for each member. One with `generic_count` solutions has the family's
+            guarantee; any other was solved on its own, and has the guarantee of `zerolocus.solve`.
+
+        Raises
+        ------
+        InputError
+            If a value is missing or is no number. The message names the member.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.Family("x^2 = a", parameters="a").solve([4, 9])[1].real_points.tolist()
+        [[-3.0], [3.0]]
         """
         run = Run.start(self._seed, self._threads if threads is None else threads, timeout)
         digits = None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS)
         rows = read_members(values, self.parameters, self.variables)
-        members = self._members(rows, digits, dispatching(run, self._system, client, checkpoint))
+        run = dispatching(run, self._solver.system, client, checkpoint)
+        try:
+            return self._answer(rows, self._solver.solve(rows, digits, bool(certify), run))
+        except KeyboardInterrupt as stop:
+            if members := vars(stop).pop("members", None):
+                vars(stop)["partial"] = self._answer(rows, members)
+            raise
+
+    @thread_safe
+    def fit(
+        self,
+        values: object,
+        *,
+        weights: object = None,
+        digits: int | None = None,
+        threads: int | None = None,
+        timeout: float | None = None,
+    ) -> FamilyFits:
+        """Fit each row of data by least squares, as `zerolocus.fit` does for one.
+
+        The critical points of one generic member are carried to every row, and kept for later.
+
+        Parameters
+        ----------
+        values
+            The rows, in any form that `solve` takes. They must be real.
+        weights, digits
+            As for `zerolocus.fit`; the same for all rows.
+        threads, timeout
+            As for `solve`. Rows that are not settled in time are `partial`.
+
+        Returns
+        -------
+        FamilyFits
+            A `BestFits` for each row, each with its own guarantee, and the array `best`.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.Family(["x = a", "x = b"], parameters="a b").fit([[1, 2], [3, 5]]).best.tolist()
+        [[1.5], [4.0]]
+        """
+        # That module builds families of its own, so it imports this one.
+        from zerolocus.commands.family_fits import fit_family
+
+        run = Run.start(self._seed, self._threads if threads is None else threads, timeout)
+        system, is_positive = self._solver.system, self._solver.options.positive
+        return fit_family(self, system, values, weights, digits, is_positive, run)
+
+    def _answer(self, rows: Sequence[Row], members: list[SolutionSet]) -> FamilySolutions:
         guarantee = weakest(Guarantee.PROVED, *{m.guarantee for m in members})
-        weak = [m for m in members if m.guarantee is guarantee]
+        generic = self._solver.generic
         return FamilySolutions(
             variables=self.variables,
             seed=self._seed,
             guarantee=guarantee,
-            reason=weak[0].reason if weak else None,
+            reason=next((m.reason for m in members if m.guarantee is guarantee), None),
+            remarks=generic.remarks if generic else (),
             parameters=self.parameters,
             generic_count=self.generic_count,
             _values=rows,
             _members=members,
-        )
+        ).about(self._solver.system)
 
-    def _members(self, rows: Sequence[Row], digits: int | None, run: Run) -> list[SolutionSet]:
-        done: dict[int, SolutionSet] = {}
-        salvage: dict[int, CertifiedRoots] = {}
-        try:
-            for k, roots in enumerate(self._carried(rows, run)):
-                if len(roots) != self.generic_count:
-                    salvage[k] = roots
-                elif digits is None or digits <= _DIGITS_OF_DOUBLES:
-                    done[k] = self._in_doubles(roots)
-                elif sharper := self._in_digits(roots, rows[k], digits, run):
-                    done[k] = sharper
-            pending = [k for k in range(len(rows)) if k not in done]
-            if subfamily := self._by_subfamily([rows[k] for k in pending], digits, run):
-                done.update(zip(pending, subfamily, strict=True))
-            solved: dict[Row, SolutionSet] = {}
-            for count, k in enumerate(k for k in pending if k not in done):
-                run.progress("solving degenerate members", count, len(pending))
-                if rows[k] not in solved:
-                    solved[rows[k]] = self._alone(rows[k], salvage.get(k), digits, run)
-                done[k] = solved[rows[k]]
-        except TimeLimitError as error:
-            for k in range(len(rows)):
-                if k not in done:
-                    done[k] = self._incomplete(salvage.get(k), str(error))
-        return self._unless_refuted([done[k] for k in range(len(rows))])
+    def to_dict(self) -> Json:
+        """The family with its generic solutions as plain data, which `save` writes."""
+        return family_data(self._solver, self._seed)
 
-    def _carried(self, rows: Sequence[Row], run: Run) -> Iterator[CertifiedRoots]:
-        if self._homotopy is not None and self.generic_count:
-            size = -(-_PATHS_PER_BLOCK // self.generic_count)
-            for first in range(0, len(rows), size):
-                run.progress("solving members", first, len(rows))
-                yield from good_roots(
-                    self._homotopy.solve(double_doubles(rows[first : first + size]), run)
-                )
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the family with its generic solutions, as versioned JSON that `load` opens.
 
-    def _in_doubles(self, roots: CertifiedRoots) -> SolutionSet:
-        """A member with as many certified roots as the generic one has room for no more."""
-        generic, homotopy = self._generic, self._homotopy
-        assert generic is not None and homotopy is not None
-        listing = listing_of(self._wanted(roots), homotopy.shifts)
-        return self._answer(generic.guarantee, generic.reason, listing)
+        Parameters
+        ----------
+        path
+            The file. It is replaced whole, or left as it was.
 
-    def _in_digits(
-        self, roots: CertifiedRoots, row: Row, digits: int, run: Run
-    ) -> SolutionSet | None:
-        generic, homotopy = self._generic, self._homotopy
-        assert generic is not None and homotopy is not None
-        run.check()
-        equations = member(self._system, row).equations
-        solutions = refined(equations, self._wanted(roots), homotopy.shifts, digits)
-        if solutions is None:
-            return None
-        return self._answer(generic.guarantee, generic.reason, solutions)
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
 
-    def _wanted(self, roots: CertifiedRoots) -> CertifiedRoots:
-        if self._positive:
-            return roots[roots.real & (roots.high.real > 0).all(axis=1)]
-        return roots[roots.real] if self._real else roots
+        Examples
+        --------
+        >>> import pathlib, tempfile, zerolocus as zl
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cubics.json")
+        ...     zl.Family("x^3 - 3*x = a", parameters="a").save(path)
+        ...     zl.Family.load(path).solve([1]).real_counts.tolist()
+        [3]
+        """
+        if not isinstance(path, str | PathLike):
+            raise InputError(f"save needs the name of a file, not {type(path).__name__}")
+        write_atomically(Path(path), json.dumps(self.to_dict()) + "\n")
 
-    def _answer(
-        self, guarantee: Guarantee, reason: str | None, solutions: Listing | tuple[Solution, ...]
-    ) -> SolutionSet:
-        """Only a root bound that is met rules out a curve in a special member."""
-        return SolutionSet(
-            variables=self.variables,
-            seed=self._seed,
-            guarantee=guarantee,
-            reason=reason,
-            solutions=solutions,
-            finite=True if guarantee is Guarantee.PROVED else None,
-            method=METHOD,
-            paths=self.generic_count or 0,
-            characteristic=self._system.characteristic,
-        )
+    @classmethod
+    @thread_safe
+    def load(cls, source: str | bytes | PathLike[str] | IO[Any] | Mapping[str, Any]) -> Family:
+        """Open a saved family, without solving its generic member again.
 
-    def _incomplete(self, roots: CertifiedRoots | None, reason: str) -> SolutionSet:
-        solutions: Listing | tuple[Solution, ...] = ()
-        if roots is not None and self._homotopy is not None:
-            solutions = listing_of(self._wanted(roots), self._homotopy.shifts)
-        return self._answer(Guarantee.PARTIAL, reason, solutions)
+        Parameters
+        ----------
+        source
+            What `save` wrote, as a file or its name, its text, or the result of `to_dict`.
 
-    def _alone(
-        self, row: Row, salvage: CertifiedRoots | None, digits: int | None, run: Run
-    ) -> SolutionSet:
-        method = None if self._method in ("auto", MONODROMY) else self._method
-        options = Options(digits, method, self._max_paths, self._verify, self._real, self._positive)
-        alone = Run(self._seed, run.threads, run.deadline)
-        try:
-            solved = solve_system(member(self._system, row), options, alone)
-        except RefusalError as error:
-            if self._generic is None:
-                raise
-            return self._incomplete(salvage, f"this member is degenerate, and {error}")
-        is_poorer = salvage is not None and len(solved) < len(self._wanted(salvage))
-        if is_poorer and solved.guarantee is Guarantee.PARTIAL:
-            return self._incomplete(salvage, solved.reason or "")
-        return solved
+        Returns
+        -------
+        Family
+            It gives the same answers as the one that was saved. The guarantee of the generic count
+            is the file's own word; each member's solutions are certified as ever.
 
-    def _by_subfamily(self, rows: Sequence[Row], digits: int | None, run: Run) -> list[SolutionSet]:
-        """The members, if many are degenerate and they agree in some parameters but not in all."""
-        if len(rows) < _SUBFAMILY_FROM or self._generic is None:
-            return []
-        free = [k for k, first in enumerate(rows[0]) if any(row[k] != first for row in rows)]
-        if len(free) in (0, len(self.parameters)):
-            return []
-        fixed = {name: rows[0][k] for k, name in enumerate(self.parameters) if k not in free}
-        try:
-            family = self._like(specialised(self._system, fixed), run)
-        except RefusalError:
-            return []
-        return family._members([tuple(row[k] for k in free) for row in rows], digits, run)
-
-    def _like(self, system: System, run: Run) -> Family:
-        return Family(
-            system,
-            real=self._real,
-            positive=self._positive,
-            method=self._method,
-            max_paths=self._max_paths,
-            verify=self._verify,
-            seed=self._seed,
-            threads=run.threads,
-            timeout=run.timeout,
-        )
-
-    def _unless_refuted(self, members: list[SolutionSet]) -> list[SolutionSet]:
-        """A member with more solutions than the generic one shows that its count was wrong."""
-        most = max((len(m) for m in members), default=0)
-        if self.generic_count is None or most <= self.generic_count:
-            return members
-        reason = f"one member has {most} solutions, more than were found for the generic one"
-        return [
-            replace(m, guarantee=Guarantee.PARTIAL, reason=reason) if m.method == METHOD else m
-            for m in members
-        ]
+        Raises
+        ------
+        InputError
+            If the data are no saved family, have been changed, or are of a later format.
+        """
+        family = cls.__new__(cls)
+        family._solver, family._seed = family_from_data(parsed_json(source))
+        family._threads = None
+        return family

@@ -16,7 +16,7 @@ from zerolocus.model.solution import Solution, bits_for, in_order
 
 
 def good_roots(members: Members) -> Iterator[CertifiedRoots]:
-    """Of each member."""
+    """For each member, the ends of its paths that are distinct roots and fit doubles."""
     no_boxes = np.full(members.good.shape[1], None)
     columns = members.high, members.low, members.radius, members.real
     whole = np.asarray(members.good.all(axis=1))
@@ -25,14 +25,15 @@ def good_roots(members: Members) -> Iterator[CertifiedRoots]:
         yield roots if is_whole else roots[good]
 
 
-def listing_of(roots: CertifiedRoots, shifts: Indices) -> Listing:
-    return Listing(*roots.discs, shifts.tolist(), certified=True)
+def listing_of(roots: CertifiedRoots, shifts: Indices, certified: bool) -> Listing:
+    """The roots in the user's units, which are 2^shifts times their own."""
+    return Listing(*roots.discs, shifts.tolist(), certified)
 
 
 def refined(
     equations: Program, roots: CertifiedRoots, shifts: Indices, digits: int
 ) -> tuple[Solution, ...] | None:
-    """The same roots to so many digits; None if Arb loses one."""
+    """The roots of the member with these equations, to so many digits; None if Arb loses one."""
     system, bits, solutions = BallSystem(equations), 2 * bits_for(digits) + 256, []
     for k in range(len(roots)):
         with working_precision(2200):

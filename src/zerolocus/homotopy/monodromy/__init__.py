@@ -1,0 +1,1 @@
+"""Monodromy: the roots of a generic member of a family, found by loops in its parameters."""

@@ -1,0 +1,35 @@
+"""Following roots along segments between generic members, where every path has a regular end."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from zerolocus.homotopy.settings import Settings, Status
+from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, resume, track
+from zerolocus.model.run import Run
+
+# A segment takes 20 to 60 steps, so a path that needs this many is short of precision.
+SEGMENT = Settings(max_steps=250)
+# An end counts when its condition number leaves it about ten digits at its precision.
+_LARGEST_CONDITION = {1: 1e6, 2: 1e21, 4: 1e52}
+
+
+def follow(homotopy: Homotopy, paths: Paths, run: Run, settings: Settings = SEGMENT) -> Flags:
+    """Move the paths to t = 0, and return which of them arrived at an accurate point.
+
+    A path that stalls, or whose end is ill-conditioned, goes on from where it stands in
+    double-double and then in quad-double. In many families a few percent of the roots need that
+    on every segment, and loops that drop them stall short of the count.
+    """
+    track(homotopy, paths, settings, run)
+    arrived = _is_accurate(paths, settings.limbs)
+    for limbs in (2, 4):
+        if limbs > settings.limbs and not arrived.all():
+            again = ~arrived & np.isfinite(paths.high).all(axis=1)
+            resume(homotopy, paths, again, replace(settings, limbs=limbs), run)
+            arrived |= again & _is_accurate(paths, limbs)
+    return arrived
+
+
+def _is_accurate(paths: Paths, limbs: int) -> Flags:
+    return paths.having(Status.REACHED) & (paths.condition < _LARGEST_CONDITION[limbs])

@@ -1,0 +1,164 @@
+"""A square system with parameters, in the forms that monodromy needs."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import numpy as np
+
+from zerolocus.homotopy.family_tape import family_tape
+from zerolocus.homotopy.monodromy.symmetry import SymmetryGroup
+from zerolocus.homotopy.roots import CertifiedRoots, certify_points
+from zerolocus.homotopy.tape import Tape, double_double, exact_double
+from zerolocus.homotopy.tracking import Flags, Points
+from zerolocus.model.builder import Value
+from zerolocus.model.numbers import ONE, ZERO, Number
+from zerolocus.model.rings import Ring
+from zerolocus.model.run import Run
+from zerolocus.model.written import Written, WrittenBuilder, WrittenValues
+
+
+@dataclass(frozen=True)
+class SquareFamily:
+    """As many rational equations as `unknowns`; the other symbols of `written` are parameters."""
+
+    written: Written
+    unknowns: int
+    values: tuple[Number, ...]
+    """The parameters of the member that the user wants."""
+    group: SymmetryGroup
+    """Symmetries of every member."""
+    is_widened: bool = False
+    """Whether the constant terms are parameters too, as far as the group allows."""
+    keeps_long_constants: bool = False
+    """If so, some roots may lie too far out for any loop, and independent runs miss them alike."""
+
+    @cached_property
+    def tape(self) -> Tape:
+        return family_tape(self.written, self.unknowns)
+
+    @property
+    def segment_work(self) -> int:
+        """Multiply-adds for one path along one segment: some 30 steps, each with its solves."""
+        return 100 * (self.tape.length + 4 * self.unknowns**2)
+
+    def random_member(self, rng: random.Random, spread: float = 0) -> Points:
+        """Parameters with random phases, and moduli near 1 times exp(`spread` * a normal value)."""
+        size = len(self.values)
+        return random_points(rng, size) * np.exp([spread * rng.gauss() for _ in range(size)])
+
+    def evaluate(self, points: Points, parameters: Points) -> Points:
+        """The equations in doubles. The last axes hold the coordinates; the others broadcast."""
+        return _stacked(self._evaluate(points, parameters).equations, points, parameters)
+
+    def conditions(self, points: Points, parameters: Points) -> Points:
+        """In the same way, what must not vanish: the stated conditions and the denominators."""
+        values = self._evaluate(points, parameters)
+        with np.errstate(all="ignore"):
+            return _stacked([*values.nonzero, *(1 / v for v in values.calls)], points, parameters)
+
+    @cached_property
+    def _arrays(self) -> _Arrays:
+        return _Arrays()
+
+    def _evaluate(self, points: Points, parameters: Points) -> WrittenValues[Points]:
+        inputs = [*np.moveaxis(points, -1, 0).copy(), *np.moveaxis(parameters, -1, 0).copy()]
+        with np.errstate(all="ignore"):
+            return self.written.evaluate(self._arrays, inputs, {"reciprocal": np.reciprocal})
+
+    def certified(
+        self, high: Points, low: Points, parameters: Points, run: Run
+    ) -> tuple[CertifiedRoots, Flags]:
+        """`certify_points` for the member whose parameters are exactly these doubles."""
+        rows = np.tile(np.concatenate([parameters, np.zeros_like(parameters)]), (len(high), 1))
+        return certify_points(self.tape, high, low, False, run, rows)
+
+    @cached_property
+    def with_offsets(self) -> SquareFamily:
+        """F(x; p) = c, with the n further parameters c. It has lost the symmetries."""
+        wide = self.offset_by(np.eye(self.unknowns, dtype=complex))
+        return replace(wide, group=SymmetryGroup(self.unknowns), is_widened=True)
+
+    def widened(self, rng: random.Random) -> SquareFamily:
+        """The family with free constant terms, as far as they keep the symmetries.
+
+        Without symmetries its solutions are the graph of c = F(x; p), which is irreducible and
+        smooth. So monodromy reaches all its roots from any one, but they may be many more.
+        """
+        if len(self.group) == 1:
+            return self.with_offsets
+        # The mean of F over an orbit is a constant term that the group leaves alone.
+        n, parameters = self.unknowns, self.random_member(rng)
+        values = self.evaluate(self.group.images(random_points(rng, n + 2, n)), parameters)
+        sizes = np.abs(values).max(axis=(0, 1))
+        _, singular, basis = np.linalg.svd(values.mean(axis=1) / sizes)
+        return replace(self.offset_by(basis[singular > 1e-10] * sizes), is_widened=True)
+
+    def offset_by(self, directions: Points) -> SquareFamily:
+        """F(x; p) = c . directions, with a further parameter for each row, whose value is 0."""
+
+        def subtract(
+            builder: WrittenBuilder, equations: list[Value], c: list[Value]
+        ) -> list[Value]:
+            return [
+                builder.combine(ZERO, [ONE, *(exact_double(-d) for d in column)], [f, *c])
+                for f, column in zip(equations, directions.T.tolist(), strict=True)
+            ]
+
+        written = rewritten(self.written, len(directions), subtract)
+        return replace(self, written=written, values=self.values + (ZERO,) * len(directions))
+
+
+def rewritten(
+    written: Written,
+    added: int,
+    change: Callable[[WrittenBuilder, list[Value], list[Value]], Sequence[Value]],
+) -> Written:
+    """The system with `added` more symbols, and the equations change(builder, equations, those)."""
+    builder = WrittenBuilder()
+    symbols, new = builder.new_inputs(written.symbol_count), builder.new_inputs(added)
+    values = written.evaluate(builder, symbols, builder.functions)
+    return builder.written(
+        symbols + new, change(builder, values.equations, new), (), values.nonzero
+    )
+
+
+def random_points(rng: random.Random, *shape: int) -> Points:
+    """An array of complex numbers with random phases, and moduli between 0.7 and 1.3."""
+    generator = np.random.default_rng(rng.getrandbits(64))
+    moduli, turns = generator.uniform(0.7, 1.3, shape), generator.random(shape)
+    return np.asarray(moduli * np.exp(2j * np.pi * turns))
+
+
+class _Arrays(Ring[Points]):
+    """Arrays of doubles, for one program: its constants are rounded once."""
+
+    def __init__(self) -> None:
+        super().__init__(lambda number: np.asarray(self._rounded(number)))
+        self._doubles: dict[int, complex] = {}
+
+    def _rounded(self, number: Number) -> complex:
+        # Hashing a rational is slow, and the program keeps its numbers alive.
+        if id(number) not in self._doubles:
+            self._doubles[id(number)] = complex(double_double(number)[0])
+        return self._doubles[id(number)]
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[Points]
+    ) -> Points:
+        factors = map(self._rounded, coefficients)
+        terms = [x if c == 1 else c * x for c, x in zip(factors, elements, strict=True)]
+        if offset or not terms:
+            terms.append(self.constant(offset))
+        return np.asarray(reduce(np.add, terms))
+
+
+def _stacked(values: Sequence[Points], points: Points, parameters: Points) -> Points:
+    shape = np.broadcast_shapes(points.shape[:-1], parameters.shape[:-1])
+    result = np.empty((*shape, len(values)), dtype=complex)
+    for k, value in enumerate(values):
+        result[..., k] = value
+    return result
