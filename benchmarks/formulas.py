@@ -8,6 +8,7 @@ the points with those that `solve` finds for that member.
 """
 
 import argparse
+import math
 import random
 import sys
 import time
@@ -92,11 +93,19 @@ print(time.process_time() - start, len(found))
 """
 
 
-def is_right(answer: zl.Formulas, system: zl.System) -> bool:
+def without_angle(text: str) -> str:
+    """The sine and cosine of the given angle as two parameters."""
+    return text.replace("cos(t)", "ct").replace("sin(t)", "st")
+
+
+def is_right(answer: zl.Formulas, name: str) -> bool:
     """Whether at random parameters the formulas give just the points that `solve` finds."""
-    rng = random.Random(0)
-    values = {name: Fraction(rng.randrange(100, 1000), 317) for name in system.parameters}
-    ours, solved = answer.at(values), zl.solve(zl.read(system, values=values)).points
+    rng, (unknowns, text) = random.Random(0), MODELS[name]
+    values = {key: Fraction(rng.randrange(100, 1000), 317) for key in answer.parameters}
+    system = zl.read(without_angle(text), unknowns, parameters=...)
+    known = values | {"ct": math.cos(values.get("t", 0)), "st": math.sin(values.get("t", 0))}
+    member = zl.read(system, values={key: known[key] for key in system.parameters})
+    ours, solved = answer.at(values), zl.solve(member).points
     near = [np.isclose(ours, point, rtol=1e-9, atol=1e-30).all(axis=1).sum() for point in solved]
     return len(ours) == len(solved) and set(near) == {1}
 
@@ -130,15 +139,13 @@ def compare(name: str, singular: str | None, limit: float, alone: bool) -> list[
     start = time.process_time()
     answer = zl.formulas(system, threads=1)
     spent, count = time.process_time() - start, sum(branch.degree for branch in answer)
-    # The peers take the sine and cosine of a given angle as two parameters.
-    text = text.replace("cos(t)", "ct").replace("sin(t)", "st")
-    verdict = answer.guarantee if is_right(answer, system) else "WRONG"
+    verdict = answer.guarantee if is_right(answer, name) else "WRONG"
     row = [name, len(system.variables), len(system.parameters)]
     row += [" + ".join(str(branch.degree) for branch in answer), verdict, seconds(spent)]
     if alone:
         return [*row, "", ""]
-    system = zl.read(text, unknowns, parameters=...)
-    row.append(by_sympy(system, text, count, limit))
+    system = zl.read(without_angle(text), unknowns, parameters=...)
+    row.append(by_sympy(system, without_angle(text), count, limit))
     return [*row, by_singular(singular, system, limit) if singular else ""]
 
 

@@ -6,9 +6,9 @@ from flint import fmpq
 
 import zerolocus as zl
 from zerolocus.cli.main import main
-from zerolocus.descriptions import parametric_builders
 from zerolocus.model.rings import EXACT
 from zerolocus.model.specialisation import member
+from zerolocus.solvers import generic_answers
 
 CONICS = "parameters: a, b\nx^2 + y^2 = a\nx*y = b"
 FAMILIES = [
@@ -95,10 +95,10 @@ def test_on_the_discriminant_a_member_is_solved_on_its_own():
 
 def test_an_answer_that_is_not_expanded_still_evaluates(monkeypatch):
     expanded = zl.parametrize(CONICS).at([7, 3])
-    monkeypatch.setattr(parametric_builders, "_EXPANSION_EFFORT", 1)
+    monkeypatch.setattr(generic_answers, "EXPANSION_EFFORT", 1)
     for result, guarantee in [
         (zl.parametrize(CONICS, expand=False), "probable"),
-        (zl.parametrize(CONICS), "partial"),
+        (zl.parametrize(CONICS), "probable"),
     ]:
         assert (result.q, result.degree, result.guarantee) == (None, 4, guarantee)
         special = zl.load(result.to_json()).at([7, 3])
@@ -109,8 +109,13 @@ def test_an_answer_that_is_not_expanded_still_evaluates(monkeypatch):
 def test_refusals():
     with pytest.raises(zl.RefusalError, match="dimension 1"):
         zl.parametrize("parameters: a\nx*y = a")
-    with pytest.raises(zl.RefusalError, match="characteristic 0"):
-        zl.parametrize("parameters: a\ncharacteristic: 7\nx^2 = a")
+    for equations, cause in [
+        ("x*y = a", "an infinite set"),
+        ("x^2 = a", "the characteristic divides"),
+        ("x^2 + x; y^2 + y; z = a", "no linear form over F_2"),
+    ]:
+        with pytest.raises(zl.RefusalError, match=cause):
+            zl.parametrize(f"parameters: a\ncharacteristic: 2\n{equations}")
 
 
 def test_command_line(tmp_path, capsys):

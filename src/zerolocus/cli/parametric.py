@@ -11,15 +11,21 @@ from zerolocus.cli.univariate import polynomial_text, sum_text, unused_name, wit
 if TYPE_CHECKING:
     from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization
 
-_SHORT_LENGTH = 160
+# Without --all, a coefficient of more characters is cut, and so is a program of more steps.
+_SHORT_LENGTH, _SHORT_STEPS = 160, 40
 
 
 def add_expand_option(parser: ArgumentParser) -> None:
+    """The two flags that set `arguments.expand`, which is None without them."""
+    add = parser.add_mutually_exclusive_group().add_argument
     text = "with parameters, write the answer out whatever that costs"
-    parser.add_argument("--expand", action="store_const", const=True, help=text)
+    add("--expand", action="store_const", const=True, help=text)
+    text = "with parameters, give the coefficients as a program in them"
+    add("--program", dest="expand", action="store_const", const=False, help=text)
 
 
 def show_parametric(result: FamilyParametrization | FamilyEliminant, arguments: Namespace) -> str:
+    """The polynomials or their program, and where they hold."""
     data, names = result.to_dict(), (*result.variables, *result.parameters)
     t, q = unused_name("T", names), unused_name("q", names)
     complete = arguments.all
@@ -33,13 +39,25 @@ def show_parametric(result: FamilyParametrization | FamilyEliminant, arguments: 
         return polynomial_text(list(map(shown, coefficients)), t, complete)
 
     lines = []
+    if "linear_form" in data and result.degree and (result.program is not None or data["q"]):
+        form = sum_text(list(zip(data["linear_form"], result.variables, strict=True)), True)
+        lines.append(f"{t} = {form}")
     if result.degree and data.get("polynomial"):
         lines.append(polynomial(data["polynomial"]))
     elif result.degree and data.get("q"):
-        form = sum_text(list(zip(data["linear_form"], result.variables, strict=True)), True)
-        lines += [f"{t} = {form}", f"{q}({t}) = {polynomial(data['q'])} = 0"]
+        lines.append(f"{q}({t}) = {polynomial(data['q'])} = 0")
         pairs = zip(result.variables, data["numerators"], strict=True)
         lines += [f"{name} = ({polynomial(w)}) / {q}'({t})" for name, w in pairs]
+    elif result.degree and result.program is not None:
+        steps = [f"{name} := {shown(text)}" for name, text in result.program.steps]
+        if len(steps) > _SHORT_STEPS and not complete:
+            steps[5:-5] = [f"... [{len(steps)} steps]"]
+        first, *others = map(polynomial, result.program.outputs.values())
+        lines += [*steps, f"{q}({t}) = {first} = 0" if others else first]
+        lines += [
+            f"{x} = ({w}) / {q}'({t})" for x, w in zip(result.variables, others, strict=False)
+        ]
+        lines.append(f"wherever no step divides by zero and the roots {t} are distinct")
     if result.discriminant is not None:
         everywhere = result.discriminant == "1"
         lines.append(

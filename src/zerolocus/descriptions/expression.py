@@ -41,7 +41,7 @@ class Tree(NamedTuple):
     operands: tuple[Any, ...] = ()
 
 
-class ExpressionReader:
+class FormulaReader:
     """Reads formulas in some names."""
 
     def __init__(self, names: Iterable[str]) -> None:

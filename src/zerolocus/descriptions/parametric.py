@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from operator import mul
 from typing import Any, ClassVar
 
 from flint import fmpq, fmpq_poly
 
 from zerolocus.descriptions.eliminant import Eliminant, eliminant_of
+from zerolocus.descriptions.expression import FormulaReader, Tree, evaluated
+from zerolocus.descriptions.parameter_program import ParameterProgram, rational_row
 from zerolocus.descriptions.parametrization import Parametrization, parametrization_of
+from zerolocus.elimination.algebra.fields import Field, Poly
+from zerolocus.elimination.algebra.quotient import monic
+from zerolocus.elimination.parameters.traced_answers import by_multiplicity
 from zerolocus.formats.reading import read
-from zerolocus.formats.values import read_members
-from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.numbers import Gaussian, rational
+from zerolocus.model.numbers import integer_text, parse_rational
 from zerolocus.model.precision import thread_safe
-from zerolocus.model.program import Program
 from zerolocus.model.result import Json, Result, plural
-from zerolocus.model.rings import EXACT
 from zerolocus.model.run import Run
 from zerolocus.model.specialisation import member, substituted
 from zerolocus.model.system import System
@@ -33,6 +35,8 @@ Texts = tuple[str, ...]
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ParametricAnswer(Result):
+    """What the two answers over the field of the parameters have in common."""
+
     parameters: tuple[str, ...]
     degree: int
     """In T."""
@@ -41,70 +45,98 @@ class ParametricAnswer(Result):
     discriminant: str | None
     """One polynomial that says the same, as a product; None if it is too long to expand."""
     system: str
-    """In the input syntax. It evaluates the answer where nothing is expanded."""
-
-    @property
-    def characteristic(self) -> int:
-        return 0
+    """In the input syntax, for the members that have to be solved on their own."""
+    characteristic: int = 0
+    program: ParameterProgram | None = None
+    """The coefficients as a program, unless they are all expanded over Q."""
 
     @cached_property
     def _system(self) -> System:
-        return read(self.system)
+        """With the user's names back, which the input syntax may have had to change."""
+        return replace(read(self.system), variables=self.variables, parameters=self.parameters)
 
     @cached_property
-    def _programs(self) -> dict[Texts, Program]:
+    def _trees(self) -> dict[Texts, list[Tree]]:
         return {}
 
-    def _values(self, values: object) -> list[fmpq]:
-        rows = read_members(values, self.parameters)
-        if len(rows) != 1:
-            raise InputError(f"expected the values of one member, found {len(rows)}")
-        if any(isinstance(value, Gaussian) for value in rows[0]):
-            raise RefusalError("an exact answer needs rational values of the parameters")
-        return list(map(rational, rows[0]))
+    def _evaluated(self, texts: Texts, row: Sequence[fmpq]) -> list[fmpq]:
+        if texts not in self._trees:
+            self._trees[texts] = list(map(FormulaReader(self.parameters).read, texts))
+        values = dict(zip(self.parameters, row, strict=True))
+        return [evaluated(tree, values) for tree in self._trees[texts]]
 
-    def _evaluated(self, texts: Texts, values: Sequence[fmpq]) -> list[fmpq]:
-        if texts not in self._programs:
-            # An idle term keeps the reader from taking a constant for a mistake.
-            lines = [f"{text} + 0*{self.parameters[0]}" for text in texts]
-            self._programs[texts] = read(lines, variables=self.parameters).equations
-        return list(map(rational, self._programs[texts].evaluate(EXACT, values)))
-
-    def _specialised(self, texts: Texts | None, values: Sequence[fmpq]) -> fmpq_poly | None:
-        """The polynomial at these values, unless they are on the discriminant."""
+    def _specialised(self, texts: Sequence[Texts] | None, row: Sequence[fmpq]) -> list[Poly] | None:
+        """The program's outputs or these polynomials, at the values; None where that is invalid."""
+        if self.program is not None:
+            polynomial = Field(self.characteristic).poly if self.characteristic else fmpq_poly
+            outputs = self.program.at_row(row)
+            return None if outputs is None else list(map(polynomial, outputs.values()))
         if texts is None or self.conditions is None:
             return None
-        if self.conditions and not all(self._evaluated(self.conditions, values)):
+        if not all(self._evaluated(self.conditions, row)):
             return None
-        polynomial = fmpq_poly(self._evaluated(texts, values))
-        return polynomial if polynomial.gcd(polynomial.derivative()).degree() == 0 else None
+        polynomials = [fmpq_poly(self._evaluated(own, row)) for own in texts]
+        return polynomials if _is_squarefree(polynomials[0]) else None
+
+    def _normalised(self, polynomial: Poly) -> Poly:
+        """Primitive over Z, or monic over F_p."""
+        return monic(polynomial) if self.characteristic else monic(polynomial).numer()
 
     def _header(self) -> dict[str, Any]:
-        """An expanded answer with its conditions is `probable`, whatever else is missing."""
-        reason = "it specialises a generic answer that was checked modulo a random prime"
-        common = {"variables": self.variables, "seed": self.seed, "characteristic": 0}
-        return common | {"guarantee": Guarantee.PROBABLE, "reason": reason}
+        """The fields of a specialised answer, which is `probable` whatever else is missing."""
+        return {
+            "variables": self.variables,
+            "seed": self.seed,
+            "characteristic": self.characteristic,
+            "guarantee": Guarantee.PROBABLE,
+            "reason": "it specialises a generic answer that was found at random values",
+        }
 
     def _json_fields(self) -> Json:
         return {
-            "characteristic": str(self.characteristic),
+            "characteristic": integer_text(self.characteristic),
             "parameters": list(self.parameters),
             "degree": self.degree,
             "discriminant": self.discriminant,
             "conditions": _listed(self.conditions),
             "system": self.system,
+            "program": None if self.program is None else self.program.to_dict(),
         }
 
     @classmethod
     def _fields_from_json(cls, data: Json) -> dict[str, Any]:
-        plain = {key: data[key] for key in ("degree", "discriminant", "system")}
-        conditions = _texts(data["conditions"])
-        return plain | {"parameters": tuple(data["parameters"]), "conditions": conditions}
+        parameters, prime = tuple(data["parameters"]), int(parse_rational(data["characteristic"]))
+        program = data.get("program")
+        return {key: data[key] for key in ("degree", "discriminant", "system")} | {
+            "parameters": parameters,
+            "conditions": _texts(data["conditions"]),
+            "characteristic": prime,
+            "program": program and ParameterProgram.from_dict(program, parameters, prime),
+        }
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FamilyParametrization(ParametricAnswer):
-    """A Parametrization whose coefficients are polynomials in the parameters, or None."""
+    """A `Parametrization` whose coefficients depend on parameters.
+
+    Attributes
+    ----------
+    linear_form : tuple of int
+        The coefficients of the form whose value at each solution is T.
+    q, numerators : tuple of str, and a tuple of those; or None
+        The coefficients in T as polynomials in the parameters, if they are expanded.
+    program : ParameterProgram or None
+        Otherwise a program for them, with the outputs `q`, `w1`, `w2`, ..., and
+        `with_multiplicity` if some solution is multiple.
+    multiplicities : dict
+        How many generic solutions have each multiplicity.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.parametrize(["parameters: a", "x^2 = a"]).q
+    ('-a', '0', '1')
+    """
 
     command: ClassVar[str] = "family-parametrize"
 
@@ -112,31 +144,59 @@ class FamilyParametrization(ParametricAnswer):
     q: Texts | None
     numerators: tuple[Texts, ...] | None
     multiplicities: dict[int, int]
-    """How many generic solutions have each multiplicity."""
 
     @thread_safe
     def at(self, values: object, *, timeout: float | None = None) -> Parametrization:
-        """The member with these values. On the discriminant, it is solved on its own."""
-        row, system = self._values(values), self._system
+        """The answer for one member, by evaluating the coefficients or their program.
+
+        Parameters
+        ----------
+        values : mapping or sequence
+            A rational number for each parameter.
+        timeout : float, optional
+            Seconds for a special member, which has to be solved on its own.
+
+        Returns
+        -------
+        Parametrization
+            Its `method` is "specialised" unless the member was solved on its own.
+
+        Raises
+        ------
+        InputError
+            If a value is missing, or is no number.
+        RefusalError
+            If a value is complex, or the member has infinitely many solutions.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.parametrize(["parameters: a", "x^2 = a"], expand=False).at([9]).q
+        x^2 + (-9)
+        """
+        row = rational_row(values, self.parameters, self.characteristic)
+        system, size = self._system, len(self.variables)
         # Only in a square system do simple solutions stay simple while their number stays.
-        is_simple = set(self.multiplicities) <= {1} and len(system.equations) == len(self.variables)
-        q = self._specialised(self.q, row) if is_simple and self.degree else None
-        if q is None or self.numerators is None:
-            run, own = Run.start(self.seed, None, timeout), member(system, row)
+        is_simple = set(self.multiplicities) == {1} and len(system.equations) == size
+        texts = [self.q, *self.numerators] if is_simple and self.q and self.numerators else None
+        polynomials = self._specialised(texts, row)
+        if polynomials is None or not _is_squarefree(q := polynomials[0]):
+            own, run = member(system, row), Run.start(self.seed, None, timeout)
             exact = solve_isolated(own, run, finite_for="parametrize", form=self.linear_form)
             return parametrization_of(own, exact, run)
-        primitive = (q / q.leading_coefficient()).numer()
-        scale = primitive.leading_coefficient() / q.leading_coefficient()
-        numerators = (fmpq_poly(self._evaluated(w, row) if w else []) for w in self.numerators)
+        normal = self._normalised(q)
+        scale = normal.leading_coefficient() / q.leading_coefficient()
+        parts = by_multiplicity(polynomials[-1]) if len(polynomials) > size + 1 else {}
         return Parametrization(
             linear_form=self.linear_form,
-            q=primitive,
-            numerators=tuple(w * scale for w in numerators),
-            multiple={},
+            q=normal,
+            numerators=tuple(w * scale for w in polynomials[1 : size + 1]),
+            multiple={m: self._normalised(factor) for m, factor in parts.items() if m > 1},
             extension=None,
             method=SPECIALISED,
             substitution="modular",
-            _system=member(system, row),
+            # It serves to certify complex solutions.
+            _system=None if self.characteristic else member(system, row),
             **self._header(),
         )
 
@@ -167,21 +227,49 @@ class FamilyParametrization(ParametricAnswer):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FamilyEliminant(ParametricAnswer):
-    """An Eliminant whose coefficients are polynomials in the parameters, or None."""
+    """An `Eliminant` whose coefficients depend on parameters.
+
+    Attributes
+    ----------
+    polynomial : tuple of str, or None
+        The coefficients as polynomials in the parameters, constant first, if they are expanded.
+    program : ParameterProgram or None
+        Otherwise a program for them, with the output `polynomial`.
+    form : str
+        The form, as the text of a system whose one equation has it on the left.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.eliminate(["parameters: a", "x^2 = a"], form="x + 1").polynomial
+    ('-a + 1', '-2', '1')
+    """
 
     command: ClassVar[str] = "family-eliminate"
 
     polynomial: Texts | None
     form: str
-    """As the text of a system whose one equation has it on the left."""
 
     @thread_safe
     def at(self, values: object, *, timeout: float | None = None) -> Eliminant:
-        """The member with these values. On the discriminant, it is solved on its own."""
-        row = self._values(values)
-        if (polynomial := self._specialised(self.polynomial, row)) is not None:
-            primitive = (polynomial / polynomial.leading_coefficient()).numer()
-            return Eliminant(polynomial=primitive, **self._header())
+        """The answer for one member. Arguments and errors are those of `FamilyParametrization.at`.
+
+        Returns
+        -------
+        Eliminant
+            The squarefree polynomial of the form's values at that member's solutions.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.eliminate(["parameters: a", "x^2 = a"], form="x + 1").at([4]).polynomial
+        x^2 + (-2)*x + (-3)
+        """
+        row = rational_row(values, self.parameters, self.characteristic)
+        texts = None if self.polynomial is None else [self.polynomial]
+        if found := self._specialised(texts, row):
+            squarefree = reduce(mul, by_multiplicity(found[0]).values(), found[0] ** 0)
+            return Eliminant(polynomial=self._normalised(squarefree), **self._header())
         form = substituted(read(self.form).equations, [*[None] * len(self.variables), *row])
         return eliminant_of(member(self._system, row), form, Run.start(self.seed, None, timeout))
 
@@ -196,6 +284,10 @@ class FamilyEliminant(ParametricAnswer):
     def _fields_from_json(cls, data: Json) -> dict[str, Any]:
         own = {"polynomial": _texts(data["polynomial"]), "form": data["form"]}
         return super()._fields_from_json(data) | own
+
+
+def _is_squarefree(polynomial: Poly) -> bool:
+    return bool(polynomial.gcd(polynomial.derivative()).degree() == 0)
 
 
 def _listed(texts: Texts | None) -> list[str] | None:

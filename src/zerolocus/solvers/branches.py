@@ -9,14 +9,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from zerolocus.elimination.algebra.fields import retried
-from zerolocus.elimination.branches.pieces import Piece, pieces_of, with_one_root
-from zerolocus.elimination.branches.problem import Problem
-from zerolocus.elimination.branches.ratios import Multivariate, distinct, symbols_of, weight
+from zerolocus.elimination.branches.pieces import PrimePiece, pieces_of, with_one_root
+from zerolocus.elimination.branches.problem import SymbolicSystem
 from zerolocus.elimination.branches.sampling import Sampler, unknowns_of
 from zerolocus.elimination.branches.splitting import Case, Splitter
+from zerolocus.elimination.parameters.ratios import Multivariate, distinct, symbols_of, weight
+from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.model.budget import Budget, EffortError
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
@@ -31,7 +33,8 @@ _FIRST_EFFORT, _FIRST_EFFORT_ON_NUMBERS = 1e8, 5e6
 _INTERPOLATION_EFFORT = 2e9
 # For a count modulo a prime that only saves work or confirms it, and for an exact substitution.
 _COUNT_EFFORT, _SUBSTITUTION_EFFORT = 5e7, 1e8
-_BOUNDARY_EFFORT = 1e8
+# For the count of one case on its own, and for all the sets of the boundary.
+_CASE_EFFORT, _BOUNDARY_EFFORT = 5e6, 1e8
 # A case of fewer terms is shown to be empty exactly, at little more cost than modulo a prime.
 _FEW_TERMS = 150
 _TOO_LONG = "some branches are too long to find"
@@ -40,8 +43,8 @@ _TOO_LONG = "some branches are too long to find"
 class SolvedSet(NamedTuple):
     """One irreducible set in two forms: with the tower that elimination gave, and with one root."""
 
-    tower: Piece
-    rooted: Piece
+    tower: PrimePiece
+    rooted: PrimePiece
 
     @property
     def conditions(self) -> list[Multivariate]:
@@ -59,7 +62,7 @@ class SolvedSet(NamedTuple):
 
 @dataclass(frozen=True)
 class BranchSet:
-    problem: Problem
+    problem: SymbolicSystem
     components: list[SolvedSet]
     boundary: list[SolvedSet] | None
     """Sets within the components, where their formulas fail; None if they cost too much."""
@@ -70,14 +73,14 @@ class BranchSet:
 def solve_branches(system: System, run: Run) -> BranchSet:
     """The components of a system in characteristic 0; those found so far if the effort runs out."""
     try:
-        problem = Problem(system, Budget(run, _WHOLE_EFFORT))
+        problem = SymbolicSystem(system, Budget(run, _WHOLE_EFFORT))
     except EffortError:
         raise RefusalError("formulas needs the equations expanded, and they are too long") from None
     return _BranchSolver(problem, run).answer()
 
 
 class _BranchSolver:
-    def __init__(self, problem: Problem, run: Run) -> None:
+    def __init__(self, problem: SymbolicSystem, run: Run) -> None:
         self._problem, self._ring, self._run = problem, problem.ring, run
         self._splitter = Splitter(problem, self._is_empty)
         self._chances: dict[str, None] = {}
@@ -145,28 +148,44 @@ class _BranchSolver:
                 return self._rooted(list(pieces_of(problem, answer.case, answer.form)))
         return self._eliminated(core)
 
-    def _pieces(self, core: Case) -> list[Piece]:
+    def _pieces(self, core: Case) -> list[PrimePiece]:
         cases = self._splitter.triangular(core)
         return [piece for case in cases for piece in pieces_of(self._problem, case)]
 
-    def _rooted(self, pieces: Sequence[Piece]) -> list[SolvedSet]:
+    def _rooted(self, pieces: Sequence[PrimePiece]) -> list[SolvedSet]:
         return [SolvedSet(piece, with_one_root(piece)) for piece in pieces]
 
     def _eliminated(self, core: Case) -> list[SolvedSet]:
         return self._rooted(self._pieces(core))
 
+    @cached_property
+    def _finite_sample(self) -> tuple[Sampler, ModularPoints] | None:
+        """All solutions at random parameters, if they are finitely many and soon found."""
+        problem = self._problem
+        sampler = Sampler(problem, problem.unknowns)
+        with suppress(RefusalError):
+            points = sampler.points(problem.equations, problem.nonzero, _COUNT_EFFORT)
+            return (sampler, points) if points.dimension <= 0 else None
+        return None
+
     def _is_empty(self, case: Case) -> bool:
         """Whether a large case has no point at random parameters, modulo a prime."""
         problem, equations = self._problem, case.polynomials
-        unknowns = unknowns_of(problem, equations)
-        if len(equations) < max(len(unknowns), 2) or sum(map(weight, equations)) < _FEW_TERMS:
+        if len(equations) < 2 or sum(map(weight, equations)) < _FEW_TERMS:
             return False
-        nonzero = [p for p in case.nonzero if set(unknowns_of(problem, [p])) <= set(unknowns)]
-        with suppress(RefusalError):
-            if Sampler(problem, unknowns).points(equations, nonzero, _COUNT_EFFORT).dimension < 0:
-                self._chances["some cases were found empty modulo a random prime"] = None
-                return True
-        return False
+        is_empty, unknowns = False, unknowns_of(problem, equations)
+        if self._finite_sample:
+            sampler, points = self._finite_sample
+            is_empty = not sampler.has_point(points, equations, case.nonzero)
+        elif len(equations) >= len(unknowns):
+            nonzero = [p for p in case.nonzero if set(unknowns_of(problem, [p])) <= set(unknowns)]
+            self._ring.budget.spend(_CASE_EFFORT)
+            with suppress(RefusalError):
+                points = Sampler(problem, unknowns).points(equations, nonzero, _CASE_EFFORT)
+                is_empty = points.dimension < 0
+        if is_empty:
+            self._chances["some cases were found empty modulo a random prime"] = None
+        return is_empty
 
     def _checked(self, components: list[SolvedSet]) -> list[SolvedSet]:
         """Those whose values satisfy the equations, which are all unless chance misled."""
@@ -175,10 +194,10 @@ class _BranchSolver:
             self._gap = "a branch failed its substitution and was left out; try another seed"
         return right
 
-    def _holds(self, piece: Piece) -> bool:
+    def _holds(self, piece: PrimePiece) -> bool:
         problem, ring = self._problem, self._ring
         with suppress(EffortError), ring.limited(_SUBSTITUTION_EFFORT):
-            return all(map(piece.lies_on, problem.equations))
+            return all(map(piece.solves, problem.equations))
         self._chances["a long branch was substituted at random values only"] = None
         sampler = Sampler(
             problem, [problem.root, *(k for k in problem.unknowns if k not in piece.free)]
@@ -198,7 +217,8 @@ class _BranchSolver:
         self._chances["a set was compared with the larger ones modulo a random prime"] = None
         sampler = Sampler(problem, [k for k in problem.unknowns if k not in piece.free])
         points = sampler.points(problem.equations, problem.nonzero, _WHOLE_EFFORT)
-        return sampler.has_point_of(points, piece)
+        conditions = [piece.in_unknowns(p) for p in piece.conditions]
+        return sampler.has_point(points, piece.equations, conditions)
 
     def _count_mismatch(self, components: Sequence[SolvedSet]) -> str | None:
         """What differs from the generic count modulo two primes in turn, if that is affordable."""

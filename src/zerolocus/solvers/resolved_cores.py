@@ -9,11 +9,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from zerolocus.elimination.branches.problem import Problem
-from zerolocus.elimination.branches.ratios import Multivariate, symbols_of
+from zerolocus.elimination.branches.problem import SymbolicSystem
 from zerolocus.elimination.branches.sampling import Sampler, program_in, unknowns_of
 from zerolocus.elimination.branches.splitting import Case, Link
 from zerolocus.elimination.parameters.generic_solutions import GenericSolutions
+from zerolocus.elimination.parameters.ratios import Multivariate, symbols_of
 from zerolocus.model.budget import Budget
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.system import System
@@ -31,7 +31,7 @@ class ResolvedCore(NamedTuple):
     guarantee: Guarantee
 
 
-def resolved(problem: Problem, core: Case, attempt: int) -> ResolvedCore | None:
+def resolved(problem: SymbolicSystem, core: Case, attempt: int) -> ResolvedCore | None:
     """The core as one triangular case; None if it has infinitely many solutions, or none."""
     ring, ground = problem.ring, problem.ground
     unknowns = unknowns_of(problem, core.polynomials)

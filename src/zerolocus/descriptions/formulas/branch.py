@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from zerolocus.descriptions.expression import ExpressionReader
+from zerolocus.descriptions.expression import FormulaReader
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json
 
@@ -84,10 +84,10 @@ class Branch:
     def __hash__(self) -> int:
         return hash((self.root, *self.values.values()))
 
-    def _reader(self) -> ExpressionReader:
+    def _reader(self) -> FormulaReader:
         steps = self.radicals.steps if self.radicals else ()
         names = [*self.values, *self.parameters, *(step.name for step in steps)]
-        return ExpressionReader([*names, self.root_name] if self.root_name else names)
+        return FormulaReader([*names, self.root_name] if self.root_name else names)
 
     @thread_safe
     def at(self, values: object = ()) -> NDArray[Any]:

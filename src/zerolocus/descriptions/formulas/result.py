@@ -120,6 +120,7 @@ class Formulas(Result):
         except ImportError:
             raise RefusalError("as_sympy needs SymPy: pip install sympy") from None
         symbols = {name: sympy.Symbol(name) for name in (*self.variables, *self.parameters)}
+        symbols |= self._stated.sympy_symbols if self._stated else {}
         branches = (*self.branches, *(self.boundary or ()))
         return [solution for branch in branches for solution in solutions_of(branch, symbols)]
 

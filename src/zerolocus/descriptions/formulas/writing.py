@@ -11,10 +11,10 @@ from flint import fmpq
 
 from zerolocus.descriptions.expression import spelled
 from zerolocus.descriptions.formulas.branch import Branch, Radicals, RadicalStep
-from zerolocus.elimination.branches.pieces import Piece
-from zerolocus.elimination.branches.problem import Constant, Problem
+from zerolocus.elimination.branches.pieces import PrimePiece
+from zerolocus.elimination.branches.problem import FieldConstant, SymbolicSystem
 from zerolocus.elimination.branches.radicals import radical_form
-from zerolocus.elimination.branches.ratios import Multivariate, Ratio, RatioRing, symbols_of
+from zerolocus.elimination.parameters.ratios import Multivariate, Ratio, RatioRing, symbols_of
 from zerolocus.formats.names import fresh_names
 from zerolocus.model.budget import EffortError
 from zerolocus.model.system import System
@@ -29,12 +29,14 @@ _SHORT_VALUE = 160
 # A sum of so many terms is grouped by a symbol, if that leaves at most this part of its length.
 # Shorter sums read well as they are, and nobody reads longer ones.
 _GROUPED_TERMS, _GROUPED_LENGTH = range(6, 200), 0.8
+# Grouping stops after so many terms of one branch, for the same reason.
+_READABLE_TERMS = 2000
 
 
 class BranchWriter:
     """Writes the branches of one system."""
 
-    def __init__(self, system: System, problem: Problem) -> None:
+    def __init__(self, system: System, problem: SymbolicSystem) -> None:
         self._system, self._problem = system, problem
         self._taken = {*system.variables, *system.parameters}
         self._root = "T" if "T" not in self._taken else next(fresh_names("T", self._taken))
@@ -44,7 +46,7 @@ class BranchWriter:
             self._texts.append(self._constant(constant))
         self._texts += [""] * (problem.ring.size - len(self._texts))
 
-    def _constant(self, constant: Constant) -> str:
+    def _constant(self, constant: FieldConstant) -> str:
         function, arguments, index = constant
         if function in ("I", "pi"):
             other = "sqrt(-1)" if function == "I" else "acos(-1)"
@@ -74,7 +76,7 @@ class BranchWriter:
             parameters=self._system.parameters,
         )
 
-    def _radicals(self, piece: Piece) -> Radicals | None:
+    def _radicals(self, piece: PrimePiece) -> Radicals | None:
         if (form := radical_form(piece)) is None:
             return None
         names = [name for name, _ in zip(fresh_names("r", self._taken), form.roots, strict=False)]
@@ -105,13 +107,14 @@ class _Printer:
 
     def __init__(self, ring: RatioRing, texts: Sequence[str], roots: Sequence[int]) -> None:
         self._ring, self._texts, self._roots = ring, texts, roots
+        self._written = 0
 
     def expanded(self, polynomial: Multivariate) -> str:
         """A sum of terms, which begins with a positive one if there is any."""
         text = str(polynomial)
         if text.startswith("-") and (found := re.search(r" \+ (\S+)", text)):
             text = f"{found[1]} - {text[1 : found.start()]}{text[found.end() :]}"
-        return re.sub(r"x(\d+)", lambda symbol: self._texts[int(symbol[1])], text)
+        return text.format(*self._texts)
 
     def collected(self, polynomial: Multivariate) -> str:
         """By the powers of the outermost root, with factored and coprime integer coefficients."""
@@ -125,8 +128,9 @@ class _Printer:
     def _grouped(self, polynomial: Multivariate) -> str:
         """Collected by the symbol whose coefficients factor best, if that saves enough."""
         plain = self.expanded(polynomial)
-        if len(polynomial) not in _GROUPED_TERMS:
+        if len(polynomial) not in _GROUPED_TERMS or self._written > _READABLE_TERMS:
             return plain
+        self._written += len(polynomial)
         ring = self._ring
 
         def terms(symbol: int) -> int:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from zerolocus.elimination.branches.problem import Problem
-from zerolocus.elimination.branches.ratios import Multivariate, Ratio, degree, symbols_of
+from zerolocus.elimination.branches.problem import SymbolicSystem
 from zerolocus.elimination.branches.splitting import Case, Link
 from zerolocus.elimination.branches.tower import Level, Tower
+from zerolocus.elimination.parameters.ratios import Multivariate, Ratio, degree, symbols_of
 from zerolocus.model.budget import EffortError
 
 # In units of `Budget`, about 0.2 s: what it may take to make an unknown the root where another
@@ -20,10 +20,10 @@ _REROOTING_EFFORT = 2e7
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class PrimePiece:
     """A solution set that is irreducible over the ground field, given by its generic point."""
 
-    problem: Problem
+    problem: SymbolicSystem
     tower: Tower
     """The ground tower, and above it the piece's own `levels`."""
     values: Mapping[int, Ratio]
@@ -52,6 +52,10 @@ class Piece:
     def lies_on(self, polynomial: Multivariate) -> bool:
         """Whether a polynomial in the unknowns vanishes on the whole piece."""
         return self.tower.is_zero(self.problem.ring.substituted(polynomial, self.values).top)
+
+    def solves(self, equation: Multivariate) -> bool:
+        """As `lies_on`, but factor by factor, which spares multiplying long values."""
+        return not equation or any(map(self.lies_on, self.problem.ring.factors([equation])))
 
     @cached_property
     def conditions(self) -> list[Multivariate]:
@@ -85,32 +89,25 @@ class Piece:
         return [self.in_unknowns(p) for p in (*(modulus for _, modulus in self.levels), *linear)]
 
 
-def pieces_of(problem: Problem, case: Case, form: Multivariate | None = None) -> Iterator[Piece]:
+def pieces_of(
+    problem: SymbolicSystem, case: Case, form: Multivariate | None = None
+) -> Iterator[PrimePiece]:
     """The irreducible pieces of a triangular case. `form` is what the spare symbol stands for."""
-    for piece in _solved(Piece(problem, problem.ground, {}, form), case.chain):
+    pieces = [PrimePiece(problem, problem.ground, {}, form)]
+    for link in reversed(case.chain):
+        pieces = [longer for piece in pieces for longer in _extended(piece, link)]
+    for piece in pieces:
         if not any(map(piece.lies_on, case.nonzero)):
             values = {k: value for k, value in piece.values.items() if k in problem.unknowns}
             yield replace(piece, values=values, form=form if piece.levels else None)
 
 
-def _solved(start: Piece, chain: Sequence[Link]) -> list[Piece]:
-    """Back-substitution, from the last link to the first."""
-    pieces = [start]
-    for link in reversed(chain):
-        pieces = [longer for piece in pieces for longer in _extended(piece, link)]
-    return pieces
-
-
-def _extended(piece: Piece, link: Link) -> Iterator[Piece]:
-    """The pieces above this one, on which the link's symbol is a root of its polynomials."""
+def _extended(piece: PrimePiece, link: Link) -> Iterator[PrimePiece]:
+    """The pieces above this one, on which the link's symbol is a root of its polynomial."""
     ring, tower, symbol = piece.problem.ring, piece.tower, link.symbol
     polynomial = ring.substituted(link.polynomial, piece.values).top
-    if link.other is not None:
-        other = ring.substituted(link.other, piece.values).top
-        polynomial = tower.common_factor(polynomial, other, symbol)
-    elif degree(polynomial, symbol) < degree(link.polynomial, symbol):
-        return
-    if tower.is_zero(ring.initial(polynomial, symbol)):
+    is_lower = degree(polynomial, symbol) < degree(link.polynomial, symbol)
+    if is_lower or tower.is_zero(ring.initial(polynomial, symbol)):
         # These points belong to the case in which the initial vanishes.
         return
     is_linear = degree(polynomial, symbol) == 1
@@ -123,7 +120,7 @@ def _extended(piece: Piece, link: Link) -> Iterator[Piece]:
             yield replace(piece, tower=tower.extended(symbol, factor))
 
 
-def with_one_root(piece: Piece) -> Piece:
+def with_one_root(piece: PrimePiece) -> PrimePiece:
     """The same piece with the problem's `root` as its only generator, if it needs one.
 
     The root is one of the unknowns where one separates the solutions, else a sum of multiples.
@@ -146,7 +143,7 @@ def with_one_root(piece: Piece) -> Piece:
     return _rerooted(piece, next(f for k, f in enumerate(sums) if _separates(piece, f, k)))
 
 
-def _renamed(piece: Piece) -> Piece:
+def _renamed(piece: PrimePiece) -> PrimePiece:
     problem, ring, [(generator, modulus)] = piece.problem, piece.problem.ring, piece.levels
     new = {generator: ring.whole(ring.symbols[problem.root])}
     modulus = problem.ground.normalised(ring.substituted(modulus, new).top, problem.root)
@@ -154,17 +151,17 @@ def _renamed(piece: Piece) -> Piece:
         k: ring.composed(piece.value(k), new) for k in problem.unknowns if k not in piece.free
     }
     form = ring.symbols[generator] if piece.form is None else piece.form
-    return Piece(problem, problem.ground.extended(problem.root, modulus), values, form)
+    return PrimePiece(problem, problem.ground.extended(problem.root, modulus), values, form)
 
 
-def _graph(piece: Piece, form: Multivariate) -> Multivariate:
+def _graph(piece: PrimePiece, form: Multivariate) -> Multivariate:
     """The linear polynomial in the problem's `root` that vanishes at the form's value."""
     ring = piece.problem.ring
     top, bottom = ring.substituted(form, piece.values)
     return bottom * ring.symbols[piece.problem.root] - top
 
 
-def _separates(piece: Piece, form: Multivariate, draw: int) -> bool:
+def _separates(piece: PrimePiece, form: Multivariate, draw: int) -> bool:
     """True only if the form takes a different value at each solution; rarely False all the same."""
     problem, graph = piece.problem, _graph(piece, form)
     if piece.levels[-1].generator not in symbols_of(graph):
@@ -176,19 +173,41 @@ def _separates(piece: Piece, form: Multivariate, draw: int) -> bool:
     return set(piece.tower.sampled_norm(shifted, problem.root, draw)) == {1}
 
 
-def _rerooted(piece: Piece, form: Multivariate) -> Piece:
-    """The piece in terms of the value of a form that separates its solutions."""
-    problem, ring, root = piece.problem, piece.problem.ring, piece.problem.root
-    chain, norm = [], _graph(piece, form)
+def _rerooted(piece: PrimePiece, form: Multivariate) -> PrimePiece:
+    """The piece in terms of the value t of a form that separates its solutions.
+
+    Let q be the minimal polynomial of t, and H = q(T)/(T - t), with coefficients in the tower. At a
+    root T of q, multiplying H by an element only scales it by that element's value at that
+    solution. So the value is a quotient of two corresponding coefficients.
+    """
+    problem, ring, root, tower = piece.problem, piece.problem.ring, piece.problem.root, piece.tower
+    q = _graph(piece, form)
     for generator, modulus in reversed(piece.levels):
-        chain.append(Link(generator, modulus, norm))
-        norm = ring.primitive(ring.resultant(modulus, norm, generator), root)
-    tower = problem.ground.extended(root, problem.ground.normalised(norm, root))
-    [new] = _solved(Piece(problem, tower, {}), chain)
-    values = {}
+        q = ring.primitive(ring.resultant(modulus, q, generator), root)
+    q = problem.ground.normalised(q, root)
+    t, carried = tower.rationalised(ring.substituted(form, piece.values)), ring.whole(ring.zero)
+    total = carried
+    for coefficient in reversed(ring.coefficients(q, root)[1:]):
+        carried = ring.add(ring.whole(coefficient), tower.rationalised(ring.multiply(t, carried)))
+        total = ring.add(ring.multiply(total, ring.whole(ring.symbols[root])), carried)
+    quotient = total.top
+    exponents, leading = [], quotient
+    for generator, _ in piece.levels:
+        exponents.append(degree(leading, generator))
+        leading = ring.initial(leading, generator)
+
+    def scaled(element: Multivariate) -> Ratio:
+        top, bottom = tower.rationalised(ring.whole(ring.times(element, quotient)))
+        for (generator, _), exponent in zip(piece.levels, exponents, strict=True):
+            top = [*ring.coefficients(top, generator)[exponent:], ring.zero][0]
+        return ring.ratio(top, bottom)
+
+    rooted, values = problem.ground.extended(root, q), {}
     for k in problem.unknowns:
         if ring.symbols[k] == form:
             values[k] = ring.whole(ring.symbols[root])
         elif k not in piece.free:
-            values[k] = tower.simplest(ring.composed(piece.value(k), new.values))
-    return Piece(problem, tower, values, form)
+            value = piece.value(k)
+            is_rational = symbols_of(*value).isdisjoint(level.generator for level in piece.levels)
+            values[k] = value if is_rational else rooted.simplest(ring.divide(*map(scaled, value)))
+    return PrimePiece(problem, rooted, values, form)

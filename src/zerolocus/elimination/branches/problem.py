@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 from flint import acb, fmpq, fmpz_poly
 
-from zerolocus.elimination.branches.ratios import (
+from zerolocus.elimination.branches.tower import Tower
+from zerolocus.elimination.parameters.ratios import (
     Multivariate,
     Ratio,
     RatioRing,
     degree,
     symbols_of,
 )
-from zerolocus.elimination.branches.tower import Tower
 from zerolocus.model.budget import Budget
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.function_values import BALL_FUNCTIONS
@@ -36,7 +36,7 @@ _LARGEST_ORDER = 120
 _CIRCULAR = ("sin", "cos", "tan")
 
 
-class Constant(NamedTuple):
+class FieldConstant(NamedTuple):
     """A function of `model.written` at arguments without unknowns, or the function "I"."""
 
     function: str
@@ -44,7 +44,7 @@ class Constant(NamedTuple):
     degree: int = 0
 
 
-class Problem:
+class SymbolicSystem:
     """The equations and conditions of a system, in a ring with two spare symbols.
 
     The symbols are the `unknowns`, then `root` and `spare` for primitive elements, then the
@@ -59,16 +59,16 @@ class Problem:
         room = len(calls) + sum(call.function == "tan" for call in calls) + (not system.is_real)
         self.ring = ring = RatioRing(self.parameters.stop + room, budget)
         self.ground = Tower(ring)
-        self.constants: dict[int, Constant] = {}
+        self.constants: dict[int, FieldConstant] = {}
         self.nonzero: list[Multivariate] = []
-        self._values: list[tuple[Constant, Ratio]] = []
+        self._values: list[tuple[FieldConstant, Ratio]] = []
         self._has_sines = bool(written.functions & {"sin", "cos"})
         rng = budget.run.random("constants")
         self._sample = [acb(0)] * ring.size
         for k in self.parameters:
             self._sample[k] = acb(rng.uniform(0.25, 0.75))
         if not system.is_real:
-            unit = self._adjoined(Constant("I"), lambda x: x**2 + 1).top
+            unit = self._adjoined(FieldConstant("I"), lambda x: x**2 + 1).top
             ring.constant = lambda z: ring.whole(parts(z)[0] + parts(z)[1] * unit)
         functions = {name: partial(self._called, name) for name in written.functions}
         inputs = [ring.whole(ring.symbols[k]) for k in (*self.unknowns, *self.parameters)]
@@ -139,14 +139,14 @@ class Problem:
         if function == "tan" and (self._has_sines or self._turns(arguments[0]) is not None):
             cosine = self._called("reciprocal", self._called("cos", *arguments))
             return ring.multiply(self._called("sin", *arguments), cosine)
-        constant = Constant(function, arguments, sum(a for a in given if isinstance(a, int)))
+        constant = FieldConstant(function, arguments, sum(a for a in given if isinstance(a, int)))
         known = next((value for other, value in self._values if other == constant), None)
         if known is None:
             known = self._adjoined(constant, self._relation(constant))
             self._values.append((constant, known))
         return known
 
-    def _relation(self, constant: Constant) -> Callable[[Multivariate], Multivariate] | None:
+    def _relation(self, constant: FieldConstant) -> Callable[[Multivariate], Multivariate] | None:
         """A polynomial over the field so far that the constant is a root of, if one is known."""
         function, arguments, index = constant
         if function in ROOTS:
@@ -159,7 +159,7 @@ class Problem:
                 return None
             minimal = fmpz_poly.cos_minpoly(order).coeffs()
             return lambda x: sum(c * (2 * x) ** k for k, c in enumerate(minimal))
-        partner = Constant("cos" if function == "sin" else "sin", arguments)
+        partner = FieldConstant("cos" if function == "sin" else "sin", arguments)
         other = next((value.top for known, value in self._values if known == partner), None)
         return None if other is None else lambda x: x**2 + other**2 - 1
 
@@ -173,7 +173,7 @@ class Problem:
         return None if angle.top else fmpq(0)
 
     def _adjoined(
-        self, constant: Constant, relation: Callable[[Multivariate], Multivariate] | None
+        self, constant: FieldConstant, relation: Callable[[Multivariate], Multivariate] | None
     ) -> Ratio:
         """The constant as an element of the field, which grows by it if it must."""
         ring, symbol = self.ring, self.parameters.stop + len(self.constants)

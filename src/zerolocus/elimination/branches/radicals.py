@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpz
 
-from zerolocus.elimination.branches.pieces import Piece
-from zerolocus.elimination.branches.ratios import Multivariate, Ratio, RatioRing, symbols_of
+from zerolocus.elimination.branches.pieces import PrimePiece
 from zerolocus.elimination.branches.tower import Level, Tower
+from zerolocus.elimination.parameters.ratios import Multivariate, Ratio, RatioRing, symbols_of
 
 # Powers of primes below 2^16 are taken out of a radicand; finding larger ones means factoring.
 _SMOOTH_BITS = 16
@@ -28,7 +28,7 @@ class RadicalForm:
     """Those of the other unknowns that have no root in their denominator, likewise."""
 
 
-def radical_form(piece: Piece) -> RadicalForm | None:
+def radical_form(piece: PrimePiece) -> RadicalForm | None:
     """None if the piece is rational, or has a level of another shape."""
     small = piece.problem.ring
     shapes = [_deflated(small.coefficients(modulus, k)) for k, modulus in piece.levels]
@@ -56,7 +56,7 @@ def _deflated(coefficients: list[Multivariate]) -> tuple[int, list[Multivariate]
 class _RadicalSolver:
     """Adjoins one root after another, in a ring with two new symbols for each level."""
 
-    def __init__(self, piece: Piece) -> None:
+    def __init__(self, piece: PrimePiece) -> None:
         small = piece.problem.ring
         self.ring = RatioRing(small.size + 2 * len(piece.levels), small.budget)
         ground = (Level(k, self.embedded(p)) for k, p in piece.problem.ground.levels)

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from zerolocus.elimination.algebra.equations import as_equations
-from zerolocus.elimination.branches.pieces import Piece
-from zerolocus.elimination.branches.problem import Problem
-from zerolocus.elimination.branches.ratios import Multivariate, symbols_of
+from zerolocus.elimination.branches.pieces import PrimePiece
+from zerolocus.elimination.branches.problem import SymbolicSystem
 from zerolocus.elimination.branches.tower import Level, Tower
+from zerolocus.elimination.parameters.ratios import Multivariate, symbols_of
 from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.model.builder import program_of
 from zerolocus.model.polynomial import Polynomial
@@ -21,6 +21,8 @@ from zerolocus.model.system import System
 
 # Degrees stay far below 2^40, so a value of so many bits is special with a negligible chance.
 _VALUE_BITS = 40
+# In units of `Budget`, for each term: giving the symbols values, and running it as a program.
+_VALUE_COST, _PROGRAM_COST = 100, 10_000
 
 
 def program_in(polynomials: Sequence[Multivariate], symbols: Sequence[int]) -> Program:
@@ -32,13 +34,17 @@ def program_in(polynomials: Sequence[Multivariate], symbols: Sequence[int]) -> P
 class Sampler:
     """The polynomials of a problem, with random values for all symbols but some unknowns."""
 
-    def __init__(self, problem: Problem, unknowns: Sequence[int], draw: int = 0) -> None:
+    def __init__(self, problem: SymbolicSystem, unknowns: Sequence[int], draw: int = 0) -> None:
         self._problem, self._run = problem, problem.ring.budget.run.fork(f"sample {draw}")
         self._kept = [*unknowns, *problem.ground.generators]
         self._point = problem.ring.random_point(self._kept, f"sample {draw}", _VALUE_BITS)
 
     def _program(self, polynomials: Sequence[Multivariate]) -> Program:
-        return program_in([p.subs(self._point) for p in polynomials], self._kept)
+        budget = self._problem.ring.budget
+        budget.spend(_VALUE_COST * sum(map(len, polynomials)))
+        sampled = [p.subs(self._point) for p in polynomials]
+        budget.spend(_PROGRAM_COST * sum(map(len, sampled)))
+        return program_in(sampled, self._kept)
 
     def points(
         self, equations: Sequence[Multivariate], nonzero: Sequence[Multivariate], effort: float
@@ -49,25 +55,30 @@ class Sampler:
         system = System(names, self._program(equations), self._program(nonzero))
         return ModularPoints.of(system, self._run, effort)
 
-    def has_point_of(self, points: ModularPoints, piece: Piece) -> bool:
-        """Whether the piece's formulas give one of the isolated points."""
+    def has_point(
+        self,
+        points: ModularPoints,
+        equations: Sequence[Multivariate],
+        nonzero: Sequence[Multivariate],
+    ) -> bool:
+        """Whether one of the isolated points satisfies these equations and conditions."""
         if not points.points:
             return False
         fibre = points.fibre
-        conditions = self._program([piece.in_unknowns(p) for p in piece.conditions])
-        fibre = fibre.outside(as_equations(conditions, fibre.field))
-        values = fibre.values(as_equations(self._program(piece.equations), fibre.field))
-        return bool(fibre.split(values)[0].degree)
+        fibre = fibre.split(fibre.values(as_equations(self._program(equations), fibre.field)))[0]
+        return bool(
+            fibre.degree and fibre.outside(as_equations(self._program(nonzero), fibre.field)).degree
+        )
 
-    def holds(self, piece: Piece) -> bool:
+    def holds(self, piece: PrimePiece) -> bool:
         """Whether the piece's values satisfy the problem's equations at the random values."""
         ring, point = self._problem.ring, self._point
         levels = tuple(Level(k, modulus.subs(point)) for k, modulus in piece.tower.levels)
         values = {k: ring.ratio(*(p.subs(point) for p in v)) for k, v in piece.values.items()}
-        sampled = Piece(self._problem, Tower(ring, levels), values)
+        sampled = PrimePiece(self._problem, Tower(ring, levels), values)
         return all(sampled.lies_on(p.subs(point)) for p in self._problem.equations)
 
 
-def unknowns_of(problem: Problem, polynomials: Sequence[Multivariate]) -> list[int]:
+def unknowns_of(problem: SymbolicSystem, polynomials: Sequence[Multivariate]) -> list[int]:
     """The unknowns that occur in the polynomials, in order."""
     return sorted(symbols_of(*polynomials).intersection(problem.unknowns))

@@ -11,22 +11,23 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from zerolocus.elimination.branches.problem import Problem
-from zerolocus.elimination.branches.ratios import Multivariate, degree, distinct, symbols_of
+from zerolocus.elimination.branches.problem import SymbolicSystem
+from zerolocus.elimination.parameters.ratios import Multivariate, degree, distinct, symbols_of
 
 # A pivot whose initial may vanish costs a further case, so its growth counts this many times.
 _DOUBT_PENALTY = 2
+# A pivot of so few terms, such as c^2 + s^2 - 1, reduces the chain even if it is not linear.
+_SHORT = 4
 
 Factors = tuple[Multivariate, ...]
 """An equation as its distinct irreducible factors, each of which has an unknown."""
 
 
 class Link(NamedTuple):
-    """A symbol is a root of the polynomial, and of `other` if there is one."""
+    """The symbol is a root of the polynomial."""
 
     symbol: int
     polynomial: Multivariate
-    other: Multivariate | None = None
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class _Pivot(NamedTuple):
 class Splitter:
     """Splits the cases of one problem. `is_empty` may spare it the work on those without points."""
 
-    def __init__(self, problem: Problem, is_empty: Callable[[Case], bool]) -> None:
+    def __init__(self, problem: SymbolicSystem, is_empty: Callable[[Case], bool]) -> None:
         self._problem, self._ring, self._is_empty = problem, problem.ring, is_empty
 
     def cores(self, equations: Sequence[Multivariate]) -> Iterator[Case]:
@@ -171,9 +172,22 @@ class Splitter:
             changed = [p for p in nonzero if degree(p, unknown)]
             conditions = [ring.remainder(p, polynomial, unknown) for p in changed]
             nonzero = tuple(p for p in nonzero if not degree(p, unknown))
-        if size == 1 or not any(degree(p, unknown) for p in others):
-            case = replace(case, chain=(*case.chain, Link(unknown, polynomial)))
+        is_shared, chain = any(degree(p, unknown) for p in others), case.chain
+        if size == 1 or is_shared:
+            chain = tuple(self._updated(link, pivot) for link in chain)
+        if size == 1 or not is_shared:
+            chain += (Link(unknown, polynomial),)
         else:
             kept.append(polynomial)
-        case = replace(case, equations=tuple((p,) for p in kept), nonzero=nonzero)
+        case = replace(case, equations=tuple((p,) for p in kept), nonzero=nonzero, chain=chain)
         return cases + self._with(case, rests, conditions)
+
+    def _updated(self, link: Link, pivot: _Pivot) -> Link:
+        """A linear link reduced by the pivot, so that factors cancel while they are small."""
+        ring, (symbol, polynomial) = self._ring, link
+        if degree(polynomial, symbol) > 1 or degree(polynomial, pivot.unknown) < pivot.degree:
+            return link
+        if pivot.degree > 1 and len(pivot.polynomial) > _SHORT:
+            return link
+        rest = ring.primitive(ring.remainder(polynomial, pivot.polynomial, pivot.unknown), symbol)
+        return Link(symbol, rest) if degree(rest, symbol) == 1 else link

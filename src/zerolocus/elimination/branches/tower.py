@@ -14,16 +14,22 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from zerolocus.elimination.branches.ratios import Multivariate, Ratio, RatioRing, degree, symbols_of
+from zerolocus.elimination.parameters.ratios import (
+    Multivariate,
+    Ratio,
+    RatioRing,
+    degree,
+    symbols_of,
+)
 from zerolocus.model.budget import EffortError
 
 # Up to this degree of the field, an inverse costs less than the growth that it prevents in a gcd.
 _CHEAP_INVERSES = 4
 # In units of `Budget`, about 30 ms: what an attempt to shorten a value may take.
 _SIMPLIFYING_EFFORT = 3e6
-# A value without roots in its denominator is preferred even if it is so many times as long. A
-# number may be this many characters longer as well, since 1/sqrt(2) is not its usual form.
-_RATIONALISED_FACTOR, _RATIONALISED_NUMBER = 1.25, 200
+# A value without roots in its denominator is preferred even if it is so many times as long. In a
+# number field it may be this many characters longer as well, since 1/sqrt(2) is no usual form.
+_RATIONALISED_FACTOR, _IN_NUMBER_FIELD = 1.25, 200
 # Bits of the values at which irreducibility is sampled. A bad value costs time, and nothing else.
 _SAMPLE_BITS = 10
 
@@ -78,7 +84,8 @@ class Tower:
         for height, (generator, modulus) in reversed(list(enumerate(self.levels))):
             # Euclid's algorithm, in which s * polynomial = a and t * polynomial = b in the field.
             below = Tower(ring, self.levels[:height])
-            a, s, b, t = modulus, ring.zero, below._trimmed(polynomial, generator), ring.one
+            t, _, rest = ring.pseudo_division(polynomial, modulus, generator)
+            a, s, b = modulus, ring.zero, below._trimmed(rest, generator)
             while degree(b, generator) > 0:
                 multiplier, quotient, rest = ring.pseudo_division(a, b, generator)
                 cofactor = ring.times(multiplier, s) - ring.times(quotient, t)
@@ -106,7 +113,8 @@ class Tower:
             reduced = ring.divide(self.reduced(value.top), self.reduced(value.bottom))
             value = min(reduced, value, key=_length)
             plain = self.rationalised(reduced)
-            allowance = _RATIONALISED_NUMBER * (symbols_of(*plain) <= generators)
+            is_numeric = symbols_of(*(modulus for _, modulus in self.levels)) <= generators
+            allowance = _IN_NUMBER_FIELD * is_numeric
             if _length(plain) <= _RATIONALISED_FACTOR * _length(value) + allowance:
                 return plain
         return value
@@ -201,4 +209,5 @@ class Tower:
 
 
 def _length(value: Ratio) -> int:
-    return len(str(value.top)) + len(str(value.bottom))
+    """In characters, about, without the braces of the symbols."""
+    return sum(len(text) - 2 * text.count("{") for text in map(str, value))

@@ -17,6 +17,7 @@ from zerolocus.elimination.algebra.resolution import small_forms
 from zerolocus.elimination.modular_points import point_counts
 from zerolocus.elimination.parameters.interpolation import interpolated
 from zerolocus.elimination.parameters.lines import RandomMember, Series, symmetric_functions
+from zerolocus.elimination.parameters.modular_expansion import factors_modulo
 from zerolocus.model.budget import Budget
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO
@@ -187,9 +188,13 @@ def leading_coefficient(polynomial: fmpz_mpoly) -> fmpz_mpoly:
     return coefficients_in_t(polynomial)[-1]
 
 
-def distinct_factors(polynomials: Iterable[fmpz_mpoly]) -> list[fmpz_mpoly]:
-    factors = {}
+def distinct_factors(polynomials: Iterable[fmpz_mpoly], prime: int = 0) -> list[fmpz_mpoly]:
+    """The irreducible factors over Z or modulo a prime, simplest first."""
+    factors: dict[str, fmpz_mpoly] = {}
     for polynomial in polynomials:
+        if prime:
+            factors |= {str(factor): factor for factor in factors_modulo(polynomial, prime)}
+            continue
         # Over Z, python-flint 0.9 fails to sort factors with long coefficients.
         for factor, _ in Polynomial.from_flint(polynomial).to_flint().factor()[1]:
             terms = {exponent: c.p for exponent, c in factor.terms()}

@@ -1,4 +1,4 @@
-"""Polynomials over Q and their quotients, with every costly operation charged to a budget.
+"""Polynomials over Q or F_p and their quotients, with every costly operation charged to a budget.
 
 FLINT cannot be interrupted, so each product, gcd and factorisation is paid for before it starts.
 A symbol is known by its position in the ring.
@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx
 
 from zerolocus.model.budget import Budget
 from zerolocus.model.errors import RefusalError
@@ -19,16 +19,16 @@ from zerolocus.model.numbers import Number, rational
 from zerolocus.model.rings import Ring
 
 Multivariate: TypeAlias = Any
-"""An fmpq_mpoly."""
+"""An fmpq_mpoly, or an fmpz_mod_mpoly."""
 
 MAX_FORMULA_DEGREE = 10_000
 """In one symbol. Polynomials are split into dense lists of coefficients, and factored."""
 
 # In the units of `Budget`, as measured: a call into FLINT, and what a gcd and a factorisation
 # take for each term of their arguments.
-_CALL, _GCD_TERM, _FACTOR_TERM = 300, 100, 300
-# Coefficients of so many bits double the cost of an operation.
-_COSTLY_BITS = 256
+_CALL, _GCD_TERM, _FACTOR_TERM = 800, 100, 300
+# Coefficients of so many bits double the cost of an operation on more than a few terms.
+_COSTLY_BITS, _FEW_TERMS = 256, 4
 
 
 class Ratio(NamedTuple):
@@ -50,8 +50,8 @@ def symbols_of(*polynomials: Multivariate) -> set[int]:
 
 def weight(polynomial: Multivariate) -> float:
     """The number of terms, counted more than once if the coefficients are long."""
-    if polynomial.is_zero():
-        return 0
+    if len(polynomial) <= _FEW_TERMS or not isinstance(polynomial, fmpq_mpoly):
+        return len(polynomial)
     ends = (polynomial.coefficient(k).height_bits() for k in (0, len(polynomial) - 1))
     return len(polynomial) * (1 + int(max(ends)) / _COSTLY_BITS)
 
@@ -59,12 +59,19 @@ def weight(polynomial: Multivariate) -> float:
 class RatioRing(Ring[Ratio]):
     """The rational functions in `size` symbols, and the algorithms on their numerators."""
 
-    def __init__(self, size: int, budget: Budget) -> None:
+    def __init__(self, size: int, budget: Budget, characteristic: int = 0) -> None:
         super().__init__(self._constant)
         self.size, self.budget = size, budget
-        self.context = fmpq_mpoly_ctx.get(("x", size), "lex")
+        # With these names, the text of a polynomial is a template for `str.format`.
+        names = tuple(f"{{{k}}}" for k in range(size))
+        self.context: Any = (
+            fmpz_mod_mpoly_ctx.get(names, modulus=characteristic)
+            if characteristic
+            else fmpq_mpoly_ctx.get(names, "lex")
+        )
         self.symbols: Sequence[Multivariate] = self.context.gens()
-        self.zero, self.one = self.context.constant(0), self.context.constant(1)
+        self.zero: Multivariate = self.context.constant(0)
+        self.one: Multivariate = self.context.constant(1)
         self._factored: dict[tuple[object, ...], list[tuple[Multivariate, list[Any]]]] = {}
 
     def _constant(self, number: Number) -> Ratio:
@@ -90,6 +97,8 @@ class RatioRing(Ring[Ratio]):
         return self.context.from_dict(spread)
 
     def times(self, left: Multivariate, right: Multivariate) -> Multivariate:
+        if left.is_one() or right.is_one():
+            return right if left.is_one() else left
         self.budget.spend(_CALL + weight(left) * weight(right))
         return left * right
 
@@ -101,10 +110,14 @@ class RatioRing(Ring[Ratio]):
 
     def ratio(self, top: Multivariate, bottom: Multivariate) -> Ratio:
         """top / bottom in lowest terms, with a monic denominator."""
+        if bottom.is_one():
+            return Ratio(top, bottom)
         common = self.gcd(top, bottom) * bottom.leading_coefficient()
         return Ratio(top / common, bottom / common)
 
     def add(self, left: Ratio, right: Ratio) -> Ratio:
+        if not (left.top and right.top):
+            return left if left.top else right
         if left.bottom == right.bottom:
             return self.ratio(left.top + right.top, left.bottom)
         common = self.gcd(left.bottom, right.bottom)
@@ -113,6 +126,8 @@ class RatioRing(Ring[Ratio]):
         return Ratio(top, self.times(self.times(a, b), rest) if top else self.one)
 
     def multiply(self, left: Ratio, right: Ratio) -> Ratio:
+        if not (left.top and right.top):
+            return self.whole(self.zero)
         (a, b), (c, d) = self.ratio(left.top, right.bottom), self.ratio(right.top, left.bottom)
         return Ratio(self.times(a, c), self.times(b, d))
 
@@ -217,7 +232,7 @@ class RatioRing(Ring[Ratio]):
             if other == polynomial:
                 return factors
         highest = int(max(polynomial.degrees()))
-        self.budget.spend(50 * _CALL + (_FACTOR_TERM + 10 * highest) * weight(polynomial))
+        self.budget.spend(20 * _CALL + (_FACTOR_TERM + 10 * highest) * weight(polynomial))
         factors = [(factor, int(exponent)) for factor, exponent in polynomial.factor()[1]]
         factors.sort(key=lambda pair: (len(pair[0]), pair[0].total_degree()))
         known.append((polynomial, factors))
