@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from zerolocus.commands.decompose import Decomposition, decompose
     from zerolocus.commands.eliminate import eliminate
     from zerolocus.commands.family import Family
+    from zerolocus.commands.family_fits import FamilyFits
     from zerolocus.commands.family_solutions import FamilySolutions
+    from zerolocus.commands.find_root import find_root
+    from zerolocus.commands.fit import fit
     from zerolocus.commands.formulas import formulas
     from zerolocus.commands.gcd import CommonRoots, gcd
     from zerolocus.commands.load import load
@@ -39,6 +42,8 @@ if TYPE_CHECKING:
     from zerolocus.model.result import Result
     from zerolocus.model.solution import Solution
     from zerolocus.model.system import System
+    from zerolocus.solvers.measured.best_fits import BestFits, Minimum
+    from zerolocus.solvers.measured.one_root import FoundRoot
     from zerolocus.solvers.solution_set import SolutionSet
 
 __version__ = "0.1.0"
@@ -54,7 +59,10 @@ _MODULES = {
     "commands.decompose": ("Decomposition", "decompose"),
     "commands.eliminate": ("eliminate",),
     "commands.family": ("Family",),
+    "commands.family_fits": ("FamilyFits",),
     "commands.family_solutions": ("FamilySolutions",),
+    "commands.find_root": ("find_root",),
+    "commands.fit": ("fit",),
     "commands.formulas": ("formulas",),
     "commands.gcd": ("CommonRoots", "gcd"),
     "commands.load": ("load",),
@@ -76,6 +84,8 @@ _MODULES = {
     "model.result": ("Result",),
     "model.solution": ("Solution",),
     "model.system": ("System",),
+    "solvers.measured.best_fits": ("BestFits", "Minimum"),
+    "solvers.measured.one_root": ("FoundRoot",),
     "solvers.solution_set": ("SolutionSet",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
@@ -83,6 +93,7 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = [
     "Analysis",
     "BadPrimes",
+    "BestFits",
     "Branch",
     "Certification",
     "ChowForm",
@@ -94,11 +105,14 @@ __all__ = [
     "Eliminant",
     "Family",
     "FamilyEliminant",
+    "FamilyFits",
     "FamilyParametrization",
     "FamilySolutions",
     "Formulas",
+    "FoundRoot",
     "Guarantee",
     "InputError",
+    "Minimum",
     "Parametrization",
     "RealCount",
     "RealSample",
@@ -119,6 +133,8 @@ __all__ = [
     "count_real",
     "decompose",
     "eliminate",
+    "find_root",
+    "fit",
     "formulas",
     "gcd",
     "load",

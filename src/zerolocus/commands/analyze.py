@@ -22,12 +22,37 @@ from zerolocus.toric.outline import Outline, outline
 from zerolocus.toric.polytopes import Support, with_origin
 
 _BOUNDS = ("bezout", "multihomogeneous_bezout", "mixed_volume", "affine_mixed_volume")
+# In steps of `best_partition`: about a tenth of a second.
 _PARTITION_EFFORT = 300_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Analysis(Result):
-    """Bounds on the isolated solutions, with multiplicity. `reason` explains any None."""
+    """The answer of `analyze`: bounds on the isolated solutions, counted with multiplicity.
+
+    A bound that is None was not computed, and `reason` says why.
+
+    Attributes
+    ----------
+    bezout : int
+        The product of the largest total degrees.
+    multihomogeneous_bezout : int or None
+        The Bezout number of the groups of variables in `partition`.
+    mixed_volume : int or None
+        Bounds the solutions without a zero coordinate.
+    affine_mixed_volume : int or None
+        Bounds all isolated solutions.
+    decomposition : dict or None
+        The tree of lacunary and triangular structure, as in the JSON answer.
+    circuit : bool or None
+        Whether the monomials are so few that `count_real` works at any degree.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.analyze("x^6 + x^3 - 1").decomposition["kind"]
+    'lacunary'
+    """
 
     command: ClassVar[str] = "analyze"
 
@@ -83,8 +108,39 @@ def analyze(
 ) -> Analysis:
     """Bound the number of isolated solutions and find the system's structure, without solving it.
 
-    Only the exponents matter, so the bounds hold for every value of any parameters. A system that
-    is too large to expand, or runs out of time, gets a `partial` answer with the bounds found.
+    Only the exponents matter, so the bounds hold for every value of any parameters.
+
+    Parameters
+    ----------
+    system : str, Path, System or equations
+        Anything that `read` takes.
+    variables : str or sequence, optional
+        The unknowns and their order, as names or symbols.
+    seed : int
+        Fixes the random choices. The same input and seed give the same answer.
+    threads : int, optional
+        How many threads to use; by default, one for each core.
+    timeout : float, optional
+        The seconds allowed.
+
+    Returns
+    -------
+    Analysis
+        The Bezout numbers, the mixed volumes, and the tree of lacunary and triangular structure.
+        They are `proved`. A system that is too large to expand, or that runs out of time, gets a
+        `partial` answer with the bounds found so far.
+
+    Raises
+    ------
+    InputError
+        If the input is malformed or ambiguous.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> bounds = zl.analyze(["x*y + x = 1", "x*y + y = 2"])
+    >>> bounds.bezout, bounds.mixed_volume
+    (4, 2)
     """
     run = Run.start(seed, threads, timeout)
     system = read(system, variables=variables)

@@ -1,4 +1,8 @@
-"""`bad-primes`: the primes modulo which a system's components are not those over Q."""
+"""`bad-primes`: the primes modulo which a system's components are not those over Q.
+
+The definition is that of Elliott and Schost, "Primes of bad reduction for systems of polynomial
+equations". `elimination/bad_reduction/` has the method.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -23,12 +27,33 @@ from zerolocus.model.run import Run, whole_number
 from zerolocus.model.system import System
 
 MAX_PRIME_BITS = 4096
+# The summary names up to so many primes, which fit a line.
 _LISTED = 12
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BadPrimes(Result):
-    """The primes of bad reduction, or the verdict on the one prime that was `checked`."""
+    """The answer of `bad_primes`: all the primes of bad reduction, or the verdict on one.
+
+    Attributes
+    ----------
+    bad : tuple of int
+        The bad primes that were found, in order.
+    faults : mapping
+        For each of them, what goes wrong: the `kind` of each fault, the `dimension` of the
+        components concerned, and the `degree` that is lost or gained.
+    delta : int or None
+        A positive integer that every bad prime divides; None if one prime was `checked`.
+    unfactored, undecided : tuple of int
+        In a `partial` answer, the factors of `delta` whose primes are not known, and its primes
+        that may be good or bad.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.bad_primes("5*x - 1").faults[5]
+    (Fault(kind='escape', dimension=0, degree=1),)
+    """
 
     command: ClassVar[str] = "bad-primes"
 
@@ -89,10 +114,44 @@ def bad_primes(
     threads: int | None = None,
     timeout: float | None = None,
 ) -> BadPrimes:
-    """The primes at which the Chow forms over Q do not reduce to the Chow forms modulo p.
+    """Find the primes at which the Chow forms over Q do not reduce to the Chow forms modulo p.
 
-    Each equation is first multiplied by its coefficients' least common denominator. `check` decides
-    that one prime alone. `timeout` is also the time allowed for factoring.
+    At such a prime, solutions escape to infinity, collide, fall on a larger component, or appear.
+    Each equation is first multiplied by its coefficients' least common denominator.
+
+    Parameters
+    ----------
+    system : str, Path, System or equations
+        Anything that `read` takes.
+    variables : str or sequence, optional
+        The unknowns and their order, as names or symbols.
+    check : int, optional
+        Decide this one prime alone, which is much quicker.
+    seed : int
+        Fixes the random choices. The same input and seed give the same answer.
+    threads : int, optional
+        How many threads to use; by default, one for each core.
+    timeout : float, optional
+        The seconds allowed. They are also the time for factoring.
+
+    Returns
+    -------
+    BadPrimes
+        The bad primes, and what goes wrong at each. The answer is `probable`, or `partial` if a
+        number that they all divide could not be factored in time.
+
+    Raises
+    ------
+    InputError
+        If the input is malformed, or `check` is not a prime.
+    RefusalError
+        If the coefficients are not rational, or the system is past a limit.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.bad_primes("x^2 - 3").bad
+    (2, 3)
     """
     run = Run.start(seed, threads, timeout)
     prime = None if check is None else _prime(check)
@@ -101,23 +160,26 @@ def bad_primes(
     conditions = map(_primitive, given.nonzero_polynomials)
     system = System.from_polynomials(given.variables, map(integral, given.polynomials), conditions)
     parts = varieties_of(system, run)
-    reduction = PrimeTest(system, parts, run)
+    test = PrimeTest(system, parts, run)
     if prime is None:
-        return _survey(
-            system, reduction, Factoring(delta_factors(system, parts, run), run), run
-        ).about(system)
-    faults = reduction.faults_modulo(prime)
+        return _survey(system, test, Factoring(delta_factors(system, parts, run), run), run).about(
+            given
+        )
+    faults = test.faults_modulo(prime)
     return BadPrimes(
         variables=system.variables,
         seed=run.seed,
         guarantee=Guarantee.PROBABLE,
         faults=MappingProxyType({prime: faults} if faults else {}),
         checked=prime,
-    ).about(system)
+    ).about(given)
 
 
 def _primitive(condition: Polynomial) -> Polynomial:
-    """The reader drops the constant of 2*(x + 1), so that of 2*x + 2 must not count either."""
+    """The condition without its constant factor.
+
+    The reader drops the constant of 2*(x + 1), so that of 2*x + 2 must not count either.
+    """
     first = next(iter(condition.terms.values()), ONE)
     return integral(condition.scaled(ONE / first))
 
@@ -131,14 +193,14 @@ def _prime(value: object) -> int:
     return number
 
 
-def _survey(system: System, reduction: PrimeTest, factoring: Factoring, run: Run) -> BadPrimes:
-    """Try each prime of Delta as soon as it is found."""
+def _survey(system: System, test: PrimeTest, factoring: Factoring, run: Run) -> BadPrimes:
+    """The answer from testing each prime of Delta as soon as factoring finds it."""
     verdicts: dict[int, tuple[Fault, ...]] = {}
     undecided: dict[int, str] = {}
     for prime in factoring.primes():
         try:
             run.progress("checking primes", len(verdicts))
-            verdicts[prime] = reduction.faults_modulo(_prime(prime))
+            verdicts[prime] = test.faults_modulo(_prime(prime))
         except (RefusalError, TimeLimitError) as error:
             undecided[prime] = str(error)
     reasons = [

@@ -26,7 +26,10 @@ _RESULT_CLASSES = {
     "eliminate": "Eliminant",
     "family": "FamilySolutions",
     "family-eliminate": "FamilyEliminant",
+    "family-fit": "FamilyFits",
     "family-parametrize": "FamilyParametrization",
+    "find-root": "FoundRoot",
+    "fit": "BestFits",
     "formulas": "Formulas",
     "gcd": "CommonRoots",
     "parametrize": "Parametrization",
@@ -39,9 +42,30 @@ _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, 
 
 
 def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -> Result:
-    """Read back what `--json` or `to_json` wrote: a file or its name, the text, or the dict.
+    """Read back an answer that `--json` or `to_json` wrote, with this release or an earlier one.
 
-    The guarantee is the file's own word: nothing is checked again.
+    Parameters
+    ----------
+    source : str, Path, file, bytes or dict
+        The file or its name, the JSON text, or the object that `to_dict` gives.
+
+    Returns
+    -------
+    Result
+        An answer of the class that wrote it. Its guarantee is the file's own word: nothing is
+        checked again.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, is no answer, is damaged, or comes from a later release.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> text = zl.solve("x^2 = 4").to_json()
+    >>> zl.load(text).real_points.tolist()
+    [[-2.0], [2.0]]
     """
     data = _parsed(source)
     if not isinstance(data, dict) or not {"format", "command"} <= data.keys():

@@ -1,4 +1,7 @@
-"""Deterministic accounts of work and memory, settled before each expensive step."""
+"""Accounts of work and memory, settled before each expensive step.
+
+Work is counted in operations and not in time, so that every machine decides alike.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,11 @@ class EffortError(RefusalError):
 
 @dataclass
 class Budget:
-    """A unit of work is one pass over one field element; a second holds about 10^8."""
+    """The account of the exact engine's work in one call.
+
+    A unit is one pass over one field element, and a second holds about 10^8 of them. Without a
+    `cap` it only watches the deadline.
+    """
 
     run: Run
     cap: float | None = None
@@ -33,6 +40,7 @@ class Budget:
             raise EffortError(f"exact solving needs more than the {self.cap:.3g} units allowed")
 
     def spend(self, work: float) -> None:
+        """Book work that is about to be done, unless the cap or the deadline forbids it."""
         self.expect(work)
         self.spent += work
         self.run.check()
@@ -50,20 +58,26 @@ def check_memory(subject: str, size: int, limit: int = MAX_WORKING_BYTES) -> Non
 
 
 class OutOfBudget(Exception):
-    """A search took more steps than it was given."""
+    """A search took more steps than its `StepBudget` had.
+
+    It is no `RefusalError`: the search that set the budget catches it, and weakens its answer.
+    """
 
 
 @dataclass
 class StepBudget:
+    """The steps that a combinatorial search has left. They also count against the `whole`."""
+
     steps: int
     run: Run
     whole: StepBudget | None = None
 
     def part(self, steps: int) -> StepBudget:
-        """At most so many of these steps, for an attempt that may be given up."""
+        """A budget of at most so many of these steps, for an attempt that may be given up."""
         return StepBudget(steps, self.run, self)
 
     def spend(self, steps: int) -> None:
+        """Book steps that are about to be taken, or raise OutOfBudget."""
         self.run.check()
         if steps > self.steps:
             raise OutOfBudget

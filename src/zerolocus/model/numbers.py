@@ -55,11 +55,12 @@ IMAGINARY_UNIT = Gaussian(ZERO, ONE)
 
 
 def gaussian(re: fmpq, im: fmpq) -> Number:
+    """The number re + im * I, which is a plain rational if im is zero."""
     return Gaussian(re, im) if im else re
 
 
 def parts(number: Number | int) -> tuple[fmpq, fmpq]:
-    """Real and imaginary part."""
+    """The real and the imaginary part."""
     return (number.re, number.im) if isinstance(number, Gaussian) else (fmpq(number), ZERO)
 
 
@@ -102,7 +103,7 @@ def residue(number: Number, modulus: int) -> int:
 
 
 def remove_factor(number: fmpz, factor: fmpz) -> tuple[fmpz, int]:
-    """(rest, k) with number = rest * factor^k and k as large as can be."""
+    """The pair (rest, k) with number = rest * factor^k and k as large as can be."""
     if number % factor:
         return number, 0
     rest, half = remove_factor(number, factor * factor)
@@ -124,7 +125,7 @@ def to_ball(number: Number) -> acb:
 
 
 def integer_text(value: int) -> str:
-    """Decimal digits at any length: `str` stops at 4,300 of them."""
+    """The integer in decimal, at any length: `str` stops at 4,300 digits."""
     return str(fmpz(value))
 
 
@@ -151,7 +152,7 @@ _LONGEST_BITS = 14_000
 
 
 def json_number(count: int | None) -> int | None:
-    """The count, or None if it is too long."""
+    """The count for a JSON answer, or None if it is too long for a JSON number."""
     return None if count is None or count.bit_length() > _LONGEST_BITS else count
 
 

@@ -41,6 +41,11 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
 
 @dataclass(frozen=True)
 class Run:
+    """What the engines of one call share: its seed, its threads and its deadline.
+
+    The deadline is a value of `time.monotonic`. All randomness comes from `random`.
+    """
+
     seed: int = 0
     threads: int = 1
     deadline: float = math.inf
@@ -51,7 +56,7 @@ class Run:
     def start(
         cls, seed: int = 0, threads: int | None = None, timeout: float | None = None
     ) -> "Run":
-        """Check the options that every command takes, and start the clock."""
+        """The run of a public function: it checks the common options, and starts the clock."""
         if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
             raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
         run = cls(

@@ -15,12 +15,16 @@ from zerolocus.toric.polytopes import Support
 # Sets of variables are bit masks; a partition is its masks in ascending order.
 _Groups = tuple[int, ...]
 
+# Five variables have 52 partitions, which are all tried; six have 203.
 _EXHAUSTIVE_VARIABLES = 5
 
 
 @dataclass(frozen=True)
 class Partition:
-    """Equation i has degree degrees[i][g] in the variables groups[g]."""
+    """A partition of the variables, with its multihomogeneous Bezout `number`.
+
+    Equation i has degree degrees[i][g] in the variables groups[g].
+    """
 
     groups: tuple[tuple[int, ...], ...]
     degrees: tuple[tuple[int, ...], ...]
@@ -33,7 +37,10 @@ def bezout_number(supports: Sequence[Support]) -> int:
 
 
 def bezout_bound(degrees: Iterable[int], variable_count: int) -> int:
-    """The n largest degrees suffice: n generic combinations keep every isolated solution."""
+    """The product of the n largest degrees, which bounds the isolated solutions in n variables.
+
+    That suffices because n generic combinations keep every isolated solution.
+    """
     return math.prod(sorted(degrees, reverse=True)[:variable_count])
 
 
@@ -59,6 +66,8 @@ def best_partition(
 
 
 class _PartitionSearch:
+    """A local search among the partitions, which remembers each number and counts its steps."""
+
     def __init__(self, supports: Sequence[Support], effort: int, run: Run) -> None:
         self.n = len(supports)
         self.steps_left = effort
@@ -72,6 +81,9 @@ class _PartitionSearch:
         self.columns = [list(zip(*points, strict=True)) for points in self.points]
 
     def best(self) -> Partition:
+        """The partition with the least number so far; of equal ones, that with the fewest
+        groups.
+        """
         masks = min(self.numbers, key=lambda groups: (self.numbers[groups], len(groups)))
         ordered = sorted(masks, key=_members)
         return Partition(
@@ -99,6 +111,7 @@ class _PartitionSearch:
         return self.numbers[groups]
 
     def degrees(self, mask: int) -> list[int]:
+        """Each equation's degree in one group of variables."""
         if mask not in self.known_degrees:
             members = _members(mask)
             self.known_degrees[mask] = [

@@ -49,7 +49,7 @@ def differences(supports: Iterable[Support]) -> list[Exponent]:
 
 
 def find_subsystem(supports: Sequence[Support]) -> Subsystem | None:
-    """An overdetermined subsystem if there is one; otherwise a proper square one, if any."""
+    """An overdetermined subsystem if there is one, else a proper square one, else None."""
     rng, prime = random.Random(0), _FIRST_PRIME
     while True:
         guess = _guess_subsystem(supports, rng, prime)
@@ -63,6 +63,7 @@ def find_subsystem(supports: Sequence[Support]) -> Subsystem | None:
 def _guess_subsystem(
     supports: Sequence[Support], rng: random.Random, prime: int
 ) -> Subsystem | None:
+    """What `find_subsystem` would return, judging by random vectors modulo this prime."""
     columns = [list(zip(*support, strict=True)) for support in supports]
     basis, probes = (
         nmod_mat([_random_difference(c, rng) for c in columns], prime).transpose() for _ in range(2)

@@ -1,8 +1,9 @@
 """The tree of lacunary and triangular structure of square supports.
 
-See Brysiewicz, Rodriguez, Sottile and Yahl, "Solving decomposable sparse systems". Everything
-holds in the torus, where an equation may be divided by a monomial: the supports of a child are
-translated so that each variable's least exponent is 0.
+Algorithms 7 to 9 of Brysiewicz, Rodriguez, Sottile and Yahl, "Solving decomposable sparse systems",
+recurse along this tree; `homotopy/starts/decomposable.py` tracks their paths. Everything holds in
+the torus, where an equation may be divided by a monomial: the supports of a child are translated so
+that each variable's least exponent is 0.
 """
 
 from __future__ import annotations
@@ -43,7 +44,7 @@ class Degenerate:
 
 @dataclass(frozen=True)
 class Lacunary:
-    """A system in y_j = x^matrix[j], a map that is `index` to one.
+    """A node whose system is one in the monomials y_j = x^matrix[j], a map that is `index` to one.
 
     The child has the same equations with their points in the same order, so the same coefficients.
     """
@@ -98,6 +99,7 @@ def _child(supports: Supports, run: Run) -> Node:
 
 
 def _node(supports: Supports, base_equations: tuple[int, ...], run: Run) -> Node:
+    """The node of supports of positive mixed volume, given a square subsystem or none."""
     run.check()
     vectors = differences(supports)
     basis = _proper_sublattice(vectors)
@@ -130,6 +132,7 @@ def _proper_sublattice(vectors: list[Exponent]) -> Matrix | None:
 
 
 def _triangular(supports: Supports, base_equations: tuple[int, ...], run: Run) -> Triangular:
+    """The node that solves the base equations first, in coordinates with small exponents."""
     fibre_equations = tuple(i for i in range(len(supports)) if i not in base_equations)
     base, fibre = ([supports[i] for i in part] for part in (base_equations, fibre_equations))
     # The fibre's coordinates are the linear forms that are constant on each base support.
@@ -187,7 +190,7 @@ def _tidy(forms: Matrix) -> Matrix:
 
 
 def _turned(forms: Matrix, images: Supports) -> tuple[Matrix, Supports]:
-    """Of each coordinate and its reciprocal, take the one with the smaller sum of exponents."""
+    """The forms and images with some coordinates inverted, where that lowers their exponents."""
     excess = [[2 * sum(c) - len(c) * max(c) for c in zip(*image, strict=True)] for image in images]
     signs = [-1 if sum(column) > 0 else 1 for column in zip(*excess, strict=True)]
     if -1 not in signs:
@@ -199,6 +202,7 @@ def _turned(forms: Matrix, images: Supports) -> tuple[Matrix, Supports]:
 
 
 def _images(supports: Sequence[Support], forms: Matrix) -> Supports:
+    """The supports in the coordinates that the forms give, each translated to the origin."""
     points = [point for support in supports for point in support]
     values = map(tuple, lattice.multiply(points, lattice.transpose(forms)))
     return tuple(at_origin(list(islice(values, len(support)))) for support in supports)

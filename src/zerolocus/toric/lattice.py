@@ -51,13 +51,13 @@ def hermite_basis(vectors: Vectors) -> Matrix:
 
 
 def hermite_form(matrix: Vectors) -> tuple[Matrix, Matrix]:
-    """(H, U) with U unimodular and U * matrix = H in row Hermite form."""
+    """The row Hermite form H and a unimodular U, such that U * matrix = H."""
     form, transform = _hermite(_flint(matrix))
     return _rows(form), _rows(transform)
 
 
 def smith_form(matrix: Vectors) -> tuple[Matrix, Matrix, Matrix]:
-    """(D, U, V) with U, V unimodular and U * matrix * V = D in Smith form.
+    """The Smith form D and unimodular U and V, such that U * matrix * V = D.
 
     Row and column Hermite forms alternate (Kannan and Bachem). U and V can have huge entries.
     """
@@ -95,7 +95,10 @@ def reduced_basis(vectors: Vectors) -> Matrix:
 
 
 def reduction(basis: Vectors) -> tuple[Matrix, Matrix]:
-    """(R, U) with U unimodular and U * basis = R LLL-reduced, for independent vectors."""
+    """An LLL-reduced basis R and a unimodular U, such that U * basis = R.
+
+    The vectors must be independent.
+    """
     if not basis:
         return [], []
     reduced, transform = _flint(basis).lll(True)

@@ -13,6 +13,7 @@ from zerolocus.toric import lattice
 
 Logarithms = NDArray[np.complex128]
 
+# Up to this degree, products of two residues fit NumPy's 64-bit integers.
 MAX_PREIMAGES = 2**31 - 1
 _TURN = 2 * math.pi
 

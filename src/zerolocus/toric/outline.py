@@ -12,7 +12,7 @@ from zerolocus.toric.polytopes import Support
 
 @dataclass(frozen=True)
 class Outline:
-    """A subsystem, whose unknowns are the monomials with the exponents `coordinates`."""
+    """One node of the tree: a subsystem, in the monomials whose exponents are `coordinates`."""
 
     kind: str
     equations: tuple[int, ...]

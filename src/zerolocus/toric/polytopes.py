@@ -71,6 +71,7 @@ def _polygon(points: list[Exponent]) -> list[Exponent]:
 
 
 def _edges(support: Support) -> list[Exponent]:
+    """The edge vectors of a plane support's convex hull, anticlockwise."""
     corners = _polygon(sorted(set(support)))
     return list(map(subtract, corners[1:] + corners[:1], corners))
 
@@ -82,6 +83,7 @@ def _direction(edge: Exponent) -> tuple[int, Fraction]:
 
 
 def _twice_area(edges: Iterable[Exponent]) -> int:
+    """Twice the area of the polygon with these edges, by the shoelace formula."""
     total = x = y = 0
     for edge in edges:
         total += _cross((x, y), edge)

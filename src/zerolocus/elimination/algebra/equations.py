@@ -30,6 +30,7 @@ class Equations:
 
     @cached_property
     def degrees(self) -> list[int]:
+        """Upper bounds on the total degrees in the coordinates."""
         return self.program.degrees([1] * (self.program.input_count - 1) + [0])
 
     @cached_property
@@ -39,6 +40,7 @@ class Equations:
         return Equations(Program(both.input_count, both.steps, both.outputs[len(self) :]))
 
     def values(self, ring: Algebra[T], point: Sequence[T]) -> list[T]:
+        """The equations' values at a point with coordinates in the ring."""
         return self.program.evaluate(ring, [*point, ring.linear(ring.field.generator, (), ())])
 
     def jacobian(
@@ -76,18 +78,22 @@ class EquationBuilder:
         return program.evaluate(self.builder, inputs[: program.input_count])
 
     def equations(self, values: Sequence[Value]) -> Equations:
+        """The `Equations` that have these values as their outputs."""
         return Equations(self.builder.program([*self.variables, self.generator], values))
 
     def constant(self, scalar: Scalar) -> Value:
+        """An element of the field, as a polynomial in its generator."""
         digits = [fmpq(digit) for digit in self.field.digits(scalar)]
         powers = [self.builder.power(self.generator, k) for k in range(len(digits))]
         return self.builder.combine(ZERO, digits, powers)
 
     def combination(self, values: Sequence[Value], rng: Random) -> Value:
+        """A linear combination of the values with random weights from the field."""
         weights = (self.constant(self.field.random(rng)) for _ in values)
         return self.builder.add(map(self.builder.multiply, weights, values))
 
 
 def as_equations(program: Program, field: Field) -> Equations:
+    """A system's program as `Equations` over the field."""
     maker = EquationBuilder(field, program.input_count)
     return maker.equations(maker.load(program))

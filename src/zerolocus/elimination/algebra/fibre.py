@@ -25,13 +25,15 @@ Vector = Sequence[Scalar]
 
 @dataclass(frozen=True)
 class Frame:
+    """Coordinates y on an affine subspace: x = origin + sum of y_k * directions[k]."""
+
     field: Field
     origin: Vector
     directions: Sequence[Vector]
 
     @classmethod
     def standard(cls, field: Field, size: int) -> Frame:
-        """The coordinate axes."""
+        """The frame of the coordinate axes, in a space of this dimension."""
         return cls(field, [field.zero] * size, unit_vectors(field, size))
 
     @classmethod
@@ -101,10 +103,12 @@ class Fibre:
 
     @property
     def degree(self) -> int:
+        """The number of points."""
         return int(self.q.degree())
 
     @cached_property
     def algebra(self) -> Quotient:
+        """The ring of functions on the points."""
         return Quotient(self.field, self.q)
 
     @property
@@ -118,9 +122,11 @@ class Fibre:
         return self.frame.axes(self.dimension)
 
     def values(self, equations: Equations) -> list[Poly]:
+        """Each equation, as a function on the points."""
         return equations.values(self.algebra, self.coordinates)
 
     def solves(self, equations: Equations) -> bool:
+        """Whether every equation vanishes at every point."""
         return all(value.is_zero() for value in self.values(equations))
 
     def linear(self, form: Vector) -> Poly:
@@ -128,6 +134,7 @@ class Fibre:
         return self.algebra.linear(self.field.zero, form, self.coordinates)
 
     def is_separated_by(self, form: Vector) -> bool:
+        """Whether the linear form takes a different value at each point."""
         return self.algebra.separating_polynomial(self.linear(form)) is not None
 
     def on(self, factor: Poly) -> Fibre:
@@ -149,7 +156,10 @@ class Fibre:
         return self.split([product])[1]
 
     def union(self, other: Fibre) -> Fibre:
-        """The points of either fibre, of one frame and dimension."""
+        """The points of either fibre, which must have one frame and dimension.
+
+        UnluckyError is raised if two different points have the same value of T.
+        """
         common = self.q.gcd(other.q)
         if self.on(common).coordinates != other.on(common).coordinates:
             raise UnluckyError

@@ -28,6 +28,8 @@ Scalar: TypeAlias = Any
 Poly: TypeAlias = Any
 """An nmod_poly, fmpz_mod_poly or fq_default_poly."""
 
+# Random primes have so many bits, which the kernel's doubles hold exactly, and are 1 modulo
+# 2^TWO_ADICITY.
 PRIME_BITS = 49
 TWO_ADICITY = 24
 AMPLE_ORDER = 2**29
@@ -134,6 +136,7 @@ class Field:
         )
 
     def poly(self, coefficients: Sequence[Scalar]) -> Poly:
+        """The polynomial with these coefficients, constant first."""
         if self.is_word:
             return flint.nmod_poly(list(coefficients), self.characteristic)
         return self._polys(list(coefficients))
@@ -164,6 +167,7 @@ class Field:
         return degree / self.order
 
     def random(self, rng: Random) -> Scalar:
+        """A uniformly random element."""
         digits = [rng.randrange(self.characteristic) for _ in range(self.degree)]
         return self.scalar(digits if self.modulus else digits[0])
 

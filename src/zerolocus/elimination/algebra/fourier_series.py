@@ -44,7 +44,10 @@ def _largest_primes(count: int) -> tuple[int, ...]:
 
 @dataclass(eq=False, slots=True)
 class Spectral:
-    """An array of coefficients, plus products that wait so that a sum needs one reduction."""
+    """An element of a `SpectralRing`: its coefficients, plus products that are not yet computed.
+
+    The products wait so that a sum of them needs only one inverse transform.
+    """
 
     ring: SpectralRing
     array: Array | None
@@ -54,6 +57,8 @@ class Spectral:
 
 
 class SpectralRing(SeriesAlgebra[Spectral]):
+    """Power series in t whose coefficients are functions on a fibre, held in arrays of doubles."""
+
     def __init__(self, base: Quotient, precision: int, threads: int) -> None:
         super().__init__(base, precision)
         self._p, self._threads = base.field.characteristic, threads
@@ -70,6 +75,7 @@ class SpectralRing(SeriesAlgebra[Spectral]):
         return _modular.SeriesRing(self._p, primes, *polynomials, self.precision, self._threads)
 
     def _signed(self, scalars: Sequence[Scalar]) -> list[int]:
+        """The representatives that are nearest to zero."""
         p, half = self._p, self._p // 2
         return [(int(scalar) + half) % p - half for scalar in scalars]
 
@@ -95,7 +101,7 @@ class SpectralRing(SeriesAlgebra[Spectral]):
         return Spectral(self, array)
 
     def derivative(self, element: Spectral) -> Spectral:
-        """In t, of an element whose precision is one more than this ring's."""
+        """The derivative in t of an element whose precision is one more than this ring's."""
         powers = np.ascontiguousarray(self._array(element).T)
         result = np.empty(self._shape[::-1])
         for k, row in enumerate(result, 1):

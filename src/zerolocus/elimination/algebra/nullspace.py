@@ -10,6 +10,7 @@ from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyErr
 from zerolocus.elimination.algebra.quotient import padded
 from zerolocus.model.run import Run
 
+# The most columns for which dense elimination takes only seconds.
 MAX_UNKNOWNS = 2_600
 
 Row = Sequence[Scalar]
@@ -29,15 +30,17 @@ def rows_of(field: Field, values: Sequence[Poly], length: int) -> list[Row]:
 
 
 def kernel(rows: Sequence[Row], width: int, prime: int) -> list[Relation]:
+    """A basis of the relations among the columns that all these rows satisfy."""
     return _Echelon(rows, width, prime).relations()
 
 
 def relations(
     batches: Iterator[list[Row]], width: int, prime: int, run: Run, unique: bool = False
 ) -> list[Relation]:
-    """The kernel of an endless supply of rows, where any false relation fails a random batch.
+    """A basis of the relations that an endless supply of random rows satisfies.
 
-    With `unique`, it is known that exactly one relation is true.
+    Any false relation must fail a random batch. With `unique`, exactly one relation is known to be
+    true, and UnluckyError is raised if the rows say otherwise.
     """
     echelon, idle = _Echelon([], width, prime), 0
     while idle < (_IDLE_ROUNDS if unique else 1):
@@ -55,6 +58,8 @@ def relations(
 
 
 class _Echelon:
+    """A matrix over F_p in reduced row echelon form."""
+
     def __init__(self, rows: Sequence[Row], width: int, prime: int) -> None:
         entries = list(chain.from_iterable(rows))
         self._width, self._prime = width, prime

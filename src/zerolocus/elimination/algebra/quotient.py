@@ -42,7 +42,7 @@ class Algebra(Ring[T]):
 
 
 class Quotient(Algebra[Poly]):
-    """Polynomials modulo a monic q."""
+    """The ring of polynomials modulo a monic q: the functions on the roots of q."""
 
     def __init__(self, field: Field, q: Poly) -> None:
         super().__init__(field)
@@ -61,13 +61,14 @@ class Quotient(Algebra[Poly]):
         return left * right % self.q
 
     def inverse(self, element: Poly) -> Poly:
-        """UnluckyError if the element vanishes at a root of q."""
+        """The reciprocal; UnluckyError if the element vanishes at a root of q."""
         common, inverse, _ = element.xgcd(self.q)
         if common.degree() != 0:
             raise UnluckyError
         return inverse
 
     def ratios(self, numerators: Iterable[Poly], denominator: Poly) -> tuple[Poly, ...]:
+        """Each numerator divided by the denominator; UnluckyError if that has no inverse."""
         inverse = self.inverse(denominator % self.q)
         return tuple(self.multiply(w % self.q, inverse) for w in numerators)
 
@@ -112,7 +113,7 @@ class Quotient(Algebra[Poly]):
         return [self.field.poly(sums[start : start + count]) for start in starts]
 
     def separating_polynomial(self, element: Poly) -> Poly | None:
-        """The minimal polynomial, if the element has a different value at each root."""
+        """The element's minimal polynomial if it has a different value at each root, else None."""
         if element == self.field.poly([0, 1]):
             return self.q
         traced = self._traced_values(element)
@@ -131,7 +132,7 @@ class Quotient(Algebra[Poly]):
         return minimal
 
     def _traced_values(self, element: Poly) -> Poly:
-        """Its roots are the values that the element takes a number of times prime to p."""
+        """The polynomial whose roots are the values that are taken a number of times prime to p."""
         size, weight = self.degree, self.q.derivative()
         if not size:
             return self.field.poly([1])
@@ -143,7 +144,7 @@ class Quotient(Algebra[Poly]):
 
 
 def padded(field: Field, poly: Poly, length: int) -> list[Scalar]:
-    """Exactly `length` coefficients, constant first."""
+    """The polynomial's coefficients, constant first, filled up with zeros to this length."""
     coefficients: list[Scalar] = poly.coeffs()
     return coefficients + [field.zero] * (length - len(coefficients))
 
@@ -161,7 +162,10 @@ def radical(poly: Poly) -> Poly:
 
 
 def exponential(series: Poly, precision: int) -> Poly:
-    """Of a series without constant term, if the characteristic is at least the precision."""
+    """The exponential of a series without constant term, to this precision.
+
+    The characteristic must be at least the precision.
+    """
     if precision == 1:
         return series * 0 + 1
     half = exponential(series, (precision + 1) // 2)

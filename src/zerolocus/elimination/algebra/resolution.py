@@ -11,12 +11,16 @@ from zerolocus.elimination.algebra.fibre import Fibre, Frame
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar
 from zerolocus.elimination.algebra.quotient import Quotient
 
+# So many variables are tried as the form, since one of them gives the shortest answer.
 _SINGLE_VARIABLES = 12
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """Over a finite field, or over Q with an integer form and polynomials of type fmpq_poly."""
+    """A finite set of points, as rational functions of the roots of one polynomial.
+
+    It is over a finite field, or over Q with an integer form and polynomials of type fmpq_poly.
+    """
 
     form: tuple[Scalar, ...]
     q: Poly
@@ -28,7 +32,7 @@ class Resolution:
         return int(self.q.degree())
 
     def union(self, other: Resolution) -> Resolution:
-        """With other points, for the same form."""
+        """The resolution of both sets, which must be disjoint and have the same form."""
         pairs = zip(self.numerators, other.numerators, strict=True)
         numerators = tuple(v * other.q + w * self.q for v, w in pairs)
         return Resolution(self.form, self.q * other.q, numerators)

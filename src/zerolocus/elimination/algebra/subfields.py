@@ -75,7 +75,10 @@ class Subfield:
 def descended(
     points: Divisor, integer_forms: Iterator[tuple[int, ...]], run: Run
 ) -> tuple[Field, dict[int, Resolution]]:
-    """The points of each multiplicity, which must be a set defined over F_p, for one form."""
+    """The smallest field that has a separating form, and the resolution of each multiplicity.
+
+    The points must be a set that is defined over F_p.
+    """
     fibre, rng = reduce(Fibre.union, points.values()), run.random("descent")
     large, size = fibre.field, len(fibre.coordinates)
     for degree in range(1, large.degree + 1):

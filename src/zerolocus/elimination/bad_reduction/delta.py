@@ -14,7 +14,8 @@ independent, and all these points are integral, are distinct, and keep G nonzero
    a larger one. Then p is good.
 
 The product of the denominators, discriminants and norms that say all this is such an integer for
-any flag. So is the gcd over several flags, which is far smaller.
+any flag. So is the gcd over several flags, which is far smaller. It stands in for the integer of
+Proposition 5.4 in the paper of Elliott and Schost, which would be far larger.
 """
 
 import math
@@ -41,13 +42,18 @@ from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+# The first flag's coefficients are this short, since Delta grows with them. Each retry adds bits.
 _BITS = 7
+# The gcd has usually lost the flags' accidental primes after two or three of them.
 _MOST_FLAGS = 6
 _POLYNOMIALS: Ring[fmpq_poly] = Ring(lambda c: fmpq_poly([rational(c)]))
 
 
 def delta_factors(system: System, parts: Sequence[Variety], run: Run) -> list[fmpz]:
-    """Numbers with the same primes as such an integer, for a system with integer coefficients."""
+    """Numbers whose primes include every bad prime of a system with integer coefficients.
+
+    `parts` are the system's equidimensional parts over Q, highest dimension first.
+    """
     larger = [[integral(p) for p in equations_of([part], run)] for part in parts[:-1]]
 
     def for_flag(flag: int) -> list[fmpz]:
@@ -74,17 +80,21 @@ def delta_factors(system: System, parts: Sequence[Variety], run: Run) -> list[fm
 
 
 def _divides_a_power(number: fmpz, base: fmpz) -> bool:
+    """Whether every prime of the number divides the base."""
     while (base := number.gcd(base * base)) > 1:
         number //= base
     return number == 1
 
 
 def is_complete_intersection(system: System, parts: Sequence[Variety]) -> bool:
+    """Whether the solution set is not empty, and each nonzero equation lowers its dimension."""
     codimension = sum(1 for polynomial in system.polynomials if polynomial)
     return [part.dimension for part in parts] == [len(system.variables) - codimension]
 
 
 class _Flag:
+    """One random flag of linear forms, whose coefficients have so many bits."""
+
     def __init__(self, system: System, bits: int, run: Run) -> None:
         self._system, self._bits, self._run = system, bits, run
         self._size, self._rng = len(system.variables), run.random("flag")
@@ -93,7 +103,10 @@ class _Flag:
     def obstructions(
         self, parts: Sequence[Variety], larger: Sequence[Sequence[Polynomial]]
     ) -> Iterator[fmpz]:
-        """`larger` has the equations of all the parts but the last."""
+        """The determinants, denominators, discriminants and norms of the module's argument.
+
+        `larger` has the equations of all the parts but the last.
+        """
         system = self._system
         if not (determinant := fmpz_mat([list(form[1:]) for form in self._forms]).det()):
             raise UnluckyError
@@ -108,7 +121,10 @@ class _Flag:
             yield from self._of_slice(part, [*outside, *conditions])
 
     def _chain(self, parts: Sequence[Variety]) -> list[Polynomial]:
-        """The equations. Surplus ones are mixed in, or every flag would meet the same accidents."""
+        """The equations in the order in which they cut the space.
+
+        Surplus ones are mixed with the others, or every flag would meet the same accidents.
+        """
         equations = sorted(filter(None, self._system.polynomials), key=lambda p: p.degree)
         if is_complete_intersection(self._system, parts):
             return equations
@@ -118,7 +134,9 @@ class _Flag:
         return mixed[::-1]
 
     def _of_slice(self, part: Variety, functions: Sequence[Polynomial]) -> Iterator[fmpz]:
-        """If p divides none of these, the points are integral, distinct and no function's zeros."""
+        """Numbers outside whose primes a slice's points are integral, distinct and no function's
+        zeros.
+        """
         slices = self._forms[: part.dimension]
         forms = iter(lambda: tuple(random_forms(1, self._size, self._bits, self._rng)[0]), None)
         found = isolated_points(sliced(part.system, slices), part.degree, forms, self._run)
@@ -131,6 +149,7 @@ class _Flag:
 
 
 def _combination(polynomials: Sequence[Polynomial], bits: int, rng: Random) -> Polynomial:
+    """A random integer combination of the polynomials."""
     [weights] = random_forms(1, len(polynomials), bits, rng)
     first, *others = (p.scaled(fmpq(c)) for p, c in zip(polynomials, weights, strict=True))
     return sum(others, first)

@@ -1,4 +1,7 @@
-"""Factoring integers while the time lasts. FLINT cannot be interrupted, so steps are priced."""
+"""Factoring integers while the time lasts.
+
+FLINT cannot be interrupted, so each step's time is estimated before it starts.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -10,12 +13,14 @@ from zerolocus.model.run import Run
 
 # Without a deadline the allowance is in estimated seconds, so that every machine stops alike.
 _ALLOWANCE = 12.0
+# Primes below this are found by one gcd with their product.
 _TRIAL_BOUND = 2**16
+# The size of the factors that elliptic curves look for first, and how it grows in each round.
 _FIRST_BITS, _MORE_BITS = 24, 8
 
 
 class Factoring:
-    """Yields the primes of some numbers, easiest first. `unfactored` has the rest at any moment."""
+    """The factorisation of some numbers, in progress."""
 
     def __init__(self, numbers: Iterable[fmpz], run: Run) -> None:
         self._run, self._spent = run, 0.0
@@ -26,9 +31,11 @@ class Factoring:
 
     @property
     def unfactored(self) -> list[int]:
+        """Pairwise coprime numbers that have all the primes not yet found."""
         return sorted(map(int, self._pending))
 
     def primes(self) -> Iterator[int]:
+        """The numbers' primes, easiest first, until the next step would take too long."""
         while self._pending:
             number, bits = min(self._pending.items(), key=lambda item: (_seconds(*item), item))
             if not self._affords(_seconds(number, bits)):
@@ -44,12 +51,14 @@ class Factoring:
                 self._add(factor, max(bits + _MORE_BITS, _FIRST_BITS))
 
     def _affords(self, seconds: float) -> bool:
+        """Whether a step of this estimated length fits the deadline, or else the allowance."""
         self._spent += seconds
         if self._run.deadline == math.inf:
             return self._spent <= _ALLOWANCE
         return 2 * seconds < self._run.seconds_left
 
     def _add(self, number: fmpz, bits: int) -> None:
+        """Queue a number, splitting it and those that wait until all are coprime."""
         stack = [number]
         while stack:
             number = stack.pop()
@@ -76,16 +85,17 @@ def _factors(number: fmpz, bits: int) -> list[fmpz]:
 
 
 def _seconds(number: fmpz, bits: int) -> float:
+    """The estimated time to look for factors of so many bits; trial division is free."""
     return min(_sieve_seconds(number), _curve_seconds(number, bits)) if bits else 0.0
 
 
 def _sieve_seconds(number: fmpz) -> float:
-    """The quadratic sieve, which finds every factor."""
+    """The estimated time of the quadratic sieve, which finds every factor."""
     return float(2 ** min((number.bit_length() - 180) / 10, 100))
 
 
 def _curve_seconds(number: fmpz, bits: int) -> float:
-    """A primality test, and the elliptic curve method for factors of so many bits."""
+    """The estimated time of a primality test and of elliptic curves for factors of so many bits."""
     size = number.bit_length()
     return float(
         0.015 * (1 + (size / 400) ** 1.8) * 2 ** ((bits - 32) / 4) + (size / 15_000) ** 2.5

@@ -48,6 +48,7 @@ ESCAPE, COLLISION, EMBEDDING, JUMP = "escape", "collision", "embedding", "jump"
 
 # Forms are drawn from a field with this many elements for each pair of points.
 _ROOM = 2**10
+# The forms' digits stay below this, since they are coefficients of a system over Q too.
 _LARGEST_DIGIT = 2**24
 
 _Digits = Sequence[Sequence[Sequence[int]]]
@@ -67,7 +68,7 @@ class Fault:
 
 
 class PrimeTest:
-    """The reductions of a system with integer coefficients, whose parts over Q are given."""
+    """Tests primes for one system with integer coefficients, whose parts over Q are given."""
 
     def __init__(self, system: System, parts: Sequence[Variety], run: Run) -> None:
         self._system, self._parts, self._run = system, parts, run
@@ -99,7 +100,10 @@ class PrimeTest:
     def _agreed(
         self, part: Variety, system: System, special: Equidimensional, run: Run
     ) -> list[Fault]:
-        """Unlucky forms can show a false fault, or take a new point for a lost one: ask twice."""
+        """The faults of one part, once two draws of the forms agree on them.
+
+        Unlucky forms can show a false fault, or take a new point for a lost one.
+        """
         can_hide = special.dimension > part.dimension or len(system.nonzero)
         seen: list[list[Fault]] = []
         degree = next((c.degree for c in special.components if c.dimension == part.dimension), 0)
@@ -136,7 +140,10 @@ class PrimeTest:
     def _for_points(
         self, part: Variety, system: System, special: Equidimensional, run: Run
     ) -> tuple[Poly, Poly, int]:
-        """The two polynomials in T for l = x_1 + z x_2 + z^2 x_3 + ..., at a random z."""
+        """The limit of the points' polynomial in T, the actual one modulo p, and the number 1.
+
+        The form is l = x_1 + z x_2 + z^2 x_3 + ..., at a random z.
+        """
         size, p, field = len(system.variables), system.characteristic, special.field
         z = field.random(run.random("form"))
         limit = field.poly([field.poly([c % p for c in row])(z) for row in self._pencil])
@@ -175,7 +182,10 @@ class PrimeTest:
     def _in_positive_dimension(
         self, part: Variety, system: System, special: Equidimensional, run: Run
     ) -> tuple[Poly, Poly, int]:
-        """The products of the two polynomials over the conjugates of z, and how many those are."""
+        """The limit and the actual polynomial in T of a slice, and the number of conjugates of z.
+
+        Each polynomial is a product over those conjugates, so that it lies over F_p.
+        """
         p, size, rng = system.characteristic, len(system.variables), run.random("forms")
         small = extension_field(p, max(_ROOM * part.degree**2, sampling_order(system, part.degree)))
         digits = _random_digits(part.dimension + 1, size + 1, small, rng)

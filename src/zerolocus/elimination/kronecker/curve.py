@@ -22,6 +22,8 @@ Bivariate = Sequence[Poly]
 
 @dataclass(frozen=True)
 class Curve:
+    """A curve in Kronecker's form, as `lift_curve` finds it."""
+
     field: Field
     q: Bivariate
     """Monic in T, and of the curve's degree in t and T together."""
@@ -38,6 +40,7 @@ class Curve:
         return algebra, [algebra.multiply(self.specialised(w, t), inverse) for w in self.numerators]
 
     def specialised(self, polynomial: Bivariate, t: Scalar) -> Poly:
+        """The polynomial in T that a bivariate one becomes at this value of t."""
         return self.field.poly([column(t) for column in polynomial])
 
 

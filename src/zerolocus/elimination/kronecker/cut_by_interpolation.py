@@ -37,7 +37,10 @@ class _Tangents(Algebra[_Dual]):
 
 
 class Interpolation:
-    """Cuts the curve above a fibre. The norm of g is a polynomial in t, found from its values."""
+    """Intersects the curve above a fibre with hypersurfaces g = 0.
+
+    The norm of g is a polynomial in t, which is interpolated from its values at random nodes.
+    """
 
     def __init__(self, equations: Equations, fibre: Fibre, budget: Budget, rng: Random) -> None:
         self.fibre, self.field = fibre, fibre.field
@@ -54,7 +57,9 @@ class Interpolation:
         return [[c.derivative() for c in p] for p in (self._curve.q, *self._curve.numerators)]
 
     def cut(self, equation: Equations) -> Divisor:
-        """The zeros of one equation, which must not vanish on the fibre."""
+        """The zeros of one equation on the curve, by multiplicity. It must not vanish on the
+        fibre.
+        """
         norm, *sums = self._interpolated(equation, lambda t: self._residue_sums(equation, t))
         divisor: Divisor = {}
         excess = norm.gcd(norm.derivative())

@@ -28,7 +28,7 @@ _UNIVARIATE = 10_000
 
 
 class SeriesCutter:
-    """Cuts the curve above a fibre, keeping its series for the next cut."""
+    """Intersects the curve above a fibre with hypersurfaces, keeping its series between cuts."""
 
     def __init__(self, equations: Equations, fibre: Fibre, budget: Budget) -> None:
         self.fibre, self._budget = fibre, budget
@@ -42,7 +42,9 @@ class SeriesCutter:
         return self.fibre.field.characteristic > equation.degrees[0] * self.fibre.degree + 2
 
     def cut(self, equation: Equations) -> Divisor:
-        """The zeros of one equation, which must not vanish on the fibre."""
+        """The zeros of one equation on the curve, by multiplicity. It must not vanish on the
+        fibre.
+        """
         lifting, degree = self._lifting, self.fibre.degree
         enough = equation.degrees[0] * degree + 2
         lifting.check_size(degree)
@@ -63,11 +65,13 @@ class SeriesCutter:
         raise UnluckyError
 
     def _logarithmic_derivative(self, equation: Equations, precision: int) -> Spectral:
+        """The series g'/g of the equation g along the branches."""
         ring, short = self._ring.at(precision), self._ring.at(precision - 1)
         [value] = equation.values(ring, [ring.shifted(x) for x in self._lifting.point])
         return short.multiply(short.derivative(value), short.inverse(short.shifted(value)))
 
     def _points(self, q: Poly, total: Poly, ratio: Spectral) -> Divisor:
+        """The zeros above the roots of q, from the ratio g'/g and its trace `total`."""
         if q.degree() == 0:
             return {}
         length = q.degree() + 1

@@ -43,6 +43,7 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+# How many draws are made in all, and after how many the field is made ample whatever it costs.
 _ATTEMPTS = 12
 _SMALL_ATTEMPTS = 5
 # A smaller field is not worth trying. Below AMPLE_ORDER, a second draw must find nothing more.
@@ -75,6 +76,8 @@ class ModularComponent:
 
 @dataclass(frozen=True)
 class Equidimensional:
+    """A solution set over a finite field, as one reduced variety for each dimension."""
+
     field: Field
     frame: Frame | None
     """None if the linear equations have no solution."""
@@ -86,11 +89,12 @@ class Equidimensional:
 
     @property
     def dimension(self) -> int:
-        """-1 for the empty set."""
+        """The dimension of the whole set; -1 if it is empty."""
         return self.components[0].dimension if self.components else -1
 
     @property
     def isolated(self) -> ModularComponent | None:
+        """The part of dimension 0, if there is one."""
         return next((part for part in self.components if part.dimension == 0), None)
 
     def multiplicities(self, component: ModularComponent, budget: Budget) -> Divisor:
@@ -110,13 +114,13 @@ def equidimensional(
     effort: float | None = None,
     extremes_only: bool = False,
 ) -> Equidimensional:
-    """Decompose the closure of the solutions at which no `nonzero` condition vanishes.
+    """The parts of the closure of the solutions at which no `nonzero` condition vanishes.
 
-    The system has no parameters and no algebraic generator. A given `field` must be large, and
-    no denominator may vanish in it; it is replaced if it is too small for the degrees.
-    A given `frame` must span the solutions of the linear
-    equations; if it proves not to be generic, UnluckyError is raised. `effort` caps the work (see
-    `Budget`). With `extremes_only`, only the top dimension and the isolated points are listed.
+    The system has no parameters and no algebraic generator. A given `field` must be large, and no
+    denominator may vanish in it; it is replaced if it is too small for the degrees. A given `frame`
+    must span the solutions of the linear equations; if it proves not to be generic, UnluckyError is
+    raised. `effort` caps the work, in units of `Budget`. With `extremes_only`, only the top
+    dimension and the isolated points are listed.
     """
     budget, rng = Budget(run, effort), run.random("equidimensional")
     if frame is not None:
@@ -159,6 +163,7 @@ def _decomposed(
     extremes_only: bool,
     prune: bool = True,
 ) -> Equidimensional:
+    """One draw of the decomposition, in this field and in this frame or a random one."""
     search = KroneckerSolver(system, field, budget, rng)
     frame = frame or Frame.generic(field, search.linear, rng)
     candidates = search.candidates(frame, prune) if frame else []

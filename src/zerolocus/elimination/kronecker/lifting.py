@@ -1,4 +1,8 @@
-"""Newton's iteration from a fibre to the branches of a curve, as power series."""
+"""Newton's iteration from a fibre to the branches of a curve, as power series.
+
+It is the compression of Lemma 1 in Giusti, Heintz, Morais, Morgenstern and Pardo, "Straight-line
+programs in geometric elimination theory": a fibre determines its whole variety.
+"""
 
 from collections.abc import Sequence
 from typing import Generic, TypeVar
@@ -12,6 +16,7 @@ T = TypeVar("T")
 
 # One factored Jacobian matrix serves until the precision is this many times its own.
 _REUSE = 5
+# Factors are computed anew when ones this many times longer are called for.
 _STALE = 1.8
 # What an operation costs in the interpreter, in units of work.
 _OVERHEAD = 600
@@ -39,6 +44,7 @@ class Factored(Generic[T]):
             self._inverses.append(inverse)
 
     def solve(self, values: Sequence[T]) -> list[T]:
+        """The solution of the linear system with this right side."""
         ring = self.ring
         middle: list[T] = []
         for value, lower, inverse in zip(values, self._lower, self._inverses, strict=True):
@@ -77,6 +83,7 @@ class Lifting(Generic[T]):
         self._factored: Factored[T] | None = None
 
     def work(self, precision: int, operations: int) -> float:
+        """The cost in units of `Budget` of so many operations on series of this precision."""
         return operations * (self.weight * self.fibre.degree * precision + _OVERHEAD)
 
     def check_size(self, precision: int) -> None:
@@ -108,6 +115,7 @@ class Lifting(Generic[T]):
             self._step(self._factored, min(known + self._factored.ring.precision, reach))
 
     def _factor(self, precision: int) -> Factored[T]:
+        """The factors of the Jacobian matrix at the current point, to this precision."""
         size, ring = len(self.equations), self.ring.at(precision)
         operations = self.equations.derivatives.program.length + 8 * size**2 + size**3 // 3
         self.budget.spend(self.work(precision, operations))
@@ -125,6 +133,7 @@ class Lifting(Generic[T]):
             self.point = [ring.linear(field.zero, [field.one, c], [x, t]) for c, x in pairs]
 
     def _step(self, factored: Factored[T], precision: int) -> None:
+        """Take one step of Newton's iteration, which makes the point right to this precision."""
         known, short = self.ring.precision, factored.ring
         operations = self.equations.program.length + 8 * len(self.point)
         self.budget.spend(self.work(precision, operations))

@@ -19,7 +19,10 @@ _Monomial = tuple[int, ...]
 
 
 def pivot_patterns(equations: Equations, fibre: Fibre) -> list[tuple[Fibre, Pivots]]:
-    """The fibre in parts, by the pivots of the Jacobian matrix along the slice's axes."""
+    """The fibre in parts, each with the pivots that the Jacobian matrix has at all its points.
+
+    The matrix is taken along the slice's axes.
+    """
     if not fibre.degree:
         return []
     rows = equations.jacobian(fibre.algebra, fibre.coordinates, fibre.slice_axes)
@@ -60,7 +63,10 @@ def split_regular(equations: Equations, fibre: Fibre) -> tuple[Fibre, Fibre]:
 def local_dimensions(
     equations: Equations, fibre: Fibre, bound: float, budget: Budget
 ) -> dict[int | None, Poly]:
-    """The factors of q by the dimension of the local ring; None where that exceeds the bound."""
+    """For each dimension of a local ring, the factor of q whose points have it.
+
+    The key None collects the points whose ring is larger than `bound`, or infinite.
+    """
     regular, singular = split_regular(equations, fibre)
     factors: dict[int | None, Poly] = {1: regular.q} if regular.degree else {}
     if bound == 1 and singular.degree:
@@ -75,7 +81,10 @@ def local_dimensions(
 def _local_dimension(
     equations: Equations, point: Fibre, bound: float, budget: Budget
 ) -> int | None:
-    """The quotients by I + m^k grow strictly until they reach the local ring (Nakayama)."""
+    """The dimension of the local ring at one closed point, or None if it exceeds the bound.
+
+    The quotients by I + m^k grow strictly until they reach the local ring (Nakayama).
+    """
     directions = point.slice_axes
     count, field = len(directions), point.field
     ring = _Thickening(point.algebra, [()], [[{}] for _ in range(count)], budget)

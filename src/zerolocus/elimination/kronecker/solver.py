@@ -1,5 +1,8 @@
 """The Kronecker solver: cut the space by one equation after another, keeping only fibres.
 
+This is the algorithm behind Theorems 2 and 3 of Giusti, Heintz, Morais, Morgenstern and Pardo,
+"Straight-line programs in geometric elimination theory", in the form that it later took.
+
 A branch of the search is a cycle of one dimension: pieces with multiplicities, each known by a
 fibre and by equations that are regular on it. Points at which every equation vanishes leave the
 search as candidates. Components on which the next equation vanishes become a branch of their
@@ -34,8 +37,13 @@ from zerolocus.model.numbers import count_text
 from zerolocus.model.rings import Ring
 from zerolocus.model.system import System
 
+# In operations: the most that is spent on looking for variables that cannot vanish.
+_MOST_SAMPLED = 10**5
+
 
 class _Piece(NamedTuple):
+    """A part of a cycle: its fibre, equations that lift it, and its multiplicity."""
+
     fibre: Fibre
     lifting: tuple[Value, ...]
     """One equation for each direction of the slice, regular on the fibre."""
@@ -43,6 +51,8 @@ class _Piece(NamedTuple):
 
 
 class _Branch(NamedTuple):
+    """A cycle of one dimension, with the equations that have cut it and those still to come."""
+
     pieces: list[_Piece]
     used: tuple[Value, ...]
     remaining: tuple[int, ...]
@@ -65,7 +75,10 @@ class _Supports(Ring[frozenset[int]]):
 
 
 class KroneckerSolver:
-    """One run of the solver, with one set of random choices; it may raise UnluckyError."""
+    """One run of the solver over a finite field, with one set of random choices.
+
+    Its methods raise UnluckyError when a choice proves not to be generic.
+    """
 
     def __init__(self, system: System, field: Field, budget: Budget, rng: Random) -> None:
         self.field, self._budget, self._rng = field, budget, rng
@@ -104,7 +117,7 @@ class KroneckerSolver:
         field, count = self.field, len(self._maker.variables)
         # This only saves work, so it is left out where it is costly or its samples could mislead.
         is_generic = field.order >= 4 * SAMPLING_ROOM * max(self._degrees, default=0)
-        if count * self.equations.program.length > 10**5 or not is_generic:
+        if count * (self.equations.program.length + count) > _MOST_SAMPLED or not is_generic:
             return
         ring = Quotient(field, field.poly([0, 1]))
         points = [[field.poly([field.random(self._rng)]) for _ in range(count)] for _ in range(4)]
@@ -116,7 +129,10 @@ class KroneckerSolver:
                     break
 
     def candidates(self, frame: Frame, prune: bool) -> list[tuple[Fibre, int]]:
-        """Fibres of subvarieties that cover the solutions, each with its multiplicity."""
+        """Fibres of subvarieties that together cover the solutions, each with its multiplicity.
+
+        With `prune`, a singular piece that lies in another branch is dropped and not deflated.
+        """
         everything = tuple(range(len(self._values)))
         solved, rest = self._sorted_out(frame.whole(), everything)
         found, branches = [(solved, 1)], [_Branch([_Piece(rest, (), 1)], (), everything)]
@@ -140,7 +156,10 @@ class KroneckerSolver:
         return [(fibre, multiplicity) for fibre, multiplicity in found if fibre.degree]
 
     def _sorted_out(self, fibre: Fibre, remaining: Sequence[int]) -> tuple[Fibre, Fibre]:
-        """Of the wanted points, those that solve the remaining equations, and the others."""
+        """The points that solve the remaining equations, and those that do not.
+
+        Points at which a `nonzero` condition vanishes are in neither.
+        """
         wanted = fibre.outside(self._conditions)
         equations = self._maker.equations([self._values[k] for k in remaining])
         solved, rest = wanted.split(wanted.values(equations))
@@ -150,7 +169,9 @@ class KroneckerSolver:
         return solved, rest
 
     def _cut(self, branch: _Branch, prune: bool) -> tuple[_Branch, list[tuple[Fibre, int]]]:
-        """The next branch, and the solutions met on the way."""
+        """Cut a branch by one equation. Returns the next branch, and the solutions met on the
+        way.
+        """
         cutters = [self._cutter(piece) for piece in branch.pieces]
         for value, remaining in self._choices(branch):
             solved, unsolved = [], []
@@ -172,6 +193,7 @@ class KroneckerSolver:
         raise UnluckyError
 
     def _cutter(self, piece: _Piece) -> Callable[[Equations], Divisor]:
+        """The function that intersects a piece with a hypersurface, by the quickest method."""
         lifting, fibre, budget = self._maker.equations(piece.lifting), piece.fibre, self._budget
         fast = SeriesCutter(lifting, fibre, budget) if transform_primes(self.field) else None
         general = Interpolation(lifting, fibre, budget, self._rng)
@@ -189,7 +211,7 @@ class KroneckerSolver:
     def _regular(
         self, pieces: Sequence[_Piece], used: tuple[Value, ...], prune: bool
     ) -> list[_Piece] | None:
-        """The pieces of an intersection with equations that lift them, if all have some."""
+        """The pieces of an intersection, each with equations that lift it; None if one has none."""
         regular, hard = [], []
         for piece in pieces:
             good, bad = split_regular(self._maker.equations(piece.lifting), piece.fibre)
@@ -240,7 +262,7 @@ class KroneckerSolver:
 def _ordered(
     indices: list[int], degrees: Sequence[int], supports: Sequence[frozenset[int]]
 ) -> list[int]:
-    """Low degrees first, and among them the equations that bring the fewest new variables."""
+    """The equations' indices: low degrees first, then those that bring the fewest new variables."""
     order: list[int] = []
     seen: frozenset[int] = frozenset()
     while indices:

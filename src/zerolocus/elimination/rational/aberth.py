@@ -20,12 +20,15 @@ from flint import acb, acb_poly, arb, fmpz_poly
 from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 
+# Points that have not settled after so many sweeps are taken to be in a cluster.
 _SWEEPS_BEFORE_RESTART = 12
 _SQUARE = acb(arb(0, 1), arb(0, 1))
 
 
 @dataclass
 class Root:
+    """One isolated root, whose enclosure `PolynomialRoots.sharpened` improves in place."""
+
     region: acb
     """Holds this root and no other, with room to spare."""
     ball: acb
@@ -39,7 +42,10 @@ class Root:
 
 
 class PolynomialRoots:
-    """`upper` lists the real roots and one root of each conjugate pair."""
+    """The isolated complex roots of a squarefree integer polynomial.
+
+    `upper` lists the real roots and one root of each conjugate pair.
+    """
 
     def __init__(self, q: fmpz_poly, run: Run) -> None:
         self._q, self._slope = ball_polynomial(q), ball_polynomial(q.derivative())
@@ -52,6 +58,7 @@ class PolynomialRoots:
         self.upper = self._isolated() if self._degree > 0 else []
 
     def _isolated(self) -> list[Root]:
+        """Iterate until every disc is apart from the others, and return the roots for `upper`."""
         active = list(range(self._degree))
         for sweep in count(1):
             self._run.progress("isolating roots", self._degree - len(active), self._degree)
@@ -76,18 +83,24 @@ class PolynomialRoots:
         return self._isolated()
 
     def _symmetric(self, k: int) -> acb:
-        """A box about the disc. If it meets the reals it is symmetric, so its one root is real."""
+        """A box about point k's disc. If it meets the reals it is symmetric, so its root is
+        real.
+        """
         z, radius = self._points[k], 2 * self._radii[k]
         with working_precision(2 * max(self._bits[k], z.bits())):
             box = z + _SQUARE * radius
             return z.real + _SQUARE * (radius + abs(z.imag)) if box.imag.contains(0) else box
 
     def _ratio(self, z: acb, bits: int) -> acb:
+        """Newton's correction q / q' at z."""
         with working_precision(bits):
             return self._q(z) / self._slope(z)
 
     def _settle(self, k: int, moving: bool = False) -> bool:
-        """Aberth's step, unless the point's disc is already far from all other points."""
+        """Whether point k's disc is far from all other points. If not, it takes Aberth's step.
+
+        With `moving`, it takes the step in any case.
+        """
         z = self._points[k]
         while True:
             self._run.check()
@@ -111,7 +124,7 @@ class PolynomialRoots:
         self._points[k], self._doubles[k] = z, _double(z)
 
     def _neighbours(self, k: int) -> tuple[acb, arb]:
-        """The sum of 1 / (z - other), and its largest term; in doubles wherever they suffice."""
+        """The sum of 1 / (z - other) for point k, and its largest term; in doubles where safe."""
         differences = self._doubles[k] - self._doubles
         far = np.abs(differences) > 1e-9 * abs(self._doubles[k])
         terms = 1 / differences[far]
@@ -128,7 +141,10 @@ class PolynomialRoots:
         return [[active[j] for j in group] for group in groups]
 
     def _restart(self, group: Sequence[int]) -> None:
-        """Near m close roots the iteration is slow, but derivative m - 1 has a simple root."""
+        """Place a cluster's points anew, on the circles of the Newton polygon about its centre.
+
+        Near m close roots the iteration is slow, but derivative m - 1 has a simple root there.
+        """
         size, bits = len(group), 2 * max(self._bits[k] for k in group)
         with working_precision(bits):
             centre = (sum((self._points[k] for k in group), acb(0)) / size).mid()
@@ -151,7 +167,7 @@ class PolynomialRoots:
                     self._bits[k] = bits
 
     def sharpened(self, root: Root, bits: int) -> acb:
-        """A ball of this relative accuracy or better, by Newton's method."""
+        """A ball about the root with at least this relative accuracy, by Newton's method."""
         z, root.bits = root.ball.mid(), max(root.bits, bits + 32)
         while root.ball.rel_accuracy_bits() < bits:
             self._run.check()
@@ -169,13 +185,13 @@ class PolynomialRoots:
 
 
 def ball_polynomial(polynomial: fmpz_poly) -> acb_poly:
-    """Without rounding."""
+    """The same polynomial with exact balls as its coefficients."""
     with working_precision(polynomial.height_bits() + 2):
         return acb_poly(polynomial)
 
 
 def _double(z: acb) -> complex:
-    """Not a number where doubles cannot be trusted."""
+    """The nearest complex double; not a number if its square could overflow or underflow."""
     value = complex(z)
     return value if 1e-140 < max(abs(value.real), abs(value.imag)) < 1e140 else complex(math.nan)
 

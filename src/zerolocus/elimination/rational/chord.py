@@ -23,8 +23,9 @@ GUARD = 96
 """Bits allowed for the condition of a point, and for rounding."""
 # Factors are replaced when ones this many times longer are called for.
 _STALE = 1.8
+# After so many steps that gain nothing, the point is taken not to converge.
 _SETBACKS = 40
-# Up to this precision the cost is mostly the interpreter's.
+# Up to this many bits the cost is mostly the interpreter's.
 _SHORT = 1000
 # A zero in a matrix costs about this many times less than a term of a sum.
 _SPARSITY = 12
@@ -72,7 +73,7 @@ class _Powers:
 
 
 class Layered:
-    """A rational program in layers of independent steps of one kind, for real or complex balls."""
+    """A rational program, compiled for real or complex balls into layers of independent steps."""
 
     def __init__(self, program: Program) -> None:
         steps: dict[int, Any] = dict(enumerate(program.steps, program.input_count))
@@ -99,7 +100,7 @@ class Layered:
         self._outputs = [place[node] for node in program.outputs]
 
     def __call__(self, point: Sequence[Any], kind: Any) -> list[Any]:
-        """`kind` is arb_mat or acb_mat."""
+        """The outputs at a point. `kind` is arb_mat for a real point, and else acb_mat."""
         values = list(point)
         for layer in self._layers:
             values += layer(values, kind)
@@ -107,6 +108,7 @@ class Layered:
 
 
 def _dense_blocks(steps: Sequence[Linear]) -> Iterator[list[Linear]]:
+    """The linear steps in runs whose matrices are dense enough to multiply as matrices."""
     block: list[Linear] = []
     columns: set[int] = set()
     terms = 0
@@ -121,7 +123,7 @@ def _dense_blocks(steps: Sequence[Linear]) -> Iterator[list[Linear]]:
 
 
 class _Factors:
-    """Gaussian elimination with partial pivoting. python-flint offers only whole solves."""
+    """The LU factors of a matrix, with partial pivoting. python-flint offers only whole solves."""
 
     def __init__(self, rows: list[list[Any]]) -> None:
         self._eliminations: list[tuple[int, list[Any]]] = []
@@ -137,7 +139,9 @@ class _Factors:
             self._upper.append((inverse, tail[::-1]))
 
     def solve(self, values: list[Any]) -> list[Any]:
-        """The entries are not finite if the matrix is singular."""
+        """The solution for this right side. Its entries are not finite if the matrix is
+        singular.
+        """
         middle = []
         for index, weights in self._eliminations:
             middle.append(values.pop(index))
@@ -153,7 +157,7 @@ def _less(row: list[Any], weight: Any, other: list[Any]) -> list[Any]:
 
 
 class RefinedPoint:
-    """A real solution, or a complex one that stands for its conjugate too."""
+    """A solution that a `Refiner` improves in place. A complex one stands for its conjugate too."""
 
     def __init__(self, box: Sequence[acb], is_real: bool) -> None:
         self.is_real = is_real
@@ -168,7 +172,9 @@ class RefinedPoint:
 
 
 class Refiner:
-    """For the zeros of a square program, which will probably be wanted to `expected` bits."""
+    """Refines simple zeros of a square program, which will probably be wanted to `expected`
+    bits.
+    """
 
     def __init__(self, program: Program, expected: int) -> None:
         both, size = with_jacobian(program), len(program)
@@ -179,7 +185,7 @@ class Refiner:
         self._steps = max(2.0, (4 * (size**3 / 3 + _cost(derivatives)) / _cost(program)) ** 0.4)
 
     def refine(self, point: RefinedPoint, bits: int) -> bool:
-        """To this accuracy or more. False if that fails."""
+        """Improve the point to this absolute accuracy or more, and return whether that worked."""
         setbacks = 0
         while point.bits < bits:
             before, wanted = point.bits, self._wanted(point.bits)
@@ -193,7 +199,10 @@ class Refiner:
         return True
 
     def _wanted(self, known: int) -> int:
-        """The factors' length: on a ladder that leads to the best one for the last steps."""
+        """The bits that the factors should have at a point that is good to `known` bits.
+
+        They lie on a geometric ladder that leads to the best length for the last steps.
+        """
         wanted = max(self._expected, 1.5 * known) / self._steps
         # Long factors are put off a little, since the estimate is often too high.
         while wanted > max(min(known, (2 * known + _SHORT) / 3), GUARD):
@@ -208,6 +217,7 @@ class Refiner:
         point.gain = bits
 
     def _step(self, point: RefinedPoint) -> bool:
+        """Take one step of the chord method, and return whether it was finite."""
         guard = GUARD // 2 + 2 * point.size
         goal = point.bits + point.gain
         with working_precision(goal + 2 * guard):
@@ -228,7 +238,7 @@ class Refiner:
 
 
 def _cost(program: Program) -> float:
-    """In long products; one by a coefficient costs far less."""
+    """The cost of one evaluation, in long products. One by a coefficient costs far less."""
     terms = sum(len(step.operands) for step in program.steps if isinstance(step, Linear))
     return 1 + program.length - terms + terms / 20
 

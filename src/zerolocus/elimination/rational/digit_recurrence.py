@@ -1,6 +1,6 @@
 """Simple solutions to thousands of bits, by the kernel's digit recurrence. Nothing is certified.
 
-It is far quicker than the chord method of `refinement.py`, which takes over at the points that are
+It is far quicker than the chord method of `chord.py`, which takes over at the points that are
 too large or too ill-conditioned for steps in double precision.
 """
 
@@ -21,6 +21,7 @@ from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 
+# The memory that the kernel's digits may take. The chord method needs far less.
 _MOST_BYTES = 2**31
 # What a step of the program takes at a point, apart from its digits.
 _STEP_BYTES = 1000
@@ -28,6 +29,7 @@ _STEP_BYTES = 1000
 _LONGEST = 25_000
 # So many products of digits go into one call of the kernel, which cannot be interrupted.
 _CALL_WORK = 10**8
+# The kernel evaluates a form whose weights add up to less than this without overflow.
 _LARGEST_NORM = 2**24
 
 _Nodes = tuple[int, ...]
@@ -69,7 +71,7 @@ class _Gates(Ring[_Nodes]):
         return self._gate([], [(1, a, c), (-1, b, d)]), self._gate([], imaginary)
 
     def circuit(self) -> Circuit | None:
-        """None if a coefficient is too long."""
+        """The kernel's circuit, or None if a coefficient has more digits than it takes."""
         gates = []
         for own, (multiples, products) in enumerate(self._gates, self._first):
             integers, common = cleared([c for _, c in multiples])
@@ -83,7 +85,7 @@ class _Gates(Ring[_Nodes]):
 
 
 def _digits(number: int, length: int) -> list[int]:
-    """Signed ones, the highest first."""
+    """The number as so many signed digits, the highest first."""
     digits, half = [], 1 << DIGIT_BITS - 1
     for _ in range(length - 1):
         number, rest = divmod(number + half, 2 * half)
@@ -100,7 +102,10 @@ def to_bytes(number: fmpz) -> bytes:
 
 
 class ExpandedPoint:
-    """A real solution, or a complex one that stands for its conjugate too."""
+    """A solution whose digits the kernel computes, or else the chord method.
+
+    A complex one stands for its conjugate too.
+    """
 
     def __init__(self, box: Sequence[acb], is_real: bool) -> None:
         self.is_real, self.parts = is_real, 1 if is_real else 2
@@ -115,10 +120,11 @@ class ExpandedPoint:
         return DIGIT_BITS * (self.place[0].length - 2) if self.place else self.rough.bits
 
     def doubles(self) -> list[float]:
+        """The coordinates as doubles, with the two parts of a complex one side by side."""
         return [float(x) for z in self.rough.coordinates for x in (z.real, z.imag)[: self.parts]]
 
     def value(self, form: Sequence[int]) -> Any:
-        """An arb or an acb, of a form in the first coordinates."""
+        """The value of a linear form in the first coordinates: an arb, or an acb if complex."""
         if self.place is None:
             return sum(c * x for c, x in zip(form, self.rough.coordinates, strict=False) if c)
         if sum(map(abs, form)) >= _LARGEST_NORM:
@@ -136,7 +142,10 @@ class ExpandedPoint:
 
 
 class Zeros:
-    """Zeros of a square rational program, which will probably be wanted to `expected` bits."""
+    """Refines many zeros of a square rational program together, in the kernel's lanes.
+
+    They will probably be wanted to `expected` bits, which decides whether the kernel pays.
+    """
 
     def __init__(
         self, program: Program, zeros: Sequence[ExpandedPoint], expected: int, run: Run
@@ -161,7 +170,7 @@ class Zeros:
         return Refiner(self._program, self._expected)
 
     def refine(self, bits: int) -> bool:
-        """All of them, to this accuracy or more. False if that fails."""
+        """Improve every zero to this absolute accuracy or more, and return whether that worked."""
         length = 3 + bits // DIGIT_BITS
         fits = length * self._digit_bytes <= _MOST_BYTES
         for done, zero in enumerate(self._zeros):
@@ -173,6 +182,7 @@ class Zeros:
         return True
 
     def _extended(self, expansion: Expansion, lane: int, length: int) -> bool:
+        """Extend a batch to so many digits, and return whether this lane's digits are sound."""
         stride = 1 + _CALL_WORK // (length * (1 + self._program.length))
         while expansion.is_sound(lane) and expansion.length < length:
             self._run.check()

@@ -13,6 +13,8 @@ from zerolocus.model.run import Run
 
 @dataclass(frozen=True)
 class Enclosure:
+    """A ball for each coordinate of one solution, with what is known exactly about it."""
+
     box: list[acb]
     is_real: bool
     multiplicity: int
@@ -22,13 +24,15 @@ class Enclosure:
 
 
 class _Factor:
-    """A factor of q, of which each root of q is or is not a root."""
+    """A factor of the squarefree polynomial q, to test the roots of q against."""
 
     def __init__(self, factor: fmpz_poly, q: fmpz_poly) -> None:
         self._factor, self._cofactor = ball_polynomial(factor), ball_polynomial(q // factor)
 
     def has(self, ball: acb) -> bool | None:
-        """None if the ball is too wide to tell."""
+        """Whether the root of q in this ball is one of the factor; None if it is too wide to
+        tell.
+        """
         if self._cofactor.degree() == 0:
             return True
         if not self._factor(ball).contains(0):
@@ -37,7 +41,10 @@ class _Factor:
 
 
 class Enclosures:
-    """`multiple` has the factors of q whose points have each multiplicity above 1."""
+    """Encloses the points of a resolution over Q to any accuracy, one root of q at a time.
+
+    `multiple` maps each multiplicity above 1 to the factor of q whose points have it.
+    """
 
     def __init__(self, resolution: Resolution, multiple: Mapping[int, fmpz_poly], run: Run) -> None:
         q = resolution.q.numer()
@@ -51,9 +58,10 @@ class Enclosures:
         self._loss = 0
 
     def of(self, root: Root, bits: int) -> Enclosure:
-        """Each coordinate is exactly zero, or has this relative accuracy in both of its parts.
+        """The point at a root of q, with `bits` bits of relative accuracy in each part.
 
-        A part that is zero, or is so to twice the accuracy, has a ball that holds zero.
+        A coordinate that is zero is exactly zero. A real or imaginary part that is zero, or is so
+        to twice the accuracy, has a ball that holds zero.
         """
         extra = max(self._loss, 32)
         while True:

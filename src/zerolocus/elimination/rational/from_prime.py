@@ -1,4 +1,9 @@
-"""The isolated solutions over Q or Q(I), from those modulo a prime."""
+"""The isolated solutions over Q or Q(I), from those modulo a prime.
+
+The points are lifted p-adically by `padic.py` until their coefficients can be read as rationals,
+and each guess is checked modulo another prime. Points that are too singular for Newton's iteration
+are solved for modulo many primes instead.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -25,6 +30,7 @@ from zerolocus.model.system import System
 
 # A lifting that outgrows the estimate by this factor started from an unlucky prime.
 _PATIENCE = 200
+# When so many other primes give another count, the first prime is taken to be the unlucky one.
 _DISAGREEMENTS = 3
 
 R = TypeVar("R", Resolution, GaussianResolution)
@@ -32,7 +38,7 @@ R = TypeVar("R", Resolution, GaussianResolution)
 
 @dataclass(frozen=True)
 class ModularPoints:
-    """The isolated points over a finite field."""
+    """The isolated points of a system over a finite field, and the dimension of the whole set."""
 
     dimension: int
     """Of the whole solution set."""
@@ -41,22 +47,31 @@ class ModularPoints:
 
     @classmethod
     def of(cls, system: System, run: Run, effort: float | None = None) -> "ModularPoints":
+        """Solve a system in its own characteristic, or modulo a random prime if that is 0.
+
+        EffortError is raised if this takes more than `effort` units of `Budget`.
+        """
         return cls(*modular_points(system, run, effort))
 
     @property
     def degree(self) -> int:
+        """The number of distinct isolated points."""
         return sum(fibre.degree for fibre in self.points.values())
 
     @property
     def fibre(self) -> Fibre:
-        """All the points, of which there must be some."""
+        """All the points as one fibre. There must be at least one."""
         return reduce(Fibre.union, self.points.values())
 
 
 def lift_to_rationals(
     system: System, isolated: ModularPoints, forms: Iterator[tuple[int, ...]], run: Run
 ) -> dict[int, Resolution]:
-    """The points of each multiplicity, for the first form that separates them all."""
+    """The isolated points over Q: one resolution for each multiplicity.
+
+    All the resolutions use the first of the `forms` that separates the points. UnluckyError is
+    raised if the prime of `isolated` proves to be a bad one.
+    """
     if not isolated.points:
         return {}
     form, rng = _separating(isolated.fibre, forms, run), run.random("lifting")
@@ -74,9 +89,10 @@ def lift_to_rationals(
 def lift_with_conjugates(
     system: System, isolated: ModularPoints, forms: Iterator[tuple[int, ...]], run: Run
 ) -> dict[int, Resolution] | None:
-    """What `lift_to_rationals` gives for `over_rationals(system)`, at half the degree.
+    """The isolated points of a system over Q(I), together with their complex conjugates.
 
-    None if some point is too singular to deflate.
+    The answer is that of `lift_to_rationals` for `over_rationals(system)`, but only half of the
+    points are lifted. It is None if some point is too singular to deflate.
     """
     if not isolated.points:
         return {}
@@ -99,6 +115,7 @@ def lift_with_conjugates(
 
 
 def _separating(fibre: Fibre, forms: Iterator[tuple[int, ...]], run: Run) -> tuple[int, ...]:
+    """The first form that takes a different value at each point of the fibre."""
     for form in forms:
         run.check()
         if fibre.is_separated_by(form):
@@ -114,9 +131,11 @@ def _lifted(
     run: Run,
     rng: Random,
 ) -> list[R]:
-    """The points by patterns of pivots, which are defined over the system's field.
+    """Resolutions over the system's field that together hold the lifted points.
 
-    The list is empty if some point is too singular to deflate.
+    There is one for each pattern of pivots in the Jacobian matrix, since the points with one
+    pattern are a set that is defined over that field. The list is empty if some point is too
+    singular to deflate.
     """
     resolution, budget = resolution_of(points, form), Budget(run)
     assert resolution is not None
@@ -142,7 +161,10 @@ def _lifted(
 def _by_remainders(
     system: System, degree: int, multiplicity: int, form: Sequence[int], run: Run, rng: Random
 ) -> Resolution:
-    """Points too singular to deflate: solve modulo one prime after another."""
+    """The resolution over Q of the `degree` points of one multiplicity, by Chinese remainders.
+
+    The system is solved anew modulo each prime, so this serves only where deflation fails.
+    """
     remainders, disagreements = Remainders([degree + 1] + [degree] * len(form)), 0
     while disagreements < _DISAGREEMENTS:
         points = ModularPoints.of(system, run.fork(str(rng.random()))).points.get(multiplicity)

@@ -27,9 +27,12 @@ from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
+# In bits: the first accuracy of the points, at which a separating form is chosen.
 _START = 400
-# Up to this precision a look at the denominator costs as much as the steps between two looks.
+# Up to this many bits the precision doubles, since a look at the denominator costs as much as the
+# steps between two looks.
 _LONG = 2500
+# So many linear forms are tried before the points are taken to be inseparable.
 _FORMS = 60
 # From so many real products for each one in the program, precision costs more than a wide lattice.
 _MANY = 256
@@ -44,10 +47,12 @@ def guesses_from_points(
     estimate: int,
     run: Run,
 ) -> Iterator[Resolution]:
-    """Resolutions to check, from ever more precision, given an estimate of their bits.
+    """Guesses at the resolution of the points, from ever more precision, for the caller to check.
 
-    The boxes hold the real solutions of the square program, and one of each conjugate pair. The
-    forms may be shorter than the points, whose other coordinates are then left out.
+    The boxes hold the real solutions of the square program and one of each conjugate pair, each
+    with whether it is real. `estimate` is the expected bits of a coefficient. The forms may be
+    shorter than the points, whose other coordinates are then left out. The series ends when
+    refinement fails, or the precision is far past the estimate.
     """
     points = [ExpandedPoint(box, is_real) for box, is_real in boxes]
     refined = Zeros(program, points, estimate * 3 // 4, run).refine
@@ -78,7 +83,9 @@ def guesses_from_points(
 def _leaf(
     point: ExpandedPoint, form: Sequence[int], others: Sequence[Sequence[int]]
 ) -> list[list[arb]]:
-    """The coefficients of its factor of q, and of the numerators of some linear forms."""
+    """The coefficients of the point's real factor of q, and of its numerator for each other
+    form.
+    """
     u, values = point.value(form), [point.value(other) for other in others]
     if point.is_real:
         return [[-u, arb(1)], *([x] for x in values)]
@@ -88,7 +95,7 @@ def _leaf(
 
 
 def _added(left: list[arb], right: list[arb]) -> list[arb]:
-    """Fractions as a denominator and a numerator."""
+    """The sum of two fractions, each given as its denominator and its numerator."""
     return [left[0] * right[0], left[1] * right[0] + right[1] * left[0]]
 
 
@@ -99,7 +106,11 @@ def _probed_denominator(
     accuracy: int,
     growth: int,
 ) -> fmpz | None:
-    """The values of q and of one numerator at three points cost little and show the denominator."""
+    """The likely common denominator of the resolution, or None if the accuracy is too low.
+
+    It is read from the values of q and of one numerator at three points, which cost far less than
+    the polynomials.
+    """
     with working_precision(accuracy + growth):
         leaves = [list(map(arb_poly, _leaf(point, form, [probe]))) for point in points]
         pairs = [
@@ -121,7 +132,11 @@ def _rounded(
     growth: int,
     run: Run,
 ) -> Resolution | None:
-    """From the resolution's multiple by `known`, taken to `slack` bits after the point."""
+    """The resolution whose denominator is a small multiple of `known`, or None if there is none.
+
+    Its multiple by `known` is computed to `slack` bits after the point, which reveal the missing
+    factor.
+    """
     degree, bits = sum(point.parts for point in points), known.bit_length() + slack + growth
     # The form's own numerator is T * q' - degree * q, which spares that of one variable.
     spared = max(range(len(form)), key=lambda k: abs(form[k]))
@@ -150,7 +165,7 @@ def _rounded(
 
 
 def _separates(points: Sequence[ExpandedPoint], form: Sequence[int], run: Run) -> bool:
-    """Values that agree to most of the starting precision are taken to be equal."""
+    """Whether the form's values at the points differ within the starting precision."""
     run.check()
     keys = []
     with working_precision(2 * _START):
@@ -171,6 +186,7 @@ def _product_size(points: Sequence[ExpandedPoint], form: Sequence[int]) -> int:
 
 
 def _fixed(value: arb, bits: int) -> fmpz:
+    """The midpoint times 2^bits, rounded down."""
     mantissa, power = value.mid().man_exp()
     return _shifted(mantissa, int(power) + bits)
 

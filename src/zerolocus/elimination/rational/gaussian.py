@@ -25,6 +25,8 @@ Pair = tuple[fmpz_poly, fmpz_poly]
 
 
 class _WithUnit(Ring[Value]):
+    """Evaluating a program here rewrites it with an input in the place of I."""
+
     def __init__(self, builder: Builder, unit: Value) -> None:
         super().__init__(Value)
         self._builder, self._unit = builder, unit
@@ -41,7 +43,10 @@ class _WithUnit(Ring[Value]):
 
 
 def with_unit(program: Program, place: int, *, defined: bool = True) -> Program:
-    """A rational program with a new input for I; if `defined`, its first output is I^2 + 1."""
+    """The program over Q that has a new input for I, at index `place`.
+
+    If `defined`, the equation I^2 + 1 becomes its first output.
+    """
     builder = Builder()
     inputs = builder.new_inputs(program.input_count + 1)
     unit, others = inputs[place], [*inputs[:place], *inputs[place + 1 :]]
@@ -51,7 +56,7 @@ def with_unit(program: Program, place: int, *, defined: bool = True) -> Program:
 
 
 def over_rationals(system: System) -> System:
-    """A system with a last unknown for I: it has the conjugate system's solutions too."""
+    """The system over Q that has a last unknown for I. It has the conjugate solutions too."""
     place = len(system.variables)
     return System(
         (*system.variables, "I"),
@@ -61,7 +66,7 @@ def over_rationals(system: System) -> System:
 
 
 class GaussianResidues(Reconstructor):
-    """The Gaussian integers modulo the ideal in which I is `unit`, a root of -1 modulo its norm."""
+    """A `Reconstructor` for Gaussian integers, in which I has the residue `unit`."""
 
     def __init__(self, modulus: fmpz, unit: fmpz) -> None:
         super().__init__(modulus, at_once=3)
@@ -81,20 +86,23 @@ class GaussianResidues(Reconstructor):
         return (a * c + b * d + (b * c - a * d) * self._unit) // (c * c + d * d)
 
     def polynomial(self, residues: Iterable[fmpz]) -> Pair:
+        """The polynomial whose coefficients are the smallest Gaussian integers with these
+        residues.
+        """
         numbers = list(map(self.smallest, residues))
         return fmpz_poly([re for re, _ in numbers]), fmpz_poly([im for _, im in numbers])
 
 
 @dataclass(frozen=True)
 class GaussianResolution:
-    """As a `Resolution`, but times a common denominator, which is q's leading coefficient."""
+    """A `Resolution` over Q(I), times a common denominator, which is q's leading coefficient."""
 
     form: tuple[int, ...]
     q: Pair
     numerators: tuple[Pair, ...]
 
     def modulo(self, field: Field) -> Resolution:
-        """ZeroDivisionError if the denominator vanishes."""
+        """The image in a prime field; ZeroDivisionError if the denominator vanishes there."""
         unit = field.constant(IMAGINARY_UNIT)
         q, *numerators = (
             reduced(fmpq_poly(re), field) + reduced(fmpq_poly(im), field) * unit
@@ -104,7 +112,11 @@ class GaussianResolution:
         return Resolution(self.form, q * scale, tuple(w * scale for w in numerators))
 
     def with_conjugates(self, weight: int) -> Resolution:
-        """I gets this weight in the form. For a few weights a point meets a conjugate in q."""
+        """The resolution over Q of these points and their conjugates, with I as a last coordinate.
+
+        I gets this `weight` in the form. For a few weights the form fails to separate a point from
+        a conjugate, and q is then not squarefree.
+        """
         q, *numerators = (_translated(pair, weight) for pair in (self.q, *self.numerators))
         numerators.append((-q[1].derivative(), q[0].derivative()))
         norm = q[0] * q[0] + q[1] * q[1]
@@ -114,7 +126,7 @@ class GaussianResolution:
 
 
 def _translated(pair: Pair, weight: int) -> Pair:
-    """The value at T - weight * I."""
+    """The polynomial composed with T - weight * I."""
     if not weight:
         return pair
     re, im = fmpz_poly(), fmpz_poly()

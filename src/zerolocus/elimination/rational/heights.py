@@ -1,4 +1,4 @@
-"""How long the numbers in an exact answer will be."""
+"""Estimates of how long the numbers in an exact answer will be."""
 
 import math
 from collections.abc import Sequence
@@ -11,11 +11,12 @@ from zerolocus.model.rings import Ring
 from zerolocus.model.system import System
 
 MAX_OUTPUT_BYTES = 2**30
+# In bits. Estimates stop here, so that repeated powers cannot overflow a float.
 _CEILING = 1e30
 
 
 class _Heights(Ring[float]):
-    """The logarithm of a polynomial's norm once its denominators are cleared, roughly."""
+    """Evaluating a program here estimates the bits of its outputs' integer coefficients."""
 
     def __init__(self) -> None:
         super().__init__(lambda _: 0.0)
@@ -35,17 +36,21 @@ class _Heights(Ring[float]):
 
 
 def heights(program: Program, input_bits: float = 0.0) -> list[float]:
-    """The bits of each output, at inputs that have so many."""
+    """The estimated bits of each output, at inputs of `input_bits` bits."""
     return program.evaluate(_Heights(), [input_bits] * program.input_count)
 
 
 def resolution_bits(system: System, degree: int) -> int:
-    """The arithmetic Bezout bound, scaled down to the true number of points. An estimate."""
+    """The estimated bits of a coefficient in a resolution of `degree` solutions.
+
+    It is the arithmetic Bezout bound, scaled down to the true number of points.
+    """
     pairs = zip(heights(system.equations), system.equations.degrees(), strict=True)
     shares = sorted((height / d for height, d in pairs if d), reverse=True)
     return int(degree * (1 + sum(shares[: len(system.variables)]))) + 1
 
 
 def check_output(coefficients: int, bits: int) -> None:
+    """Refuse an answer with so many coefficients of so many bits if it is past the limit."""
     subject = f"the exact answer, with {coefficients} coefficients of about {bits} bits,"
     check_memory(subject, coefficients * bits // 8, MAX_OUTPUT_BYTES)

@@ -14,6 +14,7 @@ _ROUNDS = 24
 
 
 def row_bits(row: Row) -> int:
+    """The bit length of the longest entry."""
     return max(x.bit_length() for x in row)
 
 

@@ -16,10 +16,12 @@ from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+# After so many primes that merge points or values, the resolution itself is in doubt.
 _DISAGREEMENTS = 5
 
 
 def minimal_polynomial(fibre: Fibre, form: Program) -> Poly:
+    """The monic polynomial whose roots are the distinct values of the form on the fibre."""
     [value] = fibre.values(as_equations(form, fibre.field))
     return fibre.algebra.minimal_polynomial(value)
 
@@ -27,9 +29,10 @@ def minimal_polynomial(fibre: Fibre, form: Program) -> Poly:
 def rational_minimal_polynomial(
     system: System, resolution: Resolution, form: Program, run: Run
 ) -> fmpq_poly:
-    """By Chinese remainders, until one more prime confirms the answer.
+    """The monic polynomial over Q whose roots are the form's values on a resolution's points.
 
-    Modulo a prime the degree can only fall, so the highest degree seen is the right one.
+    It is found by Chinese remainders, until one more prime confirms it. Modulo a prime the degree
+    can only fall, so the highest degree seen is the right one.
     """
     share = max(p.numer().height_bits() for p in (resolution.q, *resolution.numerators))
     share = max(share - resolution.degree, 0) / max(resolution.degree, 1)

@@ -28,6 +28,8 @@ from zerolocus.model.numbers import IMAGINARY_UNIT, Number, parts
 
 @dataclass(slots=True)
 class _Adic:
+    """An element of an `_AdicRing`. Its reduction is put off until the value is needed."""
+
     ring: _AdicRing
     poly: fmpz_poly
     reduced: bool = True
@@ -46,6 +48,7 @@ class _AdicRing(SeriesAlgebra[_Adic]):
         self.modulus = self.truncated(modulus)
 
     def truncated(self, poly: fmpz_poly) -> fmpz_poly:
+        """The polynomial with its coefficients reduced modulo p^precision."""
         return fmpz_poly([c % self.order for c in poly.coeffs()])
 
     def _resized(self, precision: int) -> Self:
@@ -92,7 +95,7 @@ class _AdicRing(SeriesAlgebra[_Adic]):
         return root * (3 + root * root) * ((self.order + 1) // 2) % self.order
 
     def total(self, integers: Sequence[int | fmpz], elements: Sequence[_Adic]) -> _Adic:
-        """The first integer, plus the others times the elements."""
+        """The first integer plus the others times the elements, not yet reduced."""
         poly = fmpz_poly([integers[0]])
         for weight, element in zip(integers[1:], elements, strict=True):
             if weight:
@@ -126,7 +129,7 @@ class _AdicRing(SeriesAlgebra[_Adic]):
 
 
 class _AdicLifting(Lifting[_Adic]):
-    """Changes the modulus at each step, so that T stays equal to the form."""
+    """A `Lifting` in powers of p. It changes the modulus at each step, so that T stays the form."""
 
     weight = 100.0
     stage = "lifting to the rationals"
@@ -159,9 +162,9 @@ class _AdicLifting(Lifting[_Adic]):
 
 
 class Approximation:
-    """A resolution modulo a power of p, and the one that it stands for if the power is enough.
+    """A resolution modulo a power of p, from which the exact resolution can be guessed.
 
-    The guesses are for the caller to check.
+    A guess is right if the power is large enough. The caller has to check it.
     """
 
     def __init__(self, ring: _AdicRing, point: Sequence[_Adic], form: Sequence[int]) -> None:
@@ -169,6 +172,7 @@ class Approximation:
         self.bits = ring.order.bit_length()
 
     def over_rationals(self) -> Resolution | None:
+        """The guess over Q, or None if the power of p is visibly too small."""
         residues = Reconstructor(self._ring.order)
         if (cleared := self._cleared(residues)) is None:
             return None
@@ -177,6 +181,7 @@ class Approximation:
         return Resolution(self._form, q, tuple(numerators))
 
     def over_gaussians(self) -> GaussianResolution | None:
+        """The guess over Q(I), or None if the power of p is visibly too small."""
         residues = GaussianResidues(self._ring.order, self._ring.unit)
         if (cleared := self._cleared(residues)) is None:
             return None
@@ -185,7 +190,11 @@ class Approximation:
         return GaussianResolution(self._form, q, tuple(numerators))
 
     def _cleared(self, residues: Reconstructor) -> tuple[list[list[fmpz]], fmpz, fmpz] | None:
-        """q and the numerators times q's denominator, the factor that it lacks, and itself."""
+        """The residues of q and the numerators times q's denominator, and two factors.
+
+        The first factor makes the numerators integral too, and the second is q's denominator. The
+        answer is None if either cannot be found yet.
+        """
         ring = self._ring
         if (known := residues.multiplier(ring.modulus.coeffs()[::-1])) is None:
             return None
@@ -200,10 +209,10 @@ class Approximation:
 def approximations(
     equations: Equations, fibre: Fibre, form: Sequence[int], budget: Budget
 ) -> Iterator[Approximation]:
-    """Modulo ever higher powers of p, without end.
+    """An endless series of approximations of a fibre, modulo ever higher powers of p.
 
-    The fibre is that of a `Resolution` for this form. The leading minors of the equations'
-    Jacobian matrix must not vanish on it.
+    The fibre is that of a `Resolution` for this form. The leading minors of the equations' Jacobian
+    matrix must not vanish on it.
     """
     lifting = _AdicLifting(equations, fibre, form, budget)
     while True:
@@ -212,4 +221,5 @@ def approximations(
 
 
 def _lifted(poly: Poly) -> fmpz_poly:
+    """The integer polynomial with coefficients from 0 to p - 1 that has this image."""
     return fmpz_poly([int(c) for c in poly.coeffs()])

@@ -21,10 +21,14 @@ def cleared(numbers: Sequence[fmpq]) -> tuple[list[fmpz], int]:
 
 
 class Reconstructor:
-    """Numbers known by their residues, or else `rounded` after a product with the modulus.
+    """Finds the common denominator of rational numbers, by lattice reduction.
 
-    A number is a row of its parts, of which an integer has one. With k numbers `at_once`,
-    1 + 1/k times the denominator's bits are enough, but the lattice takes longer to reduce.
+    The numbers are given by their residues modulo `modulus`. With `rounded` they are given instead
+    as the integers nearest to their products with it. Looking at k numbers `at_once` needs a
+    modulus of only 1 + 1/k times the denominator's bits, but a larger lattice.
+
+    An integer is held as a row with one entry, so that a subclass can hold a Gaussian integer as a
+    row with two.
     """
 
     def __init__(self, modulus: fmpz, at_once: int = 4, *, rounded: bool = False) -> None:
@@ -32,7 +36,7 @@ class Reconstructor:
         self._generator = [modulus]
 
     def smallest(self, residue: fmpz) -> Row:
-        """The number nearest to 0 in the class."""
+        """The representative of a residue that is nearest to 0."""
         rest = residue % self.modulus
         return [rest - self.modulus if 2 * rest > self.modulus else rest]
 
@@ -41,13 +45,14 @@ class Reconstructor:
         return [[x for [x] in vector]]
 
     def _quotient(self, multiple: Row, divisor: Row) -> fmpz:
-        """As a residue, and up to a unit."""
+        """The residue of an exact quotient, up to a unit."""
         return abs(multiple[0] // divisor[0])
 
     def multiplier(self, values: Sequence[fmpz], known: int | fmpz = 1) -> fmpz | None:
-        """What `known` lacks of a common denominator, from values already multiplied by it.
+        """The factor by which `known` falls short of a common denominator of the values.
 
-        Those of least height should come first. None if the modulus is too small to tell.
+        The values have already been multiplied by `known`, and those of least height should come
+        first. The answer is None if the modulus is too small to tell.
         """
         factor, denominator, bits = fmpz(1), self.smallest(fmpz(known)), row_bits(self._generator)
         pending, rng = iter(values), Random(0)
@@ -68,7 +73,7 @@ class Reconstructor:
         return None
 
     def _short_multiple(self, denominator: Row, sample: Sequence[Row]) -> Row | None:
-        """The denominator's multiple, if one multiple of all these numbers is unusually short."""
+        """The multiple of the denominator that makes all of the sample unusually short, if any."""
         width, places = len(denominator), range(len(sample) + 1)
         rows, zero = self._multiples([denominator, *sample]), [fmpz(0)] * width
         for k in places[1:]:
@@ -78,7 +83,7 @@ class Reconstructor:
         return basis[0][:width] if stands_out and any(basis[0][:width]) else None
 
     def fractions(self, values: Iterable[fmpz], factor: fmpz, known: int | fmpz = 1) -> fmpq_poly:
-        """The polynomial over Q, for the factor that `multiplier` has found."""
+        """The polynomial over Q with these coefficients, given the `factor` from `multiplier`."""
         return fmpq_poly([self.smallest(factor * c)[0] for c in values], factor * known)
 
 
@@ -88,7 +93,7 @@ def _random_sums(values: Sequence[fmpz], rng: Random) -> Iterator[fmpz]:
 
 
 def from_the_top(polynomials: Sequence[Sequence[fmpz]]) -> list[fmpz]:
-    """All coefficients, in the order in which those of a resolution grow."""
+    """All coefficients, the leading ones first: in a resolution those are the shortest."""
     longest = max(map(len, polynomials), default=0)
     return [p[-k] for k in range(1, longest + 1) for p in polynomials if k <= len(p)]
 
@@ -96,14 +101,17 @@ def from_the_top(polynomials: Sequence[Sequence[fmpz]]) -> list[fmpz]:
 def rational_polynomials(
     residues: Sequence[Sequence[fmpz]], modulus: fmpz
 ) -> list[fmpq_poly] | None:
-    """The polynomials whose coefficients have these residues, if the modulus is large enough."""
+    """The polynomials over Q with these residues, or None if the modulus is too small."""
     ring = Reconstructor(modulus)
     denominator = ring.multiplier(from_the_top(residues))
     return None if denominator is None else [ring.fractions(p, denominator) for p in residues]
 
 
 class Remainders:
-    """Polynomials of fixed lengths, known modulo more and more primes."""
+    """Chinese remaindering for a list of polynomials, with rational reconstruction.
+
+    `lengths` has each polynomial's number of coefficients.
+    """
 
     def __init__(self, lengths: Sequence[int]) -> None:
         self.modulus = fmpz(1)
@@ -111,7 +119,10 @@ class Remainders:
         self._next_try = 0
 
     def add(self, prime: int, images: Sequence[Sequence[int]]) -> list[fmpq_poly] | None:
-        """Take in one more image, and return a guess at the polynomials if there is one."""
+        """Take in the images modulo one more prime, and return a guess at the polynomials or None.
+
+        A guess is attempted only each time that the modulus has grown by an eighth.
+        """
         if self.modulus % prime == 0:
             return None
         inverse = pow(int(self.modulus % prime), -1, prime)

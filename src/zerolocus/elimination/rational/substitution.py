@@ -33,7 +33,11 @@ def image(system: System, resolution: Resolution | GaussianResolution, rng: Rand
 def holds_modulo_a_prime(
     system: System, resolution: Resolution | GaussianResolution, rng: Random
 ) -> bool:
-    """True proves that q is squarefree and the conditions hold; the equations probably do."""
+    """Whether the points solve the system modulo a new random prime.
+
+    True proves that q is squarefree and that the `nonzero` conditions hold over Q. That the
+    equations hold over Q is only probable.
+    """
     fibre = image(system, resolution, rng)
     if fibre is None:
         return False
@@ -46,13 +50,18 @@ def holds_modulo_a_prime(
 
 
 class _Fraction(NamedTuple):
+    """A polynomial in T divided by a power of q'."""
+
     numerator: fmpq_poly
     power: int
     """Of q', the denominator."""
 
 
 class _Fractions(Ring[_Fraction]):
-    """Nothing is reduced modulo q, since a remainder would be far longer than the dividend."""
+    """Arithmetic on the coordinates w_j / q'.
+
+    Nothing is reduced modulo q, since a remainder would be far longer than the dividend.
+    """
 
     def __init__(self, denominator: fmpq_poly, run: Run) -> None:
         super().__init__(lambda number: _Fraction(fmpq_poly([rational(number)]), 0))
@@ -108,6 +117,7 @@ def _is_primitive(resolution: Resolution, variable: int) -> bool:
 
 
 def exact_work(program: Program, resolution: Resolution) -> int:
+    """The estimated cost of `holds_exactly`: the bits of all the products that it would write."""
     bits = max(p.numer().height_bits() for p in (resolution.q, *resolution.numerators))
     size, ring = _Size(resolution.degree, bits + 16), _Sizes()
     inputs = [
@@ -120,7 +130,7 @@ def exact_work(program: Program, resolution: Resolution) -> int:
 
 
 def holds_exactly(program: Program, resolution: Resolution, run: Run) -> bool:
-    """Whether every output vanishes at the points, and T is the form's value there."""
+    """Whether every output vanishes at the points over Q, and T is the form's value there."""
     q, slope = resolution.q, resolution.q.derivative()
     pairs = zip(resolution.form, resolution.numerators, strict=True)
     if sum(c * w for c, w in pairs) != slope.left_shift(1) - resolution.degree * q:
