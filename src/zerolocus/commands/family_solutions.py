@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,14 +11,12 @@ from typing import Any, ClassVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus.formats.doubles import FloatRows, decimal_excess
 from zerolocus.formats.solution_lists import csv_list
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_value, value_text
-from zerolocus.homotopy.tape import double_double
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.numbers import Gaussian, Number
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
+from zerolocus.solvers.members import double_doubles
 from zerolocus.solvers.solution_set import SolutionSet, read_only
 
 _BYTE_ORDER_MARK = "\ufeff"
@@ -142,21 +139,6 @@ class FamilySolutions(Result):
             "_values": [tuple(map(read_value, member["values"])) for member in data["members"]],
             "_members": [SolutionSet.from_dict(member) for member in data["members"]],
         }
-
-
-def double_doubles(rows: Sequence[Row]) -> NDArray[np.complex128]:
-    """For each row, the nearest doubles and then what they leave."""
-    if isinstance(rows, FloatRows):
-        return np.hstack([rows.array, decimal_excess(rows.array)]).astype(complex)
-    halves = (zip(*map(_halves, row), strict=True) for row in rows)
-    return np.array([high + low for high, low in halves], dtype=complex)
-
-
-def _halves(value: Number) -> tuple[complex, complex]:
-    """An imaginary part that underflows leaves a trace, or the member would be certified real."""
-    high, low = double_double(value)
-    is_lost = isinstance(value, Gaussian) and not high.imag
-    return high, low + complex(0, math.ulp(0)) * is_lost
 
 
 def _span(counts: NDArray[np.int64]) -> str:

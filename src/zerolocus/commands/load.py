@@ -6,13 +6,16 @@ import re
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from zerolocus.formats.decoding import decode
 from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import FORMAT, Json, NoAnswer, Result
+
+if TYPE_CHECKING:
+    from zerolocus.commands.family import Family
 
 # For each value of the key `command`, the public name of its class.
 _RESULT_CLASSES = {
@@ -41,7 +44,7 @@ _HEADER_KEYS = {"format", "command", "variables", "seed", "guarantee", "reason",
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, RecursionError)
 
 
-def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -> Result:
+def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -> "Result | Family":
     """Read back an answer that `--json` or `to_json` wrote, with this release or an earlier one.
 
     Parameters
@@ -51,9 +54,9 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
 
     Returns
     -------
-    Result
-        An answer of the class that wrote it. Its guarantee is the file's own word: nothing is
-        checked again.
+    Result or Family
+        An answer of the class that wrote it, or the family that `Family.save` wrote. The guarantee
+        is the file's own word: nothing is checked again.
 
     Raises
     ------
@@ -67,7 +70,7 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
     >>> zl.load(text).real_points.tolist()
     [[-2.0], [2.0]]
     """
-    data = _parsed(source)
+    data = parsed_json(source)
     if not isinstance(data, dict) or not {"format", "command"} <= data.keys():
         raise InputError(
             "this JSON is not an answer of zerolocus: it has no 'format' and 'command'"
@@ -75,6 +78,10 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
     version, command = data["format"], data["command"]
     if type(version) is not int or version < 1 or not isinstance(command, str):
         raise InputError("this JSON is not an answer of zerolocus: see its 'format' and 'command'")
+    if command == "saved-family":
+        from zerolocus.commands.family import Family
+
+        return Family.load(data)
     if version > FORMAT:
         raise InputError(
             f"this answer has format {version}, and needs a later version of zerolocus"
@@ -102,7 +109,8 @@ def _rebuilt(kind: type[Result], data: Json) -> Result:
     return result
 
 
-def _parsed(source: object) -> object:
+def parsed_json(source: object) -> object:
+    """The object in a JSON text, in a file or in a stream; InputError if there is none."""
     if isinstance(source, Mapping):
         return dict(source)
     if isinstance(source, os.PathLike) or (
@@ -133,3 +141,6 @@ def _result_class(command: str) -> type[Result]:
         raise InputError(f"this version of zerolocus has no command {command[:40]!r}")
     kind: type[Result] = getattr(import_module("zerolocus"), _RESULT_CLASSES[command])
     return kind
+
+
+_parsed = parsed_json
