@@ -8,7 +8,7 @@ KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
 
 .PHONY: run test lint sanitize check-package bench clean
 
-run: .venv/installed
+run: .venv/product
 	$(BIN)/zerolocus solve examples/circle_and_hyperbola.txt
 
 test: .venv/installed
@@ -39,10 +39,22 @@ bench: .venv/installed
 	for name in solve mixed_volume family parametrize decompose count_real sparse; do \
 		OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$name.py || exit; done
 
-.venv/installed: pyproject.toml $(KERNEL)
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e ".[dev]"
-	touch $@
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "zerolocus needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@command -v $(firstword $(CXX)) >/dev/null || { echo "zerolocus needs a C++20 compiler: install g++ or clang, or set CXX" >&2; exit 1; }
+	@$(PYTHON) -c 'import os, sys, sysconfig; os.path.exists(sysconfig.get_path("include") + "/Python.h") or sys.exit("zerolocus needs the header Python.h: install python3-dev")'
+	@echo "Making the environment .venv"
+	@$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml $(KERNEL) | $(BIN)/python
+	@echo "Installing the dependencies and compiling the kernel, which takes a minute or two"
+	@$(BIN)/pip install -q --disable-pip-version-check -e .
+	@touch $@
+
+.venv/installed: pyproject.toml $(KERNEL) | $(BIN)/python
+	@echo "Installing the development tools and compiling the kernel, which takes a few minutes"
+	@$(BIN)/pip install -q --disable-pip-version-check -e ".[dev]"
+	@touch $@ .venv/product
 
 clean:
 	rm -rf .venv build dist

@@ -1,13 +1,44 @@
-"""Install the sdist, the wheel or the git checkout into a clean environment, and solve there."""
+"""Install the sdist, the wheel or the git checkout into a clean environment, and solve there.
+
+The sdist's environment then gets the lowest version of each dependency that pyproject.toml
+allows, and runs a quick part of the tests.
+"""
 
 import json
 import subprocess
 import sys
 import tempfile
+import tomllib
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+QUICK_TESTS = [
+    "tests/releases",
+    "tests/commands/test_answers.py",
+    "tests/commands/test_family.py",
+    "tests/commands/test_find_root.py",
+    "tests/commands/test_solve.py",
+    "tests/formats/test_checkpoint.py",
+    "tests/formats/test_objects.py",
+    "tests/plots",
+]
+
+
+def lowest_versions() -> list[str]:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    declared = [*project["dependencies"], *extras["sympy"], *extras["plot"], *extras["pandas"]]
+    return [requirement.replace(">=", "==") for requirement in declared]
+
+
+def test_on_lowest_versions(programs: Path) -> None:
+    wanted = lowest_versions()
+    subprocess.run([programs / "pip", "install", "-q", "pytest", "hypothesis", *wanted], check=True)
+    # Old libraries warn of their own newer dependencies, which is not ours to mend.
+    command = [programs / "python", "-m", "pytest", "-q", "-W", "ignore::DeprecationWarning"]
+    subprocess.run([*command, *QUICK_TESTS], cwd=ROOT, check=True)
+    print(f"the quick tests pass with {', '.join(wanted)}")
 
 
 def package(kind: str, folder: Path) -> str:
@@ -31,6 +62,8 @@ def check(kind: str) -> None:
             cwd=folder,
             check=True,
         )
+        if kind == "sdist":
+            test_on_lowest_versions(programs)
     answer = json.loads(solved.stdout)
     if (answer["guarantee"], answer["counts"]["real"]) != ("proved", 4):
         sys.exit(f"the {kind} gives a wrong answer: {answer}")

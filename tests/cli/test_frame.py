@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -178,4 +179,30 @@ def test_a_small_solve_imports_nothing_heavy():
     code = "from zerolocus.cli.main import *; main(['solve', 'in.txt']); print(*sys.modules)"
     loaded = set(python("-c", code).communicate(timeout=60)[0].split())
     assert "zerolocus.commands.solve" in loaded
+    assert sum(name.startswith("zerolocus") for name in loaded) <= 63
+    assert not loaded & {"numpy", "scipy", "pandas", "IPython"}
     assert not loaded & {"sympy", "matplotlib", "rich", "zerolocus.elimination", "zerolocus.plots"}
+
+
+def test_equations_on_the_command_line(call):
+    assert call("solve -e x^2+y^2=5 -e -x*y=-2") == call("solve in.txt")
+
+
+def test_an_interrupt_writes_what_was_certified(call, monkeypatch):
+    def interrupted(*_):
+        stop = KeyboardInterrupt()
+        stop.partial = replace(zl.solve(CONICS), guarantee=zl.Guarantee.PARTIAL, reason="stopped")
+        raise stop
+
+    monkeypatch.setattr("zerolocus.cli.subcommands.solve.run", interrupted)
+    status, out, _ = call("solve in.txt --json")
+    assert (status, len(zl.load(out)), zl.load(out).guarantee) == (130, 4, "partial")
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"), [("zerolocus bad", "bad-primes"), ("zerolocus solve --tor", "--torus")]
+)
+def test_bash_completes(line, expected):
+    script = python("-m", "zerolocus", "--completion", "bash").communicate(timeout=60)[0]
+    asked = f"COMP_WORDS=({line}); COMP_CWORD={line.count(' ')}; _zerolocus; echo ${{COMPREPLY[@]}}"
+    assert subprocess.check_output(["bash", "-c", script + asked], text=True).split() == [expected]

@@ -22,8 +22,9 @@ usage: zerolocus COMMAND FILE [options]
 FILE holds equations, or the input of PHCpack, Bertini or msolve; - is standard
 input. `zerolocus COMMAND --help` lists the options. To begin:
 
-  echo "x^2 + y^2 = 5, x*y = 2" | zerolocus solve -
+  zerolocus solve -e "x^2 + y^2 = 5, x*y = 2"
 
+`zerolocus --completion SHELL` prints a completion script for bash, zsh or fish.
 Exit status: 0 answered, 2 bad input or a refusal, 3 partial, 130 interrupted."""
 
 
@@ -39,6 +40,11 @@ def run_options(arguments: argparse.Namespace) -> RunOptions:
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """The checked arguments, with the command's module as `subcommand`.
+
+    Each module of `cli/subcommands/` is a command. It has a `SUMMARY`, and the functions
+    `add_arguments`, `run` and `show`.
+    """
     modules = (Path(__file__).parent / "subcommands").glob("[a-z]*.py")
     names = sorted(module.stem.replace("_", "-") for module in modules)
     if argv and argv[0] == "help":
@@ -49,6 +55,10 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     arguments, extra = parser.parse_known_args(with_signs_attached(argv[1:]))
     if extra:
         parser.reject_extra(extra[0])
+    if (arguments.file is None) == (arguments.lines is None):
+        parser.error(
+            "give either FILE or -e TEXT" if arguments.lines else "required: FILE or -e TEXT"
+        )
     _settle_output(arguments)
     return arguments
 
@@ -58,6 +68,7 @@ def _subcommand(name: str) -> ModuleType:
 
 
 def _answer_without_command(argv: Sequence[str], names: Sequence[str]) -> NoReturn:
+    """Print the help, the version, a completion script or a usage error, and exit."""
     parser = Parser(prog="zerolocus")
     if not argv or argv[0] in ("-h", "--help"):
         commands = "\n".join(f"  {name:<13}{_subcommand(name).SUMMARY}" for name in names)
@@ -67,6 +78,13 @@ def _answer_without_command(argv: Sequence[str], names: Sequence[str]) -> NoRetu
     if argv[0] == "--version":
         print(f"zerolocus {zerolocus.__version__}")
         parser.exit()
+    if argv[0] == "--completion":
+        from zerolocus.cli.completion import SHELLS
+
+        if len(argv) != 2 or argv[1] not in SHELLS:
+            parser.error(f"--completion takes one of {', '.join(SHELLS)}")
+        print(SHELLS[argv[1]]({name: _command_parser(name).flags for name in names}))
+        parser.exit()
     parser.reject_command(argv, names)
 
 
@@ -75,7 +93,16 @@ def _command_parser(name: str) -> Parser:
     # An abbreviation would stop working as soon as a later flag shared it.
     parser = Parser(prog=f"zerolocus {name}", description=subcommand.SUMMARY, allow_abbrev=False)
     parser.set_defaults(command=name, subcommand=subcommand, plot=None, plot_kind=None, all=False)
-    parser.add_argument("file", metavar="FILE", help="the system, or - for standard input")
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="the system, or - for standard input"
+    )
+    parser.add_argument(
+        "-e",
+        action="append",
+        dest="lines",
+        metavar="TEXT",
+        help="the equations themselves, in place of FILE; may be repeated, one line each",
+    )
     subcommand.add_arguments(parser)
     if name in _DRAWN:
         _add_plot_options(parser)

@@ -20,7 +20,7 @@ from zerolocus.formats.decoding import read_file, read_stream
 from zerolocus.formats.reading import read
 from zerolocus.model.errors import InputError, TimeLimitError, ZerolocusError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.result import NoAnswer
+from zerolocus.model.result import NoAnswer, Result
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
@@ -29,6 +29,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def entry_point() -> NoReturn:
+    """Run the command line as a process of its own, and exit with its status."""
     # The kernel has its own threads, and starting those of BLAS is a good part of a small solve.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # So are the collections that imports set off, and the last one at exit.
@@ -39,7 +40,10 @@ def entry_point() -> NoReturn:
 
 
 def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> int:
-    """The exit status. Only with `owns_process` may it fork, as `supervise` does."""
+    """Run one command line, and return its exit status.
+
+    Only with `owns_process` may it fork, as `supervise` does.
+    """
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         Run.start(arguments.seed, arguments.threads, arguments.timeout)
@@ -63,6 +67,7 @@ def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> in
 
 
 def _answer(arguments: Namespace, watch: Watch) -> int:
+    """Read the system, run the command and write its answer. Returns the exit status."""
     started = time.monotonic()
     system = settled(_read_system(arguments), arguments)
     watch.announce(system.variables)
@@ -80,9 +85,14 @@ def _answer(arguments: Namespace, watch: Watch) -> int:
     except TimeLimitError as error:
         watch.release()
         return _no_answer(arguments, system.variables, str(error))
+    except KeyboardInterrupt as stop:
+        watch.release()
+        # A solver leaves here what it had certified.
+        if found := getattr(stop, "partial", None):
+            _write_result(found, arguments)
+        raise
     watch.release()
-    text = result.to_json() if arguments.json else arguments.subcommand.show(result, arguments)
-    _write(text, arguments.output)
+    _write_result(result, arguments)
     if arguments.plot:
         from zerolocus.plots.figures import picture
 
@@ -93,8 +103,21 @@ def _answer(arguments: Namespace, watch: Watch) -> int:
 
 
 def _read_system(arguments: Namespace) -> System:
-    """The system in the file. A subcommand that has a function `read` reads it in its own way."""
-    file, own_reader = arguments.file, getattr(arguments.subcommand, "read", None)
+    """The system that was given. A subcommand with a function `read` reads it in its own way."""
+    own_reader = getattr(arguments.subcommand, "read", None)
+    if arguments.lines:
+        place, content = "-e", "\n".join(arguments.lines)
+    else:
+        place = "standard input" if arguments.file == "-" else arguments.file
+        content = _file_content(arguments.file)
+    try:
+        system: System = own_reader(content, arguments) if own_reader else read(content)
+    except ZerolocusError as error:
+        raise InputError(f"{place}: {error}") from None
+    return system
+
+
+def _file_content(file: str) -> str:
     if file == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
     if file == "-" and sys.stdin.isatty():
@@ -102,17 +125,18 @@ def _read_system(arguments: Namespace) -> System:
     if any(sign in file for sign in "=^*+") and not os.path.lexists(file):
         raise InputError(
             f"cannot read {file}: there is no such file; "
-            "to give the equations themselves, write echo 'EQUATIONS' | zerolocus COMMAND -"
+            "to give the equations themselves, write -e 'EQUATIONS'"
         )
-    content = read_stream(sys.stdin.buffer) if file == "-" else read_file(Path(file))
-    try:
-        system: System = own_reader(content, arguments) if own_reader else read(content)
-    except ZerolocusError as error:
-        raise InputError(f"{'standard input' if file == '-' else file}: {error}") from None
-    return system
+    return read_stream(sys.stdin.buffer) if file == "-" else read_file(Path(file))
+
+
+def _write_result(result: Result, arguments: Namespace) -> None:
+    text = result.to_json() if arguments.json else arguments.subcommand.show(result, arguments)
+    _write(text, arguments.output)
 
 
 def _no_answer(arguments: Namespace, variables: Sequence[str], reason: str) -> int:
+    """Write the partial answer that says only why there is none. Returns the exit status."""
     result = NoAnswer(
         asked=arguments.command,
         variables=tuple(variables),

@@ -11,7 +11,10 @@ _OUTPUTS = ("output", "plot")
 
 
 def check_outputs(arguments: Namespace) -> None:
-    """Every other argument that is a Path counts as an input."""
+    """Raise InputError for an output that cannot be written, or that is also an input.
+
+    Every other argument that is a Path counts as an input.
+    """
     paths = {key: value for key, value in vars(arguments).items() if isinstance(value, Path)}
     outputs = [paths.pop(key) for key in _OUTPUTS if key in paths]
     for output in outputs:
@@ -39,8 +42,9 @@ def _check_writable(output: Path) -> None:
         raise InputError(f"cannot write {output}: its folder is read-only")
 
 
-def _is_input(output: Path, system_file: str, others: list[Path]) -> bool:
-    sources: list[Path | int] = [*others, Path(system_file)]
+def _is_input(output: Path, system_file: str | None, others: list[Path]) -> bool:
+    """Whether the output is the system's file or one of the others, under any name."""
+    sources: list[Path | int] = [*others, *([Path(system_file)] if system_file else [])]
     if system_file == "-":
         try:
             sources[-1] = sys.stdin.fileno()

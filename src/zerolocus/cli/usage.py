@@ -5,11 +5,19 @@ import os
 from collections.abc import Sequence
 from typing import NoReturn
 
-_SIGNED = ("--near", "--form", "--target", "--chow-at", "--orthant")
+# The values of these options may start with a minus sign.
+_SIGNED = ("-e", "--near", "--form", "--target", "--chow-at", "--orthant")
 _PYTHON_ONLY = ("certify", "load")
 
 
 class Parser(argparse.ArgumentParser):
+    """An argument parser whose errors are short, and suggest what was probably meant."""
+
+    @property
+    def flags(self) -> list[str]:
+        """Every spelling of every option."""
+        return list(self._option_string_actions)
+
     def error(self, message: str) -> NoReturn:
         """Without argparse's summary of every option, which buries the cause."""
         self.exit(2, f"zerolocus: {message}\nSee `{self.prog} --help`.\n")
@@ -31,7 +39,7 @@ class Parser(argparse.ArgumentParser):
         if not word.startswith("-") or word == "-":
             self.error(f"{word} is a second FILE; to write the answer there, use -o {word}")
         flag = word.partition("=")[0]
-        near = _closest(flag, [name for name in self._option_string_actions if len(name) > 2])
+        near = _closest(flag, [name for name in self.flags if len(name) > 2])
         hint = f"; did you mean {near}?" if near else ""
         self.error(f"{self.prog.split()[-1]} has no option {flag}{hint}")
 
