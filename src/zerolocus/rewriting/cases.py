@@ -1,7 +1,7 @@
 """The polynomial problems that a written system is rewritten into.
 
 Each abs, sign, min or max splits the system into disjoint cases. The programs of a case take its
-polynomial unknowns, and then one input for each irrational atom.
+polynomial unknowns, then a family's parameters, and then one input for each irrational atom.
 """
 
 from __future__ import annotations
@@ -52,6 +52,7 @@ class PolynomialCase:
     """Equations and conditions in `size` polynomial unknowns, and the way back to the user's."""
 
     size: int
+    parameter_count: int
     atoms: tuple[Atom, ...]
     equations: Program
     nonzero: Program

@@ -25,9 +25,12 @@ class Atlas:
         self._charts: dict[int, Chart] = {}
         self._exponentials: dict[int, SplitFraction] = {}
         self._constrained: set[int] = set()
-        self.plain: dict[int, SplitFraction] = {}
-        """The unknowns that have a polynomial value."""
-        free = (k for k in range(len(survey.system.variables)) if k not in survey.defined)
+        count = len(survey.system.variables)
+        self.plain = {node: whole(value) for node, value in enumerate(draft.parameters, count)}
+        """The unknowns and parameters that have a polynomial value."""
+        if self.plain.keys() & {*survey.angles, *survey.exponents}:
+            raise RefusalError("a parameter in an angle or an exponent needs a value first")
+        free = (k for k in range(count) if k not in survey.defined)
         for node in sorted({*free, *survey.angles, *survey.exponents}):
             self._charts[node] = self._chart(node)
 

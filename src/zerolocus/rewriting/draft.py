@@ -34,10 +34,11 @@ class EmptyCaseError(Exception):
 class Draft:
     """Collects unknowns, equations and sign conditions. `is_real` makes the unknowns real."""
 
-    def __init__(self, is_real: bool) -> None:
+    def __init__(self, is_real: bool, parameter_count: int) -> None:
         self._builder, self._is_real = Builder(), is_real
         self.ring = SplitFractions(self._builder, is_real)
         self.unknowns: list[Value] = []
+        self.parameters = self._builder.new_inputs(parameter_count)
         self._atoms: dict[Atom, Value] = {}
         self._inverted: dict[Atom, Atom] = {}
         self._has_doubtful_coefficient = False
@@ -124,15 +125,19 @@ class Draft:
             if gap < 0 or (gap == 0 and (strict or opposite[1])):
                 raise EmptyCaseError
 
+    @property
+    def _symbols(self) -> list[Value]:
+        return [*self.unknowns, *self.parameters]
+
     def _program(self, values: Sequence[Value]) -> Program:
-        return self._builder.program([*self.unknowns, *self._atoms.values()], values)
+        return self._builder.program([*self._symbols, *self._atoms.values()], values)
 
     def _reduced(self, value: Value) -> Value:
         """The same polynomial, without the terms that the relations of its atoms cancel.
 
         It keeps its steps unless some do cancel. A long one is not looked at.
         """
-        program, size = self._program([value]), len(self.unknowns)
+        program, size = self._program([value]), len(self._symbols)
         if value.node == UNIT or not program.expands_briefly(_SHORT_EXPANSION):
             return value
         terms = program.expand()[0].terms
@@ -146,13 +151,12 @@ class Draft:
                 powers[inverted or atom] += -power if inverted else power
             sums.setdefault(exponent[:size], []).append(ClosedForm.monomial(powers).scaled(number))
         totals = {e: c for e, parts in sums.items() if self._counts(c := ClosedForm.total(parts))}
-        if sum(len(c.terms) for c in totals.values()) >= len(terms) > 0 and len(totals) == len(
-            sums
-        ):
+        kept = sum(len(c.terms) for c in totals.values())
+        if kept >= len(terms) > 0 and len(totals) == len(sums):
             return value
         builder = self._builder
         return builder.add(
-            builder.multiply(builder.monomial(self.unknowns, e), self.constant(c).numerator[0])
+            builder.multiply(builder.monomial(self._symbols, e), self.constant(c).numerator[0])
             for e, c in totals.items()
         )
 
@@ -177,7 +181,7 @@ class Draft:
         tested = (x for quantity in quantities for x in quantity if isinstance(x, Value))
         program = self._program([*self._equations, *self.ring.divisors, *self._kinks, *tested])
         used = {*program.outputs, *(k for step in program.steps for k in step.operands)}
-        numbered = enumerate(self._atoms.items(), len(self.unknowns))
+        numbered = enumerate(self._atoms.items(), len(self._symbols))
         self._atoms = {atom: value for k, (atom, value) in numbered if k in used}
 
     def finished(
@@ -192,6 +196,7 @@ class Draft:
         self._forget_unused_atoms([quantity for quantity in signs if quantity])
         return PolynomialCase(
             size=len(self.unknowns),
+            parameter_count=len(self.parameters),
             atoms=tuple(self._atoms),
             equations=self._program(list(self._equations)),
             nonzero=self._program(list(self.ring.divisors)),

@@ -68,7 +68,7 @@ class _Lifter:
         self._survey, self._branches, self._splits = survey, branches, 0
         self.alternatives: list[list[int]] = []
         """The beginnings of the cases that part from this one."""
-        self._draft = Draft(survey.is_real)
+        self._draft = Draft(survey.is_real, len(survey.system.parameters))
         self._ring = self._draft.ring
         self._atlas = Atlas(survey, windows, self._draft)
         self._values: dict[int, SplitFraction] = {}

@@ -8,6 +8,7 @@ to: a cosine and its sine stay on the unit circle, and an inverse stays an inver
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 
 from flint import acb, arb, fmpq
@@ -35,8 +36,16 @@ class Realisation:
         self.size = case.size + (field.degree > 1)
         """The number of unknowns, of which the last may be the field's generator."""
         self.stand_ins = {a: self._stand_in(a) for a in case.atoms if a not in field.values}
+        self._parameters: Sequence[fmpq] | None = None
         self._programs: dict[int, tuple[Program, Program]] = {}
         self._balls: dict[int, list[arb]] = {}
+
+    def at(self, parameters: Sequence[fmpq]) -> Realisation:
+        """The member of a family that has these values."""
+        member = copy(self)
+        vars(member).pop("system", None)
+        member._parameters, member._programs = parameters, {}
+        return member
 
     def _stand_in(self, atom: Atom) -> fmpq:
         if atom.function in ("cos", "sin"):
@@ -65,14 +74,20 @@ class Realisation:
         )
 
     def program(self, program: Program) -> Program:
-        """One of the case's programs, in the `size` unknowns alone."""
-        if not self.case.atoms:
+        """One of the case's programs, in the `size` unknowns and any parameters without values."""
+        if not self.case.atoms and self._parameters is None:
             return program
         if id(program) not in self._programs:
             builder = Builder()
             inputs = builder.new_inputs(self.size)
             atoms = [self._value(atom, builder, inputs[-1]) for atom in self.case.atoms]
-            outputs = program.evaluate(builder, [*inputs[: self.case.size], *atoms])
+            unknowns = inputs[: self.case.size]
+            if self._parameters is None:
+                parameters = builder.new_inputs(self.case.parameter_count)
+                inputs += parameters
+            else:
+                parameters = list(map(Value, self._parameters))
+            outputs = program.evaluate(builder, [*unknowns, *parameters, *atoms])
             # The program is kept too, so that its id stays its own.
             self._programs[id(program)] = program, builder.program(inputs, outputs)
         return self._programs[id(program)][1]
@@ -93,11 +108,12 @@ class Realisation:
             equations = builder.program(inputs, [modulus, *equations.evaluate(builder, inputs)])
         return as_system(equations, self.program(self.case.nonzero))
 
-    def atom_balls(self, bits: int) -> list[arb]:
-        """The true values of the case's atoms, to this relative accuracy."""
+    def constant_balls(self, bits: int) -> list[arb]:
+        """The parameters and the true values of the atoms, to this relative accuracy."""
         if bits not in self._balls:
             self._balls[bits] = [sharp_ball(ClosedForm.of(a), bits).real for a in self.case.atoms]
-        return self._balls[bits]
+        with working_precision(bits + 16):
+            return [*map(arb, self._parameters or ()), *self._balls[bits]]
 
     @cached_property
     def _isolating_radius(self) -> arb:

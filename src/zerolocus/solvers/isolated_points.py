@@ -6,6 +6,7 @@ system together with that polynomial in exact arithmetic, which leaves only the 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from flint import acb, arb
 from zerolocus.homotopy.krawczyk import BallSystem, Box
 from zerolocus.model.builder import Builder
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.numbers import height
 from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
@@ -30,7 +32,7 @@ LISTED_BITS = 48
 """Up to this accuracy, a point's box is the one that it was listed with."""
 # Boxes of one radius are not disjoint if the coordinates' sizes are more digits apart than this.
 _MAX_SEPARATING_DIGITS = 5_000
-# Exact points are matched with listed ones at this accuracy, once the listed ones are disjoint.
+# Exact points are matched with listed ones in at least this many digits.
 _MATCHING_DIGITS = 80
 
 
@@ -77,12 +79,23 @@ def crowded_boxes(boxes: Sequence[Box]) -> set[int]:
 
 
 class IsolatedPoints:
-    """Solves a system over Q(I). `points` are its isolated solutions, or only the `real` ones."""
+    """Solves a system over Q(I). `points` are its isolated solutions, or only the `real` ones.
 
-    def __init__(self, system: System, options: Options, run: Run, *, real: bool) -> None:
+    A caller that has the engine's answer already passes it as `solved`.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        options: Options,
+        run: Run,
+        *,
+        real: bool,
+        solved: SolutionSet | None = None,
+    ) -> None:
         self.system, self._options, self._run, self._real = system, options, run, real
         self._digits = options.digits or DOUBLE_DIGITS
-        self.solved = solve_system(system, options, run)
+        self.solved = solve_system(system, options, run) if solved is None else solved
         """The engine's answer, with the guarantee of the list."""
         self._solutions = self._wanted(self.solved)
         self._boxes = list(map(listed_box, self._solutions))
@@ -105,6 +118,19 @@ class IsolatedPoints:
     @cached_property
     def _balls(self) -> BallSystem:
         return BallSystem(self.system.equations)
+
+    @cached_property
+    def matching_digits(self) -> int:
+        """A solution of the system that agrees with a listed one in so many digits is that one.
+
+        In a finite set, disjoint boxes show it. A curve is not listed, so there the digits grow
+        with the height of the solutions, by the arithmetic Bezout theorem.
+        """
+        if self.solved.finite:
+            return _MATCHING_DIGITS
+        equations = self.system.equations
+        bits = sum(map(height, equations.coefficients)) * math.prod(equations.degrees())
+        return min(_MATCHING_DIGITS + bits // 3, _MAX_SEPARATING_DIGITS)
 
     def _wanted(self, solved: SolutionSet) -> list[Solution]:
         return [s for s in solved if s.real is not False or not self._real]
@@ -155,11 +181,12 @@ class IsolatedPoints:
         """
         if id(polynomial) not in self._on:
             equations = stacked([self.system.equations, polynomial])
-            self._on[id(polynomial)] = polynomial, self._exactly(equations, self.system.nonzero)
+            solved = self._exactly(equations, self.system.nonzero, self.matching_digits)
+            self._on[id(polynomial)] = polynomial, solved
         return self._is_among(index, self._on[id(polynomial)][1], slice(None), ledger)
 
-    def _exactly(self, equations: Program, nonzero: Program | None) -> SolutionSet:
-        options = Options(digits=_MATCHING_DIGITS, method="exact")
+    def _exactly(self, equations: Program, nonzero: Program | None, digits: int) -> SolutionSet:
+        options = Options(digits=digits, method="exact")
         solved = solve_system(as_system(equations, nonzero), options, self._run)
         self._run.check()
         return solved
@@ -172,7 +199,7 @@ class IsolatedPoints:
             box = listed_box(solution)[part]
             if not boxes_meet(box, self._boxes[index]):
                 continue
-            if boxes_meet(box, self.box(index, bits_for(_MATCHING_DIGITS))):
+            if boxes_meet(box, self.box(index, bits_for(self.matching_digits))):
                 if sum(boxes_meet(box, other) for other in self._boxes) > 1:
                     raise UndecidedError("two solutions could not be told apart")
                 if not solution.certified:
@@ -185,7 +212,8 @@ class IsolatedPoints:
         """Whether a point has exactly the first `size` coordinates of one from another system."""
         if not boxes_meet(self._boxes[index][:size], other.box()):
             return False
-        bits = bits_for(_MATCHING_DIGITS)
+        digits = max(self.matching_digits, other.family.matching_digits)
+        bits = bits_for(digits)
         if not boxes_meet(self.box(index, bits)[:size], other.box(bits)):
             return False
         builder, count = Builder(), len(self.system.variables)
@@ -193,7 +221,7 @@ class IsolatedPoints:
         theirs = [*own[:size], *builder.new_inputs(len(other.box()) - size)]
         outputs = self.system.equations.evaluate(builder, own)
         outputs += other.family.system.equations.evaluate(builder, theirs)
-        both = self._exactly(builder.program([*own, *theirs[size:]], outputs), None)
+        both = self._exactly(builder.program([*own, *theirs[size:]], outputs), None, digits)
         shared = [s for s in both if boxes_meet(listed_box(s)[count:], other.box(bits)[size:])]
         return self._is_among(index, replace(both, solutions=tuple(shared)), slice(count), ledger)
 

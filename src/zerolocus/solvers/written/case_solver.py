@@ -19,6 +19,7 @@ from zerolocus.rewriting.survey import POSITIVE
 from zerolocus.solvers.emptiness import as_whole_set
 from zerolocus.solvers.isolated_points import IsolatedPoints, Ledger, crowded_boxes
 from zerolocus.solvers.routes import Options
+from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.solvers.written.points import CasePoint, Placement
 from zerolocus.solvers.written.stand_ins import (
     BallSystemWithConstants,
@@ -32,7 +33,7 @@ SMALL_FIELD = 8
 """Adjoining a field multiplies the solutions by its degree, which up to this costs little."""
 # The first stand-ins agree with their atoms in so many bits: short, but close enough for Newton's
 # method unless two roots nearly meet.
-_ROUGH_BITS = 28
+ROUGH_BITS = 28
 # Solutions over Q, conjugates included, up to which a small field is adjoined merely for a proof.
 _FEW_SOLUTIONS = 128
 # Up to this Bezout number, all the complex solutions are found in about a second.
@@ -74,13 +75,13 @@ def solve_case(case: PolynomialCase, options: Options, run: Run) -> CaseAnswer:
     """
 
     def attempt(field: RealNumberField, bits: int) -> CaseAnswer:
-        return _Attempt(Realisation(case, field, bits, run), options, run).answer()
+        return CaseAttempt(Realisation(case, field, bits, run), options, run).answer()
 
     rationals, small = (RealNumberField.holding(case.atoms, d) for d in (1, SMALL_FIELD))
     is_small, surplus = small.holds(case.atoms), len(case.equations) - case.size
     if rationals.holds(case.atoms) or (is_small and surplus < 0):
         return attempt(small, 0)
-    rough = attempt(RealNumberField.holding(()), _ROUGH_BITS)
+    rough = attempt(RealNumberField.holding(()), ROUGH_BITS)
     if rough.ledger.guarantee is Guarantee.PROVED or run.seconds_left < 0:
         return rough
     is_cheap = is_small and small.degree * len(rough.known) <= _FEW_SOLUTIONS
@@ -124,14 +125,21 @@ def assume_generic(realisation: Realisation, ledger: Ledger) -> None:
     ledger.weaken(Guarantee.NUMERICAL, reason)
 
 
-class _Attempt:
-    """Solves one realisation of a case."""
+class CaseAttempt:
+    """Solves one realisation of a case. A family passes the answer that it has `solved` already."""
 
-    def __init__(self, realisation: Realisation, options: Options, run: Run) -> None:
+    def __init__(
+        self,
+        realisation: Realisation,
+        options: Options,
+        run: Run,
+        solved: SolutionSet | None = None,
+    ) -> None:
+        self._solved = solved
         self._realisation, self._case, self._run = realisation, realisation.case, run
         self._options, self._answer = options, CaseAnswer()
         self._ledger = self._answer.ledger
-        self._is_rough = realisation.bits == _ROUGH_BITS
+        self._is_rough = realisation.bits == ROUGH_BITS
 
     def answer(self) -> CaseAnswer:
         answer = self._answer
@@ -147,7 +155,9 @@ class _Attempt:
         is_underdetermined = len(case.equations) < case.size
         if not (case.is_real and is_underdetermined):
             answer.finite = self._take_isolated_points()
-        if answer.finite or answer.is_partial:
+        if self._solved is not None and self._ledger.guarantee is not Guarantee.PROVED:
+            answer.finite = None
+        if answer.finite or answer.is_partial or self._solved is not None:
             return
         answer.is_infinite = True
         if self._realisation.stand_ins:
@@ -163,14 +173,16 @@ class _Attempt:
         # With stand-ins, a solution that is not real could be next to one that is.
         real = self._case.is_real and not realisation.stand_ins
         # The methods for circuits list real solutions without meeting the complex ones.
-        skips = real and not self._is_small()
+        skips = real and self._solved is None and not self._is_small()
         positive = skips and self._is_positive_orthant()
         system = realisation.system.in_torus() if positive else realisation.system
         digits = None if realisation.stand_ins else self._options.digits
         options = replace(self._options, real=skips, positive=positive, digits=digits)
-        found = IsolatedPoints(system, options, self._run, real=real)
+        found = IsolatedPoints(system, options, self._run, real=real, solved=self._solved)
         solved = (
-            as_whole_set(found.solved, system, self._run) if real and not skips else found.solved
+            as_whole_set(found.solved, system, self._run)
+            if real and not skips and self._solved is None
+            else found.solved
         )
         ledger.include(Ledger(solved.guarantee, solved.reason, solved.paths, [solved.method]))
         points = [CasePoint(point, realisation, ledger) for point in found.points]
@@ -201,7 +213,7 @@ class _Attempt:
         case, ledger, kept = self._case, self._ledger, []
         if points:
             square = made_square(case.equations, case.size, (), self._run.random("mixture"))
-            system = BallSystemWithConstants(square, self._realisation.atom_balls)
+            system = BallSystemWithConstants(square, self._realisation.constant_balls)
         for point in points:
             self._run.check()
             if point.multiplicity != 1 and not self._is_rough:
@@ -222,7 +234,9 @@ class _Attempt:
                 "whether some solutions coincide, or exist at all, depends on an exact relation "
                 "between the irrational constants, which is undecided",
             )
-        degrees = case.equations.degrees([1] * case.size + [0] * len(case.atoms))
+        degrees = case.equations.degrees(
+            [int(k < case.size) for k in range(case.equations.input_count)]
+        )
         is_square = len(degrees) == case.size
         if not (is_square and 0 < sum(point.certified for point in kept) == math.prod(degrees)):
             reason = "the solutions were counted with random numbers next to the constants"

@@ -54,7 +54,7 @@ class WrittenRootCounter:
     def _signs(self, demanded: Sequence[tuple[int, Signs]]) -> list[list[int]] | Count:
         """The signs of each solution that has those demanded, or else why there is no such list."""
         rewriting = Rewriting.of(self._system, self._run, demanded, real=True, asks_signs=True)
-        placements, finite = rewriting.solve(Options(), self._run)
+        placements, finite = rewriting.gathered(rewriting.solve(Options(), self._run))
         if not demanded:
             self.remarks = rewriting.remarks
         ledger = rewriting.ledger

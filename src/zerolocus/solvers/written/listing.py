@@ -13,7 +13,7 @@ from zerolocus.model.program import Program
 from zerolocus.model.solution import Solution, bits_for
 from zerolocus.real.counts import UndecidedError
 from zerolocus.rewriting.forms import lone
-from zerolocus.solvers.isolated_points import Ledger, listed_box
+from zerolocus.solvers.isolated_points import LISTED_BITS, Ledger, listed_box
 from zerolocus.solvers.written.points import Placement
 
 # A part whose ball still holds 0 with this many bits, beyond those that the polynomial unknowns
@@ -24,16 +24,26 @@ _MAX_SEPARATING_DIGITS = 20_000
 
 
 def listed(
-    placements: Sequence[Placement], digits: int, ledger: Ledger, *, apart: bool
+    placements: Sequence[Placement],
+    digits: int,
+    ledger: Ledger,
+    *,
+    apart: bool,
+    in_doubles: bool = False,
 ) -> list[Solution]:
-    """A solution for each, or a weaker `ledger`. With `apart`, no two of them read alike."""
+    """A solution for each, or a weaker `ledger`. With `apart`, no two of them read alike.
+
+    With `in_doubles`, about the accuracy of doubles will do, which spares refining.
+    """
     solutions: dict[Placement, Solution] = {}
     pending, is_first = list(placements), True
     while pending:
         for placement in pending:
             try:
                 copy = _copied(placement, digits) if is_first else None
-                solutions[placement] = _rounded(placement, digits) if copy is None else copy
+                if copy is None:
+                    copy = _rounded(placement, digits, in_doubles and is_first)
+                solutions[placement] = copy
             except (UndecidedError, TimeLimitError) as error:
                 ledger.weaken(Guarantee.PARTIAL, f"a solution could not be written, since {error}")
         copies = Counter(solution.point for solution in solutions.values())
@@ -61,17 +71,19 @@ def _copied(placement: Placement, digits: int) -> Solution | None:
     return Solution(own.point[:count], own.radius, own.real, point.multiplicity, own.certified)
 
 
-def _rounded(placement: Placement, digits: int) -> Solution:
+def _rounded(placement: Placement, digits: int, in_doubles: bool) -> Solution:
     point, wanted = placement.point, bits_for(digits) - 24
     is_real, bits = _is_real(placement), bits_for(digits) + 32
     last = bits + _ZERO_BITS + _span(point.isolated.solution)
+    if in_doubles:
+        bits, wanted = LISTED_BITS, LISTED_BITS - 2
     while True:
         balls = placement.coordinates(bits)
         parts = [part for z in balls for part in ((z.real,) if is_real else (z.real, z.imag))]
         unclear = [x for x in parts if not x.is_zero() and x.rel_accuracy_bits() < wanted]
         if not unclear or bits >= 4 * last or (bits >= last and all(map(_may_be_zero, unclear))):
             break
-        bits = max(2 * bits, last)
+        bits = max(2 * bits, last) if any(map(_may_be_zero, unclear)) else 2 * bits
     balls = [acb(z.real) for z in balls] if is_real else balls
     return Solution.from_balls(
         balls,
@@ -94,6 +106,6 @@ def _span(solution: Solution) -> int:
 
 def _is_real(placement: Placement) -> bool | None:
     point, case = placement.point, placement.point.case
-    inputs = case.size + len(case.atoms)
+    inputs = case.equations.input_count
     imaginary_parts = (chart.first + 1 for chart in case.charts.values() if chart.kind == "complex")
     return point.real and all(point.is_zero(Program(inputs, (), (k,))) for k in imaginary_parts)

@@ -71,7 +71,7 @@ class CasePoint:
 
     def evaluate(self, program: Program, bits: int) -> list[acb]:
         """One of the case's programs at this point."""
-        inputs = [*self.box(bits), *map(acb, self.realisation.atom_balls(bits + 16))]
+        inputs = [*self.box(bits), *map(acb, self.realisation.constant_balls(bits + 16))]
         with working_precision(bits + 32):
             return program.evaluate(COMPLEX_BALLS, inputs)
 

@@ -77,7 +77,7 @@ def _for_true_constants(placement: Placement, run: Run) -> Placement:
     equations = stacked([case.equations, *dict.fromkeys(active)])
     through = [z.real.mid().fmpq() for z in point.box(0)]
     square = made_square(equations, case.size, through, run.random("sections"))
-    system = BallSystemWithConstants(square, point.realisation.atom_balls)
+    system = BallSystemWithConstants(square, point.realisation.constant_balls)
     with suppress(UndecidedError):
         if (moved := transferred(point, equations, system)) and moved.real:
             return Placement(moved, placement.turns)

@@ -21,7 +21,7 @@ from zerolocus.rewriting.windows import windows
 from zerolocus.solvers.isolated_points import Ledger
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
-from zerolocus.solvers.written.case_solver import solve_case
+from zerolocus.solvers.written.case_solver import CaseAnswer, solve_case
 from zerolocus.solvers.written.listing import listed
 from zerolocus.solvers.written.points import Placement
 
@@ -64,17 +64,21 @@ class Rewriting:
             rewriting.ledger.weaken(Guarantee.PARTIAL, str(error))
         return rewriting
 
-    def solve(self, options: Options, run: Run) -> tuple[list[Placement], bool | None]:
-        """The isolated solutions, each with its multiplicity set, and whether there is no other."""
+    def solve(self, options: Options, run: Run) -> list[CaseAnswer]:
+        """The answer of each case, or of as many as the time allows."""
         answers = []
-        for done, case in enumerate(self.cases):
-            try:
+        try:
+            for done, case in enumerate(self.cases):
                 run.progress("solving cases", done, len(self.cases))
-            except TimeLimitError as error:
-                self.ledger.weaken(Guarantee.PARTIAL, str(error))
-                break
-            answers.append(solve_case(case, options, run))
-            self.ledger.include(answers[-1].ledger)
+                answers.append(solve_case(case, options, run))
+        except TimeLimitError as error:
+            self.ledger.weaken(Guarantee.PARTIAL, str(error))
+        return answers
+
+    def gathered(self, answers: Sequence[CaseAnswer]) -> tuple[list[Placement], bool | None]:
+        """The isolated solutions, each with its multiplicity set, and whether there is no other."""
+        for answer in answers:
+            self.ledger.include(answer.ledger)
         verdicts = {answer.finite for answer in answers}
         if len(answers) < len(self.cases) or (not answers and self.ledger.reason):
             verdicts.add(None)
@@ -102,6 +106,42 @@ class Rewriting:
             placement.point.multiplicity = None
             return None
 
+    def solution_set(
+        self,
+        system: System,
+        answers: Sequence[CaseAnswer],
+        digits: int | None,
+        run: Run,
+        *,
+        in_doubles: bool = False,
+    ) -> SolutionSet:
+        """The cases' answers as one. `in_doubles` spares refining, unless there are `digits`."""
+        (placements, finite), ledger = self.gathered(answers), self.ledger
+        solutions = listed(
+            placements,
+            digits or DOUBLE_DIGITS,
+            ledger,
+            apart=True,
+            in_doubles=in_doubles and not digits,
+        )
+        methods = Counter(ledger.methods).most_common(1)
+        return SolutionSet(
+            variables=system.variables,
+            seed=run.seed,
+            guarantee=ledger.guarantee,
+            reason=ledger.reason,
+            solutions=in_order(solutions),
+            finite=finite,
+            method=methods[0][0] if methods else "distance" if self.cases else "inspection",
+            paths=ledger.paths,
+            domain=self.domain,
+        ).remarking(*self.remarks)
+
+
+def demanded_signs(system: System, options: Options) -> list[tuple[int, Signs]]:
+    """What the option `positive` asks of each unknown."""
+    return [(k, POSITIVE) for k in range(len(system.variables)) if options.positive]
+
 
 def solve_written(system: System, options: Options, run: Run) -> SolutionSet:
     """The isolated solutions of a system without parameters, in characteristic 0.
@@ -111,20 +151,5 @@ def solve_written(system: System, options: Options, run: Run) -> SolutionSet:
     """
     if options.symmetry or options.expect is not None:
         raise RefusalError("a symmetry or an expected count needs a system of polynomials")
-    demanded = [(k, POSITIVE) for k in range(len(system.variables)) if options.positive]
-    rewriting = Rewriting.of(system, run, demanded, real=options.real)
-    placements, finite = rewriting.solve(options, run)
-    ledger = rewriting.ledger
-    solutions = listed(placements, options.digits or DOUBLE_DIGITS, ledger, apart=True)
-    methods = Counter(ledger.methods).most_common(1)
-    return SolutionSet(
-        variables=system.variables,
-        seed=run.seed,
-        guarantee=ledger.guarantee,
-        reason=ledger.reason,
-        solutions=in_order(solutions),
-        finite=finite,
-        method=methods[0][0] if methods else "distance" if rewriting.cases else "inspection",
-        paths=ledger.paths,
-        domain=rewriting.domain,
-    ).remarking(*rewriting.remarks)
+    rewriting = Rewriting.of(system, run, demanded_signs(system, options), real=options.real)
+    return rewriting.solution_set(system, rewriting.solve(options, run), options.digits, run)

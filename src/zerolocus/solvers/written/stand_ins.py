@@ -150,7 +150,7 @@ def hides_solutions(case: PolynomialCase, known: Sequence[Box], run: Run) -> boo
     """
     realisation = Realisation(case, RealNumberField.holding(()), _SEARCH_BITS, run)
     rng, size = run.random("hidden solutions"), case.size
-    atoms = list(map(acb, realisation.atom_balls(_SEARCH_BITS)))
+    atoms = list(map(acb, realisation.constant_balls(_SEARCH_BITS)))
     for dimension in range(len(case.equations) <= size, size):
         sliced = with_planes(case.equations, size, dimension, rng)
         square = realisation.program(made_square(sliced, size, (), rng))
