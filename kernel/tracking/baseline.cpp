@@ -1,10 +1,10 @@
-#include "jobs.hpp"
+#include "backend.hpp"
 
 namespace zerolocus::baseline {
 #ifdef __SANITIZE_ADDRESS__
-constexpr int width = 8;  // so that the widest layout is checked on any processor
+constexpr int vector_bytes = 64;  // so that the widest layout is checked on any processor
 #else
-constexpr int width = 2;
+constexpr int vector_bytes = 16;
 #endif
 #include "lanes/portable.hpp"
 
@@ -19,5 +19,5 @@ void track_one_lane(const TrackJob& job, Queue& queue, const std::atomic<bool>& 
 const zerolocus::Backend zerolocus::scalar_backend{"scalar", 1, baseline::track_one_lane,
                                                    baseline::certify};
 
-const zerolocus::Backend zerolocus::baseline_backend{"baseline", baseline::width, baseline::track,
-                                                     baseline::certify};
+const zerolocus::Backend zerolocus::baseline_backend{"baseline", baseline::full::width,
+                                                     baseline::track, baseline::certify};

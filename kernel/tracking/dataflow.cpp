@@ -59,7 +59,7 @@ void Dataflow::lay_out(std::span<Routine* const> routines, Plan& plan) const {
     const auto slot = [&](int32_t value) { return value < fixed_ ? value : slots[value - fixed_]; };
     const auto scaled = [&](int32_t value) { return uint32_t(slot(value)) * Routine::slot_scale; };
     const auto read = [&](int32_t k) {
-        if (++reads[k] == sums_[k].readers && k >= firsts_[1]) spare.push_back(slots[k]);
+        if (++reads[k] == sums_[k].readers && k >= firsts_[2]) spare.push_back(slots[k]);
     };
     plan.slots = fixed_;
     for (size_t number = 0; number < routines.size(); ++number) {
@@ -83,7 +83,9 @@ void Dataflow::lay_out(std::span<Routine* const> routines, Plan& plan) const {
             if (run.has_addend) code.push_back(scaled(sum.addend));
             for (int term = sum.begin; term < sum.end; ++term) {
                 const auto [left, right] = terms_[term];
-                code.push_back(sum.kind == Kind::product_sum ? scaled(left) : left);
+                code.push_back(sum.kind == Kind::product_sum
+                                   ? scaled(left)
+                                   : uint32_t(left) * Routine::slot_scale);
                 code.push_back(scaled(right));
             }
         }
@@ -91,7 +93,7 @@ void Dataflow::lay_out(std::span<Routine* const> routines, Plan& plan) const {
             results.push_back(slot(value));
             if (value >= fixed_) read(value - fixed_);
         }
-        if (number == 0) plan.value_slots = plan.slots;
+        if (number == 1) plan.value_slots = plan.slots;
     }
 }
 

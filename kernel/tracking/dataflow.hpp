@@ -16,7 +16,7 @@ class Dataflow {
 
     // Drops the sums that no result needs, and gives the cost of the others.
     int64_t prune();
-    // Writes the routines, reusing the slots of spent values other than the first routine's.
+    // Writes the routines, reusing the slots of spent values but for the first two routines'.
     void lay_out(std::span<Routine* const> routines, Plan& plan) const;
 
   private:

@@ -1,15 +1,8 @@
 // What Python asks of the kernel, as plain arrays, and the backends that can do it.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
-#include <bit>
-#include <cmath>
 #include <complex>
-#include <cstring>
-#include <memory>
-#include <new>
-#include <type_traits>
 
 #include "plan.hpp"
 
@@ -21,6 +14,8 @@ using Scalar = std::complex<double>;
 struct Queue {
     int64_t size = 0;
     std::atomic<int64_t> next{0}, done{0};
+    // Floating-point operations in busy lanes, in floats and in the other types.
+    std::atomic<int64_t> single_operations{0}, double_operations{0};
 };
 
 // homotopy/tracking.py mirrors these.
@@ -60,6 +55,7 @@ struct CertifyJob {
     double* radius;            // about high + low; infinite where the test fails
     bool* real;
     bool real_system;
+    bool proves;  // if not, the radii are estimates and no test is made
 };
 
 struct Backend {
@@ -72,16 +68,3 @@ struct Backend {
 extern const Backend scalar_backend, baseline_backend, avx2_backend, avx512_backend;
 
 }  // namespace zerolocus
-
-// Code between these is compiled for the given instructions. The standard headers come before it,
-// so that the inline functions which the linker merges never use them.
-#define ZEROLOCUS_PRAGMA(text) _Pragma(#text)
-#ifdef __clang__
-#define ZEROLOCUS_TARGET_BEGIN(features) \
-    ZEROLOCUS_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
-#define ZEROLOCUS_TARGET_END ZEROLOCUS_PRAGMA(clang attribute pop)
-#else
-#define ZEROLOCUS_TARGET_BEGIN(features) \
-    ZEROLOCUS_PRAGMA(GCC push_options) ZEROLOCUS_PRAGMA(GCC target(features))
-#define ZEROLOCUS_TARGET_END ZEROLOCUS_PRAGMA(GCC pop_options)
-#endif

@@ -2,9 +2,11 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/complex.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
 #include <optional>
 
 #include "arrays.hpp"
@@ -63,28 +65,34 @@ const Scalar* parameter_table(const Array<const double, 2>& table,
     return as_complex(table, table.shape(0), columns);
 }
 
+using Operations = std::pair<int64_t, int64_t>;
+
 template <class Job>
-void run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& job, size_t count,
-         int lanes, int threads, const nb::callable& progress, bool is_quick) {
+Operations run(void (*work)(const Job&, Queue&, const std::atomic<bool>&), const Job& job,
+               size_t count, int lanes, int threads, const nb::callable& progress, bool is_quick) {
     Queue queue;
     queue.size = static_cast<int64_t>(count);
     if (is_quick && count * job.tape->terms.size() < 2000) {
         // Over before a thread would have started.
         work(job, queue, std::atomic<bool>{false});
-        return;
+    } else {
+        const int64_t useful =
+            std::clamp<int64_t>((queue.size - 1) / lanes + 1, 1, std::max(threads, 1));
+        run_workers(
+            static_cast<int>(useful),
+            [&](const std::atomic<bool>& stop) { work(job, queue, stop); },
+            [&] { progress(queue.done.load()); });
     }
-    const auto useful = static_cast<int>(std::min<int64_t>(threads, (queue.size - 1) / lanes + 1));
-    run_workers(
-        std::max(useful, 1), [&](const std::atomic<bool>& stop) { work(job, queue, stop); },
-        [&] { progress(queue.done.load()); });
+    return {queue.single_operations, queue.double_operations};
 }
 
-void track(CompiledTape& tape, Array<double, 2> high, Array<double, 2> low,
-           Array<const double, 2> target, Array<const int64_t, 1> target_row,
-           Array<const double, 2> slope, Array<const int64_t, 1> slope_row,
-           Array<double, 2> reports, bool exponential, int limbs, bool torus, double caution,
-           double divergence_size, double divergence_decades, double least_time, int max_steps,
-           const std::string& backend_name, int threads, nb::callable progress) {
+Operations track(CompiledTape& tape, Array<double, 2> high, Array<double, 2> low,
+                 Array<const double, 2> target, Array<const int64_t, 1> target_row,
+                 Array<const double, 2> slope, Array<const int64_t, 1> slope_row,
+                 Array<double, 2> reports, bool exponential, int limbs, bool torus, double caution,
+                 double divergence_size, double divergence_decades, double least_time,
+                 int max_steps, const std::string& backend_name, int threads,
+                 nb::callable progress) {
     const size_t count = high.shape(0);
     require_shape(reports, count, sizeof(PathReport) / sizeof(double));
     const TrackJob job{&tape,
@@ -105,13 +113,13 @@ void track(CompiledTape& tape, Array<double, 2> high, Array<double, 2> low,
                        least_time,
                        max_steps};
     const Backend& backend = backend_named(backend_name);
-    run(backend.track, job, count, backend.lanes, threads, progress, limbs == 1);
+    return run(backend.track, job, count, backend.lanes, threads, progress, limbs == 1);
 }
 
 void certify(const CompiledTape& tape, Array<double, 2> high, Array<double, 2> low,
              std::optional<Array<const double, 2>> parameters, Array<double, 2> radius,
              Array<bool, 1> real, bool real_system, const std::string& backend_name, int threads,
-             nb::callable progress) {
+             nb::callable progress, bool proves) {
     const size_t count = high.shape(0);
     const Scalar* const values = parameters || tape.parameters
                                      ? as_complex(parameters.value(), count, 2 * tape.parameters)
@@ -124,7 +132,8 @@ void certify(const CompiledTape& tape, Array<double, 2> high, Array<double, 2> l
                          values,
                          radius.data(),
                          real.data(),
-                         real_system};
+                         real_system,
+                         proves};
     const Backend& backend = backend_named(backend_name);
     run(backend.certify, job, count, backend.lanes, threads, progress, true);
 }
@@ -166,5 +175,5 @@ NB_MODULE(_tracking, module) {
                "least_time"_a, "max_steps"_a, "backend"_a, "threads"_a, "progress"_a);
     module.def("certify", certify, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(),
                "parameters"_a.none(), "radius"_a.noconvert(), "real"_a.noconvert(), "real_system"_a,
-               "backend"_a, "threads"_a, "progress"_a);
+               "backend"_a, "threads"_a, "progress"_a, "proves"_a = true);
 }

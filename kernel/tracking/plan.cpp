@@ -9,6 +9,27 @@ namespace {
 
 using Values = std::vector<int32_t>;  // for each node of the tape
 
+std::vector<bool> depends_on_unknowns(const Tape& tape) {
+    std::vector<bool> varies(tape.nodes);
+    for (int node = Tape::first_unknown; node < tape.first_parameter(); ++node) varies[node] = true;
+    for (const auto* steps : {&tape.value_steps, &tape.jacobian_steps}) {
+        for (const Step& step : *steps) {
+            for (auto [left, right] : tape.terms_of(step)) {
+                if (varies[right] || (step.kind == Kind::product_sum && varies[left]))
+                    varies[step.node] = true;
+            }
+        }
+    }
+    return varies;
+}
+
+int64_t operations(const Routine& routine) {
+    int64_t count = 0;
+    for (const Run& run : routine.runs)
+        count += int64_t{run.instructions} * run.terms * (run.kind == Kind::real_sum ? 4 : 8);
+    return count;
+}
+
 class Expansion {
   public:
     // `by_differentials` completes a sum from its derivatives, which spares completing its terms.
@@ -23,9 +44,17 @@ class Expansion {
           negated_(tape.nodes) {
         Values& values = series_.emplace_back(inputs(0, true));
         values[Tape::one] = Tape::one;
-        for (const Step& step : tape.value_steps) values[step.node] = copy(step, values);
+        const std::vector<bool> varies = depends_on_unknowns(tape);
+        const auto write = [&](const std::vector<Step>& steps, bool varying) {
+            for (const Step& step : steps) {
+                if (varies[step.node] == varying) values[step.node] = copy(step, values);
+            }
+        };
+        write(tape.value_steps, false), write(tape.jacobian_steps, false);
+        end_routine({}, values);
+        write(tape.value_steps, true);
         end_routine(tape.outputs, values);
-        for (const Step& step : tape.jacobian_steps) values[step.node] = copy(step, values);
+        write(tape.jacobian_steps, true);
         end_routine(tape.jacobian, values);
         for (int order = 1; order <= taylor_order; ++order) {
             const Values partial = partial_coefficients(order);
@@ -161,11 +190,17 @@ Plan::Plan(const Tape& tape, bool exponential)
     : inputs(tape.unknowns + tape.parameters), coefficients(tape.coefficients) {
     coefficients.push_back({{1}, {}});
     coefficients.push_back({{-1}, {}});
-    for (const Coefficient& c : coefficients) rounded_coefficients.emplace_back(c.re[0], c.im[0]);
-    std::vector<Routine*> routines{&values, &jacobian};
+    for (const Coefficient& c : coefficients)
+        fits_single &= c.size() == 0 || (c.size() > 1e-30 && c.size() < 1e30);
+    for (int k = 1; k <= tape.unknowns; ++k) directions.push_back(std::polar(0.8, 1.0 * k * k));
+    std::vector<Routine*> routines{&constants, &values, &jacobian};
     for (Routine& routine : series) routines.push_back(&routine);
     const Expansion plain(tape, *this, exponential, false), other(tape, *this, exponential, true);
     (plain.cost <= other.cost ? plain : other).flow.lay_out(routines, *this);
+    const int64_t solving = 8 * tape.sparsity.solve_cost();
+    correction_operations =
+        operations(values) + operations(jacobian) + 8 * tape.sparsity.factor_cost() + solving;
+    for (const Routine& routine : series) series_operations += operations(routine) + solving;
 }
 
 }  // namespace zerolocus

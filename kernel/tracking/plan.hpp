@@ -19,7 +19,7 @@ struct Run {
 
 // For each instruction, `code` has the result's slot, the addend's if any, and the terms' pairs.
 struct Routine {
-    // Slots are stored times this, which saves a shift in each address.
+    // Slots and coefficients' numbers are stored times this, which saves a shift in each address.
     static constexpr int32_t slot_scale = 8;
 
     std::vector<Run> runs;
@@ -35,12 +35,16 @@ struct Plan {
     int32_t first_input(int order) const { return Tape::first_unknown + order * inputs; }
 
     int32_t inputs, slots = 0;
-    int32_t value_slots = 0;  // what `values` reads and writes lies below this, and stays
+    int32_t value_slots = 0;  // what `constants` and `values` use lies below this, and stays
     std::vector<Coefficient> coefficients;
-    std::vector<std::complex<double>> rounded_coefficients;
+    std::vector<std::complex<double>> directions;  // unrelated phases, one for each equation
+    bool fits_single = true;  // whether floats have the range for the coefficients
+    Routine constants;  // what depends on the parameters alone: once for all Newton iterations
     Routine values, jacobian;
     // series[k - 1] gives the outputs' coefficients of order k, for unknowns that have none yet.
     std::array<Routine, taylor_order> series;
+    // Real multiplications and additions in one Newton correction, and in one Taylor series.
+    int64_t correction_operations, series_operations = 0;
 };
 
 }  // namespace zerolocus

@@ -40,12 +40,14 @@ Tape::Tape(int unknowns_, int parameters_, std::span<const int32_t> code,
             }
             terms.push_back(term);
         }
+        divides |= step.kind == Kind::reciprocal;
         value_steps.push_back(step);
         ++nodes;
         code = code.subspan(2 + 2 * code[1]);
     }
     for (int32_t node : outputs) require(node >= 0 && node < nodes);
     differentiate(*this);
+    sparsity = Sparsity(unknowns, jacobian);
 }
 
 }  // namespace zerolocus

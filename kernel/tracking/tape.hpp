@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "sparsity.hpp"
+
 namespace zerolocus {
 
 // A number as a sum of doubles, each the nearest to what the ones before it leave.
@@ -47,10 +49,12 @@ struct Tape {
          std::span<const Coefficient> coefficients, std::span<const int32_t> outputs);
 
     int unknowns, parameters, nodes;
+    bool divides = false;
     std::vector<Coefficient> coefficients;
     std::vector<Term> terms;
     std::vector<Step> value_steps, jacobian_steps;
     std::vector<int32_t> outputs, jacobian;
+    Sparsity sparsity;
     // For each value step, the nodes (derivative, atom) of its differential. The atoms are the
     // unknowns and the linear forms in them.
     std::vector<std::vector<Term>> differentials;

@@ -71,8 +71,12 @@ def track(
     backend: str,
     threads: int,
     progress: Callable[[int], object],
-) -> None:
-    """Moves `high` and `low` along their paths, from and into their rows of `reports`."""
+) -> tuple[int, int]:
+    """Moves `high` and `low` along their paths, from and into their rows of `reports`.
+
+    Returns the floating-point operations of evaluation and linear algebra in busy lanes: those in
+    single precision, and the others.
+    """
 
 def certify(
     tape: Tape,
@@ -85,5 +89,6 @@ def certify(
     backend: str,
     threads: int,
     progress: Callable[[int], object],
+    proves: bool = True,
 ) -> None:
-    """Refines `high` and `low`, and fills in `radius` and `real`."""
+    """Refines `high` and `low`, and fills in `radius` and `real`: estimates, unless `proves`."""

@@ -44,6 +44,11 @@ ZEROLOCUS_INLINE Complex<Real> widen(const Complex<Lanes>& a) {
     return {make<Real>(a.re), make<Real>(a.im)};
 }
 
+ZEROLOCUS_INLINE Complex<Lanes> conjugate(const Complex<Lanes>& a) { return {a.re, -a.im}; }
+ZEROLOCUS_INLINE Lanes squared_modulus(const Complex<Lanes>& a) {
+    return mul_add(a.re, a.re, a.im * a.im);
+}
+
 // |re| + |im|: between the modulus and sqrt(2) times it.
 template <class Real>
 ZEROLOCUS_INLINE Lanes size(const Complex<Real>& a) {
@@ -52,7 +57,13 @@ ZEROLOCUS_INLINE Lanes size(const Complex<Real>& a) {
 
 template <class Real>
 ZEROLOCUS_INLINE Complex<Real> reciprocal(const Complex<Real>& a) {
-    const Lanes scale = 1.0 / size(a);
+    if constexpr (is_single) {
+        // One division. An overflow gives NaN, and the path then goes on in doubles.
+        const Lanes square = squared_modulus(a);
+        const Lanes factor = mul_add(square, Lanes{}, reciprocal(square));
+        return {a.re * factor, -(a.im * factor)};
+    }
+    const Lanes scale = reciprocal(size(a));
     const Complex<Real> unit = scaled(a, scale);
     const Real factor =
         reciprocal(mul_add(unit.re, unit.re, unit.im * unit.im)) * make<Real>(scale);
@@ -90,15 +101,23 @@ ZEROLOCUS_INLINE void add_multiple(Complex<Real>& sum, const Coefficient& c,
 
 template <class Real>
 inline void set_lane(Complex<Real>& z, int lane, Scalar high, Scalar low = 0) {
-    Mask mask{};
-    mask[lane] = -1;
-    z = select(mask,
-               Complex<Real>{make<Real>(all(high.real()), all(low.real())),
-                             make<Real>(all(high.imag()), all(low.imag()))},
-               z);
+    if constexpr (limbs_of<Real> == 1) {
+        z.re[lane] = static_cast<Word>(high.real()), z.im[lane] = static_cast<Word>(high.imag());
+    } else {
+        Mask mask{};
+        mask[lane] = -1;
+        z = select(mask,
+                   Complex<Real>{make<Real>(all(high.real()), all(low.real())),
+                                 make<Real>(all(high.imag()), all(low.imag()))},
+                   z);
+    }
 }
 template <class Real>
 inline void get_lane(const Complex<Real>& z, int lane, Scalar& high, Scalar& low) {
     high = {lead(z.re)[lane], lead(z.im)[lane]};
     low = {trail(z.re)[lane], trail(z.im)[lane]};
+}
+template <class Real>
+ZEROLOCUS_INLINE Scalar in_lane(const Complex<Real>& z, int lane) {
+    return {lead(z.re)[lane], lead(z.im)[lane]};
 }

@@ -1,14 +1,14 @@
 // Running a tape over complex lanes or discs, step by step as it was written.
 
-template <class Number>
-void evaluate(const Tape& tape, const std::vector<Step>& steps, Number* nodes) {
+template <class Number, class Sum = Number>
+[[gnu::noinline]] void evaluate(const Tape& tape, const std::vector<Step>& steps, Number* nodes) {
     for (const Step& step : steps) {
-        Number sum{};
+        Sum sum{};
         if (step.kind == Kind::product_sum) {
             for (auto [left, right] : tape.terms_of(step))
                 add_product(sum, nodes[left], nodes[right]);
         } else if (step.kind == Kind::reciprocal) {
-            sum = reciprocal(nodes[tape.terms[step.begin].right]);
+            sum = Sum(reciprocal(nodes[tape.terms[step.begin].right]));
         } else if (step.kind == Kind::real_sum) {
             for (auto [left, right] : tape.terms_of(step))
                 add_multiple<true>(sum, tape.coefficients[left], nodes[right]);

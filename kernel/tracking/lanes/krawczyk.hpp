@@ -13,25 +13,39 @@ class Certifier {
           plain_(tape_.nodes),
           work_(n_),
           inverse_(size_t(n_) * n_),
+          exact_(tape_.nodes),
           wide_(tape_.nodes),
           discs_(tape_.nodes),
           weights_(n_),
           offsets_(n_),
           radii_(n_),
           spread_(n_),
-          factors_(n_) {
-        plain_[Tape::one].re = discs_[Tape::one].centre.re = wide_[Tape::one].centre.re.high =
-            all(1);
+          factors_(tape_.sparsity, tape_.jacobian.data()) {
+        plain_[Tape::one].re = discs_[Tape::one].centre.re = all(1);
+        exact_[Tape::one].re.high = wide_[Tape::one].centre.re.high = all(1);
     }
 
     void run(int64_t first, int count) {
         load(first, count);
         const Lanes uncertainty = refine();
         const Mask real = job_.real_system ? snap_to_reals(uncertainty) : Mask{};
-        invert_jacobian();
-        choose_radii();
-        const Mask proved = contract();
+        if (!job_.proves) return store(first, count, ~Mask{}, estimate_radii(uncertainty), real);
+        for (int i = 0; i < n_; ++i) wide_[Tape::first_unknown + i].centre = centre(i);
+        evaluate(tape_, tape_.value_steps, wide_.data());
+        // The factors from Newton's last step serve, unless the root is badly conditioned.
+        const Mask proved = test();
+        store(first, count, ~Mask{}, proved, real);
+        if (!any(~proved)) return;
+        linearise(~Mask{});
+        store(first, count, ~proved, test(), real);
+    }
+
+  private:
+    Complex<Wide>& centre(int i) { return exact_[Tape::first_unknown + i]; }
+
+    void store(int64_t first, int count, Mask lanes, Mask proved, Mask real) {
         for (int lane = 0; lane < count; ++lane) {
+            if (!lanes[lane]) continue;
             const int64_t row = (first + lane) * n_;
             job_.real[first + lane] = real[lane] && proved[lane];
             for (int i = 0; i < n_; ++i) {
@@ -40,9 +54,6 @@ class Certifier {
             }
         }
     }
-
-  private:
-    Complex<Wide>& centre(int i) { return wide_[Tape::first_unknown + i].centre; }
 
     void load(int64_t first, int count) {
         const int m = tape_.parameters;
@@ -54,20 +65,22 @@ class Certifier {
             for (int k = 0; k < m; ++k) set_lane(centre(n_ + k), lane, values[k], values[m + k]);
         }
         for (int node = tape_.first_parameter(); node < tape_.first_parameter() + m; ++node) {
-            const Complex<Lanes> value = plain_[node] = lead(wide_[node].centre);
+            const Complex<Lanes> value = plain_[node] = lead(exact_[node]);
+            wide_[node].centre = exact_[node];
             wide_[node].radius = rounded_up(operation_error<Wide> * size(value));
             discs_[node] = {value, rounded_up(operation_error<Lanes> * size(value))};
         }
     }
 
-    void linearise() {
+    // The other lanes stay where they were, so that no lane's factors depend on its neighbours.
+    [[gnu::noinline]] void linearise(Mask lanes) {
         for (int i = 0; i < n_; ++i) {
-            plain_[Tape::first_unknown + i] = lead(centre(i));
-            weights_[i] = max(size(centre(i)), all(1e-8));
+            Complex<Lanes>& x = plain_[Tape::first_unknown + i];
+            x = select(lanes, lead(centre(i)), x);
+            weights_[i] = max(size(x), all(1e-8));
         }
         evaluate_with_jacobian(tape_, plain_.data());
-        factors_.factor(tape_.jacobian.data(), plain_.data(), weights_.data());
-        evaluate(tape_, tape_.value_steps, wide_.data());
+        factors_.factor(plain_.data(), weights_.data());
     }
 
     // Newton's method with double-double residuals, in each lane for as long as it gains.
@@ -75,8 +88,9 @@ class Certifier {
         Lanes previous = all(INFINITY);
         Mask active = previous > 0.0;
         for (int iteration = 0; iteration < 12 && any(active); ++iteration) {
-            linearise();
-            for (int i = 0; i < n_; ++i) work_[i] = lead(wide_[tape_.outputs[i]].centre);
+            linearise(active);
+            evaluate<Complex<Wide>, LooseSum>(tape_, tape_.value_steps, exact_.data());
+            for (int i = 0; i < n_; ++i) work_[i] = lead(exact_[tape_.outputs[i]]);
             factors_.solve(work_.data());
             Lanes length{};
             for (int i = 0; i < n_; ++i) length += size(work_[i]) / weights_[i];
@@ -97,9 +111,34 @@ class Certifier {
         return real;
     }
 
+    // Without a proof: what Newton's method should have left after a step of this length, and
+    // where it has converged at a point whose denominators are not lost in their rounding.
+    Mask estimate_radii(Lanes uncertainty) {
+        const Lanes relative = 16 * uncertainty * uncertainty + 1e-30;
+        for (int i = 0; i < n_; ++i) {
+            offsets_[i] = relative * weights_[i];
+            discs_[Tape::first_unknown + i] = {lead(centre(i)), 1e-15 * weights_[i]};
+        }
+        if (tape_.divides) evaluate(tape_, tape_.value_steps, discs_.data());
+        return (uncertainty < 1e-12) & has_no_pole();
+    }
+
+    Mask has_no_pole() const {
+        Mask finite = ~Mask{};
+        for (const Step& step : tape_.value_steps) {
+            if (step.kind == Kind::reciprocal) finite &= discs_[step.node].radius < INFINITY;
+        }
+        return finite;
+    }
+
+    [[gnu::noinline]] Mask test() {
+        invert_jacobian();
+        choose_radii();
+        return contract();
+    }
+
     // Y, column by column.
     void invert_jacobian() {
-        linearise();
         for (int j = 0; j < n_; ++j) {
             Complex<Lanes>* const column = &inverse_[size_t(j) * n_];
             for (int i = 0; i < n_; ++i) column[i] = {all(i == j), Lanes{}};
@@ -147,20 +186,23 @@ class Certifier {
             }
             spread_[k] = sum_rounded_up(sum);
         }
-        Mask inside = Lanes{} == 0.0;
-        for (const Step& step : tape_.value_steps) {
-            if (step.kind == Kind::reciprocal) inside &= discs_[step.node].radius < INFINITY;
-        }
-        for (int i = 0; i < n_; ++i) {
-            Lanes sum = offsets_[i] + dot_error() * radii_[i];
-            for (int j = 0; j < n_; ++j) {
-                Complex<Lanes> entry{all(i == j), Lanes{}};
-                for (int k = 0; k < n_; ++k)
-                    subtract_product(entry, inverse(i, k),
-                                     discs_[jacobian[size_t(k) * n_ + j]].centre);
-                sum += size(entry) * radii_[j] + size(inverse(i, j)) * spread_[j];
+        for (int i = 0; i < n_; ++i) offsets_[i] += dot_error() * radii_[i];
+        for (int j = 0; j < n_; ++j) {
+            // Column j of I - Y J.
+            Complex<Lanes>* const column = work_.data();
+            for (int i = 0; i < n_; ++i) column[i] = {all(i == j), Lanes{}};
+            for (int k = 0; k < n_; ++k) {
+                const int32_t node = jacobian[size_t(k) * n_ + j];
+                if (node == Tape::zero) continue;
+                const Complex<Lanes> entry = discs_[node].centre, *const y = &inverse(0, k);
+                for (int i = 0; i < n_; ++i) subtract_product(column[i], y[i], entry);
             }
-            offsets_[i] = sum_rounded_up(sum);
+            for (int i = 0; i < n_; ++i)
+                offsets_[i] += size(column[i]) * radii_[j] + size(inverse(i, j)) * spread_[j];
+        }
+        Mask inside = has_no_pole();
+        for (int i = 0; i < n_; ++i) {
+            offsets_[i] = sum_rounded_up(offsets_[i]);
             inside &= (1.5 * offsets_[i] < radii_[i]) & (radii_[i] < INFINITY);
         }
         return inside;
@@ -170,6 +212,7 @@ class Certifier {
     const Tape& tape_;
     const int n_;
     Buffer<Complex<Lanes>> plain_, work_, inverse_;
+    Buffer<Complex<Wide>> exact_;  // residuals for Newton's method, which needs no radii
     Buffer<Disc<Wide>> wide_;
     Buffer<Disc<Lanes>> discs_;
     Buffer<Lanes> weights_, offsets_, radii_, spread_;

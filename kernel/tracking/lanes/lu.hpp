@@ -1,137 +1,113 @@
-// LU factors of one Jacobian in each lane. Lanes pivot apart, by masked swaps.
+// LU factors of one Jacobian in each lane: its sparse columns front by front, then the dense rest.
 
 template <class Real>
 class Factors {
   public:
     using Number = Complex<Real>;
 
-    explicit Factors(int n)
-        : n_(n), lu_(size_t(n) * n), row_weight_(n), swaps_(size_t(n) * width), swap_ends_(n) {}
-
-    // `source` lists the entries' nodes, row by row.
-    // Pivots are compared as if columns were scaled by `weights` and rows to unit size.
-    void factor(const int32_t* source, const Number* nodes, const Lanes* weights) {
-        const int n = n_;
-        for (int i = 0; i < n; ++i) {
-            Number* const entries = row(i);
-            Lanes total{};
-            for (int j = 0; j < n; ++j) {
-                entries[j] = nodes[*source++];
-                total = mul_add(size(entries[j]), weights[j], total);
-            }
-            row_weight_[i] = 1.0 / total;
-        }
-        // Two columns at a time, since storing the entries costs more than computing them.
-        for (int k = 0; k < n; k += 2) {
-            const Number first = pivot(k);
-            if (k + 1 == n) break;
-            const Number beside = row(k)[k + 1];
-            for (int i = k + 1; i < n; ++i) {
-                Number* const entries = row(i) + k;
-                const Number factor = entries[0] = entries[0] * first;
-                subtract_product(entries[1], factor, beside);
-            }
-            const Number second = pivot(k + 1), factor = row(k + 1)[k];
-            for (int j = k + 2; j < n; ++j) subtract_product(row(k + 1)[j], factor, row(k)[j]);
-            int i = k + 2;
-            for (; i + 1 < n; i += 2) eliminate<2>(row(i), k, second);
-            if (i < n) eliminate<1>(row(i), k, second);
+    // `jacobian` has the node or slot of each of the n * n entries, row by row.
+    Factors(const Sparsity& sparsity, const int32_t* jacobian)
+        : sparsity_(sparsity),
+          n_(static_cast<int>(sparsity.unknowns.size())),
+          sparse_(n_ - sparsity.dense),
+          sources_(sparsity.entries.size()),
+          lu_(sparsity.entries.size()),
+          ordered_(n_),
+          row_weight_(n_),
+          swaps_(sparse_),
+          dense_(sparsity.dense, lu_.data(), row_weight_.data() + sparse_) {
+        for (int i = 0, k = 0; i < n_; ++i) {
+            const int32_t* const row = jacobian + size_t(sparsity.equations[i]) * n_;
+            for (; k < sparsity.row_ends[i]; ++k) sources_[k] = row[sparsity.entries[k].unknown];
         }
     }
 
-    void solve(Number* x) const {
+    // Pivots are compared as if columns were scaled by `weights` and rows to unit size.
+    [[gnu::noinline]] void factor(const Number* nodes, const Lanes* weights) {
+        Number* const lu = lu_.data();
+        const Sparsity::Entry* const entries = sparsity_.entries.data();
+        const int32_t* const sources = sources_.data();
+        for (int i = 0, k = 0; i < n_; ++i) {
+            Lanes total{};
+            for (const int end = sparsity_.row_ends[i]; k < end; ++k) {
+                const auto [stored, unknown] = entries[k];
+                const Number value = nodes[sources[k]];
+                lu[stored] = value;
+                total = mul_add(size(value), weights[unknown], total);
+            }
+            row_weight_[i] = reciprocal(total);
+        }
+        for (int k = 0; k < sparse_; ++k) eliminate(k);
+        dense_.factor();
+    }
+
+    // Replaces a vector, indexed by equations, with the solution, indexed by unknowns.
+    [[gnu::noinline]] void solve(Number* vector) const {
+        Number* const x = ordered_.data();
+        const Number* const lu = lu_.data();
+        const int32_t *const equations = sparsity_.equations.data(), *const unknowns =
+                                                                         sparsity_.unknowns.data();
         const int n = n_;
-        for (int k = 0, s = 0; k < n; ++k) {
-            for (; s < swap_ends_[k]; ++s) exchange(swaps_[s].lanes, x[k], x[swaps_[s].row]);
+        for (int i = 0; i < n; ++i) x[i] = vector[equations[i]];
+        for (int k = 0; k < sparse_; ++k) {
+            const View front(sparsity_.fronts[k]);
+            swaps_.repeat(k, [&](Mask lanes, int i) { exchange(lanes, x[k], x[front.rows[i]]); });
+            const Number known = x[k];
+            for (int i = 1; i < front.height; ++i)
+                subtract_product(x[front.rows[i]], lu[front.row(i)[0]], known);
         }
-        // Two rows at a time, since each sum waits for its last term.
-        for (int i = n % 2; i < n; i += 2) {
-            const Number *const upper = row(i), *const lower = row(i + 1);
-            Number a = x[i], b = x[i + 1];
-            for (int j = 0; j < i; ++j)
-                subtract_product(a, upper[j], x[j]), subtract_product(b, lower[j], x[j]);
-            subtract_product(b, lower[i], a);
-            x[i] = a, x[i + 1] = b;
+        dense_.solve(x + sparse_);
+        for (int k = sparse_ - 1; k >= 0; --k) {
+            const View front(sparsity_.fronts[k]);
+            Number sum = x[k];
+            for (int j = front.length - 1; j > 0; --j)
+                subtract_product(sum, lu[front.entries[j]], x[front.columns[j]]);
+            x[k] = sum * lu[front.entries[0]];
         }
-        if (n % 2) x[n - 1] = x[n - 1] * row(n - 1)[n - 1];
-        for (int i = n - 2 - n % 2; i >= 0; i -= 2) {
-            const Number *const upper = row(i), *const lower = row(i + 1);
-            Number a = x[i], b = x[i + 1];
-            for (int j = n - 1; j > i + 1; --j)
-                subtract_product(a, upper[j], x[j]), subtract_product(b, lower[j], x[j]);
-            b = b * lower[i + 1];
-            subtract_product(a, upper[i + 1], b);
-            x[i] = a * upper[i], x[i + 1] = b;
-        }
+        for (int j = 0; j < n; ++j) vector[unknowns[j]] = x[j];
     }
 
   private:
-    struct Swap {
-        Mask lanes;
-        int row;
+    // A front in local variables, which the compiler need not read again after each store.
+    struct View {
+        ZEROLOCUS_INLINE explicit View(const Sparsity::Front& front)
+            : rows(front.rows.data()),
+              columns(front.columns.data()),
+              entries(front.entries.data()),
+              height(static_cast<int>(front.rows.size())),
+              length(static_cast<int>(front.columns.size())) {}
+        ZEROLOCUS_INLINE const int32_t* row(int i) const { return entries + i * length; }
+
+        const int32_t *rows, *columns, *entries;
+        int height, length;
     };
 
-    Number* row(int i) const { return lu_.data() + size_t(i) * n_; }
-
-    template <class T>
-    ZEROLOCUS_INLINE static void exchange(Mask lanes, T& a, T& b) {
-        const T old = a;
-        a = select(lanes, b, old);
-        b = select(lanes, old, b);
-    }
-
-    // Clears columns k and k + 1; the factors for the first are there already.
-    template <int rows>
-    ZEROLOCUS_INLINE void eliminate(Number* below, int k, const Number& inverse) {
-        const int n = n_;
-        const Number *const upper = row(k), *const lower = row(k + 1);
-        Number a[rows], b[rows];
-        for (int r = 0; r < rows; ++r) {
-            a[r] = below[r * n + k];
-            b[r] = below[r * n + k + 1] = below[r * n + k + 1] * inverse;
-        }
-        // Large systems are sparse, and most of their rows need nothing.
-        if (n > 24 && !any(size(a[0]) + size(b[0]) + size(a[rows - 1]) + size(b[rows - 1]) != 0.0))
-            return;
-        for (int j = k + 2; j < n; ++j) {
-            const Number u = upper[j], v = lower[j];
-            for (int r = 0; r < rows; ++r) {
-                Number entry = below[r * n + j];
-                subtract_product(entry, a[r], u), subtract_product(entry, b[r], v);
-                below[r * n + j] = entry;
-            }
+    void eliminate(int k) {
+        const View front(sparsity_.fronts[k]);
+        Number* const lu = lu_.data();
+        Lanes* const weight = row_weight_.data();
+        const int32_t* const top = front.row(0);
+        swaps_.pivot(
+            k, front.height,
+            [&](int i) { return size(lu[front.row(i)[0]]) * weight[front.rows[i]]; },
+            [&](Mask lanes, int i) {
+                for (int j = 0; j < front.length; ++j)
+                    exchange(lanes, lu[top[j]], lu[front.row(i)[j]]);
+                exchange(lanes, weight[k], weight[front.rows[i]]);
+            });
+        const Number inverse = lu[top[0]] = reciprocal(lu[top[0]]);
+        for (int i = 1; i < front.height; ++i) {
+            const int32_t* const row = front.row(i);
+            const Number factor = lu[row[0]] = lu[row[0]] * inverse;
+            for (int j = 1; j < front.length; ++j) subtract_product(lu[row[j]], factor, lu[top[j]]);
         }
     }
 
-    // Swaps are dear, so the diagonal stays unless another row is much larger.
-    // Leaves the pivot's reciprocal in its place.
-    Number pivot(int k) {
-        constexpr double threshold = 16;
-        const int n = n_;
-        Lanes best = threshold * size(row(k)[k]) * row_weight_[k], choice = all(k);
-        for (int i = k + 1; i < n; ++i) {
-            const Lanes candidate = size(row(i)[k]) * row_weight_[i];
-            choice = select(candidate > best, all(i), choice);
-            best = max(candidate, best);
-        }
-        int count = k ? swap_ends_[k - 1] : 0;
-        for (int lane = 0; any(choice != all(k)); ++lane) {
-            const int i = static_cast<int>(choice[lane]);
-            if (i == k) continue;
-            const Mask lanes = choice == all(i);
-            Number *const a = row(k), *const b = row(i);
-            for (int j = 0; j < n; ++j) exchange(lanes, a[j], b[j]);
-            exchange(lanes, row_weight_[k], row_weight_[i]);
-            swaps_[count++] = {lanes, i};
-            choice = select(lanes, all(k), choice);
-        }
-        swap_ends_[k] = count;
-        return row(k)[k] = reciprocal(row(k)[k]);
-    }
-
-    int n_;
-    Buffer<Number> lu_;
+    const Sparsity& sparsity_;
+    const int n_, sparse_;
+    Buffer<int32_t> sources_;
+    Buffer<Number> lu_, ordered_;
     Buffer<Lanes> row_weight_;
-    Buffer<Swap> swaps_;
-    Buffer<int> swap_ends_;
+    Swaps swaps_;
+    DenseFactors<Real> dense_;
 };

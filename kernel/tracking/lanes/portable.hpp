@@ -1,25 +1,37 @@
 // A backend from the compiler's generic vectors alone.
-#include "types.hpp"
+#include "vectors.hpp"
 
 #ifdef __FP_FAST_FMA
 constexpr bool has_fma = true;
-inline Lanes mul_add(Lanes a, Lanes b, Lanes c) {
-    for (int lane = 0; lane < width; ++lane) c[lane] = std::fma(a[lane], b[lane], c[lane]);
-    return c;
-}
 #else
 constexpr bool has_fma = false;
-inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return a * b + c; }
 #endif
 
-inline Lanes neg_mul_add(Lanes a, Lanes b, Lanes c) {
+inline namespace native {
+
+template <class Vector>
+concept IsVector = std::is_same_v<Vector, Floats> || std::is_same_v<Vector, Doubles>;
+
+template <IsVector Vector>
+ZEROLOCUS_INLINE Vector mul_add(Vector a, Vector b, Vector c) {
+    if constexpr (!has_fma) return a * b + c;
+    for (size_t lane = 0; lane < sizeof c / sizeof c[0]; ++lane)
+        c[lane] = std::fma(a[lane], b[lane], c[lane]);
+    return c;
+}
+
+template <IsVector Vector>
+ZEROLOCUS_INLINE Vector neg_mul_add(Vector a, Vector b, Vector c) {
     return has_fma ? mul_add(-a, b, c) : c - a * b;
 }
 
-inline bool any(Mask mask) {
+inline bool any(DoubleMask mask) {
     int64_t bits = 0;
-    for (int lane = 0; lane < width; ++lane) bits |= mask[lane];
+    for (int lane = 0; lane < vector_bytes / 8; ++lane) bits |= mask[lane];
     return bits != 0;
 }
+inline bool any(FloatMask mask) { return any((DoubleMask)mask); }
+
+}  // namespace native
 
 #include "engine.hpp"

@@ -3,83 +3,55 @@
 template <class Real>
 class Tracker {
   public:
-    Tracker(const TrackJob& job, Queue& queue)
+    // Paths that another precision suits better leave through `leaving`, if there is one.
+    Tracker(const TrackJob& job, Queue& queue, Handovers* leaving)
         : job_(job),
-          tape_(*job.tape),
           plan_(*job.plan),
           queue_(queue),
-          n_(tape_.unknowns),
+          leaving_(leaving),
+          n_(job.tape->unknowns),
+          m_(job.tape->parameters),
+          lanes_(std::min(width, job.most_lanes)),
           interpreter_(plan_),
-          series_(size_t(taylor_order + 1) * n_),
+          predictor_(n_),
           work_(n_),
           probe_(n_),
-          target_(tape_.parameters),
-          slope_(tape_.parameters),
+          target_(m_),
+          slope_(m_),
           weights_(n_),
           inverse_weights_(n_),
-          factors_(n_) {}
-
-    void run(const std::atomic<bool>& stop) {
-        for (int lane = 0; lane < std::min(width, job_.most_lanes); ++lane) refill(lane);
-        while (busy_lanes_ > 0 && !stop.load(std::memory_order_relaxed)) step();
+          factors_(job.tape->sparsity, plan_.jacobian.results.data()) {
+        for (int lane = 0; lane < width; ++lane) target_rows_[lane] = slope_rows_[lane] = -1;
     }
 
-  private:
-    using Number = Complex<Real>;
-    static constexpr double noise_factor = 4 * roundoff<Real>;
+    ~Tracker() { (is_single ? queue_.single_operations : queue_.double_operations) += operations_; }
 
-    // Coordinates below this are measured absolutely, so that a path can end at zero.
-    double least_weight() const {
-        return job_.torus ? 1e-200 : std::is_same_v<Real, Lanes> ? 1e-5 : 1e-14;
-    }
+    bool is_idle() const { return busy_lanes_ == 0; }
+    bool is_full() const { return busy_lanes_ == lanes_; }
 
-    Number* unknowns(int order = 0) { return interpreter_.inputs(order); }
-    Number* parameters(int order) { return unknowns(order) + n_; }
-    Number* series(int order) { return &series_[size_t(order) * n_]; }
-
-    void refill(int lane) {
-        Path& path = paths_[lane] = Path{};
-        const int64_t index = queue_.next.fetch_add(1);
-        if (index >= queue_.size) return;
-        ++busy_lanes_;
-        path.index = index;
-        const PathReport& before = job_.reports[index];
-        path.t = before.t;
-        path.valuation = before.valuation;
-        if (before.growth_decades > 0)
-            path.growing_since = path.t * std::pow(10, before.growth_decades);
-        for (int i = 0; i < n_; ++i) {
-            set_lane(series(0)[i], lane, job_.high[index * n_ + i], job_.low[index * n_ + i]);
-            for (int k = 1; k <= taylor_order; ++k) set_lane(series(k)[i], lane, 0);
-        }
-        set_lane(pole_, lane, 0);
-        const int m = tape_.parameters;
-        for (int k = 0; k < m; ++k) {
-            const Scalar slope = job_.slope[job_.slope_row[index] * m + k];
-            set_lane(target_[k], lane, job_.target[job_.target_row[index] * m + k]);
-            set_lane(slope_[k], lane, slope);
-            if (job_.exponential) path.longest_rate = std::max(path.longest_rate, slope.real());
+    // Fills idle lanes from the job's queue.
+    void start_paths() {
+        while (!is_full() && !is_drained_) {
+            const int64_t index = queue_.next.fetch_add(1);
+            is_drained_ = index >= queue_.size;
+            if (!is_drained_) admit(Path(job_, index));
         }
     }
 
-    void finish(int lane, Status status) {
-        const Path& path = paths_[lane];
-        const int64_t first = path.index * n_;
-        for (int i = 0; i < n_; ++i)
-            get_lane(series(0)[i], lane, job_.high[first + i], job_.low[first + i]);
-        job_.reports[path.index] = {double(status),        path.t,
-                                    double(path.steps),    path.condition,
-                                    path.growth_decades(), path.valuation};
-        ++queue_.done;
-        --busy_lanes_;
-        refill(lane);
+    // Fills idle lanes with paths that have left another tracker.
+    void take_over(Handovers& waiting) {
+        for (; !is_full() && !waiting.paths.empty(); waiting.paths.pop_back()) {
+            const int lane = admit(waiting.paths.back());
+            if (paths_[lane].started) predictor_.restore(lane, waiting.predictors);
+        }
     }
 
-    void step() {
-        Lanes t, fraction;
+    // Tries one step in each lane.
+    [[gnu::noinline]] void step() {
+        Lanes t{}, fraction{};
         for (int lane = 0; lane < width; ++lane) {
-            t[lane] = paths_[lane].next_t();
-            fraction[lane] = paths_[lane].fraction;
+            t[lane] = static_cast<Word>(paths_[lane].next_t());
+            fraction[lane] = static_cast<Word>(paths_[lane].fraction);
         }
         predict(fraction);
         set_parameters(t);
@@ -88,110 +60,170 @@ class Tracker {
         const Lanes second = find_correction();
         const Lanes condition = estimate_condition();
         Corrections corrections[width];
-        Mask accepted{};
+        Mask promising{}, goes_on{};
         for (int lane = 0; lane < width; ++lane) {
+            const Path& path = paths_[lane];
             corrections[lane] = {first[lane], second[lane], noise_factor * condition[lane]};
-            const bool stands =
-                Path::accepts(corrections[lane], paths_[lane].started ? job_.caution : 1);
-            accepted[lane] = -int64_t{paths_[lane].index >= 0 && stands};
+            const bool stands = Path::accepts(corrections[lane], path.started ? job_.caution : 1);
+            promising[lane] = path.index >= 0 && stands ? -1 : 0;
+            goes_on[lane] = path.next_t() != 0 ? -1 : 0;
         }
-        const Mask promising = accepted;
-        accepted = settle(promising, second, condition);
-        const Outlook outlook = any(accepted) ? advance(accepted) : Outlook{};
+        const Mask accepted = settle(promising, second, condition);
+        const Outlook outlook = advance(accepted, accepted & goes_on);
         for (int lane = 0; lane < width; ++lane) {
-            Path& path = paths_[lane];
-            if (path.index < 0) continue;
+            if (paths_[lane].index < 0) continue;
             if (accepted[lane]) {
-                path.condition = condition[lane];
+                paths_[lane].condition = condition[lane];
                 after_success(lane, corrections[lane], outlook);
-            } else if (path.t == 0) {
-                finish(lane, Status::reached);
-            } else if (!path.started) {
-                // A rough start point, such as one from lower precision, gets more iterations.
-                if (++path.rejections > 8 || !(first[lane] < 0.05 && second[lane] < 0.05)) {
-                    finish(lane, Status::stalled);
-                } else {
-                    restart_from_corrected(lane);
-                }
             } else {
-                path.reject(promising[lane]);
-                if (path.is_stuck(corrections[lane], noise_factor)) finish(lane, Status::stalled);
+                after_failure(lane, corrections[lane], promising[lane]);
             }
         }
     }
 
-    void restart_from_corrected(int lane) {
-        for (int i = 0; i < n_; ++i) {
-            Scalar high, low;
-            get_lane(unknowns()[i], lane, high, low);
-            set_lane(series(0)[i], lane, high, low);
-        }
-    }
+  private:
+    using Number = Complex<Real>;
+    // The estimate of rounding errors is a worst case, several times the usual. Single precision
+    // can afford no margin, and needs none: a noise that is set too low only rejects steps.
+    static constexpr double noise_factor = (is_single ? 0.25 : 4) * roundoff<Real>;
+    // The largest correction, times the condition, at which the series is taken.
+    static constexpr double settled_correction = is_single ? 4 : 0.5;
 
     struct Outlook {
-        Lanes last, before_last, size, valuation, twist;
+        Lanes last, before_last, misfit, size, valuation, twist;
     };
+
+    // Coordinates below this are measured absolutely, so that a path can end at zero.
+    double least_weight() const {
+        return job_.torus ? (is_single ? 1e-30 : 1e-200) : limbs_of<Real> == 1 ? 1e-5 : 1e-14;
+    }
+
+    Number* unknowns(int order = 0) { return interpreter_.inputs(order); }
+    Number* parameters(int order) { return unknowns(order) + n_; }
+    Number* series(int order) { return predictor_.series(order); }
+
+    // Gives the path an idle lane, and returns that.
+    int admit(const Path& path) {
+        int lane = 0;
+        while (paths_[lane].index >= 0) ++lane;
+        paths_[lane] = path;
+        ++busy_lanes_;
+        const int64_t index = path.index;
+        if (!path.started) predictor_.start(lane, job_.high + index * n_, job_.low + index * n_);
+        load_row(job_.target, job_.target_row[index], target_.data(), lane, target_rows_[lane]);
+        load_row(job_.slope, job_.slope_row[index], slope_.data(), lane, slope_rows_[lane]);
+        return lane;
+    }
+
+    void load_row(const Scalar* table, int64_t row, Complex<Lanes>* to, int lane, int64_t& held) {
+        if (held == row) return;
+        for (int k = 0; k < m_; ++k) set_lane(to[k], lane, table[row * m_ + k]);
+        held = row;
+    }
+
+    void hand_over(int lane) {
+        Path& path = paths_[lane];
+        if (is_single) path.leave_single_precision();
+        if (path.started) predictor_.save(lane, leaving_->predictors);
+        leaving_->paths.push_back(path);
+        path = Path{};
+        --busy_lanes_;
+    }
+
+    void finish(int lane, Status status) {
+        Path& path = paths_[lane];
+        const int64_t first = path.index * n_;
+        for (int i = 0; i < n_; ++i)
+            get_lane(series(0)[i], lane, job_.high[first + i], job_.low[first + i]);
+        job_.reports[path.index] = path.report(status);
+        path = Path{};
+        ++queue_.done;
+        --busy_lanes_;
+    }
 
     void after_success(int lane, const Corrections& corrections, const Outlook& outlook) {
         Path& path = paths_[lane];
-        path.t = path.next_t();
-        if (!path.started) path.rejections = 0;
-        path.started = true;
-        ++path.steps;
+        path.accept();
         if (path.t == 0) {
-            // Steps of length 0 polish the end point.
-            path.fraction = 0;
+            if (is_single) return hand_over(lane);
             if (corrections.is_converged() || ++path.polishes > 3) finish(lane, Status::reached);
             return;
         }
         path.observe({outlook.valuation[lane], outlook.twist[lane]});
-        const bool is_large = outlook.size[lane] > job_.divergence_size;
-        if (path.growth_decades() > (is_large ? 2 : job_.divergence_decades)) {
-            return finish(lane, Status::diverged);
+        const Series series{outlook.last[lane], outlook.before_last[lane], outlook.misfit[lane],
+                            in_lane(predictor_.alpha(), lane), in_lane(predictor_.beta(), lane)};
+        if (!is_single) {
+            const auto end = path.verdict(job_, outlook.size[lane], series, roundoff<Real>);
+            if (end) return finish(lane, *end);
         }
-        if (path.t < job_.least_time) return finish(lane, Status::settled);
-        if (path.steps >= job_.max_steps || path.false_starts > job_.max_steps / 64)
-            return finish(lane, Status::exhausted);
-        const Series series{outlook.last[lane], outlook.before_last[lane]};
-        if (path.is_strained(series, roundoff<Real>)) return finish(lane, Status::stalled);
         path.plan(corrections, series, job_.caution);
+        if (is_single ? !path.may_stay_single(job_) : leaving_ && path.may_turn_single(job_))
+            hand_over(lane);
     }
 
-    // The series continued as a geometric one: a Pade approximant with one pole for all
-    // coordinates.
-    void predict(Lanes fraction) {
-        Complex<Lanes> ratio = scaled(pole_, fraction);
-        ratio = select(size(ratio) < 1.1, ratio, Complex<Lanes>{});
-        const Number tail = widen<Real>(reciprocal(Complex<Lanes>{1.0 - ratio.re, -ratio.im}));
-        const Real h = make<Real>(fraction);
-        for (int i = 0; i < n_; ++i) {
-            Number x = series(taylor_order)[i] * tail;
-            for (int k = taylor_order - 1; k >= 0; --k) {
-                x = {mul_add(x.re, h, series(k)[i].re), mul_add(x.im, h, series(k)[i].im)};
+    void after_failure(int lane, const Corrections& corrections, bool looked_converged) {
+        Path& path = paths_[lane];
+        if (is_single) {
+            const bool is_noisy = corrections.first < 1 && !(corrections.noise < largest_noise);
+            if (!path.started || looked_converged || is_noisy) return hand_over(lane);
+            path.reject(false);
+            if (path.rejections > 1) hand_over(lane);
+        } else if (path.t == 0) {
+            finish(lane, Status::reached);
+        } else if (path.started) {
+            path.reject(looked_converged);
+            if (path.is_stuck(corrections, noise_factor)) finish(lane, Status::stalled);
+        } else if (++path.rejections > 8 ||
+                   !(corrections.first < 0.05 && corrections.second < 0.05)) {
+            finish(lane, Status::stalled);
+        } else {
+            // A rough start point, such as one from lower precision, gets more iterations.
+            for (int i = 0; i < n_; ++i) {
+                Scalar high, low;
+                get_lane(unknowns()[i], lane, high, low);
+                set_lane(series(0)[i], lane, high, low);
             }
-            unknowns()[i] = x;
-            weights_[i] = max(max(size(x), size(series(0)[i])),
-                              max(fraction * size(series(1)[i]), all(least_weight())));
-            inverse_weights_[i] = 1.0 / weights_[i];
+        }
+    }
+
+    void predict(Lanes fraction) {
+        predictor_.predict(fraction, unknowns());
+        const Lanes least = all(least_weight());
+        for (int i = 0; i < n_; ++i) {
+            weights_[i] = max(max(size(unknowns()[i]), size(series(0)[i])),
+                              max(fraction * size(series(1)[i]), least));
+            inverse_weights_[i] = reciprocal(weights_[i]);
         }
     }
 
     // The series are in s, for the time t * (1 - s): they keep their scale as t nears 0.
-    void set_parameters(Lanes t) {
-        for (int k = 0; k < tape_.parameters; ++k) {
-            if (job_.exponential) {
-                const Lanes rate = slope_[k].re * t;
-                Complex<Lanes> term = scaled(target_[k], decay(-rate));
+    [[gnu::noinline]] void set_parameters(Lanes t) {
+        const int m = m_, stride = plan_.inputs;
+        Number* const values = parameters(0);
+        Lanes* const errors = interpreter_.input_errors() + n_;
+        const Complex<Lanes>*const target = target_.data(), *const slope = slope_.data();
+        const Lanes least = all(Interpreter<Real>::least_error);
+        if (job_.exponential) {
+            for (int k = 0; k < m; ++k) {
+                const Lanes rate = slope[k].re * t;
+                Complex<Lanes> term = scaled(target[k], decay(-rate));
+                errors[k] = size(term) + least;
+#pragma GCC unroll 8
                 for (int order = 0; order <= taylor_order; ++order) {
-                    parameters(order)[k] = widen<Real>(term);
-                    term = scaled(term, rate * (1.0 / (order + 1)));
+                    values[order * stride + k] = widen<Real>(term);
+                    term = scaled(term, rate * all(1.0 / (order + 1)));
                 }
-            } else {
-                const Number offset = scaled(widen<Real>(slope_[k]), t);
-                parameters(0)[k] = widen<Real>(target_[k]) + offset;
-                parameters(1)[k] = Number{} - offset;
+            }
+        } else {
+            for (int k = 0; k < m; ++k) {
+                const Number offset = scaled(widen<Real>(slope[k]), t);
+                values[k] = widen<Real>(target[k]) + offset;
+                values[stride + k] = Number{} - offset;
+                // Floats hold the target and the slope only roughly.
+                errors[k] = size(values[k]) + (is_single ? size(offset) + least : Lanes{});
             }
         }
+        interpreter_.run(plan_.constants);
     }
 
     // The largest weighted coordinate, and NaN if there is one.
@@ -202,7 +234,7 @@ class Tracker {
             largest = max(largest, entry);
             total += entry;
         }
-        return largest + 0.0 * total;
+        return largest + Lanes{} * total;
     }
 
     // x = -J^-1 times the routine's results.
@@ -212,10 +244,11 @@ class Tracker {
         factors_.solve(x);
     }
 
-    Lanes find_correction() {
+    [[gnu::noinline]] Lanes find_correction() {
+        operations_ += busy_lanes_ * plan_.correction_operations;
         interpreter_.run(plan_.values);
         interpreter_.run(plan_.jacobian);
-        factors_.factor(plan_.jacobian.results.data(), interpreter_.slots(), weights_.data());
+        factors_.factor(interpreter_.slots(), weights_.data());
         solve(plan_.values, work_.data());
         return norm(work_.data());
     }
@@ -229,12 +262,13 @@ class Tracker {
     // times the condition. So iterate on, and tell in which lanes that converges. Lanes that need
     // no further iteration only repeat their last one.
     Mask settle(Mask accepted, Lanes correction, Lanes condition) {
-        Mask unsettled = accepted & (correction * condition > 0.5);
+        Mask unsettled = accepted & (correction * condition > all(settled_correction));
         for (int iteration = 0; iteration < 8 && any(unsettled); ++iteration) {
             apply_correction(unsettled);
             const Lanes next = find_correction();
-            const Mask settled = (next * condition <= 0.5) | (next <= noise_factor * condition);
-            const Mask contracts = next < 0.25 * correction;
+            const Mask settled = (next * condition <= all(settled_correction)) |
+                                 (next <= all(noise_factor) * condition);
+            const Mask contracts = next < all(0.25) * correction;
             accepted &= ~unsettled | settled | contracts;
             unsettled &= contracts & ~settled;
             correction = next;
@@ -247,65 +281,68 @@ class Tracker {
     // How far the point moves when each equation changes by its rounding error, in unrelated
     // directions.
     Lanes estimate_condition() {
+        for (int i = 0; i < n_; ++i) interpreter_.input_errors()[i] = size(unknowns()[i]);
         const Lanes* const errors = interpreter_.estimate_errors();
-        Complex<Lanes> direction{all(1), Lanes{}};
         for (int i = 0; i < n_; ++i) {
-            direction = direction * direction * Complex<Lanes>{all(-0.28), all(0.96)};
-            direction = scaled(direction, 1.0 / size(direction));
-            probe_[i] = widen<Real>(scaled(direction, errors[plan_.values.results[i]]));
+            const Lanes error = errors[plan_.values.results[i]];
+            const Scalar direction = plan_.directions[i];
+            probe_[i] = widen<Real>({all(direction.real()) * error, all(direction.imag()) * error});
         }
         factors_.solve(probe_.data());
         return max(all(1), norm(probe_.data()));
     }
 
-    void expand() {
+    // Moves the accepted lanes to the corrected point, and gives those that go on the series of the
+    // path through it.
+    [[gnu::noinline]] Outlook advance(Mask accepted, Mask going_on) {
+        const int n = n_;
+        for (int i = 0; i < n; ++i) series(0)[i] = select(accepted, unknowns()[i], series(0)[i]);
+        Outlook outlook{};
+        if (!any(going_on)) return outlook;
+        for (int lane = 0; lane < width; ++lane)
+            operations_ += going_on[lane] ? plan_.series_operations : 0;
         for (int order = 1; order <= taylor_order; ++order) {
+            Number *const found = unknowns(order), *const kept = series(order);
             interpreter_.run(plan_.series[order - 1]);
-            solve(plan_.series[order - 1], unknowns(order));
+            solve(plan_.series[order - 1], found);
+            for (int i = 0; i < n; ++i) kept[i] = select(going_on, found[i], kept[i]);
         }
-    }
-
-    // Moves the accepted lanes to the corrected point, with the series of the path through it.
-    Outlook advance(Mask accepted) {
-        expand();
-        Complex<Lanes> overlap{};
-        Lanes square = all(1e-300);
-        Outlook outlook{norm(unknowns(taylor_order)), norm(unknowns(taylor_order - 1)), {}, {}, {}};
-        for (int i = 0; i < n_; ++i) {
-            for (int k = 0; k <= taylor_order; ++k)
-                series(k)[i] = select(accepted, unknowns(k)[i], series(k)[i]);
-            const auto a = scaled(lead(series(taylor_order - 1)[i]), inverse_weights_[i]);
-            add_product(overlap, {a.re, -a.im},
-                        scaled(lead(series(taylor_order)[i]), inverse_weights_[i]));
-            square += a.re * a.re + a.im * a.im;
-            if (job_.divergence_size < INFINITY) observe_growth(i, outlook);
-        }
-        pole_ = select(accepted, scaled(overlap, 1.0 / square), pole_);
+        outlook.last = norm(series(taylor_order));
+        outlook.before_last = norm(series(taylor_order - 1));
+        outlook.misfit = predictor_.fit(going_on, inverse_weights_.data());
+        if (job_.divergence_size < INFINITY) observe_growth(outlook);
         return outlook;
     }
 
-    void observe_growth(int i, Outlook& outlook) {
-        const Complex<Lanes> x = lead(series(0)[i]), inverse = reciprocal(x);
-        const Complex<Lanes> slope = lead(series(1)[i]) * inverse;
-        const Mask inverted = size(x) < (job_.torus ? 1.0 : 0.0);
-        const Lanes extent = select(inverted, size(inverse), size(x));
-        const Mask largest = extent > outlook.size;
-        outlook.size = select(largest, extent, outlook.size);
-        outlook.valuation =
-            select(largest, select(inverted, slope.re, -slope.re), outlook.valuation);
-        outlook.twist = select(largest, slope.im, outlook.twist);
+    // Of the largest coordinate, or in the torus of the one that is furthest from 1.
+    void observe_growth(Outlook& outlook) {
+        Complex<Lanes> x, derivative;
+        for (int i = 0; i < n_; ++i) {
+            Lanes extent = size(series(0)[i]);
+            if (job_.torus) extent = max(extent, reciprocal(extent));
+            const Mask largest = extent > outlook.size;
+            outlook.size = select(largest, extent, outlook.size);
+            x = select(largest, lead(series(0)[i]), x);
+            derivative = select(largest, lead(series(1)[i]), derivative);
+        }
+        const Complex<Lanes> slope = derivative * reciprocal(x);
+        outlook.valuation = select(size(x) < all(job_.torus ? 1 : 0), slope.re, -slope.re);
+        outlook.twist = slope.im;
     }
 
     const TrackJob& job_;
-    const Tape& tape_;
     const Plan& plan_;
     Queue& queue_;
-    const int n_;
+    Handovers* const leaving_;
+    const int n_, m_, lanes_;
     int busy_lanes_ = 0;
+    int64_t operations_ = 0;
+    bool is_drained_ = false;
     Path paths_[width];
-    Complex<Lanes> pole_{};  // the ratio of the two highest Taylor coefficients
+    int64_t target_rows_[width], slope_rows_[width];  // which of the job's each lane holds
     Interpreter<Real> interpreter_;
-    Buffer<Number> series_, work_, probe_;
+    Predictor<Real> predictor_;
+    Buffer<Number> work_, probe_;
     Buffer<Complex<Lanes>> target_, slope_;
     Buffer<Lanes> weights_, inverse_weights_;
     Factors<Real> factors_;

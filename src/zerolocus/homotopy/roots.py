@@ -95,6 +95,7 @@ def certify_points(
     real_system: bool,
     run: Run,
     parameters: Points | None = None,
+    prove: bool = True,
 ) -> tuple[CertifiedRoots, Flags]:
     """Krawczyk's test in the kernel: a root for every point, and which of them it proved.
 
@@ -115,6 +116,7 @@ def certify_points(
                 backend(),
                 run.threads,
                 lambda done: run.progress("certifying", done, count),
+                prove,
             )
     return CertifiedRoots(high, low, radius, real, np.full(count, None)), np.isfinite(radius[:, 0])
 

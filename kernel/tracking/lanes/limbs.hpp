@@ -1,27 +1,4 @@
-// Real arithmetic in lanes: doubles, double-doubles and quad-doubles under the same names.
-
-#define ZEROLOCUS_INLINE [[gnu::always_inline]] inline
-
-ZEROLOCUS_INLINE Lanes all(double value) { return value - Lanes{}; }
-ZEROLOCUS_INLINE Lanes select(Mask mask, Lanes yes, Lanes no) { return mask ? yes : no; }
-ZEROLOCUS_INLINE Lanes max(Lanes a, Lanes b) { return a > b ? a : b; }
-ZEROLOCUS_INLINE Lanes abs(Lanes a) { return (Lanes)((Mask)a & INT64_MAX); }
-ZEROLOCUS_INLINE Lanes lead(Lanes a) { return a; }
-ZEROLOCUS_INLINE Lanes trail(Lanes) { return Lanes{}; }
-ZEROLOCUS_INLINE Lanes reciprocal(Lanes a) { return 1.0 / a; }
-
-// exp(x) for x <= 0, and never so small that products with it turn subnormal.
-inline Lanes decay(Lanes x) {
-    constexpr double rounder = 0x1.8p52;
-    x = max(x, all(-600));
-    const Lanes shifted = x * 1.4426950408889634 + rounder;
-    const Lanes k = shifted - rounder;
-    const Lanes r = (x - k * 0x1.62e42fee00000p-1) - k * 0x1.a39ef35793c76p-33;
-    Lanes series = all(1);
-#pragma GCC unroll 12
-    for (int order = 12; order > 0; --order) series = mul_add(series, r * (1.0 / order), all(1));
-    return series * (Lanes)(((((Mask)shifted & 2047) + 1023) & 2047) << 52);
-}
+// Double-doubles and quad-doubles in lanes, under the same names as plain lanes.
 
 // A sum or product is wrong by at most 2^-102 times the operands' sizes (Dekker; Joldes, Muller
 // and Popescu). This needs -ffp-contract=off.
@@ -142,19 +119,61 @@ inline Quad reciprocal(const Quad& x) {
     return mul_add(guess, neg_mul_add(x, guess, Quad{all(1), Lanes{}, Lanes{}, Lanes{}}), guess);
 }
 
-// From as many limbs as the type holds.
-template <class Real>
-ZEROLOCUS_INLINE Real make(Lanes a, Lanes b = Lanes{}, Lanes c = Lanes{}, Lanes d = Lanes{}) {
-    if constexpr (std::is_same_v<Real, Quad>) {
-        return {a, b, c, d};
-    } else if constexpr (std::is_same_v<Real, Wide>) {
-        return {a, b};
+// A call costs nothing beside this arithmetic, and spares the compiler most of its time.
+using QuadNumber = Complex<Quad>;
+[[gnu::noinline]] inline void add_product(QuadNumber& sum, const QuadNumber& a,
+                                          const QuadNumber& b) {
+    add_product<Quad>(sum, a, b);
+}
+[[gnu::noinline]] inline void subtract_product(QuadNumber& sum, const QuadNumber& a,
+                                               const QuadNumber& b) {
+    subtract_product<Quad>(sum, a, b);
+}
+[[gnu::noinline]] inline QuadNumber operator*(const QuadNumber& a, const QuadNumber& b) {
+    return operator* <Quad>(a, b);
+}
+[[gnu::noinline]] inline QuadNumber select(Mask mask, const QuadNumber& yes, const QuadNumber& no) {
+    return select<Quad>(mask, yes, no);
+}
+[[gnu::noinline]] inline QuadNumber reciprocal(const QuadNumber& a) { return reciprocal<Quad>(a); }
+[[gnu::noinline]] inline Complex<Wide> reciprocal(const Complex<Wide>& a) {
+    return reciprocal<Wide>(a);
+}
+
+// A double-double sum that is normalised only when it is complete, which halves the additions.
+struct LooseSum {
+    Complex<Wide> value;
+
+    ZEROLOCUS_INLINE LooseSum() {}
+    ZEROLOCUS_INLINE LooseSum(const LooseSum& other) : value(other.value) {}
+    ZEROLOCUS_INLINE explicit LooseSum(const Complex<Wide>& first) : value(first) {}
+    ZEROLOCUS_INLINE void operator=(const LooseSum& other) { value = other.value; }
+    ZEROLOCUS_INLINE operator Complex<Wide>() const {
+        return {exact_sum(value.re.high, value.re.low), exact_sum(value.im.high, value.im.low)};
+    }
+
+    ZEROLOCUS_INLINE static void add(Wide& part, Wide a, Wide b) {
+        const Wide product = raw_product(a, b), sum = exact_sum(part.high, product.high);
+        part = {sum.high, part.low + (sum.low + product.low)};
+    }
+};
+
+ZEROLOCUS_INLINE void add_product(LooseSum& sum, const Complex<Wide>& a, const Complex<Wide>& b) {
+    LooseSum::add(sum.value.re, a.re, b.re), LooseSum::add(sum.value.im, a.re, b.im);
+    LooseSum::add(sum.value.re, -a.im, b.im), LooseSum::add(sum.value.im, a.im, b.re);
+}
+
+template <bool is_real>
+ZEROLOCUS_INLINE void add_multiple(LooseSum& sum, const Coefficient& c, const Complex<Wide>& x) {
+    const Wide re = broadcast<Wide>(c.re);
+    if constexpr (is_real) {
+        LooseSum::add(sum.value.re, re, x.re), LooseSum::add(sum.value.im, re, x.im);
     } else {
-        return a;
+        add_product(sum, {re, broadcast<Wide>(c.im)}, x);
     }
 }
 
-template <class Real>
-constexpr double roundoff = std::is_same_v<Real, Quad>   ? 0x1p-204
-                            : std::is_same_v<Real, Wide> ? 0x1p-102
-                                                         : 0x1p-53;
+template <>
+struct Accumulator<Wide> {
+    using Type = LooseSum;
+};
