@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from zerolocus.commands.family_solutions import FamilySolutions
-from zerolocus.commands.load import _parsed as parsed_json
+from zerolocus.commands.load import parsed_json
 from zerolocus.formats.atomic import write_atomically
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.formats.symmetry import symmetry_texts
@@ -262,12 +262,13 @@ class Family:
     def _answer(self, rows: Sequence[Row], members: list[SolutionSet]) -> FamilySolutions:
         guarantee = weakest(Guarantee.PROVED, *{m.guarantee for m in members})
         generic = self._solver.generic
+        remarks = [*(generic.remarks if generic else ()), *(r for m in members for r in m.remarks)]
         return FamilySolutions(
             variables=self.variables,
             seed=self._seed,
             guarantee=guarantee,
             reason=next((m.reason for m in members if m.guarantee is guarantee), None),
-            remarks=generic.remarks if generic else (),
+            remarks=tuple(dict.fromkeys(remarks)),
             parameters=self.parameters,
             generic_count=self.generic_count,
             _values=rows,

@@ -171,7 +171,7 @@ class ParameterHomotopy:
             if chosen.any():
                 some = slice(None) if chosen.all() else chosen
                 found, _ = certify_points(
-                    self._tape, high[some], low[some], real_system, run, exact[some]
+                    self._tape, high[some], low[some], real_system, run, exact[some], prove=prove
                 )
                 high[some], low[some] = found.high, found.low
                 radius[some], real[some] = found.radius, found.real

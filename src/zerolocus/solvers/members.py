@@ -108,7 +108,14 @@ class _Batch:
 
     def carry(self) -> None:
         """A member with as many certified roots as the generic one has room for no more."""
-        if (generic := self.solver.generic) is None:
+        system, generic = self.solver.system, self.solver.generic
+        if not system.characteristic and (system.algebraic or not system.is_polynomial):
+            # That module imports this one.
+            from zerolocus.solvers.written.members import written_members
+
+            options = self._special_options
+            self.done.update(written_members(system, options, self.rows, self.digits, self.run))
+        if generic is None:
             return
         guarantee, reason = generic.guarantee, generic.reason
         if not self.certify:

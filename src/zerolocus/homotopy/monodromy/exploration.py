@@ -137,7 +137,7 @@ class Exploration:
         for _ in self.graph.rounds():
             if len(self) > self._known:
                 self._known, self._paths_at_last_root = len(self), self.graph.paths
-            self._run.progress(f"monodromy, {self._name}: solutions found", len(self))
             self._on_round(self.graph.nodes[0])
+            self._run.progress(f"monodromy, {self._name}: solutions found", len(self))
             if self.graph.likely_least_roots() > self._most:
                 raise TooManyRootsError(f"there are over {self._most:.0f} solutions to follow")

@@ -34,7 +34,7 @@ _LEAST_SECTION_RATIO = 3
 _WIDENED_RATIO, _REDUCIBLE_WIDENED_RATIO = 1.25, 20
 # A test that fails is repeated so many times, with more loops before each.
 _ATTEMPTS = 4
-_COMMON_ROOT_TRIES = 16
+_COMMON_ROOT_TRIES = 12
 
 
 class MonodromySearch:

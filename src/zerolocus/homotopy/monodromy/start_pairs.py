@@ -32,7 +32,9 @@ _EXACT, _NEARLY = 1e-11, 1e-6
 _SLICES = ((0.1, 1e-6), (0.03, 1e-8), (0.3, 1e-6), (0.01, 1e-10))
 # About every second search on a slice ends in a local minimum, so each is tried so many times.
 _TRIES = 6
-_MOST_SINGULAR_POINTS = 48
+# With so many members, nearly every start finds a common root in eight unknowns or more.
+_MEMBERS = 6
+_MOST_SINGULAR_POINTS = 32
 # A singular point counts if its coordinates and its reciprocal conditions are below this.
 _MODERATE = 1e3
 
@@ -101,14 +103,14 @@ class StartPairs:
         """Roots that do not move with the parameters, such as the trivial states of a network.
 
         Each is a component of its own, which the other sources meet once in thousands of tries.
-        As a zero of three members at once it has no rivals.
+        As a zero of several members at once it has no rivals.
         """
         family, n = self._family, self._family.unknowns
-        members = random_points(self._rng, 3, len(self._parameters))
+        members = random_points(self._rng, _MEMBERS, len(self._parameters))
 
         def residuals(points: Points, _: Indices) -> Points:
             values = family.evaluate(points[:, :, np.newaxis], members)
-            return values.reshape(*points.shape[:2], 3 * n)
+            return values.reshape(*points.shape[:2], _MEMBERS * n)
 
         starts = self._random_starts(count)
         starts[:3] = np.array([[0], [1], [-1]]) + 0.01 * random_points(self._rng, 3, n)
@@ -153,8 +155,10 @@ class StartPairs:
         def equations(points: Points, _: Indices) -> Points:
             return self._family.evaluate(points, self._parameters)
 
-        _, jacobians, sizes = linearised(equations, centres, np.arange(count))
-        grams = jacobians.conj().swapaxes(1, 2) @ jacobians + 1e-6 * np.eye(n)
+        # At the point itself a gradient may vanish, and its difference quotient says nothing.
+        beside = centres + distance**3 * random_points(self._rng, count, n)
+        _, jacobians, sizes = linearised(equations, beside, np.arange(count))
+        grams = jacobians.conj().swapaxes(1, 2) @ jacobians + distance**3 * np.eye(n)
         normals = damped_solve(grams, random_points(self._rng, count, n, 1))[..., 0]
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         starts = centres + distance * sizes * normals

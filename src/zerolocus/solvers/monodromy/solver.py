@@ -32,8 +32,8 @@ _SEGMENTS_PER_ROOT, _FEW_ROOTS = 13, 1_000
 _SHARE_OF_PATHS = 0.5
 # Roots are carried to the user's member in batches of this size, so that a time limit keeps them.
 _BATCH = 256
-# The modular count gets this effort, a fifth of a second, and then what a second run would take.
-_LEAST_EFFORT, _EFFORT_PER_WORK = 1.5e7, 0.05
+# The modular count gets this effort, a tenth of a second or two, and a share of the loops' work.
+_LEAST_EFFORT, _EFFORT_PER_WORK = 8e6, 0.05
 # A mixed volume is computed only if Bezout's number is within this factor of the count.
 _BOUND_IN_REACH = 30
 # So often the search goes on when roots are known to be missing.
