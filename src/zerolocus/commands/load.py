@@ -141,6 +141,3 @@ def _result_class(command: str) -> type[Result]:
         raise InputError(f"this version of zerolocus has no command {command[:40]!r}")
     kind: type[Result] = getattr(import_module("zerolocus"), _RESULT_CLASSES[command])
     return kind
-
-
-_parsed = parsed_json
