@@ -81,3 +81,17 @@ def test_running_out_of_time_leaves_null(command):
 def test_the_answer_survives_json(system):
     result = zl.count_real(system)
     assert zl.RealCount.from_dict(json.loads(result.to_json())) == result
+
+
+@pytest.mark.parametrize(("gap", "real"), [("+ 1/10^60", 4), ("", 3), ("- 1/10^60", 2)])
+def test_a_near_tangency_is_counted_exactly(gap, real):
+    """The circle touches the parabola at its vertex, in coordinates without any structure."""
+    u, v = "(x + 2*y - 1)", "(x - y + 3)"
+    assert zl.count_real(f"{u}^2 + ({v} - 1)^2 = 1; {v} = 2*{u}^2 - (0 {gap})").real == real
+
+
+@pytest.mark.parametrize(("offset", "in_torus"), [("0", 1), ("1/10^150", 2)])
+def test_a_tiny_coordinate_is_not_taken_for_zero(offset, in_torus):
+    u = f"(x - {offset})"
+    count = zl.count_real(f"{u}*({u} + y - 5) + y - {u} - 1; y = {u} + 1")
+    assert (count.real, count.real_torus) == (2, in_torus)

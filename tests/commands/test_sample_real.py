@@ -125,3 +125,33 @@ def test_command_line(tmp_path, capsys):
     assert (answer["command"], answer["empty"], answer["solutions"]) == ("sample-real", True, [])
     assert main(["sample-real", str(file), "--set", "r=1"]) == 0
     assert "2 certified real points" in capsys.readouterr().out
+
+
+def test_components_with_dependent_normals():
+    x, y, z = sampled("x*y, x*z").T
+    assert (x * y == 0).all() and (x * z == 0).all() and len(x)
+    # No equation factors, and the ellipse z = 0 has a plane beside it.
+    plane, first, second = "(x - 5)", "(x^2 + 2*y^2 - 1)", "z"
+    x, y, z = sampled([f"{plane}*{first} + {plane}*{second}*y", f"{plane}*{second}"]).T
+    assert (x == 5).any() and np.isclose(x**2 + 2 * y**2 + z**2, 1).any()
+
+
+def test_components_are_found_without_factoring(monkeypatch):
+    monkeypatch.setattr("zerolocus.solvers.real_sample._MOST_PIECES", 0)
+    x, y, z = sampled("(x - 5)*(x^2 + 2*y^2 - 1), (x - 5)*z").T
+    assert (x == 5).any() and np.isclose(x**2 + 2 * y**2 + z**2, 1).any()
+    x, y, z = sampled("(x*y - 1)^2, z^2").T
+    assert np.allclose(x * y, 1) and set(np.sign(x)) == {-1, 1}
+
+
+def test_a_circle_around_the_first_centre_is_not_missed():
+    rng = Run(0).random("centres")
+    a, b = (Fraction(2 * rng.randrange(-32, 32) + 1, 32) for _ in range(2))
+    x, y = sampled(f"(x - ({a}))^2 + (y - ({b}))^2 = 1").T
+    assert len(x) and np.allclose(np.hypot(x - float(a), y - float(b)), 1)
+
+
+@pytest.mark.parametrize("size", ["1/10^40", "10^40"])
+def test_components_of_any_size(size):
+    assert len(sampled(f"(x - 1/3)^2 + y^2 = {size}"))
+    assert not len(sampled(f"(x - 1/3)^2 + y^2 = -{size}"))

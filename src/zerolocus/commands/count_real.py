@@ -20,6 +20,7 @@ from zerolocus.solvers.real_engines import GeneralEngines
 _Count = int | Literal["infinite"] | None
 _Orthants = dict[int, Count] | None
 
+# There can be 2^n, and a longer table is of no use to a reader.
 _MAX_LISTED_ORTHANTS = 256
 _METHODS = (
     "lacunary",
@@ -36,17 +37,33 @@ _COUNTS = ("positive", "real_torus", "real")
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RealCount(Result):
-    """Numbers of distinct roots: each an int, "infinite", or None with a `reason`."""
+    """The answer of `count_real`: numbers of distinct real roots.
+
+    Each count is an int, "infinite", or None with a `reason`.
+
+    Attributes
+    ----------
+    real, real_torus, positive : int, str or None
+        All real roots, those without a zero coordinate, and those with positive coordinates.
+    orthants : mapping or None
+        Counts by signs, such as "+-+": the orthant asked for, or else those with roots if few.
+    method : str
+        The methods that were used, separated by commas.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> count = zl.count_real("x^3 = x; y = 2")
+    >>> count.real, count.real_torus, count.positive, count.orthants
+    (3, 2, 1, {'++': 1, '-+': 1})
+    """
 
     command: ClassVar[str] = "count-real"
 
     positive: _Count
-    """With every coordinate positive."""
     real_torus: _Count
-    """With every coordinate real and not zero."""
     real: _Count
     orthants: Mapping[str, _Count] | None
-    """By signs, such as "+-+": the orthant asked for, or else those with roots if they are few."""
     method: str
 
     def summary(self) -> str:
@@ -82,7 +99,43 @@ def count_real(
     """Count the distinct real roots: all, those without a zero coordinate, and the positive ones.
 
     Binomial systems, and n equations on at most n + 2 monomials, may have exponents of any size.
-    `orthant` asks for the count in one orthant, by a sign for each variable: "+-+" or "pnp".
+
+    Parameters
+    ----------
+    system : str, Path, System or sequence
+        Anything that `read` takes, without parameters and in characteristic 0. It may have
+        irrational constants, functions of the unknowns and inequalities, as in `solve`.
+    variables : sequence of str, optional
+        The unknowns, in order.
+    orthant : str, optional
+        Asks for the count in one orthant, by a sign for each variable: "+-+" or "pnp".
+    seed : int
+        Fixes the random choices.
+    threads : int, optional
+        All cores by default. The answer does not depend on it.
+    timeout : float, optional
+        Seconds, after which what is known is returned as `partial`.
+
+    Returns
+    -------
+    RealCount
+        The counts are `proved` where the system's structure gives them, and otherwise have the
+        guarantee of `solve`. A count that is not known is None, and the answer is `partial`.
+
+    Raises
+    ------
+    InputError
+        If the system or an option is malformed.
+    RefusalError
+        If the system is transcendental, has parameters, or is past a stated limit.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.count_real("x^1000001 - 3*x + 1")
+    <RealCount: 3 real roots, 3 without a zero coordinate, 2 positive; proved>
+    >>> zl.count_real("x^2 + y^2 = 1; x >= 0").real
+    'infinite'
     """
     run = Run.start(seed, threads, timeout)
     system = read(system, variables=variables)

@@ -19,7 +19,16 @@ METHOD = "distance"
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RealSample(SolutionSet):
-    """Real points. The guarantee speaks of their meeting every connected component."""
+    """The answer of `sample_real`: a `SolutionSet` of real points.
+
+    Its guarantee speaks of their meeting every connected component. `finite` is None.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.sample_real("x^2 + y^2 + 1")
+    <RealSample: no real point; proved>
+    """
 
     command: ClassVar[str] = "sample-real"
 
@@ -54,9 +63,46 @@ def sample_real(
     threads: int | None = None,
     timeout: float | None = None,
 ) -> RealSample:
-    """At least one certified point on each connected component of the real solutions.
+    """Find at least one certified point on each connected component of the real solutions.
 
-    The set may be singular or unbounded, and may have several equations and `nonzero` conditions.
+    The set may be singular or unbounded, and may be cut by inequalities and `nonzero` conditions.
+
+    Parameters
+    ----------
+    system : str, Path, System or sequence
+        Anything that `read` takes, without parameters and in characteristic 0. It may have
+        irrational constants, functions of the unknowns and inequalities, as in `solve`.
+    variables : sequence of str, optional
+        The unknowns, in order.
+    digits : int, optional
+        Significant digits of each coordinate; those of a double by default.
+    seed : int
+        Fixes the random choices.
+    threads : int, optional
+        All cores by default. The answer does not depend on it.
+    timeout : float, optional
+        Seconds, after which what is known is returned as `partial`.
+
+    Returns
+    -------
+    RealSample
+        Every point is certified, whatever the guarantee. The guarantee says that no connected
+        component was missed.
+
+    Raises
+    ------
+    InputError
+        If the system or an option is malformed.
+    RefusalError
+        If the system is transcendental, has parameters, or is past a stated limit.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> sorted({bool(x > 0) for x, y in zl.sample_real("x*y = 1").real_points})
+    [False, True]
+    >>> zl.sample_real("x^2 + y^2 = 1; x + y > 2").empty
+    True
     """
     run = Run.start(seed, threads, timeout)
     digits = None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS)

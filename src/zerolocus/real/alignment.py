@@ -17,7 +17,7 @@ from zerolocus.toric.lattice import rank
 # Differences of exponents that the search may form, beyond those of one straight pass. It is worth
 # more of them the longer the general engines would take.
 _LEAST_EFFORT, _MOST_EFFORT = 3_000, 300_000
-# Dependent equations can make every alignment fail in the same way.
+# Only so many alignments are offered, since dependent equations make all fail in the same way.
 _FORMS_TRIED = 8
 
 Placement = dict[int, int]
@@ -42,6 +42,7 @@ def is_circuit(equations: Sequence[Polynomial], run: Run) -> bool:
 
 
 def _alignments(equations: Sequence[Polynomial], run: Run) -> Iterator[list[Polynomial]]:
+    """Multiples of the equations whose supports overlap enough, the likeliest first."""
     limit = len(equations) + 2
     if max(map(len, equations)) > limit:
         return
@@ -61,6 +62,7 @@ def _alignments(equations: Sequence[Polynomial], run: Run) -> Iterator[list[Poly
 def _shifted(
     equations: Sequence[Polynomial], supports: Sequence[dict[int, Exponent]], placement: Placement
 ) -> list[Polynomial]:
+    """The equations moved as a placement says, with its keys turned back into exponents."""
     points: dict[int, Exponent] = {}
     shifted = []
     for index, shift in placement.items():
@@ -78,7 +80,10 @@ def _shifted(
 def _placements(
     supports: list[list[int]], limit: int, effort: int, run: Run
 ) -> Iterator[Placement]:
-    """Best-first search. Overlaps in two points are followed at once; one point is a guess."""
+    """Shifts that leave at most `limit` monomials in all, by a best-first search.
+
+    An overlap in two points is followed at once, and one in a single point counts as a guess.
+    """
     sizes = list(map(len, supports))
     first = sizes.index(max(sizes))
     straight_pass = sum(sizes) * limit * len(supports)

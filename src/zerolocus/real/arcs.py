@@ -1,8 +1,9 @@
 """Zeros of a sum of logarithms of linear forms, between two neighbouring poles.
 
 The forms are written a + c*s with a, c >= 0 and s from 0 to infinity, so that evaluating them
-cancels nothing. Points are named by t = log s, in which the sum is linear far out: a zero at
-distance exp(-10^100) from a pole costs no more than any other.
+cancels nothing (Rojas, "Counting real roots in polynomial-time via Diophantine approximation").
+Points are named by t = log s, in which the sum is linear far out: a zero at distance exp(-10^100)
+from a pole costs no more than any other.
 """
 
 import math
@@ -32,7 +33,7 @@ from zerolocus.real.precision import accurate, first_answer, sign
 
 
 class Arc:
-    """L = sum of weight * log(start + end * s), for weights that add up to zero."""
+    """The function L = sum of weight * log(start + end * s) for s > 0. The weights add up to 0."""
 
     def __init__(
         self, start: Sequence[int], end: Sequence[int], weights: Sequence[int], run: Run
@@ -50,9 +51,11 @@ class Arc:
         return [(s * c + a).log() if a else t + arb(c).log() for a, c in forms]
 
     def value(self, t: arb) -> arb:
+        """L at s = exp(t), at the current precision."""
         return weighted_sum(self.weights, self.logarithms(t))
 
     def vanishes_at(self, s: fmpq) -> bool:
+        """Whether L is exactly 0 at a rational point."""
         return cancels(self.weights, [int(a * s.q + c * s.p) for a, c in self.forms])
 
     @cached_property
@@ -76,6 +79,7 @@ class Arc:
 
     @property
     def critical_places(self) -> list[Place]:
+        """The zeros of the derivative of L, ascending."""
         return [partial(log_of_root, bracket) for bracket in self._critical]
 
     @cached_property

@@ -17,6 +17,7 @@ Function = Callable[[fmpq, int], arb]
 Place = Callable[[int], arb]
 """The logarithm t of a point to within about 2^-bits, at the current precision."""
 
+# Values are computed with this many bits more than the grid has, so the secant finds its cell.
 _SPARE_BITS = 4
 
 
@@ -87,6 +88,8 @@ class Bracket:
 
 
 class BracketedZero(NamedTuple):
+    """An isolated zero of a function, with its multiplicity if that is known."""
+
     place: Place
     multiplicity: int | None
 
@@ -129,7 +132,7 @@ def crossing(function: Function, left: Turn, right: Turn, run: Run) -> Place:
 
 
 def log_of_root(bracket: Bracket, bits: int) -> arb:
-    """The `Place` of one of the `positive_roots`."""
+    """The logarithm of one of the `positive_roots`, to within about 2^-bits."""
     return bracket.ball(bits - scale(bracket.low)).log()
 
 
@@ -180,15 +183,18 @@ def _root_scale(sizes: list[int]) -> int:
 
 
 def _middle(low: fmpq, high: fmpq) -> fmpq:
+    """A point that halves the interval, on a logarithmic scale if it is wide."""
     if high > 8 * low:
         return power_of_two((scale(low) + scale(high) + 1) // 2)
     return (low + high) / 2
 
 
 def _descartes_bound(polynomial: fmpq_poly, low: fmpq, high: fmpq) -> int:
+    """A bound on the roots in the interval, which is their number if it is 0 or 1."""
     on_unit_interval = polynomial(fmpq_poly([low, high - low])).numer()
     return _variations(fmpz_poly(on_unit_interval.coeffs()[::-1])(fmpz_poly([1, 1])))
 
 
 def _variations(polynomial: fmpz_poly) -> int:
+    """The number of changes of sign among the coefficients."""
     return sum(a != b for a, b in pairwise(c > 0 for c in polynomial.coeffs() if c))

@@ -24,7 +24,7 @@ from zerolocus.toric.lattice import Matrix, kernel, transpose
 
 
 class Binomials:
-    """The monomials are proportional to one known vector, or there is none."""
+    """A system that fixes its monomials up to a common factor, or that has no torus root."""
 
     method = "binomial"
 
@@ -32,6 +32,7 @@ class Binomials:
         self.dual = dual
 
     def orbits(self) -> list[SignOrbit]:
+        """The real torus roots: one orbit, or none."""
         if self.dual.kills_a_monomial:
             return []
         (values,) = self.dual.kernel
@@ -47,9 +48,10 @@ class Binomials:
 
 
 class CircuitSystem:
-    """The monomials are proportional to base + u * slope, and L(u) = 0 is left to solve.
+    """A system that confines its monomials to the multiples of base + u * slope.
 
-    `poles`, `value`, `critical_points` and `roots` describe L, at the current precision.
+    Its roots are the zeros of one sum of logarithms L(u). `poles`, `value`, `critical_points` and
+    `roots` describe L, at the current precision.
     """
 
     method = "circuit"
@@ -62,6 +64,7 @@ class CircuitSystem:
         """Where a monomial vanishes, as one does at infinity. L is finite if its weights cancel."""
 
     def monomials_at(self, u: fmpq) -> list[int]:
+        """The point of the line at u, scaled to integers."""
         p, q = int(u.p), int(u.q)
         return [a * q + c * p for a, c in zip(self._base, self._slope, strict=True)]
 
@@ -92,6 +95,7 @@ class CircuitSystem:
         return pairwise([[-c for c in self._slope], *at_poles, list(self._slope)])
 
     def orbits(self) -> list[SignOrbit]:
+        """The real torus roots, interval by interval between the poles."""
         if not _sizes_obey(self._relations[1], self._sample):
             return []
         orbits = []
@@ -132,10 +136,12 @@ class CircuitSystem:
         return next(chain(*self._relations), [0] * len(self._base))
 
     def value(self, u: arb) -> arb:
+        """L(u)."""
         forms = zip(self._base, self._slope, strict=True)
         return weighted_sum(self.weights, [abs(u * c + a).log() for a, c in forms])
 
     def critical_points(self, bits: int) -> list[arb]:
+        """The values of u at which the derivative of L vanishes."""
         return [u(place(bits)) for arc, u in self._charts() for place in arc.critical_places]
 
     def roots(self, bits: int) -> list[arb]:
@@ -151,6 +157,7 @@ class CircuitSystem:
 
 
 def _between(left: tuple[int, int], right: tuple[int, int], t: arb) -> arb:
+    """The value of u at the parameter t of an arc, whose ends are (numerator, denominator)."""
     s = t.exp()
     return (s * right[0] + left[0]) / (s * right[1] + left[1])
 
@@ -181,7 +188,10 @@ Structure = Binomials | CircuitSystem
 
 
 def recognise(equations: Sequence[Polynomial], run: Run) -> Structure | None:
-    """The structure of nonzero equations, each of which may have been multiplied by a monomial."""
+    """The equations as binomials or as a circuit; None if they are neither.
+
+    No equation is 0, and each may have been multiplied by a monomial.
+    """
     if not equations:
         return None
     if monomials := [equation for equation in equations if len(equation) == 1]:

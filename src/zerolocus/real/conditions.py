@@ -49,6 +49,7 @@ def _avoiding(
     limit: int,
     run: Run,
 ) -> list[SignOrbit]:
+    """The roots at which one condition holds. From `limit` bits on, `common_roots` are counted."""
     program = program_of([condition], condition.variable_count)
     kept = [_off_hypersurface(orbit, common_roots) for orbit in orbits if not orbit.logarithms]
     by_orthant: dict[int, list[SignOrbit]] = {}
@@ -78,12 +79,13 @@ def rules_out(polynomials: Sequence[Polynomial], orbits: Sequence[SignOrbit], ru
 
 
 def _is_clear(program: Program, point: SignOrbit, run: Run, precision: int) -> bool:
+    """Whether some output of the program is seen not to vanish at a root."""
     coordinates = list(map(acb, signed(point.magnitudes(precision, run), point.orthants.offset)))
     return not all(value.contains(0) for value in program.evaluate(COMPLEX_BALLS, coordinates))
 
 
 def _off_hypersurface(orbit: SignOrbit, common_roots: Callable[[], list[SignOrbit]]) -> SignOrbit:
-    """An orbit that has no coordinates, less the common roots."""
+    """An infinite or unknown orbit, with the count that is left without the common roots."""
     if isinstance(orbit.count, Unknown):
         return orbit
     removed = count_all(common_roots())

@@ -51,7 +51,7 @@ def smaller_coordinates(equations: Sequence[Polynomial]) -> tuple[list[Polynomia
 def _turned(
     equations: Sequence[Polynomial], columns: Matrix, basis: Matrix
 ) -> tuple[list[Polynomial], Matrix]:
-    """Of each coordinate and its reciprocal, take the one in which most terms have low degree."""
+    """The system and the change of coordinates, after inverting those that lower the degrees."""
     signs = []
     for column in columns:
         entries = iter(column)
@@ -65,4 +65,5 @@ def _turned(
 
 
 def _degrees(equations: Sequence[Polynomial]) -> int:
+    """The Bezout number in the torus."""
     return math.prod(f.without_monomial_factor().degree for f in equations)

@@ -9,6 +9,8 @@ INFINITE: Final = "infinite"
 
 @dataclass(frozen=True)
 class Unknown:
+    """A count that could not be found, and why."""
+
     reason: str
 
 

@@ -1,4 +1,4 @@
-"""What this package asks of the general solvers, which `commands` supplies."""
+"""What this package asks of the general solvers, which `solvers.real_engines` supplies."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple, Protocol
@@ -10,6 +10,8 @@ from zerolocus.toric.decomposition import Supports
 
 
 class RealPoint(NamedTuple):
+    """A real root that a general solver found."""
+
     signs: tuple[int, ...]
     """1, -1 or 0 for each coordinate."""
     logarithms: Balls
@@ -17,7 +19,7 @@ class RealPoint(NamedTuple):
 
 
 class Engines(Protocol):
-    """Both methods raise UndecidedError where they cannot give every real root."""
+    """The general solvers. They raise UndecidedError where they cannot give every real root."""
 
     def real_points(self, system: System, signed: Collection[int] = ()) -> list[RealPoint]:
         """The real roots of a system with finitely many complex ones.
@@ -30,6 +32,7 @@ class Engines(Protocol):
 
 
 def torus_orbits(points: Iterable[RealPoint]) -> list[SignOrbit]:
+    """An orbit of one root for each point that has no zero coordinate."""
     return [
         SignOrbit(OrthantCoset(bit_mask(sign < 0 for sign in signs)), 1, logarithms)
         for signs, logarithms in points

@@ -24,7 +24,9 @@ from zerolocus.real.signs import OrthantCoset
 
 # Descartes' method is exact, and the quicker of the two while there are few gaps between the terms.
 _DENSE_DEGREE_PER_TERM = 16
+# Up to this degree a polynomial is written out with all its coefficients, which takes seconds.
 MAX_DENSE_DEGREE = 20_000
+# Each change of sign nests one more derivative, so more would pass Python's depth of recursion.
 _MAX_SIGN_CHANGES = 60
 
 
@@ -81,6 +83,7 @@ class Fewnomial:
 
     @cached_property
     def zeros(self) -> list[BracketedZero]:
+        """Every real zero of f, ascending; UndecidedError if a sign does not show."""
         changes = [k for k, (a, b) in enumerate(pairwise(self._signs)) if a != b]
         if len(changes) > _MAX_SIGN_CHANGES:
             raise UndecidedError(f"a polynomial has over {_MAX_SIGN_CHANGES} changes of sign")

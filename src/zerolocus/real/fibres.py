@@ -19,13 +19,17 @@ from zerolocus.toric.decomposition import Lacunary, Node, Supports, Triangular
 
 
 class Fibres(NamedTuple):
-    """Solves systems whose coefficients depend on a root found earlier."""
+    """A solver for systems whose coefficients depend on a root found earlier.
+
+    `limit` is the precision, in bits, at which a sign that has not shown is given up.
+    """
 
     engines: Engines
     limit: int
     run: Run
 
     def solve(self, tree: Node, coefficients: Balls) -> list[SignOrbit]:
+        """The real torus roots of the system with the tree's supports and these coefficients."""
         if isinstance(tree, Lacunary):
             return lifted(self.solve(tree.child, coefficients), tree.matrix)
         if isinstance(tree, Triangular):
@@ -74,6 +78,7 @@ def _specialise(
 
 
 def _select(supports: Supports, part: Sequence[int], coefficients: Balls, bits: int) -> list[arb]:
+    """The coefficients of the equations numbered in `part`."""
     given = iter(coefficients(bits))
     rows = [list(islice(given, len(support))) for support in supports]
     return [c for i in part for c in rows[i]]

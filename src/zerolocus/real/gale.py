@@ -45,13 +45,14 @@ def echelon(equations: Sequence[Polynomial], by_variable: int | None = None) -> 
 
 
 def primitive(vector: Iterable[fmpz]) -> list[int]:
+    """The integer vector divided by the gcd of its entries."""
     entries = list(vector)
     content = reduce(fmpz.gcd, entries, fmpz(0))
     return [int(entry // content) for entry in entries]
 
 
 class GaleDual:
-    """The torus roots of nonzero equations with rational coefficients."""
+    """Equations with rational coefficients, seen as linear equations on their monomials."""
 
     def __init__(self, equations: Sequence[Polynomial]) -> None:
         self.dimension = equations[0].variable_count
@@ -64,7 +65,7 @@ class GaleDual:
 
     @cached_property
     def kernel(self) -> Matrix:
-        """A basis. For each vector there is a monomial at which it alone is not zero."""
+        """A basis of the solutions of the linear equations, in echelon form."""
         return _nullspace(self.coefficients.numer_denom()[0])
 
     @cached_property
@@ -85,10 +86,12 @@ class GaleDual:
 
     @property
     def kills_a_monomial(self) -> bool:
+        """Whether the equations force a monomial to vanish, which leaves no torus root."""
         return not self.kernel or not all(map(any, zip(*self.kernel, strict=True)))
 
     @cached_property
     def sign_map(self) -> SignMap:
+        """From the signs of the variables to those of the monomials, relative to the first."""
         return SignMap(self._differences, self.dimension)
 
     def orthants(self, values: Sequence[int]) -> OrthantCoset | None:
@@ -120,5 +123,6 @@ class GaleDual:
 
 
 def _nullspace(matrix: fmpz_mat) -> Matrix:
+    """A basis of the kernel, each vector primitive."""
     basis, nullity = matrix.nullspace()
     return [primitive(basis[j, k] for j in range(matrix.ncols())) for k in range(nullity)]

@@ -18,6 +18,7 @@ from zerolocus.real.precision import precision_limit
 from zerolocus.real.signs import OrthantCoset
 from zerolocus.real.strata import StratumSearch, strata
 
+# Patterns of vanishing variables that are tried, a few seconds' worth, before the general route.
 _CASES = 5_000
 # Where only `finite` depends on the hyperplanes, they are worth less time.
 _CASES_FOR_FINITE = 100
@@ -30,12 +31,16 @@ class OrbitRoots(NamedTuple):
     orbit: SignOrbit
 
     def point(self, magnitudes: Sequence[arb], orthant: int, dimension: int) -> list[arb]:
+        """The root in one orthant, with all `dimension` coordinates."""
         values = dict(zip(self.variables, signed(magnitudes, orthant), strict=True))
         return [values.get(k, arb(0)) for k in range(dimension)]
 
 
 class IsolatedRealRoots:
-    """Both methods raise UndecidedError when the structure does not settle the question."""
+    """The real roots of a binomial system or a circuit that are isolated complex roots.
+
+    Its methods raise UndecidedError when the structure does not settle the question.
+    """
 
     def __init__(self, piece: Restriction, structure: Structure, run: Run) -> None:
         self._piece, self._run = piece, run
@@ -46,6 +51,7 @@ class IsolatedRealRoots:
         """Whether there are finitely many complex roots; settled by either method."""
 
     def positive(self) -> list[OrbitRoots]:
+        """Those whose coordinates are all positive."""
         if self.finite is not False:
             try:
                 self._on_hyperplanes(_CASES_FOR_FINITE)
@@ -58,6 +64,7 @@ class IsolatedRealRoots:
         ]
 
     def real(self) -> list[OrbitRoots]:
+        """All of them, also on the coordinate hyperplanes."""
         inside = [
             OrbitRoots(self._piece.variables, orbit) for orbit in self._orbits if orbit.logarithms
         ]

@@ -12,11 +12,14 @@ from zerolocus.real.counts import UndecidedError
 from zerolocus.real.precision import accurate, first_answer, sign
 from zerolocus.toric.lattice import rank
 
+# In bits: the logarithms that LLL is given, and the products that verify a relation. Past either,
+# the work takes minutes and the count is left unknown.
 _MAX_RELATION_PRECISION = 2**15
 _MAX_RELATION_BITS = 2**24
 
 
 def weighted_sum(weights: Sequence[int], values: Sequence[arb]) -> arb:
+    """The sum of weight * value, in which a value of weight 0 may be infinite."""
     return sum((value * w for w, value in zip(weights, values, strict=True) if w), arb(0))
 
 
@@ -102,6 +105,7 @@ def _likely_relations(logarithms: Sequence[arb], precision: int) -> list[tuple[i
 
 
 def _power(number: fmpz_poly, exponent: int, field: fmpq_poly) -> fmpq_poly:
+    """number^exponent modulo the field's polynomial."""
     result = fmpq_poly([1])
     for bit in f"{exponent:b}":
         result = result * result * (number if bit == "1" else 1) % field

@@ -13,12 +13,14 @@ from zerolocus.real.gale import echelon
 from zerolocus.real.pieces import Restriction
 from zerolocus.real.precision import sign
 
+# Factors followed and candidate facets tried, about a second's worth. Past them, the multiplicity
+# is left undecided.
 _MAX_STEPS = 200
 _MAX_FACETS = 10_000
 
 
 class LocalRing:
-    """Dimensions of local rings, at the current precision. A number proves the root isolated.
+    """Finds the dimension of a root's local ring, which if found proves the root isolated.
 
     The dimension is a volume where the lowest terms are regular (Kouchnirenko, "Polyedres de Newton
     et nombres de Milnor"), and is additive over the factors of an equation.
@@ -28,7 +30,7 @@ class LocalRing:
         self._steps = 0
 
     def dimension(self, equations: Sequence[Polynomial], point: Sequence[arb]) -> int | None:
-        """At a root, whose zero coordinates are exact; None if it does not show."""
+        """The multiplicity of a root whose zero coordinates are exact; None if it does not show."""
         self._steps += 1
         rows = echelon(equations)
         if len(rows) != len(point) or self._steps > _MAX_STEPS:

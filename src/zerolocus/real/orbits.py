@@ -11,6 +11,7 @@ from zerolocus.real.counts import INFINITE, Count, UndecidedError, Unknown, prod
 from zerolocus.real.precision import first_answer
 from zerolocus.real.signs import OrthantCoset, SignMap
 
+# A root takes about a millisecond to examine, or a solve if it has a fibre.
 _MAX_SINGLE_POINTS = 2**14
 
 Balls = Callable[[int], list[arb]]
@@ -71,6 +72,7 @@ def paired(first: SignOrbit, second: SignOrbit, split: int) -> SignOrbit:
 
 
 def check_point_count(count: int) -> None:
+    """Raise UndecidedError if so many roots are too many to examine singly."""
     if count > _MAX_SINGLE_POINTS:
         raise UndecidedError(f"more than {_MAX_SINGLE_POINTS} roots would be examined one by one")
 
@@ -87,14 +89,17 @@ def signed(magnitudes: Sequence[arb], orthant: int) -> list[arb]:
 
 
 def has_unknown(orbits: Iterable[SignOrbit]) -> bool:
+    """Whether the count of some orbit is unknown."""
     return any(isinstance(orbit.count, Unknown) for orbit in orbits)
 
 
 def count_all(orbits: Iterable[SignOrbit]) -> Count:
+    """The number of roots in all orthants together."""
     return total(product([orbit.count, orbit.orthants.size]) for orbit in orbits)
 
 
 def count_in(orbits: Iterable[SignOrbit], orthant: int) -> Count:
+    """The number of roots in one orthant."""
     return total(orbit.count for orbit in orbits if orthant in orbit.orthants)
 
 

@@ -27,6 +27,7 @@ class Restriction:
     def of(
         cls, dimension: int, equations: Sequence[Polynomial], conditions: Sequence[Polynomial]
     ) -> Restriction:
+        """The whole of a system in `dimension` variables, without its equations 0 = 0."""
         piece = cls(tuple(range(dimension)), tuple(filter(None, equations)), tuple(conditions))
         return piece._with_simple_conditions()
 
@@ -37,6 +38,7 @@ class Restriction:
         return replace(self, conditions=conditions, nonzero=self.nonzero | factors)
 
     def system(self) -> System:
+        """The same, as the general solvers take it."""
         size = len(self.variables)
         conditions = [
             *self.conditions,
@@ -67,6 +69,7 @@ class Restriction:
         )._with_simple_conditions()
 
     def without(self, zero: Collection[int]) -> Restriction:
+        """The piece with these variables set to zero."""
         return self.keeping([k for k in range(len(self.variables)) if k not in zero])
 
     def components(self) -> list[Restriction]:
@@ -93,15 +96,18 @@ class Restriction:
 
     @property
     def key(self) -> object:
+        """A value that is equal for pieces that differ only in the names of their variables."""
         terms = tuple(frozenset(f.terms.items()) for f in self._polynomials)
         return len(self.variables), len(self.equations), terms, self.nonzero
 
     @cached_property
     def echelon(self) -> list[Polynomial]:
+        """Independent linear combinations of the equations."""
         return echelon(self.equations)
 
     @property
     def is_monomial(self) -> bool:
+        """Whether every equation is a single term."""
         return all(len(f) == 1 for f in self.equations)
 
     @property
@@ -128,7 +134,7 @@ class Restriction:
         return piece.without(zero) if zero else piece
 
     def settled(self) -> Restriction | None:
-        """`_simplified`, until no more variables are forced to vanish."""
+        """The same roots, without the variables that must vanish; None if there is plainly none."""
         piece: Restriction | None = self
         size = -1
         while piece is not None and len(piece.variables) != size:
@@ -147,7 +153,7 @@ class Restriction:
 
 
 def expanded(system: System, terms: int) -> Restriction | None:
-    """The system as a piece, unless that would take more terms than this, and than it has now."""
+    """The system as a piece; None if expanding would add more than this many terms."""
     if not (system.equations.expands_briefly(terms) and system.nonzero.expands_briefly(terms)):
         return None
     try:
@@ -157,12 +163,12 @@ def expanded(system: System, terms: int) -> Restriction | None:
 
 
 def expanded_if_short(system: System) -> Restriction | None:
-    """The same, for a caller that wants only circuits, whose equations have n + 2 terms."""
+    """The system as a piece, if it is short enough to be a circuit, with n + 2 terms each."""
     return expanded(system, 4 * (len(system.variables) + 2) ** 2)
 
 
 def _equations(system: System) -> list[Polynomial]:
-    """Those of a Laurent circuit are cleared by one denominator, to keep their monomials alike."""
+    """The expanded equations. A Laurent circuit's are cleared by one common denominator."""
     equations = list(system.polynomials)
     if not any(system.cleared_powers):
         return equations
@@ -183,6 +189,7 @@ def _equations(system: System) -> list[Polynomial]:
 
 
 def _variables_of(f: Polynomial) -> set[int]:
+    """The variables that occur in a polynomial."""
     return {k for e in f.terms for k in _occurring(e)}
 
 
@@ -197,6 +204,7 @@ def _joined(size: int, sets: Iterable[set[int]]) -> list[set[int]]:
 
 
 def _binomial_pairs(equations: Sequence[Polynomial]) -> list[list[set[int]]]:
+    """For each binomial, the variables of its two terms."""
     return [[_occurring(e) for e in f.terms] for f in equations if len(f) == 2]
 
 
@@ -222,4 +230,5 @@ def _omit(f: Polynomial, exponents: Collection[Exponent]) -> dict[Exponent, Numb
 def _at_home(
     polynomials: Sequence[Polynomial], homes: Sequence[int], home: int
 ) -> tuple[Polynomial, ...]:
+    """The polynomials that belong to the group of variables whose least is `home`."""
     return tuple(f for f, k in zip(polynomials, homes, strict=True) if k == home)

@@ -13,6 +13,7 @@ from zerolocus.real.counts import UndecidedError
 
 T = TypeVar("T")
 
+# In bits. One logarithm takes about a minute here, and a sign that has not shown is left unknown.
 MAX_PRECISION = 2**25
 
 
@@ -32,7 +33,7 @@ def first_answer(
 
 
 def accurate(evaluate: Callable[[int], arb], bits: int, run: Run, start: int = 0) -> arb:
-    """A number known not to be zero, with this relative accuracy."""
+    """A ball with this relative accuracy, for a number that is known not to be zero."""
 
     def attempt(precision: int) -> arb | None:
         value = evaluate(precision)
@@ -52,7 +53,7 @@ def scale(value: fmpq) -> int:
 
 
 def precision_limit(equations: Sequence[Polynomial]) -> int:
-    """Where to give up on a sign that only ball arithmetic can show."""
+    """The bits at which to give up on a sign that only balls can show. It grows with the input."""
     exponents = max(abs(k) for f in equations for e in f.terms for k in e)
     coefficients = max(height(c) for f in equations for c in f.terms.values())
     return 1024 + 8 * (exponents.bit_length() + coefficients)

@@ -20,8 +20,11 @@ from zerolocus.real.torus import Torus, square_tree
 from zerolocus.toric.bezout import bezout_bound, bezout_number
 from zerolocus.toric.decomposition import Leaf, Triangular
 
+# These three only choose the route. A system that would expand by more terms is solved as given.
 _MAX_TERMS = 20_000
+# Patterns of vanishing variables that are tried before one call of the general engines.
 _FEW_CASES = 50
+# Paths that the general engines track in a few seconds.
 _SMALL_BEZOUT_NUMBER = 100_000
 
 
@@ -38,7 +41,10 @@ class Factor(NamedTuple):
 
 
 class RealRootCounter:
-    """The roots of a system with rational coefficients. What time does not allow is unknown."""
+    """Counts the real roots of a polynomial system over Q, as `counts.RootCounter` describes.
+
+    A count that the time does not allow is `Unknown`.
+    """
 
     def __init__(self, system: System, engines: Engines, run: Run) -> None:
         self._engines, self._run = engines, run
@@ -50,6 +56,7 @@ class RealRootCounter:
 
     @property
     def methods(self) -> set[str]:
+        """The names of the structural methods that were used."""
         return self._torus.methods
 
     @property
@@ -170,6 +177,7 @@ class RealRootCounter:
 
 
 def _is_small(piece: Restriction) -> bool:
+    """Whether the general engines can solve the piece in seconds."""
     degrees = (f.degree for f in deflated(piece)[0].equations)
     return bezout_bound(degrees, len(piece.variables)) <= _SMALL_BEZOUT_NUMBER
 
@@ -177,7 +185,7 @@ def _is_small(piece: Restriction) -> bool:
 def _factor_of(
     variables: Sequence[int], points: Sequence[RealPoint], powers: Sequence[int]
 ) -> Factor:
-    """The real x with x_k^powers[k] = y_k for one of the points y."""
+    """The real x with x_k^powers[k] = y_k for one of the points y, as a factor."""
     diagonal = [[power * (j == k) for j in range(len(powers))] for k, power in enumerate(powers)]
     on_hyperplanes = sum(
         math.prod(1 + sign for sign, power in zip(signs, powers, strict=True) if power % 2 == 0)
@@ -188,6 +196,7 @@ def _factor_of(
 
 
 def _unknown(variables: Sequence[int], orbits: list[SignOrbit] | None, error: Exception) -> Factor:
+    """A factor whose roots on the hyperplanes, and without `orbits` all roots, are unknown."""
     unknown = Unknown(str(error))
     if orbits is None:
         orbits = [SignOrbit(OrthantCoset.everything(len(variables)), unknown)]

@@ -11,6 +11,7 @@ from zerolocus.model.run import Run
 from zerolocus.model.solution import bits_for
 from zerolocus.real.isolated import OrbitRoots
 
+# Beyond this the texts would be too long to read, and the boxes are allowed to overlap.
 _MAX_DIGITS_FOR_ONE_RADIUS = 5_000
 
 _Box = tuple[int, list[arb]]
@@ -58,7 +59,7 @@ def separating_digits(
 
 
 def crowded(boxes: list[_Box], dimension: int) -> set[int]:
-    """The orbits with a box that cuts along the coordinates do not separate from all others."""
+    """The numbers of the boxes that no cuts along the coordinates separate from all others."""
     groups = [boxes] if len(boxes) > 1 else []
     for k in range(dimension):
         groups = [part for group in groups for part in _runs(group, k) if len(part) > 1]

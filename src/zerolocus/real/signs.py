@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 
 def bit_mask(bits: Iterable[object]) -> int:
+    """The integer whose bit k is set if entry k is true."""
     return sum(1 << k for k, bit in enumerate(bits) if bit)
 
 
@@ -14,6 +15,7 @@ def spread(orthant: int, places: Sequence[int]) -> int:
 
 
 def orthant_text(orthant: int, dimension: int) -> str:
+    """The orthant as a sign for each coordinate, such as "+-+"."""
     return "".join("+-"[orthant >> k & 1] for k in range(dimension))
 
 
@@ -26,10 +28,12 @@ class OrthantCoset:
 
     @classmethod
     def everything(cls, dimension: int) -> "OrthantCoset":
+        """All orthants."""
         return cls(0, tuple(1 << k for k in range(dimension)))
 
     @property
     def size(self) -> int:
+        """The number of orthants."""
         return 1 << len(self.basis)
 
     def times(self, other: "OrthantCoset", split: int) -> "OrthantCoset":

@@ -14,15 +14,19 @@ from zerolocus.model.run import Run
 from zerolocus.real.counts import INFINITE, Count, UndecidedError, Unknown, product, total
 from zerolocus.real.pieces import Restriction
 
+# Cases take about a millisecond each, and each level of depth nests several Python calls.
 _MAX_CASES = 20_000
 _MAX_DEPTH = 100
 
 
 class _Budget:
+    """A limit on the patterns of vanishing variables that one search visits."""
+
     def __init__(self, cases: int, run: Run) -> None:
         self._spent, self._cases, self._run = 0, cases, run
 
     def settle(self, piece: Restriction, depth: int) -> Restriction | None:
+        """`piece.settled()`, charged as one case; UndecidedError past the limit."""
         self._spent += 1
         self._run.progress("coordinate hyperplanes", self._spent)
         if self._spent > self._cases or depth > _MAX_DEPTH:
@@ -48,13 +52,14 @@ class StratumSearch:
         self._budget = _Budget(cases, run)
 
     def on_hyperplanes(self, piece: Restriction) -> Count:
+        """The number of real roots that have a zero coordinate."""
         try:
             return self._on_faces(piece, 0)
         except UndecidedError as error:
             return Unknown(str(error))
 
     def count(self, piece: Restriction) -> Count:
-        """Those in the torus as well."""
+        """The number of all real roots, in the torus as well."""
         try:
             return self._count(piece, 0)
         except UndecidedError as error:

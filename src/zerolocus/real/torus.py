@@ -38,6 +38,7 @@ from zerolocus.real.signs import OrthantCoset
 from zerolocus.real.underdetermined import orbits_by_signs
 from zerolocus.toric.decomposition import Lacunary, Supports, Triangular, decompose_supports
 
+# Square subsystems that may each take a full solve. If none is finite, the count stays unknown.
 _SUBSYSTEMS_TRIED = 6
 
 
@@ -148,6 +149,7 @@ class Torus:
 
 
 def _ignorance(orbits: Sequence[SignOrbit]) -> tuple[bool, bool, bool]:
+    """A key that is less for the answer that leaves fewer counts unknown."""
     in_torus, positive = count_all(orbits), count_in(orbits, 0)
     return has_unknown(orbits), isinstance(in_torus, Unknown), isinstance(positive, Unknown)
 

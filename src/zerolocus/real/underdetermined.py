@@ -16,8 +16,10 @@ from zerolocus.real.logarithms import rational_sign
 from zerolocus.real.orbits import SignOrbit
 from zerolocus.real.signs import OrthantCoset
 
+# Each pattern of signs takes a linear program in rationals. The orthants left out stay unknown.
 _MAX_SIGN_PATTERNS = 256
 _MAX_TABLEAU_ENTRIES = 10_000
+# Random lines on which a zero is looked for. One proves the set infinite, and none proves nothing.
 _SLICES = 24
 
 

@@ -20,6 +20,7 @@ from zerolocus.real.separation import separating_digits
 from zerolocus.real.signs import spread
 from zerolocus.solvers.solution_set import SolutionSet
 
+# A longer list would take gigabytes as text.
 _MAX_COORDINATES = 2**20
 # Up to this Bezout number, the other engines are left to find a multiplicity that does not show.
 _SMALL_DEGREE = 200
@@ -65,6 +66,7 @@ def solve_circuit(
 
 
 def _check_length(count: int, size: int) -> None:
+    """Refuse a list of so many solutions with `size` coordinates, if it is too long."""
     if count * size > _MAX_COORDINATES:
         raise RefusalError(
             f"there are {count_text(count)} real solutions, too many to list; "

@@ -7,11 +7,11 @@ system together with that polynomial in exact arithmetic, which leaves only the 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from flint import acb, arb
+from flint import acb, acb_mat, arb, ctx
 
 from zerolocus.homotopy.krawczyk import BallSystem, Box
 from zerolocus.model.builder import Builder
@@ -53,6 +53,17 @@ class Ledger:
         self.weaken(other.guarantee, other.reason)
         self.paths += other.paths
         self.methods += other.methods
+
+
+class BallSystemWithConstants(BallSystem):
+    """A square system whose last inputs are real constants, which `constants(bits)` encloses."""
+
+    def __init__(self, program: Program, constants: Callable[[int], Sequence[arb]]) -> None:
+        super().__init__(program, len(program))
+        self._constants = constants
+
+    def linearise(self, point: Box) -> tuple[acb_mat, acb_mat]:
+        return super().linearise([*point, *map(acb, self._constants(ctx.prec))])
 
 
 def listed_box(solution: Solution) -> Box:

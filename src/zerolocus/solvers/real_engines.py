@@ -13,7 +13,7 @@ from zerolocus.toric.decomposition import Supports
 
 
 class GeneralEngines:
-    """Keeps the weakest guarantee among the answers that it has given, and their methods."""
+    """`real.engines.Engines` by way of `solve`. It keeps the methods and the weakest guarantee."""
 
     def __init__(self, run: Run) -> None:
         self.guarantee = Guarantee.PROVED

@@ -4,16 +4,16 @@ from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import combinations
 
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, arb
 
-from zerolocus.homotopy.krawczyk import BallSystem, Box
-from zerolocus.model.builder import Builder, program_of, with_jacobian
+from zerolocus.homotopy.krawczyk import Box
+from zerolocus.model.builder import Builder, program_of
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.precision import working_precision
-from zerolocus.model.rings import COMPLEX_BALLS
+from zerolocus.model.program import Program
 from zerolocus.model.run import Run
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for
+from zerolocus.model.solution import DOUBLE_DIGITS, bits_for
 from zerolocus.model.system import System, as_system
 from zerolocus.real.counts import UndecidedError
 from zerolocus.real.engines import RealPoint
@@ -21,12 +21,15 @@ from zerolocus.real.orbits import Balls
 from zerolocus.real.precision import first_answer, sign
 from zerolocus.real.separation import crowded
 from zerolocus.solvers.emptiness import as_whole_set
+from zerolocus.solvers.isolated_points import BallSystemWithConstants, boxes_meet, listed_box
 from zerolocus.solvers.routes import Options, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.toric.decomposition import Supports
 from zerolocus.toric.mixed_cells import mixed_volume
 
+# Each round solves again with four times the digits. Past these, a count is left unknown.
 _MAX_DIGITS = 40_000
+# A fibre's coefficients are rounded at the first precision, and may need or span the second.
 _FIBRE_BITS = 256
 _MAX_FIBRE_BITS = 2**14
 
@@ -46,13 +49,9 @@ def _solve(system: System, run: Run, digits: int | None = None) -> SolutionSet:
     return result
 
 
-def _box(solution: Solution) -> list[arb]:
-    with working_precision(bits_for(max(len(re) for re, _ in solution.point))):
-        return [arb(re) + arb(0, 1) * arb(solution.radius) for re, _ in solution.point]
-
-
 def _real_boxes(result: SolutionSet) -> list[list[arb]]:
-    return [_box(solution) for solution in result if solution.real]
+    """The enclosure of each real solution."""
+    return [[z.real for z in listed_box(solution)] for solution in result if solution.real]
 
 
 class RealSolutions:
@@ -66,10 +65,10 @@ class RealSolutions:
         self._boxes = _real_boxes(self.evidence[0])
 
     def points(self, signed: Collection[int]) -> list[RealPoint]:
-        """No enclosure shows that a coordinate is zero, so that is proved by counting.
+        """The real solutions with their signs, which are reliable for the `signed` variables.
 
-        As many solutions must be seen to have some coordinates nonzero as remain when these are
-        required to be.
+        No enclosure shows that a coordinate is zero, so that is proved by counting: as many
+        solutions must be seen to have some coordinates nonzero as remain when that is required.
         """
         size = len(self._system.variables)
         groups = (range(size), *([k] for k in signed))
@@ -106,7 +105,9 @@ class RealSolutions:
     def _logarithms(self, index: int, bits: int) -> list[arb]:
         if bits_for(self._digits) < bits:
             sharper = self._solve_again(max(4 * self._digits, bits // 3))
-            matches = ([new for new in sharper if _meet(box, new)] for box in self._boxes)
+            matches = (
+                [new for new in sharper if all(map(arb.overlaps, box, new))] for box in self._boxes
+            )
             self._boxes = [
                 found[0] if len(found) == 1 else box
                 for box, found in zip(self._boxes, matches, strict=True)
@@ -114,38 +115,26 @@ class RealSolutions:
         return [abs(x).log() for x in self._boxes[index]]
 
 
-def _meet(first: Sequence[arb | acb], second: Sequence[arb | acb]) -> bool:
-    return all(acb(a).overlaps(acb(b)) for a, b in zip(first, second, strict=True))
-
-
-class _WithBallCoefficients(BallSystem):
-    """A square system whose coefficients are known to the current precision."""
-
-    def __init__(self, supports: Supports, coefficients: Balls) -> None:
-        size, builder = len(supports), Builder()
-        unknowns = builder.new_inputs(size)
-        given = [builder.new_inputs(len(support)) for support in supports]
-        outputs = [
-            builder.add(
-                builder.multiply(c, builder.monomial(unknowns, e))
-                for c, e in zip(row, support, strict=True)
-            )
-            for row, support in zip(given, supports, strict=True)
-        ]
-        super().__init__(builder.program([*unknowns, *(c for row in given for c in row)], outputs))
-        self.n, self._coefficients = size, coefficients
-        self._derivatives = with_jacobian(self.program, size)
-
-    def linearise(self, point: Box) -> tuple[acb_mat, acb_mat]:
-        inputs = [*point, *map(acb, self._coefficients(ctx.prec))]
-        values = self._derivatives.evaluate(COMPLEX_BALLS, inputs)
-        return acb_mat(self.n, 1, values[: self.n]), acb_mat(self.n, self.n, values[self.n :])
+def _with_coefficients_as_inputs(supports: Supports) -> Program:
+    """The square system on these supports, in its unknowns and then its coefficients."""
+    builder = Builder()
+    unknowns = builder.new_inputs(len(supports))
+    given = [builder.new_inputs(len(support)) for support in supports]
+    outputs = [
+        builder.add(
+            builder.multiply(c, builder.monomial(unknowns, e))
+            for c, e in zip(row, support, strict=True)
+        )
+        for row, support in zip(given, supports, strict=True)
+    ]
+    return builder.program([*unknowns, *(c for row in given for c in row)], outputs)
 
 
 def points_for_balls(supports: Supports, coefficients: Balls, run: Run) -> list[RealPoint]:
-    """Solve a rational system nearby, and certify its roots for the true coefficients.
+    """The real torus roots of a square system whose coefficients are balls.
 
-    As many disjoint boxes in the torus as the mixed volume are all the roots (Bernstein).
+    A rational system nearby is solved, and its roots are certified for the true coefficients. As
+    many disjoint boxes in the torus as the mixed volume are all the roots (Bernstein).
     """
 
     def known(precision: int) -> tuple[int, list[arb]] | None:
@@ -160,7 +149,7 @@ def points_for_balls(supports: Supports, coefficients: Balls, run: Run) -> list[
     size = len(supports)
     equations = [Polynomial(size, {e: next(given) for e in support}) for support in supports]
     nearby = as_system(program_of(equations, size)).in_torus()
-    system = _WithBallCoefficients(supports, coefficients)
+    system = BallSystemWithConstants(_with_coefficients_as_inputs(supports), coefficients)
     roots = []
     for solution in _solve(nearby, run):
         run.check()
@@ -170,7 +159,7 @@ def points_for_balls(supports: Supports, coefficients: Balls, run: Run) -> list[
         if found and found[1] is not None and not any(x.contains(0) for x in found[0]):
             roots.append(found)
     if not 0 < len(roots) == mixed_volume(supports, run) or any(
-        _meet(a, b) for (a, _), (b, _) in combinations(roots, 2)
+        boxes_meet(a, b) for (a, _), (b, _) in combinations(roots, 2)
     ):
         raise UndecidedError("a fibre has fewer simple roots than its mixed volume")
 

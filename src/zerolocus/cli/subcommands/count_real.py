@@ -1,3 +1,5 @@
+"""The subcommand `count-real`."""
+
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace

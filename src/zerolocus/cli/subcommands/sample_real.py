@@ -1,3 +1,5 @@
+"""The subcommand `sample-real`."""
+
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
@@ -10,7 +12,7 @@ from zerolocus.model.system import System
 if TYPE_CHECKING:
     from zerolocus.commands.sample_real import RealSample
 
-SUMMARY = "a point on each connected component of a real hypersurface"
+SUMMARY = "a point on each connected component of the real solutions"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

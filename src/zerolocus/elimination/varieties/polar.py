@@ -14,13 +14,15 @@ from zerolocus.model.numbers import ONE, ZERO
 from zerolocus.model.program import Program
 from zerolocus.model.system import System, as_system
 
+# Each minor is one more equation for the exact engine, which takes minutes with this many.
 _MOST_MINORS = 2_000
 
 
 class Polar:
-    """The zeros of the equations, with `codimension` combinations of them to supply the normals.
+    """Builds the critical and the singular system of a variety of known `codimension`.
 
-    Wherever these normals are independent, the combinations alone must define the variety.
+    That many random combinations of the equations supply the normals. Wherever those are
+    independent, the combinations alone must define the variety.
     """
 
     def __init__(self, equations: Program, codimension: int, rng: Random) -> None:

@@ -17,12 +17,16 @@ from zerolocus.rewriting.number_field import RealNumberField
 from zerolocus.rewriting.realisation import Realisation
 from zerolocus.rewriting.survey import POSITIVE
 from zerolocus.solvers.emptiness import as_whole_set
-from zerolocus.solvers.isolated_points import IsolatedPoints, Ledger, crowded_boxes
+from zerolocus.solvers.isolated_points import (
+    BallSystemWithConstants,
+    IsolatedPoints,
+    Ledger,
+    crowded_boxes,
+)
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.solvers.written.points import CasePoint, Placement
 from zerolocus.solvers.written.stand_ins import (
-    BallSystemWithConstants,
     hides_solutions,
     is_free_of_relations,
     made_square,

@@ -15,7 +15,7 @@ from zerolocus.rewriting.cases import PolynomialCase
 from zerolocus.rewriting.number_field import RealNumberField
 from zerolocus.rewriting.realisation import Realisation
 from zerolocus.rewriting.survey import OF_COMPLEX
-from zerolocus.solvers.isolated_points import Ledger, stacked
+from zerolocus.solvers.isolated_points import BallSystemWithConstants, Ledger, stacked
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.written.case_solver import (
     SMALL_FIELD,
@@ -27,7 +27,7 @@ from zerolocus.solvers.written.listing import listed
 from zerolocus.solvers.written.points import Placement
 from zerolocus.solvers.written.real_sets import RealSet
 from zerolocus.solvers.written.solver import Rewriting
-from zerolocus.solvers.written.stand_ins import BallSystemWithConstants, made_square, transferred
+from zerolocus.solvers.written.stand_ins import made_square, transferred
 
 
 def sample_system(

@@ -11,10 +11,10 @@ equation, or make a curve. `hides_solutions` looks for both.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from random import Random
 
-from flint import acb, acb_mat, arb, ctx, fmpq
+from flint import acb, arb, fmpq
 
 from zerolocus.homotopy.krawczyk import BallSystem, Box
 from zerolocus.model.builder import Builder, Value
@@ -40,17 +40,6 @@ _FIRST_BITS = 128
 _SEARCH_BITS, _SEARCH_REACH = 160, 32
 # The search for hidden solutions may track this many paths in each of its systems.
 _SEARCH_PATHS = 1_000
-
-
-class BallSystemWithConstants(BallSystem):
-    """A square system whose last inputs are real constants, which `constants(bits)` encloses."""
-
-    def __init__(self, program: Program, constants: Callable[[int], Sequence[arb]]) -> None:
-        super().__init__(program, len(program))
-        self._constants = constants
-
-    def linearise(self, point: Box) -> tuple[acb_mat, acb_mat]:
-        return super().linearise([*point, *map(acb, self._constants(ctx.prec))])
 
 
 class TransferredPoint(CasePoint):
