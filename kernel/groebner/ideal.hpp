@@ -31,8 +31,13 @@ class Ideal {
     std::vector<Pair> pairs;
     std::vector<const Polynomial*> minimal;  // No lead here divides another.
 
-    Ideal(double p, const std::vector<Size>& blocks, std::mt19937_64& rng)
-        : modulus(p), monomials(blocks, rng) {}
+    // With a `divisor_degree`, the generators are homogeneous when the last variable has that
+    // degree, and the ideal is saturated by that variable as it grows (Bayer).
+    const int divisor_degree;
+    std::vector<const Polynomial*> quotients;  // The elements from which it was divided out.
+
+    Ideal(double p, const std::vector<Size>& blocks, int degree, std::mt19937_64& rng)
+        : modulus(p), monomials(blocks, std::max(degree, 1), rng), divisor_degree(degree) {}
     Ideal(const Ideal&) = delete;
 
     Size bytes() const { return monomials.bytes() + 12 * terms_ + sizeof(Pair) * pairs.size(); }
@@ -59,7 +64,13 @@ class Ideal {
 
     // No known lead may divide the new one.
     void add_element(Polynomial element) {
+        const int power = divisor_degree ? monomials.last_exponent(element.lead()) : 0;
+        if (power) {
+            const Monomial divisor = monomials.variable(monomials.variables - 1, power);
+            for (Monomial& m : element.monomials) m = monomials.quotient(m, divisor);
+        }
         const Polynomial* added = stored(std::move(element));
+        if (power) quotients.push_back(added);
         const Monomial lead = added->lead();
         if (lead == Monomials::ONE) {
             pairs.clear();

@@ -51,7 +51,9 @@ class Matrix {
             const Monomial monomial = seen_[column];
             if (const Polynomial* reducer = ideal_.reducer(monomial)) add_pivot(monomial, *reducer);
         }
-        spend((COLUMN_COST + ideal_.minimal.size() / 2) * seen_.size());
+        // A large table of monomials leaves the cache, and sorting it reads all their exponents.
+        const double each = ideal_.monomials.variables * (seen_.size() > 20'000 ? 80 : 15);
+        spend((COLUMN_COST + each + ideal_.minimal.size() / 2) * seen_.size());
         ideal_.monomials.sort_downwards(seen_);
         place_of_.resize(seen_.size());
         for (std::uint32_t place = 0; Monomial monomial : seen_) {

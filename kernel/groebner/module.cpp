@@ -52,8 +52,8 @@ struct Basis {
     std::vector<Monomial> staircase;
 
     Basis(double p, const std::vector<Size>& blocks, const std::vector<Terms>& known,
-          const std::vector<Terms>& generators, std::uint64_t seed)
-        : rng(seed), ideal(p, blocks, rng) {
+          const std::vector<Terms>& generators, int divisor_degree, std::uint64_t seed)
+        : rng(seed), ideal(p, blocks, divisor_degree, rng) {
         for (const Terms& terms : known) {
             require(!terms.empty(), "a basis has no zero element");
             ideal.add_known(polynomial(terms));
@@ -98,6 +98,12 @@ struct Basis {
             nb::gil_scoped_release unlocked;
             found = reduced_basis(ideal, meter);
         }
+        return exported(found);
+    }
+
+    nb::object quotients() const {
+        std::vector<Polynomial> found;
+        for (const Polynomial* quotient : ideal.quotients) found.push_back(*quotient);
         return exported(found);
     }
 
@@ -198,9 +204,10 @@ NB_MODULE(_groebner, module) {
     const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
     using List = const std::vector<Terms>&;
     nb::class_<Basis>(module, "Basis")
-        .def(nb::init<double, const std::vector<Size>&, List, List, std::uint64_t>())
+        .def(nb::init<double, const std::vector<Size>&, List, List, int, std::uint64_t>())
         .def("complete", &Basis::complete, unlocked)
         .def("elements", &Basis::elements)
+        .def("quotients", &Basis::quotients)
         .def("remainders", &Basis::remainders)
         .def("measure", &Basis::measure, unlocked)
         .def("staircase", &Basis::find_staircase, unlocked);

@@ -22,9 +22,10 @@ class Monomials {
   public:
     const Size variables;
 
-    // `blocks` numbers the block of each variable. Block 0 is compared first.
-    Monomials(const std::vector<Size>& blocks, std::mt19937_64& rng)
-        : variables(blocks.size()), scratch_(variables), slots_(1024) {
+    // `blocks` numbers the block of each variable. Block 0 is compared first. In the degree of a
+    // monomial, the last variable counts `last_degree` times.
+    Monomials(const std::vector<Size>& blocks, int last_degree, std::mt19937_64& rng)
+        : variables(blocks.size()), surplus_(last_degree - 1), scratch_(variables), slots_(1024) {
         for (Size k = 0; k < variables; ++k) weights_.push_back(rng());
         for (Size k = variables; k--;) {
             blocks_.resize(std::max(blocks_.size(), blocks[k] + 1));
@@ -38,6 +39,7 @@ class Monomials {
     Size size() const { return hashes_.size(); }
     Size bytes() const { return size() * (96 + sizeof(int) * variables); }
     const int* exponents(Monomial m) const { return exponents_.data() + m * variables; }
+    int last_exponent(Monomial m) const { return exponents(m)[variables - 1]; }
     int degree(Monomial m) const { return degrees_[m]; }
 
     // The exponents must not be this table's own.
@@ -48,8 +50,8 @@ class Monomials {
         return known != NONE ? known : add(hash, powers);
     }
 
-    Monomial variable(Size index) {
-        for (Size k = 0; k < variables; ++k) scratch_[k] = k == index;
+    Monomial variable(Size index, int power = 1) {
+        for (Size k = 0; k < variables; ++k) scratch_[k] = k == index ? power : 0;
         return of(scratch_.data());
     }
 
@@ -69,6 +71,7 @@ class Monomials {
     int lcm_degree(Monomial a, Monomial b) const {
         int sum = 0;
         for (Size k = 0; k < variables; ++k) sum += std::max(exponents(a)[k], exponents(b)[k]);
+        if (surplus_) sum += surplus_ * std::max(last_exponent(a), last_exponent(b));
         return sum;
     }
 
@@ -111,6 +114,7 @@ class Monomials {
         Monomial monomial = NONE;
     };
 
+    int surplus_;
     Exponents scratch_, exponents_, degrees_;
     // Each bit of a mask says that some exponent exceeds some threshold.
     std::vector<std::uint64_t> weights_, hashes_, masks_;
@@ -141,6 +145,7 @@ class Monomials {
                 mask |= std::uint64_t{1} << (k * width + j) % 64;
             }
         }
+        if (surplus_) sum += surplus_ * powers[variables - 1];
         exponents_.insert(exponents_.end(), powers, powers + variables);
         hashes_.push_back(hash), masks_.push_back(mask), degrees_.push_back(sum);
         slot(hash) = {hash, monomial};

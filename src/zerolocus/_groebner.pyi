@@ -13,6 +13,8 @@ class Basis:
 
     `blocks` numbers the block of each variable. Block 0 is compared first, and each block is
     graded reverse lexicographic. `known` is a reduced basis in that order, as `elements` gives it.
+    Unless `divisor_degree` is 0, there is one block, all polynomials are homogeneous when the last
+    variable has that degree, and the ideal is saturated by that variable.
     """
 
     def __init__(
@@ -21,6 +23,7 @@ class Basis:
         blocks: Sequence[int],
         known: Sequence[_Terms],
         generators: Sequence[_Terms],
+        divisor_degree: int,
         seed: int,
         /,
     ) -> None: ...
@@ -29,6 +32,9 @@ class Basis:
 
     def elements(self, meter: _Meter, /) -> tuple[_Found, ...]:
         """The reduced basis, least lead first."""
+
+    def quotients(self) -> tuple[_Found, ...]:
+        """What the saturation has added to the generators."""
 
     def remainders(self, polynomials: Sequence[_Terms], meter: _Meter, /) -> tuple[_Found, ...]:
         """The normal forms."""

@@ -11,7 +11,7 @@ import pytest
 
 import zerolocus as zl
 from zerolocus.cli.main import main
-from zerolocus.elimination.varieties import variety, witness
+from zerolocus.elimination.varieties import parts, variety, witness
 from zerolocus.solvers import components
 
 # A doubled plane, two lines, a circle and two points.
@@ -20,6 +20,20 @@ MIXTURE = [
     "z^2*((z - 2)*(z - 3)*x*y + (z - 1)*(z - 3)*(x^2 + y^2 - 1) + (z - 1)*(z - 2)*(x^2 - 2))",
     "z^2*(z - 1)*(z - 2)*(y - 5)",
 ]
+
+
+@pytest.fixture(params=["splitting", "slicing", "kronecker"])
+def route(request, monkeypatch):
+    """Each route in turn, with those that would come before it switched off."""
+    if request.param != "splitting":
+        monkeypatch.setattr(parts, "PrimeSearch", lambda *_: None)
+    if request.param == "kronecker":
+        monkeypatch.setattr(parts, "AMPLE_ORDER", 2**200)
+
+
+@pytest.fixture
+def without_splitting(monkeypatch):
+    monkeypatch.setattr(parts, "PrimeSearch", lambda *_: None)
 
 
 def shape(result):
@@ -38,25 +52,25 @@ def test_cyclic_4_is_a_curve_of_degree_4_without_isolated_points():
     assert result.guarantee is zl.Guarantee.PROBABLE
 
 
-def test_cyclic_4_splits_into_two_hyperbolas():
+def test_cyclic_4_splits_into_two_hyperbolas(route):
     found = {frozenset(c.equations()) for c in split(families.cyclic(4)).components}
     assert found == {frozenset(["x0 + x2", "x1 + x3", f"x2*x3 {sign} 1"]) for sign in "+-"}
 
 
 @pytest.mark.parametrize("characteristic", [0, 13, 65521, 2**89 - 1])
-def test_a_mixture_of_dimensions(characteristic):
+def test_a_mixture_of_dimensions(route, characteristic):
     result = zl.decompose(zl.read(MIXTURE, characteristic=characteristic))
     assert shape(result) == [(2, 1), (1, 4), (0, 2)]
     assert shape(split(MIXTURE, characteristic))[:4] == [(2, 1), (1, 2), (1, 1), (1, 1)]
 
 
-def test_isolated_points_beside_larger_components_are_certified():
+def test_isolated_points_beside_larger_components_are_certified(route):
     solutions = zl.decompose(MIXTURE).solutions
     assert all(s.certified and s.real and s.multiplicity == 1 for s in solutions)
     assert np.allclose([s.coordinates for s in solutions], [[-(2**0.5), 5, 3], [2**0.5, 5, 3]])
 
 
-def test_embedded_points_on_a_doubled_component_are_not_components():
+def test_embedded_points_on_a_doubled_component_are_not_components(route):
     circle = "(x^2 + y^2 - 25)^2"
     result = zl.decompose([f"{circle}*(x - 3)^2", f"{circle}*(y - 4)*(y + 4)*(y - 7)"])
     assert shape(result) == [(1, 2), (0, 1)]
@@ -65,7 +79,7 @@ def test_embedded_points_on_a_doubled_component_are_not_components():
 
 
 @pytest.mark.parametrize(("characteristic", "power"), [(0, 7), (3, 3)])
-def test_components_too_multiple_to_deflate(characteristic, power):
+def test_components_too_multiple_to_deflate(route, characteristic, power):
     result = split([f"(y - x^2)^{power}*(x + y)"], characteristic)
     assert shape(result) == [(1, 2), (1, 1)]
     assert result.components[0].contains([4, 16])
@@ -76,23 +90,23 @@ def test_components_too_multiple_to_deflate(characteristic, power):
     ("characteristic", "degrees"),
     [(0, [2]), (3, [2]), (5, [1, 1]), (7, [2]), (65519, [2]), (65521, [1, 1])],
 )
-def test_irreducible_means_over_the_ground_field(characteristic, degrees):
+def test_irreducible_means_over_the_ground_field(route, characteristic, degrees):
     assert shape(split(["x^2 + y^2"], characteristic)) == [(1, d) for d in degrees]
     assert shape(split(["x^2 + 1", "y - x"], characteristic)) == [(0, d) for d in degrees]
 
 
-def test_a_conic_in_characteristic_2_whose_tangents_all_meet():
+def test_a_conic_in_characteristic_2_whose_tangents_all_meet(route):
     assert shape(split(["(y - x^2)*(x*y + 1)"], 2)) == [(1, 2), (1, 2)]
 
 
-def test_a_slice_whose_points_split_does_not_split_the_curve(monkeypatch):
+def test_a_slice_whose_points_split_does_not_split_the_curve(without_splitting, monkeypatch):
     # The line y = x + 2 meets the parabola in two rational points.
     monkeypatch.setattr(witness, "random_forms", lambda *_: [[2, 1, -1]])
     assert shape(split(["(y - x^2)*(x + y - 9)"])) == [(1, 2), (1, 1)]
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_planted_curves_are_recovered(seed):
+def test_planted_curves_are_recovered(route, seed):
     rng = random.Random(seed)
     graphs = [(rng.randint(1, 4), rng.randint(-9, 9), k) for k in range(3)]
     factors = [f"(y - x^{d} - ({c})*x - {k})^{rng.randint(1, 3)}" for d, c, k in graphs]
@@ -115,7 +129,7 @@ def test_planted_curves_are_recovered(seed):
         ("characteristic: 5\nvariables: x, y\n5x", [(2, 1)]),
     ],
 )
-def test_degenerate_input_with_every_option(source, expected):
+def test_degenerate_input_with_every_option(route, source, expected):
     result = zl.decompose(source, equations=True, chow=True)
     assert shape(result) == expected
     assert result.dimension == (expected[0][0] if expected else -1)
@@ -152,7 +166,7 @@ def test_many_points_split_over_the_rationals():
     assert len(result.solutions) == 30
 
 
-def test_membership_is_exact_for_exact_points():
+def test_membership_is_exact_for_exact_points(route):
     plane, curves, points = zl.decompose(MIXTURE).components
     on_circle = [Fraction(3, 5), "4/5", 2]
     assert curves.contains(on_circle)
@@ -178,7 +192,7 @@ def test_a_malformed_point_is_an_input_error(point):
         zl.decompose("x*y - 1").components[0].contains(point)
 
 
-def test_sample_points_stay_on_their_component():
+def test_sample_points_stay_on_their_component(route):
     circle, line = split(["(x^2 + y^2 - 1)^2*(x - y)"]).components
     samples = circle.sample_points(5, digits=30)
     assert len(set(samples)) == 5
@@ -220,7 +234,7 @@ def test_results_survive_pickling(characteristic):
     assert pickle.loads(pickle.dumps(parabola.chow_form)).expand() == parabola.chow_form.expand()
 
 
-def test_a_deadline_keeps_what_is_known(monkeypatch):
+def test_a_deadline_keeps_what_is_known(without_splitting, monkeypatch):
     def expire(*_):
         raise zl.TimeLimitError("the time allowed ran out")
 
@@ -241,12 +255,12 @@ def test_the_command_line(tmp_path, capsys):
     assert "hyperplanes" in capsys.readouterr().err
 
 
-def test_a_hypersurface_of_high_degree_has_its_equation_by_factoring():
+def test_a_hypersurface_of_high_degree_has_its_equation_by_factoring(route):
     [surface] = zl.decompose(["(x^30 + y^30 + z^30 - 1)^2*x*y", "nonzero: x*y"]).components
     assert surface.equations() == ("x^30 + y^30 + z^30 - 1",)
 
 
-def test_a_curve_too_multiple_to_deflate():
+def test_a_curve_too_multiple_to_deflate(route):
     result = split(["(y - x^2)^5*(x + y)", "(z - x)^2"])
     assert [set(c.equations()) for c in result.components] == [
         {"x - z", "z^2 - y"},

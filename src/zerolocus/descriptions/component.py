@@ -167,7 +167,7 @@ class Component:
             return all(v.contains(0) for v in self._system.equations.evaluate(COMPLEX_BALLS, box))
 
     def _samples(self, digits: int) -> Iterator[Sequence[Solution]]:
-        system, run = self._variety.system, self._run
+        system, run = self._variety.defining(self._run), self._run
         witness = self._variety.witness(run)
         while True:
             section = sliced(system, witness.slices)

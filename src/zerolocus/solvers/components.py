@@ -7,12 +7,12 @@ from flint import fmpz_poly
 
 from zerolocus.elimination.algebra.fields import UnluckyError
 from zerolocus.elimination.algebra.resolution import Resolution, small_forms
-from zerolocus.elimination.kronecker.equidimensional import Equidimensional, equidimensional
 from zerolocus.elimination.rational.from_prime import ModularPoints, lift_to_rationals
 from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
+from zerolocus.elimination.varieties.parts import PartFinder, Parts
 from zerolocus.elimination.varieties.variety import Variety, varieties_in
 from zerolocus.elimination.varieties.witness import Witness
-from zerolocus.model.budget import Budget, EffortError
+from zerolocus.model.budget import EffortError
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
@@ -31,6 +31,8 @@ _FIRST_EFFORT = 1e8
 
 
 class ComponentFinder:
+    """Finds a system's `varieties` at once, and its isolated points when they are asked for."""
+
     def __init__(self, system: System, run: Run) -> None:
         self._system, self._run = system, run
         self._parts = self._modular_parts()
@@ -43,18 +45,18 @@ class ComponentFinder:
             self.varieties = [Variety(system, 0, len(self._tracked))] if self._tracked else []
         self.isolated_count = sum(v.degree for v in self.varieties if not v.dimension)
 
-    def _modular_parts(self) -> Equidimensional | None:
-        system = self._system
+    def _modular_parts(self) -> Parts | None:
+        system, finder = self._system, PartFinder(self._system, self._run)
         if not system.characteristic and len(system.equations) == len(system.variables):
             try:
-                return equidimensional(system, self._run, effort=_FIRST_EFFORT)
+                return finder.parts(_FIRST_EFFORT)
             except EffortError:
                 from zerolocus.solvers.exact_from_paths import is_proved_finite
 
                 found = self._tracked if is_proved_finite(system, self._run) else None
                 if found is not None and found.guarantee is Guarantee.PROVED:
                     return None
-        return equidimensional(system, self._run)
+        return finder.parts()
 
     @cached_property
     def _tracked(self) -> SolutionSet | None:
@@ -123,11 +125,8 @@ class ComponentFinder:
 
     @cached_property
     def _isolated(self) -> ModularPoints:
-        parts = self._parts
-        assert parts and parts.isolated
-        return ModularPoints(
-            parts.dimension, parts.multiplicities(parts.isolated, Budget(self._run))
-        )
+        assert self._parts
+        return ModularPoints(self.varieties[0].dimension, self._parts.isolated())
 
     @cached_property
     def _lifted(self) -> dict[int, Resolution]:

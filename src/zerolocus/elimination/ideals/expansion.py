@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Sequence
-from typing import Any
 
 from flint import nmod_mpoly, nmod_mpoly_ctx
 
@@ -11,6 +10,7 @@ from zerolocus.elimination.algebra.quotient import balanced
 from zerolocus.elimination.ideals.f4 import Polynomials, Terms
 from zerolocus.model.budget import MAX_DEGREE
 from zerolocus.model.program import Linear, Product, Program, Step
+from zerolocus.model.run import polled
 
 # Equations are expanded if that leaves them at most so many terms, or so many for each operation.
 _FEW_TERMS = 2000
@@ -41,17 +41,16 @@ def expanded(program: Program, listed: int, field: Field) -> tuple[int, Polynomi
     context = nmod_mpoly_ctx.get(("x", len(order)), modulus=field.characteristic)
     unknowns = dict(zip(order, context.gens(), strict=True))
     values, definitions = [unknowns[k] for k in range(program.input_count)], []
-    for node, step in enumerate(program.steps, program.input_count):
+    for node, step in polled(enumerate(program.steps, program.input_count)):
         value = _value(step, values, context, field)
         if node in unknowns:
             definitions.append(value - unknowns[node])
         values.append(unknowns.get(node, value))
     polynomials = [*(values[node] for node in program.outputs), *definitions]
-    return len(order), tuple(map(terms_of, polynomials))
+    return len(order), tuple(map(_terms_of, polled(polynomials)))
 
 
-def terms_of(polynomial: Any) -> Terms:
-    """The terms of one of FLINT's polynomials over the integers or F_p, in its own order."""
+def _terms_of(polynomial: nmod_mpoly) -> Terms:
     return tuple([(tuple(map(int, e)), int(c)) for e, c in polynomial.terms()])
 
 

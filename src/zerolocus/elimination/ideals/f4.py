@@ -29,7 +29,7 @@ _CALL_COST, _TERM_COST = 5000, 60
 # Finished bases are remembered until they hold this many terms, which take about 100 MB.
 _REMEMBERED_TERMS = 10**6
 
-_Problem = tuple[int, tuple[int, ...], Polynomials, Polynomials]
+_Problem = tuple[int, tuple[int, ...], Polynomials, Polynomials, int]
 
 
 class F4:
@@ -67,14 +67,29 @@ class F4:
         `blocks` has a number for each unknown; block 0 is compared first, and each block is graded
         reverse lexicographic. `known` is the reduced basis of a smaller ideal in the same order.
         """
-        problem = prime, tuple(blocks), known, tuple(modulo(f, prime) for f in generators)
+        images = tuple(modulo(f, prime) for f in generators)
+        return self._solved((prime, tuple(blocks), known, images, 0))
+
+    def quotients(self, prime: int, basis: Polynomials, factor: Terms) -> Polynomials:
+        """What saturation by a factor adds to a basis, with the factor as one more first unknown.
+
+        In a homogeneous ideal, the last unknown divides an element if it divides its lead (Bayer).
+        So the ideal is homogenised, and a new last unknown stands for the factor.
+        """
+        *known, form = (tuple(((*e, 0), c) for e, c in _homogenised(f)) for f in (*basis, factor))
+        definition = (*form, (monomial(self.size + 2, self.size + 1), prime - 1))
+        blocks, degree = (0,) * (self.size + 2), total_degree(factor)
+        found = self._solved((prime, blocks, tuple(known), (definition,), degree))
+        return tuple(tuple(((e[-1], *e[:-2]), c) for e, c in f) for f in found)
+
+    def _solved(self, problem: _Problem) -> Polynomials:
         if (elements := self._finished.get(problem)) is not None:
             return elements
         if (kernel := self._unfinished.get(problem)) is None:
             kernel = self._unfinished[problem] = Basis(*problem, self.rng.getrandbits(64))
         with without_flint():
             kernel.complete(self.meter)
-            elements = kernel.elements(self.meter)
+            elements = kernel.quotients() if problem[-1] else kernel.elements(self.meter)
         terms = sum(map(len, elements))
         self._terms += terms
         if self._terms > _REMEMBERED_TERMS:
@@ -96,7 +111,7 @@ class GroebnerBasis:
     @cached_property
     def kernel(self) -> Basis:
         """The same basis in the kernel's form."""
-        return Basis(self.prime, [0] * self.size, self.elements, (), self.f4.rng.getrandbits(64))
+        return Basis(self.prime, [0] * self.size, self.elements, (), 0, self.f4.rng.getrandbits(64))
 
     @cached_property
     def _measure(self) -> tuple[int, list[int]] | None:
@@ -133,12 +148,15 @@ class GroebnerBasis:
     def saturated(self, factor: Terms) -> GroebnerBasis:
         """The ideal without its components inside the factor's zeros; itself if it has none."""
         [rest] = self.remainders([factor])
-        if rest and not any(map(operator.mul, rest[0][0], self._in_leads)):
+        if not rest:
+            return self if self.dimension < 0 else self.plus([affine(1, [0] * self.size)])
+        if not any(map(operator.mul, rest[0][0], self._in_leads)):
             return self
-        # Rabinowitsch: one more unknown is the factor's reciprocal.
-        reciprocal = (*_times_first(factor, 1), ((0,) * (self.size + 1), -1))
-        elements = self._without_first([reciprocal], [_times_first(f, 0) for f in self.elements])
-        return self if elements == self.elements else self._of(elements)
+        if not (quotients := self.f4.quotients(self.prime, self.elements, rest)):
+            return self
+        definition = ((monomial(self.size + 1, 0), 1), *_times_first(rest, 0, -1))
+        known = [*(_times_first(f, 0) for f in self.elements), modulo(definition, self.prime)]
+        return self._of(self._without_first(quotients, known))
 
     def intersection(self, other: GroebnerBasis) -> GroebnerBasis:
         """The ideal of the union, by eliminating t from t I + (1 - t) J."""
@@ -150,9 +168,8 @@ class GroebnerBasis:
 
         It comes from the homogenised ideal, in which no reduction raises a degree.
         """
-        forms = [tuple(((*e, sum(f[0][0]) - sum(e)), c) for e, c in f) for f in self.elements]
         blocks = [int(k in kept) for k in range(self.size)]
-        found = self.f4.completed(self.prime, [*blocks, 1], forms)
+        found = self.f4.completed(self.prime, [*blocks, 1], map(_homogenised, self.elements))
         return tuple(tuple((e[:-1], c) for e, c in f) for f in found)
 
     def projected(self, kept: Sequence[int]) -> GroebnerBasis:
@@ -195,6 +212,12 @@ def affine(constant: int, slopes: Sequence[int]) -> Terms:
 def total_degree(polynomial: Terms) -> int:
     """The greatest degree of a term; -1 for zero."""
     return max((sum(e) for e, _ in polynomial), default=-1)
+
+
+def _homogenised(polynomial: Terms) -> Terms:
+    """The form in one more, last unknown, for a polynomial whose first term has its degree."""
+    degree = sum(polynomial[0][0])
+    return tuple([((*e, degree - sum(e)), c) for e, c in polynomial])
 
 
 def _times_first(polynomial: Terms, power: int, scale: int = 1) -> Terms:

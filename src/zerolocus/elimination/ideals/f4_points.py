@@ -40,18 +40,26 @@ _LARGEST_FOLDED = 10_000
 class EigenSolver:
     """The isolated solutions of a system over F_p, for p < 2^49.
 
-    After an EffortError the work can be resumed. A `basis` of the system's ideal, or of its
-    saturation by the conditions, may be set at any time, and is then not computed again.
+    After an EffortError the work can be resumed. `begun` may give the equations as polynomials,
+    with an `F4` that has perhaps begun their basis.
     """
 
-    def __init__(self, system: System, field: Field, budget: Budget, rng: Random) -> None:
+    def __init__(
+        self,
+        system: System,
+        field: Field,
+        budget: Budget,
+        rng: Random,
+        begun: tuple[F4, Sequence[Terms]] | None = None,
+    ) -> None:
         self._system, self._field, self._budget, self._rng = system, field, budget, rng
         self._programs = [system.equations]
         if len(system.nonzero):
             # The conditions may take away all that is infinite or out of reach.
             self._programs.append(with_reciprocal(system.equations, system.nonzero))
-        self._started: tuple[F4, Sequence[Terms]] | None = None
+        self._started = begun
         self.basis: GroebnerBasis | None = None
+        """Once it is complete."""
 
     def points(self) -> tuple[int, Divisor] | None:
         """The dimension of the solution set, and its isolated points by the dimension of their

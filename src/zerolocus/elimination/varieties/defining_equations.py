@@ -5,8 +5,13 @@ preassigned zeros". The result is the start of the reduced Groebner basis of the
 the graded reverse lexicographic order, so it does not depend on the samples.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
 from itertools import count
+from operator import mul
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -14,14 +19,61 @@ from zerolocus.elimination.algebra.fields import Poly, UnluckyError
 from zerolocus.elimination.algebra.nullspace import MAX_UNKNOWNS, Row, relations, rows_of
 from zerolocus.elimination.kronecker.equidimensional import equidimensional
 from zerolocus.elimination.kronecker.local_rings import split_regular
+from zerolocus.elimination.varieties.ground import over_ground_field, with_prime
+from zerolocus.elimination.varieties.hypersurface import hypersurface_factors
 from zerolocus.elimination.varieties.patch import Points
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.numbers import Number, rational
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+if TYPE_CHECKING:
+    from zerolocus.elimination.varieties.variety import Variety
+
 Sampler = Callable[[int], Iterator[list[Points]]]
 """Endless batches for polynomials of a given degree; each has generic points of every component."""
+
+
+def interpolated_equations(parts: Sequence[Variety], run: Run, linear: bool) -> list[Polynomial]:
+    """What `equations_of` gives, for varieties that are known only by their points."""
+    system, dimension = parts[0].system, parts[0].dimension
+    names, degree = system.variables, sum(part.degree for part in parts)
+    highest = 1 if linear else None
+    if dimension == len(names) - 1 and not linear and (equation := _hypersurface(parts, run)):
+        return [equation]
+
+    def image(prime: int, run: Run) -> dict[tuple[int, Exponent], int]:
+        nonlocal highest
+        sampler: Sampler = partial(_sweeps, parts, prime, run)
+        if highest is None:
+            basis = defining_basis(sampler, names, prime, dimension, degree, run)
+            highest = max((p.degree for p in basis), default=1)
+        else:
+            bases = graded_basis(sampler, len(names), prime, run)
+            basis = [next(bases) for _ in range(highest)][-1]
+        return {(k, e): int(rational(c).p) for k, p in enumerate(basis) for e, c in p.terms.items()}
+
+    terms: dict[int, dict[Exponent, Number]] = {}
+    for (k, exponent), c in over_ground_field(system, image, run).items():
+        terms.setdefault(k, {})[exponent] = c
+    return [Polynomial(len(names), terms[k]) for k in sorted(terms)]
+
+
+def _hypersurface(parts: Sequence[Variety], run: Run) -> Polynomial | None:
+    factors = []
+    for part in parts:
+        fibre = with_prime(part.system, part.generic_fibre, run)
+        if (found := hypersurface_factors(part.system, fibre)) is None:
+            return None
+        factors += found
+    product, p = reduce(mul, factors), parts[0].system.characteristic
+    return product.modulo(p) if p else product
+
+
+def _sweeps(parts: Sequence[Variety], prime: int, run: Run, degree: int) -> Iterator[list[Points]]:
+    for batches in zip(*(part.sweeps(prime, degree, run) for part in parts), strict=True):
+        yield [points for batch in batches for points in batch]
 
 
 def graded_basis(sampler: Sampler, size: int, prime: int, run: Run) -> Iterator[list[Polynomial]]:

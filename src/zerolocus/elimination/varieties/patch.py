@@ -8,8 +8,10 @@ from random import Random
 
 from zerolocus.elimination.algebra.equations import EquationBuilder, Equations
 from zerolocus.elimination.algebra.fibre import Fibre, Frame, Vector, echelon, unit_vectors
-from zerolocus.elimination.algebra.fields import Poly, Scalar, UnluckyError, retried
+from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyError, retried
 from zerolocus.elimination.algebra.quotient import Quotient
+from zerolocus.elimination.algebra.resolution import resolution_of
+from zerolocus.elimination.algebra.subfields import Subfield
 from zerolocus.elimination.kronecker.curve import Curve, lift_curve
 from zerolocus.elimination.kronecker.regular_equations import regular_parts
 from zerolocus.model.budget import Budget
@@ -99,6 +101,35 @@ def frame_with(space: Frame, forms: Sequence[Vector], rng: Random) -> Frame:
     axes = [[d[j] for d in space.directions] for j in range(len(space.origin))]
     offset, *directions = field.dots(weights, axes)
     return Frame(field, [x - y for x, y in zip(space.origin, offset, strict=True)], directions)
+
+
+def framed(points: Fibre, frame: Frame, dimension: int) -> Fibre:
+    """The points of a frame's slice as a fibre in that frame; UnluckyError if it is not generic."""
+    if dimension == len(frame.directions):
+        return frame.whole()
+    constant, *slopes = frame.forms[dimension]
+    resolution = resolution_of(points, slopes)
+    if resolution is None:
+        raise UnluckyError
+    found, shift = resolution.fibre(frame.field), frame.field.poly([-constant, 1])
+    coordinates = tuple(x.compose(shift) for x in found.coordinates)
+    return Fibre(frame, dimension, found.q.compose(shift), coordinates)
+
+
+def enlarged(fibre: Fibre, order: int) -> Fibre:
+    """The same fibre over an extension of its field that has at least so many elements."""
+    small, degree = fibre.field, fibre.field.degree
+    while small.characteristic**degree < order:
+        degree += small.degree
+    field = Field.of_degree(small.characteristic, degree)
+    subfield = Subfield(field, small)
+
+    def embedded(row: Vector) -> list[Scalar]:
+        return [subfield.embedded(c) * field.one for c in row]
+
+    frame = Frame(field, embedded(fibre.frame.origin), [*map(embedded, fibre.frame.directions)])
+    q, *coordinates = (field.poly(embedded(x.coeffs())) for x in (fibre.q, *fibre.coordinates))
+    return Fibre(frame, fibre.dimension, q, tuple(coordinates))
 
 
 def value_of(form: Vector, points: Points) -> Poly:

@@ -6,15 +6,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from random import Random
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from zerolocus.elimination.algebra.fibre import Fibre, Frame
 from zerolocus.elimination.algebra.fields import Field, UnluckyError, retried
-from zerolocus.elimination.algebra.resolution import Resolution, reduced, resolution_of, small_forms
+from zerolocus.elimination.algebra.resolution import Resolution, reduced, small_forms
 from zerolocus.elimination.rational.from_prime import ModularPoints, lift_to_rationals
 from zerolocus.elimination.varieties.ground import over_ground_field
-from zerolocus.elimination.varieties.patch import frame_with
+from zerolocus.elimination.varieties.patch import frame_with, framed
 from zerolocus.model.builder import Builder
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -29,6 +30,8 @@ _SPARE_BITS = 256
 
 @dataclass(frozen=True)
 class Witness:
+    """The points of a variety over Q in a slice, as some of the roots of a resolution."""
+
     slices: Forms
     whole: Resolution
     """All the isolated solutions in the slice."""
@@ -37,14 +40,22 @@ class Witness:
 
     @classmethod
     def of(cls, slices: Forms, parts: Sequence[Resolution]) -> Witness:
+        """The witness set of all the points of the parts, which share one linear form."""
         whole = reduce(Resolution.union, parts)
         return cls(slices, whole, whole.q)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As integers, since FLINT's polynomials over Q do not pickle."""
+        polys = self.q, self.whole.q, *self.whole.numerators
+        fractions = [([*map(int, x.numer().coeffs())], int(x.denom())) for x in polys]
+        return _unpickled, (self.slices, tuple(map(int, self.whole.form)), fractions)
 
     @property
     def degree(self) -> int:
         return int(self.q.degree())
 
     def factors(self) -> list[Witness]:
+        """The sets of points that are conjugate over Q."""
         return [replace(self, q=f / f.leading_coefficient()) for f, _ in self.q.factor()[1]]
 
     def frame(self, prime: int, run: Run) -> Frame:
@@ -55,19 +66,10 @@ class Witness:
 
     def fibre(self, frame: Frame) -> Fibre:
         """The image in one of the witness set's frames."""
-        dimension = len(self.slices)
-        if dimension == len(frame.directions):
-            return frame.whole()
-        constant, *slopes = frame.forms[dimension]
-        resolution = resolution_of(self._image(frame.field), slopes)
-        if resolution is None:
-            raise UnluckyError
-        points, shift = resolution.fibre(frame.field), frame.field.poly([-constant, 1])
-        coordinates = tuple(x.compose(shift) for x in points.coordinates)
-        return Fibre(frame, dimension, points.q.compose(shift), coordinates)
+        return framed(self._image(frame.field), frame, len(self.slices))
 
     def resolution(self, system: System, run: Run) -> Resolution:
-        """Of the points that are meant."""
+        """The resolution of just the points that are meant."""
         if self.q == self.whole.q:
             return self.whole
 
@@ -87,13 +89,22 @@ class Witness:
             raise UnluckyError from None
 
 
+def _unpickled(
+    slices: Forms, form: tuple[int, ...], fractions: Sequence[tuple[list[int], int]]
+) -> Witness:
+    q, whole, *numerators = (fmpq_poly(*fraction) for fraction in fractions)
+    return Witness(slices, Resolution(form, whole, tuple(numerators)), q)
+
+
 def random_forms(count: int, width: int, bits: int, rng: Random) -> Forms:
+    """Rows of nonzero integers of at most so many bits."""
     return [
         [rng.choice((-1, 1)) * rng.randint(1, 2**bits) for _ in range(width)] for _ in range(count)
     ]
 
 
 def sliced(system: System, slices: Forms) -> System:
+    """The system with these affine forms as further equations."""
     builder = Builder()
     inputs = builder.new_inputs(len(system.variables))
     planes = [builder.combine(fmpq(c), [*map(fmpq, slopes)], inputs) for c, *slopes in slices]
@@ -104,7 +115,7 @@ def sliced(system: System, slices: Forms) -> System:
 def isolated_points(
     system: System, degree: int, forms: Iterator[tuple[int, ...]], run: Run
 ) -> list[Resolution]:
-    """UnluckyError unless there are so many, as there are in a generic slice."""
+    """The isolated solutions over Q; UnluckyError unless they are as many as the degree."""
     isolated = ModularPoints.of(system, run)
     if isolated.degree != degree:
         raise UnluckyError
@@ -112,7 +123,10 @@ def isolated_points(
 
 
 def random_witness(system: System, dimension: int, degree: int, run: Run) -> Witness:
-    """A generic slice meets the components of its codimension in isolated points, and no others."""
+    """A witness set of the system's part of this dimension and degree.
+
+    A generic slice meets the components of its codimension in isolated points, and no others.
+    """
     size = len(system.variables)
 
     def attempt(number: int) -> Witness:
