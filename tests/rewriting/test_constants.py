@@ -6,14 +6,18 @@ import pytest
 from flint import acb, fmpq, fmpq_poly
 
 import zerolocus as zl
+from zerolocus.elimination.modular_points import point_counts
 from zerolocus.model.numbers import gaussian, to_ball
 from zerolocus.model.precision import working_precision
+from zerolocus.model.run import Run
 from zerolocus.real.counts import UndecidedError
 from zerolocus.rewriting.constant_functions import CONSTANT_FUNCTIONS
 from zerolocus.rewriting.constants import ClosedForm
 from zerolocus.rewriting.forms import node_forms
 from zerolocus.rewriting.generator import chosen_root
 from zerolocus.rewriting.number_field import RealNumberField, exact_sign
+from zerolocus.rewriting.residues import modular_image
+from zerolocus.solvers.written.solver import Rewriting
 
 
 def constant(text):
@@ -99,3 +103,26 @@ def test_related_radicals_do_not_multiply_the_degree(text, degree):
 def test_the_root_that_a_header_stands_for(coefficients, root):
     with working_precision(100):
         assert complex(chosen_root(fmpq_poly(coefficients)).ball()) == pytest.approx(root)
+
+
+@pytest.mark.parametrize(
+    "identity",
+    [
+        "4*cos(pi/5) - 1 - sqrt(5)",
+        "tan(3*pi/11) + 4*sin(2*pi/11) - sqrt(11)",
+        "4*sin(pi/12) - sqrt(6) + sqrt(2)",
+        "1/(sqrt(7) + pi) - (sqrt(7) - pi)/(7 - pi^2)",
+        "sin(0.8) - sin(0.3)*cos(0.5) - cos(0.3)*sin(0.5)",
+        "exp(1/2)*exp(1/3) - exp(5/6)",
+    ],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_residues_share_the_relations_of_their_atoms(identity, seed):
+    def has_a_solution(text):
+        [case] = Rewriting.of(zl.read(text), Run()).cases
+        return point_counts(modular_image(case, random.Random(seed)), Run()).isolated == 1
+
+    # The sum is hidden behind an unknown, so that the rewriting cannot cancel it.
+    left, _, right = identity.partition(" - ")
+    assert has_a_solution(f"x = {left}; x - {right} = 0")
+    assert not has_a_solution(f"x = {left}; x - {right} = log(2)")

@@ -111,7 +111,10 @@ def _is_confirmed(answer: CaseAnswer, case: PolynomialCase, run: Run) -> bool:
         return True
     if is_free_of_relations(Realisation(case, RealNumberField.holding(case.atoms, 1), 8, run)):
         return True
-    hides = hides_solutions(case, [point.box(0) for point in answer.known], run)
+    try:
+        hides = hides_solutions(case, answer.known, run)
+    except (TimeLimitError, UndecidedError):
+        hides = None
     if hides is None:
         answer.ledger.weaken(Guarantee.CONDITIONAL, _ASSUMES_NO_RELATION)
     elif hides:

@@ -11,7 +11,10 @@ equation, or make a curve. `hides_solutions` looks for both.
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from random import Random
 
 from flint import acb, arb, fmpq
@@ -38,7 +41,9 @@ _FIRST_BITS = 128
 # A hidden solution of multiplicity m moves by about 2^(-bits / m) with the stand-ins, and the
 # search looks within 2^-32 of each root, relative to its size: enough for m up to 4.
 _SEARCH_BITS, _SEARCH_REACH = 160, 32
-# The search for hidden solutions may track this many paths in each of its systems.
+# The search may count modulo a prime for a few seconds, in units of `Budget`, or else track this
+# many paths in each of its sections.
+_COUNT_EFFORT = 3e8
 _SEARCH_PATHS = 1_000
 
 
@@ -131,8 +136,24 @@ def is_free_of_relations(realisation: Realisation) -> bool:
     )
 
 
-def hides_solutions(case: PolynomialCase, known: Sequence[Box], run: Run) -> bool | None:
-    """Whether the true constants seem to have solutions besides the known; None if too costly.
+def hides_solutions(case: PolynomialCase, known: Sequence[CasePoint], run: Run) -> bool | None:
+    """Whether the true constants seem to have solutions besides the known; None if too costly."""
+    from zerolocus.elimination.modular_points import point_counts  # It loads the exact engine.
+    from zerolocus.rewriting.residues import modular_image
+
+    if (image := modular_image(case, run.random("residues"))) is not None:
+        with suppress(RefusalError):
+            counts = point_counts(image, run, _COUNT_EFFORT, len(known))
+            multiplicities = Counter(point.multiplicity for point in known)
+            return counts.dimension > 0 or counts.multiplicities != multiplicities
+    degrees = case.equations.degrees([1] * case.size + [0] * len(case.atoms))
+    if math.prod(sorted(degrees)[-case.size :]) > _SEARCH_PATHS:
+        return None
+    return _meets_sections(case, [point.box(0) for point in known], run)
+
+
+def _meets_sections(case: PolynomialCase, known: Sequence[Box], run: Run) -> bool | None:
+    """Whether some linear section seems to hold a new solution; None if one is not solved.
 
     A set of dimension d meets d random hyperplanes. Mixed down to a square system, those equations
     have an isolated root there, so the stand-ins have one next to it, with a tiny residual.
@@ -144,10 +165,7 @@ def hides_solutions(case: PolynomialCase, known: Sequence[Box], run: Run) -> boo
         sliced = with_planes(case.equations, size, dimension, rng)
         square = realisation.program(made_square(sliced, size, (), rng))
         system = as_system(square, realisation.program(case.nonzero))
-        try:
-            solved = solve_system(system, Options(max_paths=_SEARCH_PATHS), run)
-        except RefusalError:
-            return None
+        solved = solve_system(system, Options(), run)
         if solved.guarantee is Guarantee.PARTIAL:
             return None
         with working_precision(_SEARCH_BITS):
