@@ -11,7 +11,7 @@ import pytest
 import zerolocus as zl
 from zerolocus.cli.main import main
 from zerolocus.descriptions import parametric
-from zerolocus.elimination.parameters import tracing
+from zerolocus.elimination.parameters import program_values, tracing
 
 FAMILIES = [
     "x^2 + y^2 = a; x*y = b",
@@ -69,7 +69,12 @@ def test_wherever_the_program_runs_it_gives_the_member(text, prime):
     assert specialised
 
 
-def test_three_quadrics_in_thirty_parameters_evaluate_without_solving(monkeypatch):
+@pytest.mark.parametrize("by_residues", [False, True])
+def test_three_quadrics_in_thirty_parameters_evaluate_without_solving(by_residues, monkeypatch):
+    if by_residues:
+        monkeypatch.setattr(program_values, "_LONG_PIVOT", 0)
+        monkeypatch.setattr(program_values, "_LONG_PROGRAM", 0)
+        monkeypatch.setattr(program_values, "_FIRST_POWER", 1)
     monomials = ["*".join(pair) for pair in combinations_with_replacement("1xyz", 2)]
     lines = [" + ".join(f"c{j}_{k}*{m}" for k, m in enumerate(monomials)) for j in range(3)]
     system, rng = zl.read(lines, "x, y, z", parameters=...), random.Random(1)

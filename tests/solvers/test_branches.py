@@ -1,7 +1,9 @@
 """The branches of random systems against other engines, with each route on its own."""
 
 import itertools
+import json
 import random
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +12,7 @@ from flint import fmpq
 
 import zerolocus as zl
 from zerolocus.descriptions.expression import evaluated
+from zerolocus.descriptions.formulas import writing
 from zerolocus.elimination.branches.pieces import PrimePiece
 from zerolocus.solvers import branches
 
@@ -35,6 +38,8 @@ def check_isolated_points(lines, names):
     data = result.to_dict()
     for branch in data["branches"]:
         branch["radicals"] = None
+        for name, text in reversed(branch["definitions"]):
+            branch |= json.loads(re.sub(rf"\b{name}\b", f"({text})", json.dumps(branch)))
     for own in result, zl.load(data):
         found = [point for branch in own if not branch.free for point in branch.at(values)]
         assert len(found) == len(solved)
@@ -44,7 +49,7 @@ def check_isolated_points(lines, names):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_elimination_alone(seed, monkeypatch):
-    monkeypatch.setattr(branches, "_FIRST_EFFORT_ON_NUMBERS", 1e8)
+    monkeypatch.setattr(branches, "_FIRST_EFFORTS", [1e9])
     monkeypatch.setattr(branches, "_COUNT_EFFORT", 0)
     rng, names = random.Random(seed), "xyz"[: 2 + seed % 2]
     coefficients = [1, -1, 2, "a", "b", *["I"] * (seed % 3 == 0)]
@@ -64,9 +69,24 @@ def test_elimination_alone(seed, monkeypatch):
 def test_resolutions_alone(text, monkeypatch):
     lines = text.split("; ")
     degrees = [branch.degree for branch in zl.formulas(lines, "x, y, z")]
-    monkeypatch.setattr(branches, "_FIRST_EFFORT", 0)
-    monkeypatch.setattr(branches, "_FIRST_EFFORT_ON_NUMBERS", 0)
+    monkeypatch.setattr(branches, "_FIRST_EFFORTS", [0])
     assert [branch.degree for branch in check_isolated_points(lines, list("xyz"))] == degrees
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a*x^2 + x = b; y^2 + a*y = 1; z^2 = a + b",
+        "x^2 = a; b*y^2 + x^3*y*a + x*y^2 = x^2 + 1; z = 1",
+        "x^3 = a*I; y^2 = b/a; z = x/y",
+    ],
+)
+@pytest.mark.parametrize("longest", [20_000, 10])
+def test_radicals_whose_one_root_stays_unexpanded(text, longest, monkeypatch):
+    monkeypatch.setattr(writing, "_LONGEST_PART", longest)
+    monkeypatch.setattr(branches, "_ONE_ROOT_EFFORT", 0)
+    [branch] = check_isolated_points(text.split("; "), list("xyz"))
+    assert branch.form.startswith("r1 + ")
 
 
 def is_given_by(branch, point):

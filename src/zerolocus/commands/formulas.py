@@ -109,6 +109,9 @@ def _simplicity(branch: Branch) -> tuple[object, ...]:
 
 
 def _remarks(result: Formulas, system: System) -> Iterable[str]:
+    symbols = [system.sympy_symbols.get(name) for name in system.variables]
+    if any(symbol is not None and (symbol.is_real or symbol.is_imaginary) for symbol in symbols):
+        yield "The assumptions on the SymPy symbols were ignored: these are all complex solutions."
     if result.guarantee is Guarantee.PARTIAL:
         return
     if result.parameters and not result.branches:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,18 +11,15 @@ from typing import Any
 from flint import fmpq
 
 from zerolocus.descriptions.expression import FormulaReader, Tree, evaluated, names_in, spelled
-from zerolocus.elimination.algebra.fields import Field
+from zerolocus.elimination.parameters.program_values import CompiledProgram, Sum
 from zerolocus.elimination.parameters.tracing import Term, TracedProgram
 from zerolocus.formats.names import fresh_names
 from zerolocus.formats.values import read_members
 from zerolocus.model.builder import UNIT
 from zerolocus.model.errors import InputError, RefusalError
-from zerolocus.model.numbers import ONE, Gaussian, rational, residue
+from zerolocus.model.numbers import ONE, Gaussian, rational
 from zerolocus.model.result import Json, plural
 from zerolocus.model.system import System
-
-_Compiled = list[Term] | int
-"""A sum of terms or the reciprocal of a place, in a list of values that begins with 1."""
 
 
 def rational_row(values: object, parameters: Sequence[str], characteristic: int) -> list[fmpq]:
@@ -123,33 +120,18 @@ class ParameterProgram:
         return {label: list(map(plain, row)) for label, row in outputs.items()}
 
     def at_row(self, row: Sequence[fmpq]) -> dict[str, list[Any]] | None:
-        """The outputs in FLINT's types; None if a step divides by zero."""
-        steps, outputs = self._compiled
-        values = [self._scalar(ONE), *map(self._scalar, row)]
-        zero = values[0] * 0
-
-        def total(terms: list[Term]) -> Any:
-            return sum([c * values[j] * values[k] for c, j, k in terms], zero)
-
-        for step in steps:
-            if isinstance(step, int) and values[step] == 0:
-                return None
-            values.append(1 / values[step] if isinstance(step, int) else total(step))
-        return {label: list(map(total, row)) for label, row in outputs.items()}
+        """The outputs as FLINT's rationals or integers; None if a step divides by zero."""
+        compiled, prime = self._compiled, self.characteristic
+        outputs = compiled.modulo(row, prime) if prime else compiled.over_rationals(row)
+        return None if outputs is None else dict(zip(self.outputs, outputs, strict=True))
 
     @cached_property
-    def _scalar(self) -> Callable[[fmpq], Any]:
-        if not self.characteristic:
-            return rational
-        field = Field(self.characteristic)
-        return lambda c: field.scalar(residue(c, self.characteristic))
-
-    @cached_property
-    def _compiled(self) -> tuple[list[_Compiled], dict[str, list[list[Term]]]]:
+    def _compiled(self) -> CompiledProgram:
+        coefficients: dict[tuple[int, int], int] = {}
         names = [*self.parameters, *(name for name, _ in self.steps)]
         reader, places = FormulaReader(names), {name: k for k, name in enumerate(names, 1)}
 
-        def term(tree: Tree, before: int) -> Term:
+        def term(tree: Tree, before: int) -> tuple[int, int, int]:
             sign, tree = (-ONE, tree.operands[0]) if tree.operation == "-" else (ONE, tree)
             nodes = []
             for factor in tree.operands if tree.operation == "*" else [tree]:
@@ -160,12 +142,16 @@ class ParameterProgram:
             if len(nodes) > 2 or max(nodes, default=0) >= before:
                 raise ValueError
             first, second, *_ = [*nodes, 0, 0]
-            return self._scalar(sign), first, second
+            return (
+                coefficients.setdefault((int(sign.p), int(sign.q)), len(coefficients)),
+                first,
+                second,
+            )
 
-        def terms(tree: Tree, before: int) -> list[Term]:
+        def terms(tree: Tree, before: int) -> Sum:
             return [term(t, before) for t in (tree.operands if tree.operation == "+" else [tree])]
 
-        def compiled(name: str, text: str) -> _Compiled:
+        def compiled(name: str, text: str) -> Sum | int:
             tree = reader.read(text)
             if tree.operation == "/" and text.startswith("1/") and names_in(tree):
                 return term(tree.operands[1], places[name])[1]
@@ -173,8 +159,9 @@ class ParameterProgram:
 
         try:
             end = len(names) + 1
-            outputs = {k: [terms(reader.read(c), end) for c in p] for k, p in self.outputs.items()}
-            return [compiled(*step) for step in self.steps], outputs
+            outputs = [[terms(reader.read(c), end) for c in p] for p in self.outputs.values()]
+            steps = [compiled(*step) for step in self.steps]
+            return CompiledProgram([fmpq(*c) for c in coefficients], steps, outputs)
         except (LookupError, ValueError, ZeroDivisionError):
             raise InputError(
                 "this answer is damaged: its program has a step of another form"

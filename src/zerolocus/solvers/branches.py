@@ -15,6 +15,7 @@ from typing import NamedTuple
 from zerolocus.elimination.algebra.fields import retried
 from zerolocus.elimination.branches.pieces import PrimePiece, pieces_of, with_one_root
 from zerolocus.elimination.branches.problem import SymbolicSystem
+from zerolocus.elimination.branches.radicals import has_radicals
 from zerolocus.elimination.branches.sampling import Sampler, unknowns_of
 from zerolocus.elimination.branches.splitting import Case, Splitter
 from zerolocus.elimination.parameters.ratios import Multivariate, distinct, symbols_of, weight
@@ -27,10 +28,12 @@ from zerolocus.model.system import System
 
 # All efforts are in units of `Budget`, about 10^8 to the second.
 _WHOLE_EFFORT = 1e10
-# Elimination gets this much on a core before the other route is tried. Without parameters that
-# route is quick, and elimination serves only to keep small towers of roots apart.
-_FIRST_EFFORT, _FIRST_EFFORT_ON_NUMBERS = 1e8, 5e6
+# Elimination gets this much on a core with 0, 1, 2, 3 or more parameters before its resolution is
+# tried, which takes about as long. Without parameters, it only keeps small towers of roots apart.
+_FIRST_EFFORTS = (5e6, 3e7, 1e8, 5e8, 2e9)
 _INTERPOLATION_EFFORT = 2e9
+# For expanding the one root of a tower of radicals, which can also be left unexpanded.
+_ONE_ROOT_EFFORT = 5e7
 # For a count modulo a prime that only saves work or confirms it, and for an exact substitution.
 _COUNT_EFFORT, _SUBSTITUTION_EFFORT = 5e7, 1e8
 # For the count of one case on its own, and for all the sets of the boundary.
@@ -44,12 +47,13 @@ class SolvedSet(NamedTuple):
     """One irreducible set in two forms: with the tower that elimination gave, and with one root."""
 
     tower: PrimePiece
-    rooted: PrimePiece
+    rooted: PrimePiece | None
+    """None for a tower of radicals whose one root is too long to expand."""
 
     @property
     def conditions(self) -> list[Multivariate]:
         """What must not vanish in either form, as polynomials in the unknowns."""
-        return distinct(piece.in_unknowns(p) for piece in self for p in piece.conditions)
+        return distinct(piece.in_unknowns(p) for piece in self if piece for p in piece.conditions)
 
     def covers(self, other: SolvedSet) -> bool:
         """Whether these formulas give almost all points of the other set."""
@@ -136,7 +140,7 @@ class _BranchSolver:
             problem.unknowns, problem.ground.generators
         )
         with suppress(EffortError):
-            with self._ring.limited(_FIRST_EFFORT if symbols else _FIRST_EFFORT_ON_NUMBERS):
+            with self._ring.limited(_FIRST_EFFORTS[min(len(symbols), len(_FIRST_EFFORTS) - 1)]):
                 pieces = self._pieces(core)
             return self._rooted(pieces)
         from zerolocus.solvers.resolved_cores import resolved  # Most models never need it.
@@ -153,7 +157,16 @@ class _BranchSolver:
         return [piece for case in cases for piece in pieces_of(self._problem, case)]
 
     def _rooted(self, pieces: Sequence[PrimePiece]) -> list[SolvedSet]:
-        return [SolvedSet(piece, with_one_root(piece)) for piece in pieces]
+        sets = []
+        for piece in pieces:
+            rooted = None
+            if len(piece.levels) < 2 or not has_radicals(piece):
+                rooted = with_one_root(piece)
+            else:
+                with suppress(EffortError), self._ring.limited(_ONE_ROOT_EFFORT):
+                    rooted = with_one_root(piece)
+            sets.append(SolvedSet(piece, rooted))
+        return sets
 
     def _eliminated(self, core: Case) -> list[SolvedSet]:
         return self._rooted(self._pieces(core))
@@ -189,7 +202,7 @@ class _BranchSolver:
 
     def _checked(self, components: list[SolvedSet]) -> list[SolvedSet]:
         """Those whose values satisfy the equations, which are all unless chance misled."""
-        right = [component for component in components if self._holds(component.rooted)]
+        right = [c for c in components if self._holds(c.rooted or c.tower)]
         if len(right) < len(components):
             self._gap = "a branch failed its substitution and was left out; try another seed"
         return right
@@ -250,7 +263,7 @@ class _BranchSolver:
         while pending:
             added, sets = pending.pop(0)
             for own in sets:
-                host = next((c for c in listed if c is own or c.covers(own)), None)
+                host = next((c for c in listed if c.covers(own)), None) if added else own
                 if host is None:
                     listed.append(host := own)
                 for condition in host.conditions if own.tower.free else ():

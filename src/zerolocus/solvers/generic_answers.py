@@ -33,7 +33,9 @@ from zerolocus.model.system import System
 
 # In the units of `Budget`, about 10^8 to the second: for an expansion that was not insisted on,
 # and for recording a program.
-EXPANSION_EFFORT, _PROGRAM_EFFORT = 3e8, 2e9
+EXPANSION_EFFORT, _PROGRAM_EFFORT = 1e9, 2e9
+# Gcds over a small field take far longer than they are charged, so less is allowed there.
+_MODULAR_EXPANSION_EFFORT = 1e7
 _ATTEMPTS = 3
 # So many linear forms over a small F_p are tried before none is taken to separate the solutions.
 _FORMS = 60
@@ -95,7 +97,7 @@ class _GenericSolver:
             points = generic.isolated.points
             answer.multiplicities = {m: points[m].degree for m in sorted(points)}
         if self._expand is not False:
-            with self._expanding():
+            with self._expanding(EXPANSION_EFFORT):
                 self._interpolate(generic)
         if answer.conditions is None:
             counts = answer.degree, answer.multiplicities
@@ -139,7 +141,7 @@ class _GenericSolver:
                 "--set gives the parameters values"
             )
         if self._expand is not False:
-            with self._expanding():
+            with self._expanding(_MODULAR_EXPANSION_EFFORT):
                 outputs = 1 + len(system.variables) * (self._form is None)
                 answer.polynomials, divisors = expanded_modulo(
                     answer.program, len(system.parameters), outputs, prime, self._budget
@@ -158,9 +160,9 @@ class _GenericSolver:
             answer.degree = len(answer.program.outputs[0]) - 1
 
     @contextmanager
-    def _expanding(self) -> Iterator[None]:
+    def _expanding(self, effort: float) -> Iterator[None]:
         """Note the cause if the block runs out of effort or time."""
-        self._budget.cap = None if self._expand else self._budget.spent + EXPANSION_EFFORT
+        self._budget.cap = None if self._expand else self._budget.spent + effort
         try:
             yield
         except (EffortError, TimeLimitError) as error:

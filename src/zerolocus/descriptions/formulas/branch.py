@@ -47,7 +47,8 @@ class Branch:
     root_name : str or None
         The name of its root: `T`, unless the system has a symbol of that name.
     form : str or None
-        What the root is in terms of the unknowns: one of them, or a sum of multiples.
+        What the root is in terms of the unknowns: one of them, or a sum of multiples. In a
+        very long branch it is a sum of the roots that `radicals` names.
     values : mapping of str to str
         The formula of each unknown. That of a free unknown is its own name.
     free : tuple of str
@@ -58,6 +59,9 @@ class Branch:
         The same solutions with `steps` of square and other roots in the place of `root`.
     parameters : tuple of str
         The system's parameters.
+    definitions : tuple of (str, str)
+        Names for parts of `root`, `values` and `nonzero`, in order. Only a branch in radicals
+        that would otherwise take megabytes has any.
 
     Examples
     --------
@@ -76,6 +80,7 @@ class Branch:
     nonzero: tuple[str, ...]
     radicals: Radicals | None
     parameters: tuple[str, ...]
+    definitions: tuple[tuple[str, str], ...] = ()
 
     def __getitem__(self, unknown: object) -> str:
         """The formula of an unknown, by its name or its SymPy symbol."""
@@ -137,6 +142,7 @@ class Branch:
             "root_name": self.root_name,
             "form": self.form,
             "radicals": radicals,
+            "definitions": list(map(list, self.definitions)),
         }
 
     @classmethod
@@ -154,6 +160,7 @@ class Branch:
             nonzero=tuple(data["nonzero"]),
             radicals=radicals,
             parameters=tuple(parameters),
+            definitions=tuple((name, text) for name, text in data["definitions"]),
         )
 
     def __repr__(self) -> str:

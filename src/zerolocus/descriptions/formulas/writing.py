@@ -1,36 +1,32 @@
-"""Solved sets as the texts of their branches, factored so that a person can read them."""
+"""Solved sets as the texts of their branches."""
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-
-from flint import fmpq
+from dataclasses import replace
+from itertools import islice
 
 from zerolocus.descriptions.expression import spelled
 from zerolocus.descriptions.formulas.branch import Branch, Radicals, RadicalStep
+from zerolocus.descriptions.formulas.printer import FormulaPrinter
 from zerolocus.elimination.branches.pieces import PrimePiece
 from zerolocus.elimination.branches.problem import FieldConstant, SymbolicSystem
-from zerolocus.elimination.branches.radicals import radical_form
-from zerolocus.elimination.parameters.ratios import Multivariate, Ratio, RatioRing, symbols_of
+from zerolocus.elimination.branches.radical_sums import radical_sum
+from zerolocus.elimination.branches.radicals import RadicalForm, has_radicals, radical_form
+from zerolocus.elimination.parameters.ratios import RatioRing
 from zerolocus.formats.names import fresh_names
 from zerolocus.model.budget import EffortError
 from zerolocus.model.system import System
 from zerolocus.solvers.branches import SolvedSet
 
-# In units of `Budget`, about 0.3 s each: a polynomial that takes longer to factor stays expanded,
-# and radicals that take longer to find are left out.
-_FACTORING_EFFORT = _RADICALS_EFFORT = 3e7
+# In units of `Budget`, about 0.3 s: radicals that take longer to find are left out.
+_RADICALS_EFFORT = 3e7
 # A value in radicals that is longer than this, in characters, may refer to an unknown in place of
 # its radical if that is shorter.
 _SHORT_VALUE = 160
-# A sum of so many terms is grouped by a symbol, if that leaves at most this part of its length.
-# Shorter sums read well as they are, and nobody reads longer ones.
-_GROUPED_TERMS, _GROUPED_LENGTH = range(6, 200), 0.8
-# Grouping stops after so many terms of one branch, for the same reason.
-_READABLE_TERMS = 2000
+# A part of an unexpanded branch that has more characters gets a name, and is not repeated.
+_LONGEST_PART = 20_000
 
 
 class BranchWriter:
@@ -38,6 +34,7 @@ class BranchWriter:
 
     def __init__(self, system: System, problem: SymbolicSystem) -> None:
         self._system, self._problem = system, problem
+        self._groupings: dict[str, str] = {}
         self._taken = {*system.variables, *system.parameters}
         self._root = "T" if "T" not in self._taken else next(fresh_names("T", self._taken))
         self._names = [*system.variables, self._root, "", *system.parameters]
@@ -51,37 +48,84 @@ class BranchWriter:
         if function in ("I", "pi"):
             other = "sqrt(-1)" if function == "I" else "acos(-1)"
             return other if function in self._taken else function
-        printer = _Printer(self._problem.ring, self._texts, ())
+        printer = self._printer(self._problem.ring, self._texts, ())
         texts = [printer.ratio(argument) for argument in arguments]
         if function == "root" and index == 2:
             return f"sqrt({texts[0]})"
         return f"{function}({', '.join([*texts, str(index)] if index else texts)})"
 
+    def _printer(
+        self, ring: RatioRing, texts: Sequence[str], roots: Iterable[int]
+    ) -> FormulaPrinter:
+        return FormulaPrinter(ring, texts, list(roots), self._groupings)
+
     def branch(self, solved: SolvedSet) -> Branch:
-        problem, piece, variables = self._problem, solved.rooted, self._system.variables
-        printer = _Printer(problem.ring, self._texts, [problem.root])
+        """The set's formulas in one root, with its radicals if it has any."""
+        problem, (tower, piece) = self._problem, solved
+        if piece is None:
+            return self._unexpanded_branch(tower)
         radicals = None
+        forms = [tower, piece] if tower.form is None else [piece]
         with suppress(EffortError), problem.ring.limited(_RADICALS_EFFORT):
-            radicals = self._radicals(solved.tower) if solved.tower.form is None else None
-            radicals = radicals or self._radicals(piece)
+            if solvable := next(filter(has_radicals, forms), None):
+                radicals = self._radicals(solvable, radical_form(solvable))
+        printer = self._printer(problem.ring, self._texts, [problem.root])
+        if not piece.levels:
+            return self._branch(piece, printer)
+        root, form = printer.collected(piece.levels[0].polynomial), printer.expanded(piece.form)
+        return replace(self._branch(piece, printer), root=root, form=form, radicals=radicals)
+
+    def _branch(self, piece: PrimePiece, printer: FormulaPrinter) -> Branch:
+        """All but the root's polynomial and form, and the radicals."""
+        variables = self._system.variables
         return Branch(
             degree=piece.degree,
-            root=printer.collected(piece.levels[0].polynomial) if piece.levels else None,
+            root=None,
             root_name=self._root if piece.levels else None,
-            form=printer.expanded(piece.form) if piece.levels else None,
+            form=None,
             values={name: printer.ratio(piece.value(k)) for k, name in enumerate(variables)},
             free=tuple(variables[k] for k in piece.free),
             nonzero=tuple(map(printer.factor, piece.conditions)),
-            radicals=radicals,
+            radicals=None,
             parameters=self._system.parameters,
         )
 
-    def _radicals(self, piece: PrimePiece) -> Radicals | None:
-        if (form := radical_form(piece)) is None:
-            return None
-        names = [name for name, _ in zip(fresh_names("r", self._taken), form.roots, strict=False)]
-        explicit = _Printer(form.ring, [*self._texts, *names], [k for k, _, _ in form.roots])
-        implicit = _Printer(self._problem.ring, self._texts, list(form.generators))
+    def _unexpanded_branch(self, piece: PrimePiece) -> Branch:
+        """In the sum of its radicals. Texts go into texts, unless they become too long."""
+        form = radical_form(piece)
+        radicals, own = self._radicals(piece, form), radical_sum(piece, form)
+        names = [step.name for step in radicals.steps[: len(form.roots)]]
+        fresh, definitions = fresh_names("c", self._taken), dict[str, str]()
+
+        def part(text: str) -> str:
+            if len(text) <= _LONGEST_PART:
+                return f"({text})"
+            definitions[name := next(fresh)] = text
+            return name
+
+        plain = self._printer(form.ring, self._texts, ())
+        coefficients = [part(plain.ratio(c)) for c in own.coefficients]
+        small = self._printer(own.ring, [*names, self._root, *coefficients], [len(names)])
+        roots = [part(small.ratio(root)) for root in own.roots]
+        explicit, texts = self._printer(form.ring, [*self._texts, *roots], ()), list(self._texts)
+        for generator, value in form.generators.items():
+            texts[generator] = part(explicit.ratio(value))
+        branch = self._branch(piece, self._printer(self._problem.ring, texts, ()))
+        bottoms = [small.factor(f) for f in own.ring.factors(root.bottom for root in own.roots)]
+        bottoms += map(plain.factor, form.ring.factors(c.bottom for c in own.coefficients))
+        return replace(
+            branch,
+            root=small.collected(own.minimal),
+            form=small.expanded(own.form),
+            nonzero=tuple(dict.fromkeys([*bottoms, *branch.nonzero])),
+            radicals=radicals,
+            definitions=tuple(definitions.items()),
+        )
+
+    def _radicals(self, piece: PrimePiece, form: RadicalForm) -> Radicals:
+        names = list(islice(fresh_names("r", self._taken), len(form.roots)))
+        explicit = self._printer(form.ring, [*self._texts, *names], (k for k, _, _ in form.roots))
+        implicit = self._printer(self._problem.ring, self._texts, form.generators)
         steps = [
             RadicalStep(name, index, explicit.radicand(radicand))
             for name, (_, index, radicand) in zip(names, form.roots, strict=True)
@@ -97,126 +141,3 @@ class BranchWriter:
                 if len(text) <= max(_SHORT_VALUE, len(values[name])):
                     values[name] = text
         return Radicals(tuple(steps), values, tuple(map(implicit.factor, piece.conditions)))
-
-
-class _Printer:
-    """The text of polynomials and ratios, given that of each symbol.
-
-    Terms are collected by the powers of the `roots`, of which the last is the outermost.
-    """
-
-    def __init__(self, ring: RatioRing, texts: Sequence[str], roots: Sequence[int]) -> None:
-        self._ring, self._texts, self._roots = ring, texts, roots
-        self._written = 0
-
-    def expanded(self, polynomial: Multivariate) -> str:
-        """A sum of terms, which begins with a positive one if there is any."""
-        text = str(polynomial)
-        if text.startswith("-") and (found := re.search(r" \+ (\S+)", text)):
-            text = f"{found[1]} - {text[1 : found.start()]}{text[found.end() :]}"
-        return text.format(*self._texts)
-
-    def collected(self, polynomial: Multivariate) -> str:
-        """By the powers of the outermost root, with factored and coprime integer coefficients."""
-        [scale, _] = _content(polynomial)
-        return self._by_powers(polynomial / scale)
-
-    def _by_powers(self, polynomial: Multivariate) -> str:
-        root = next((k for k in reversed(self._roots) if k in symbols_of(polynomial)), None)
-        return self._grouped(polynomial) if root is None else self._in_powers_of(root, polynomial)
-
-    def _grouped(self, polynomial: Multivariate) -> str:
-        """Collected by the symbol whose coefficients factor best, if that saves enough."""
-        plain = self.expanded(polynomial)
-        if len(polynomial) not in _GROUPED_TERMS or self._written > _READABLE_TERMS:
-            return plain
-        self._written += len(polynomial)
-        ring = self._ring
-
-        def terms(symbol: int) -> int:
-            coefficients = filter(None, ring.coefficients(polynomial, symbol))
-            return sum(1 + sum(len(f) - 1 for f, _ in ring.factored(c)) for c in coefficients)
-
-        with suppress(EffortError), ring.limited(_FACTORING_EFFORT):
-            grouped = self._in_powers_of(min(sorted(symbols_of(polynomial)), key=terms), polynomial)
-            if len(grouped) <= _GROUPED_LENGTH * len(plain):
-                return grouped
-        return plain
-
-    def _in_powers_of(self, root: int, polynomial: Multivariate) -> str:
-        terms = []
-        for power, c in reversed(list(enumerate(self._ring.coefficients(polynomial, root)))):
-            if c:
-                monomial = [_power(self._texts[root], power)] if power else []
-                scale, factors = self._factored(c)
-                terms.append(
-                    _product(scale, _in_order(factors, monomial, root in self._roots), True)
-                )
-        return terms[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in terms[1:])
-
-    def factor(self, polynomial: Multivariate) -> str:
-        """An irreducible polynomial, in the shorter of the two forms."""
-        return min(self._by_powers(polynomial), self.expanded(polynomial), key=len)
-
-    def _factored(self, polynomial: Multivariate) -> tuple[fmpq, list[str]]:
-        """A number, and the texts of the other factors, each ready to be multiplied."""
-        factors = [] if polynomial.is_constant() else [(_content(polynomial)[1], 1)]
-        with suppress(EffortError), self._ring.limited(_FACTORING_EFFORT):
-            factors = self._ring.factored(polynomial)
-        leads = (factor.leading_coefficient() ** exponent for factor, exponent in factors)
-        scale = polynomial.leading_coefficient() / math.prod(leads)
-        # Single symbols come first: parameters, constants, then unknowns and roots.
-        factors = sorted(factors, key=lambda pair: self._place(pair[0]))
-        signed = next(
-            (k for k, (f, e) in enumerate(factors) if e % 2 and min(f.coeffs()) < 0), None
-        )
-        if scale < 0 and signed is not None:
-            scale, factors[signed] = -scale, (-factors[signed][0], factors[signed][1])
-        texts = [(self.factor(f) if len(f) == 1 else f"({self.factor(f)})", e) for f, e in factors]
-        return scale, [_power(text, exponent) for text, exponent in texts]
-
-    def _place(self, factor: Multivariate) -> tuple[int, bool, int]:
-        first = min(symbols_of(factor))
-        return len(factor), first in self._roots, first
-
-    def radicand(self, value: Ratio) -> str:
-        """As `ratio`, unless a polynomial is shorter expanded, as 1 - y^2 is."""
-        expanded = [self.expanded(value.top)] if value.bottom.is_one() else []
-        return min([self.ratio(value), *expanded], key=len)
-
-    def ratio(self, value: Ratio) -> str:
-        if not value.top:
-            return "0"
-        (a, top), (b, bottom) = map(self._factored, value)
-        scale = a / b
-        if not bottom and scale.q == 1:
-            return _product(scale, top, as_term=True)
-        below = _product(fmpq(scale.q), bottom)
-        is_single = len(bottom) + (scale.q != 1) == 1
-        return f"{_product(fmpq(scale.p), top)}/{below if is_single else f'({below})'}"
-
-
-def _content(polynomial: Multivariate) -> tuple[fmpq, Multivariate]:
-    """A number, and the quotient by it, which has coprime integer coefficients."""
-    coefficients = polynomial.coeffs()
-    top = math.gcd(*(int(c.p) for c in coefficients))
-    scale = fmpq(top, math.lcm(*(int(c.q) for c in coefficients)))
-    return scale, polynomial / scale
-
-
-def _in_order(factors: list[str], monomial: list[str], is_root: bool) -> list[str]:
-    """The power of a root follows its coefficient, and that of a parameter leads it."""
-    return factors + monomial if is_root else monomial + factors
-
-
-def _power(text: str, exponent: int) -> str:
-    return text if exponent == 1 else f"{text}^{exponent}"
-
-
-def _product(scale: fmpq, factors: list[str], as_term: bool = False) -> str:
-    """scale * factors. As a term of a sum, a lone sum needs no parentheses."""
-    if not factors:
-        return str(scale)
-    if as_term and scale == 1 and len(factors) == 1 and factors[0][0] + factors[0][-1] == "()":
-        return factors[0][1:-1]
-    return {"1": "", "-1": "-"}.get(str(scale), f"{scale}*") + "*".join(factors)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flint import fmpq, fmpz
@@ -20,6 +21,8 @@ class RadicalForm:
     """Each choice of the roots gives one solution. The ring has the problem's symbols and more."""
 
     ring: RatioRing
+    tower: Tower
+    """The ground field with the roots."""
     roots: list[tuple[int, int, Ratio]]
     """A new symbol, the index of its root, and the radicand, which may hold the earlier ones."""
     generators: dict[int, Ratio]
@@ -28,15 +31,16 @@ class RadicalForm:
     """Those of the other unknowns that have no root in their denominator, likewise."""
 
 
-def radical_form(piece: PrimePiece) -> RadicalForm | None:
-    """None if the piece is rational, or has a level of another shape."""
-    small = piece.problem.ring
-    shapes = [_deflated(small.coefficients(modulus, k)) for k, modulus in piece.levels]
-    if not shapes or any(len(coefficients) > 3 for _, coefficients in shapes):
-        return None
+def has_radicals(piece: PrimePiece) -> bool:
+    """Whether the piece has levels, and each is linear or quadratic in a power of its root."""
+    return bool(piece.levels) and all(len(row) <= 3 for _, row in _shapes(piece))
+
+
+def radical_form(piece: PrimePiece) -> RadicalForm:
+    """The radicals of a piece that has them."""
     solver = _RadicalSolver(piece)
     ring, generators = solver.ring, dict[int, Ratio]()
-    for (generator, _), (index, row) in zip(piece.levels, shapes, strict=True):
+    for (generator, _), (index, row) in zip(piece.levels, _shapes(piece), strict=True):
         coefficients = [ring.substituted(solver.embedded(c), generators) for c in row]
         generators[generator] = solver.tower_value(index, coefficients)
     values = {}
@@ -44,13 +48,15 @@ def radical_form(piece: PrimePiece) -> RadicalForm | None:
         if not symbols_of(value.bottom) & generators.keys():
             explicit = ring.composed(Ratio(*map(solver.embedded, value)), generators)
             values[unknown] = solver.tower.simplest(explicit)
-    return RadicalForm(ring, solver.roots, generators, values)
+    return RadicalForm(ring, solver.tower, solver.roots, generators, values)
 
 
-def _deflated(coefficients: list[Multivariate]) -> tuple[int, list[Multivariate]]:
-    """The largest k for which the polynomial is one in x^k, and that one's coefficients."""
-    index = math.gcd(*(k for k, c in enumerate(coefficients) if c))
-    return index, coefficients[::index]
+def _shapes(piece: PrimePiece) -> Iterator[tuple[int, list[Multivariate]]]:
+    """For each level, the largest k for which it is a polynomial in x^k, and its coefficients."""
+    for generator, modulus in piece.levels:
+        coefficients = piece.problem.ring.coefficients(modulus, generator)
+        index = math.gcd(*(k for k, c in enumerate(coefficients) if c))
+        yield index, coefficients[::index]
 
 
 class _RadicalSolver:

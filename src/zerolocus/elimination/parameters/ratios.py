@@ -105,7 +105,7 @@ class RatioRing(Ring[Ratio]):
     def gcd(self, left: Multivariate, right: Multivariate) -> Multivariate:
         if left.is_one() or right.is_one():
             return self.one
-        self.budget.spend(_CALL + _GCD_TERM * (weight(left) + weight(right)))
+        self.budget.spend(5 * _CALL + _GCD_TERM * (weight(left) + weight(right)))
         return left.gcd(right)
 
     def ratio(self, top: Multivariate, bottom: Multivariate) -> Ratio:
@@ -181,10 +181,19 @@ class RatioRing(Ring[Ratio]):
 
         The multiplier m divides a power of the divisor's initial.
         """
-        lead, size = self.initial(divisor, symbol), degree(divisor, symbol)
-        multiplier, quotient, rest = self.one, self.zero, dividend
+        size, multiplier, quotient, rest = degree(divisor, symbol), self.one, self.zero, dividend
+        if degree(dividend, symbol) < size:
+            return multiplier, quotient, rest
+        self.budget.spend(5 * _CALL)
+        first = divisor.monomial(0)
+        if first[symbol] == sum(first) == size and len(symbols_of(divisor)) <= 2:
+            # The leading monomial is this power, so FLINT's division by terms is the same one.
+            self.budget.spend(10 * weight(dividend) * weight(divisor))
+            return multiplier, *divmod(dividend, divisor)
+        lead = self.initial(divisor, symbol)
         while (excess := degree(rest, symbol) - size) >= 0:
             top, scale = self.ratio(self.initial(rest, symbol), lead)
+            self.budget.spend(5 * _CALL)
             top *= self.symbols[symbol] ** excess
             rest = self.times(rest, scale) - self.times(top, divisor)
             multiplier, quotient = self.times(multiplier, scale), self.times(quotient, scale) + top
