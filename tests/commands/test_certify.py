@@ -56,7 +56,21 @@ def test_conditions_and_surplus_equations_are_respected():
     assert result.matches == (2, 1, None, 0)
     result = zl.certify(f"{CONICS}; x + y = 3", ROOTS)
     assert result.matches == (1, None, 0, None)
-    assert (result.guarantee, result.counts.certified) == ("probable", 0)
+    assert result.guarantee >= "probable" and result.counts.certified == 2
+
+
+def test_each_coordinate_is_compared_on_its_own_scale():
+    system, y = "x^2 = 49; y = x^22/3", 7**22 / 3
+    assert zl.certify(system, [[7, y], [-7, y]]).matches == (1, 0)
+    assert zl.certify(system, [[9, y]]).matches == (None,)
+    tiny = zl.certify("x^2 = 49e-80; y^3 = 8 + x^2", [[7e-40, 2], [-7e-40, 2]])
+    assert tiny.matches == (1, 0)
+
+
+def test_a_point_that_only_seems_to_solve_a_surplus_equation_fails():
+    system = "(1000*x - 1)*(x - 3); y - x^100 - 1; (y - 1)*(x - 3)"
+    result = zl.certify(system, [[0.001, 1]])
+    assert (result.matches, result.guarantee) == ((None,), "partial")
 
 
 def test_roots_that_doubles_cannot_hold_or_part():

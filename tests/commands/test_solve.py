@@ -84,7 +84,7 @@ def test_an_iterated_map_needs_one_path_for_each_solution():
 def test_a_program_too_long_to_expand():
     x, y, z, w = zl.variables("x y z w")
     result = zl.solve([(x + y + z + w) ** 60 - 3, x - 2 * y, y - z, z - w])
-    assert (len(result), result.guarantee, result.method) == (60, "proved", "total-degree")
+    assert (len(result), result.guarantee, result.paths) == (60, "proved", 60)
     assert result.real_points[1] == pytest.approx(np.array([2, 1, 1, 1]) * 3 ** (1 / 60) / 5)
 
 

@@ -12,8 +12,6 @@ from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.singular.dual_space import multiplicity
 from zerolocus.model.run import Run
-from zerolocus.solvers import stages
-from zerolocus.solvers.evidence import Evidence
 from zerolocus.solvers.modular_count import ModularCount
 
 # The system; its distinct, counted and real isolated solutions; whether they are all there is.
@@ -40,15 +38,6 @@ CASES = [
 ]
 
 
-@pytest.fixture(params=["all engines", "no exact solutions", "homotopy alone"])
-def engines(request, monkeypatch):
-    if request.param != "all engines":
-        monkeypatch.setattr(Evidence, "by_exact_engine", lambda *_: None)
-    if request.param == "homotopy alone":
-        monkeypatch.setattr(ModularCount, "count", lambda *_: None)
-    return request.param
-
-
 @pytest.mark.parametrize(("text", "distinct", "counted", "real", "finite"), CASES)
 def test_counts(text, distinct, counted, real, finite, engines):
     result = zl.solve(text)
@@ -61,7 +50,7 @@ def test_a_multiple_root_is_refined_by_deflation(engines):
     assert [s.multiplicity for s in result] == [4, 4]
     with ctx.workprec(400):
         assert abs(arb(result.solutions[1].point[1][0]) - arb(2).sqrt()) < 1e-58
-    assert result.counts.certified == (2 if engines == "all engines" else 0)
+    assert result.counts.certified == (2 if engines in ("all engines", "no presolve") else 0)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +107,8 @@ def test_ball_arithmetic_finishes_what_double_double_cannot():
 
 
 def test_verify_checks_the_count_whatever_it_costs(monkeypatch):
-    monkeypatch.setattr(stages, "CHEAP_EFFORT", -1e12)
+    count = ModularCount.count
+    monkeypatch.setattr(ModularCount, "count", lambda self, *_: count(self, 0))
     system = families.text("reimer", 4)
     plain, verified = zl.solve(system), zl.solve(system, verify=True)
     assert (plain.guarantee, plain.finite, verified.guarantee) == ("numerical", True, "probable")

@@ -1,15 +1,21 @@
-"""`solve`: choose the engine that the system's structure allows."""
+"""`solve`: check the options, read the system, and hand it to `solvers.routes`."""
 
 from os import PathLike
 
 from zerolocus.formats.reading import Names, Source, read
-from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, METHODS
-from zerolocus.model.errors import InputError
+from zerolocus.homotopy.methods import DEFAULT_MAX_PATHS, EXACT, METHODS, MONODROMY
+from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.run import Run, whole_number
+from zerolocus.model.system import System
 from zerolocus.solvers.routes import Options, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
+
+_FEWER_PATHS = (
+    "; `find-root --near GUESS` certifies one solution at any size, and `--method monodromy` or "
+    "`--expect N` may need far fewer paths"
+)
 
 
 @thread_safe
@@ -24,23 +30,85 @@ def solve(
     method: str = "auto",
     max_paths: int = DEFAULT_MAX_PATHS,
     verify: bool = False,
+    expect: int | None = None,
+    symmetry: object = None,
+    condition: bool = False,
+    assumptions: bool = False,
     client: object = None,
     checkpoint: str | PathLike[str] | None = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
 ) -> SolutionSet:
-    """All isolated complex solutions, each with a certified enclosure where one can be had.
+    """All isolated solutions of a system, each with a certified enclosure where one can be had.
 
-    `torus`, `real` and `positive` keep the solutions whose coordinates are all nonzero, real or
-    positive. `digits` refines them. `method` forces "total-degree", "multihomogeneous",
-    "polyhedral", "decomposable" or "exact". `verify` checks the count modulo a random prime,
-    whatever that costs. After `timeout` seconds the answer is what has been found, as `partial`.
-    Paths are tracked on the dask `client` if there is one, and kept in the `checkpoint` folder.
+    The solutions are complex. With roots, angles or inequalities they are real, and in
+    characteristic p they are the points with coordinates in the system's field.
+
+    Parameters
+    ----------
+    system : str, path, list or System
+        The equations, in any form that `read` takes. There may be any number of them.
+    variables : str or list, optional
+        The unknowns, in the order in which their coordinates are listed.
+    torus, real, positive : bool
+        Keep only the solutions whose coordinates are all nonzero, real or positive.
+    digits : int, optional
+        At least so many significant digits of each coordinate. The default is a double's.
+    method : str
+        "auto", or one of "total-degree", "multihomogeneous", "polyhedral", "decomposable",
+        "monodromy" and "exact" to force it.
+    max_paths : int
+        Refuse a system that needs more paths.
+    verify : bool
+        Check the count modulo a random prime, whatever that costs.
+    expect : int, optional
+        The number of solutions for generic coefficients, if you know it. Monodromy stops there,
+        and the answer is `conditional` on it.
+    symmetry : str, dict or list of those, optional
+        Permutations or sign changes of the unknowns that keep the system, such as "x->y, y->x" or
+        "x->-x". Monodromy then tracks one solution of each orbit.
+    condition : bool
+        Give each solution its `condition` number and its `reliable_digits`.
+    assumptions : bool
+        Apply the assumptions of SymPy's symbols, such as `positive=True`.
+    client : dask.distributed.Client, optional
+        Track the paths on this cluster.
+    checkpoint : path, optional
+        A folder that keeps the tracked paths, so that a stopped run can resume.
+    seed : int
+        Fixes every random choice: the same input and seed give the same answer.
+    threads : int, optional
+        By default, one for each core. The answer does not depend on it.
+    timeout : float, optional
+        After so many seconds the answer is what has been found, as `partial`.
+
+    Returns
+    -------
+    SolutionSet
+        The solutions, real ones first. Its `guarantee` covers both that the list is complete and
+        the attribute `finite`: `proved` by a root bound, `probable` by a count modulo a prime,
+        `conditional` on `expect`, `numerical` by the paths alone, or else `partial`.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is malformed, or a parameter has no value.
+    RefusalError
+        If the system needs more than `max_paths` paths, or is of a kind that no method takes.
+    KeyboardInterrupt
+        On Ctrl-C. What was certified by then is in its attribute `partial`, if paths had started.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> result = zl.solve(["x^2 + y^2 = 5", "x*y = 2"])
+    >>> result
+    <SolutionSet: 4 solutions, 4 real, all certified; proved>
+    >>> result.real_points.tolist()
+    [[-2.0, -1.0], [-1.0, -2.0], [1.0, 2.0], [2.0, 1.0]]
     """
     run = Run.start(seed, threads, timeout)
-    if method not in ("auto", "exact", *METHODS):
-        raise InputError(f"method must be auto, {', '.join(METHODS)} or exact, not {method!r}")
     options = Options(
         digits=None if digits is None else whole_number("digits", digits, 1, MAX_DIGITS),
         method=None if method == "auto" else method,
@@ -48,17 +116,66 @@ def solve(
         verify=verify,
         real=real or positive,
         positive=positive,
+        expect=None if expect is None else whole_number("expect", expect, 1),
+        symmetry=_symmetries(symmetry),
     )
-    system = read(system, variables=variables)
-    if system.parameters:
-        names = ", ".join(system.parameters)
-        raise InputError(f"solve needs a value for {names}: use read(values=...), or a Family")
-    in_field = bool(system.characteristic)
-    system.require("solve", finite_field=True, algebraic=in_field, complex_coefficients=True)
+    _check_method(options)
+    system = read(system, variables=variables, assumptions=assumptions)
+    _check_system(system, condition)
     if client is not None or checkpoint is not None:
         from zerolocus.solvers.distribution import dispatching
 
         run = dispatching(run, system, client, checkpoint)
-    return solve_system(system.in_torus() if torus or positive else system, options, run).about(
-        system
+    asked = system.in_torus() if torus or positive else system
+    try:
+        result = solve_system(asked, options, run)
+    except RefusalError as refusal:
+        if "--max-paths" in str(refusal) and not options.needs_monodromy:
+            refusal.args = (f"{refusal}{_FEWER_PATHS}",)
+        raise
+    # Each of these is imported only if it has something to say, which spares a small solve.
+    if system.decimals or result.finite is False:
+        from zerolocus.solvers.measured.remarks import solve_remarks
+
+        result.remarking(*solve_remarks(result, asked, run, real=real, positive=positive))
+    if system.sympy_symbols and not assumptions:
+        from zerolocus.formats.python_input.assumptions import assumption_remarks
+
+        listed = None if result.finite is False else result.solutions
+        result.remarking(*assumption_remarks(system, listed))
+    if condition:
+        from zerolocus.solvers.measured.conditioning import with_conditions
+
+        result = with_conditions(result, system, run)
+    return result.about(system)
+
+
+def _symmetries(symmetry: object) -> tuple[str, ...]:
+    if symmetry is None:
+        return ()
+    from zerolocus.formats.symmetry import symmetry_texts
+
+    return symmetry_texts(symmetry)
+
+
+def _check_method(options: Options) -> None:
+    method = options.method
+    if method not in (None, *METHODS, MONODROMY, EXACT):
+        raise InputError(
+            f"method must be auto, {', '.join(METHODS)}, {MONODROMY} or {EXACT}, not {method!r}"
+        )
+    if options.needs_monodromy and method not in (None, MONODROMY):
+        raise InputError(f"expect and symmetry work by monodromy, and not with the method {method}")
+
+
+def _check_system(system: System, condition: bool) -> None:
+    if system.parameters:
+        names = ", ".join(system.parameters)
+        raise InputError(f"solve needs a value for {names}: use read(values=...), or a Family")
+    system.require(
+        "solve", finite_field=True, algebraic=True, complex_coefficients=True, written=True
     )
+    if condition:
+        from zerolocus.solvers.measured.conditioning import require_conditions
+
+        require_conditions(system)

@@ -16,27 +16,43 @@ from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, resume
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 
+# The time t at which paths are compared. They are still well apart, and endgames start here.
 CHECKPOINT = 2.0**-10
 
-# A path that can go no further counts as diverging if it has grown steadily for this many decades.
+# A path that can go no further seems to diverge if it has grown like a power of t for this many
+# decades of t. That only sets it aside: see `Attempt.unconfirmed`.
 _STEADY_DECADES = 2.5
-# Start solutions are generated this many at a time.
+# A growing path is followed at most to this size, and to this time: the ends of a double's range.
+_LARGEST, _EARLIEST = 1e280, 1e-280
+# At this condition number a path has used up what doubles could tell, and much of double-double.
+_ILL_CONDITIONED = 1e12
+# Coefficients of more bits are often rounded, which turns solutions at infinity into huge ones.
+LONG_COEFFICIENT_BITS = 12
+# Start solutions are generated this many at a time, to bound the memory.
 _BLOCK = 2**18
 _SIZES = Ring(lambda number: abs(double_double(number)[0]))
 
 
 class Attempt:
-    """`careful` stops all paths at CHECKPOINT to see that none has crossed another: later, a jump
-    onto a diverging path would leave no trace.
+    """The paths of (1 - t) F + t G from the roots of a start system G at t = 1 towards t = 0.
+
+    A `careful` attempt stops all paths at CHECKPOINT to see that none has crossed another: later,
+    a jump onto a diverging path would leave no trace. `homotopy` spares writing the tape again.
     """
 
-    def __init__(self, system: SquareSystem, start: Start, careful: bool, run: Run) -> None:
+    def __init__(
+        self,
+        system: SquareSystem,
+        start: Start,
+        careful: bool,
+        run: Run,
+        homotopy: Homotopy | None = None,
+    ) -> None:
         self.start = start
         self.careful = careful
         self.run = run
-        self.homotopy = start.homotopy_to(system.program)
+        self.homotopy = homotopy or start.homotopy_to(system.program)
         self.settings = replace(TO_TARGET, torus=start.torus)
-        self._lead_time = _lead_time(system)
         self.paths = Paths.starting_at(np.broadcast_to(0j, (start.count, len(system))))
         """Where each path stands, once `follow` has started it."""
         self.root = np.full(start.count, -1)
@@ -45,10 +61,17 @@ class Attempt:
         """Which other paths an endgame has accounted for."""
         self.lost = start.missing
         """Paths that never started, or failed or crossed before the checkpoint."""
+        self.has_own_polytopes = False
+        """Whether G has the target's Newton polytopes, so that no term of G outgrows those of F."""
+        self._system = system
+        self._lead_time = _lead_time(system)
+        self._is_followed = np.zeros(start.count, dtype=bool)
         self._checkpoint: Paths | None = None
 
     def _origin(self, chosen: Flags) -> Paths:
-        """Where F dwarfs G the paths move before 1 - t can be told from 0, so they get a lead:
+        """The chosen paths at their start.
+
+        Where F dwarfs G the paths move before 1 - t can be told from 0, so they get a lead:
         G + u F, with u rising exponentially.
         """
         points = self.start.points(np.flatnonzero(chosen))
@@ -60,6 +83,7 @@ class Attempt:
         return Paths.starting_at(paths.high, 0.5)
 
     def follow(self) -> None:
+        """Track every path in double precision, as far as it goes."""
         numbers = np.arange(len(self.paths))
         if self.careful:
             self._checkpoint = self.paths[numbers] = self.at_checkpoint(numbers >= 0)
@@ -73,6 +97,7 @@ class Attempt:
             resume(self.homotopy, self.paths, block, self.settings, self.run)
 
     def at_checkpoint(self, chosen: Flags) -> Paths:
+        """The chosen paths at t = CHECKPOINT; those that got there alone are PENDING."""
         if self._checkpoint is not None:
             return self._checkpoint[chosen]
         origin = self._origin(chosen)
@@ -84,28 +109,41 @@ class Attempt:
         return paths
 
     def retrack(self, chosen: Flags, **changes: Any) -> None:
-        """From the start again, with these changes to the settings."""
+        """Track the chosen paths from the start again, with these changes to the settings."""
         self.paths[chosen] = self._origin(chosen)
         self.root[chosen] = -1
         resume(self.homotopy, self.paths, chosen, replace(self.settings, **changes), self.run)
 
     def continue_with(self, limbs: int, chosen: Flags, patient: bool) -> None:
-        """From where each path stopped; one that jumped to t = 0 goes back to the checkpoint.
+        """Take the chosen paths further, with so many doubles to a number.
 
-        `patient` follows growing paths as far as the precision lasts.
+        One that jumped to t = 0 goes back to the checkpoint. With `patient`, growth stops no path:
+        it goes on to the horizon, or until the precision gives out.
         """
         arrived = chosen & self.paths.having(Status.REACHED)
         if arrived.any():
             self.paths[arrived] = self.at_checkpoint(arrived)
+        least_time = 10.0 ** (-30 * limbs)
         settings = replace(
             self.settings,
             limbs=limbs,
-            divergence_size=10.0 ** (12 * limbs),
+            divergence_size=_LARGEST if patient else 10.0 ** (12 * limbs),
             divergence_decades=np.inf if patient else 2 * _STEADY_DECADES,
-            least_time=10.0 ** (-30 * limbs),
+            least_time=max(min(least_time, self._horizon), _EARLIEST) if patient else least_time,
             max_steps=600,
         )
         resume(self.homotopy, self.paths, chosen, settings, self.run)
+        self._is_followed |= chosen & patient
+
+    @property
+    def _horizon(self) -> float:
+        """The time by which a path to a far root would have stopped growing; may underflow to 0.
+
+        A root is far because coefficients of b bits nearly cancel, which shows at about t = 4^-b.
+        If G has terms that F lacks, they also hold a root of size 2^b back until t = 2^(-b degree).
+        """
+        factor = 2 if self.has_own_polytopes else min(max(2, *self._system.degrees), 2000)
+        return math.ldexp(1, -max(100, 40 + factor * self._system.height))
 
     @property
     def crossed(self) -> Flags:
@@ -114,28 +152,40 @@ class Attempt:
 
     @property
     def crawled(self) -> Flags:
+        """Paths that ran out of steps, as those in a tight bundle do."""
         return self.paths.having(Status.EXHAUSTED)
 
     @property
     def diverged(self) -> Flags:
+        """Paths that were growing steadily when they stopped. They may yet lead to a far root."""
         paths = self.paths
         stopped = paths.having(Status.STALLED, Status.SETTLED, Status.EXHAUSTED)
         steady = stopped & (paths.growth_decades >= _STEADY_DECADES)
         return (paths.having(Status.DIVERGED) | steady) & (self.root < 0)
 
-    def diverged_below(self, bits: int) -> int:
-        """How many diverging paths were given up before any coordinate reached 2^bits."""
-        with np.errstate(divide="ignore"):
-            sizes = np.log2(np.abs(self.paths.high[self.diverged]))
-        return int(((np.abs(sizes) if self.start.torus else sizes).max(axis=1) < bits).sum())
+    @property
+    def unconfirmed(self) -> Flags:
+        """The `diverged` paths whose growth has not been seen to persist at a higher precision.
+
+        It must last to the horizon, or until the precision gives out. With long coefficients, of b
+        bits, the latter counts only beyond the size 4^b.
+        """
+        paths, height = self.paths, self._system.height
+        spent = paths.condition >= _ILL_CONDITIONED
+        if height > LONG_COEFFICIENT_BITS and (rows := np.flatnonzero(spent & self.diverged)).size:
+            with np.errstate(divide="ignore"):
+                sizes = np.log2(np.abs(paths.high[rows]))
+            spent[rows] = (np.abs(sizes) if self.start.torus else sizes).max(axis=1) >= 2 * height
+        return self.diverged & ~(self._is_followed & (spent | (paths.time <= self._horizon)))
 
     @property
     def open(self) -> Flags:
-        """Paths that have neither a root nor another explanation."""
+        """Paths that have no root, do not seem to diverge, and have no other explanation."""
         return (self.root < 0) & ~self.diverged & ~self.explained
 
     @property
     def doubts(self) -> int:
+        """How many paths are open, crossed or lost."""
         return int((self.open | self.crossed).sum()) + self.lost
 
 

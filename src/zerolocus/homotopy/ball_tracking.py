@@ -41,12 +41,14 @@ def finish_in_arb(
 ) -> None:
     """Certify the simple roots that the chosen paths lead to, within `effort` ball operations."""
     attempt = search.attempt
-    tracker = _Tracker(search.system.program, attempt, bits, search.run)
+    tracker = ArbTracker(_blend(search.system.program, attempt), bits, search.run)
     paths = attempt.paths[np.arange(len(chosen))]
     if (arrived := chosen & paths.having(Status.REACHED)).any():
         paths[arrived] = attempt.at_checkpoint(arrived)
     live = {
-        k: _Path(exact_point(paths.high[k].tolist(), paths.low[k].tolist()), float(paths.time[k]))
+        k: ArbPath(
+            exact_point(paths.high[k].tolist(), paths.low[k].tolist()), _log_weight(paths.time[k])
+        )
         for k in np.flatnonzero(chosen).tolist()
     }
     total = len(live)
@@ -61,16 +63,35 @@ def finish_in_arb(
             del live[k]
 
 
-class _Path:
-    def __init__(self, point: Box, time: float) -> None:
-        time = min(time, 1 - 2**-53)
-        self.times = [math.log(time / (1 - time))]
+def _log_weight(time: float) -> float:
+    """The s at which e^s = t / (1 - t)."""
+    time = min(time, 1 - 2**-53)
+    return math.log(time / (1 - time))
+
+
+def _blend(target: Program, attempt: Attempt) -> Program:
+    """F + w G, which has the attempt's paths at w = t / (1 - t)."""
+    n = len(target)
+    writer, builder = TapeWriter(n), Builder()
+    *unknowns, weight = builder.new_inputs(n + 1)
+    start = writer.program(attempt.start.write(writer)).evaluate(builder, unknowns)
+    pairs = zip(target.evaluate(builder, unknowns), start, strict=True)
+    outputs = [builder.add([f, builder.multiply(weight, g)]) for f, g in pairs]
+    return builder.program([*unknowns, weight], outputs)
+
+
+class ArbPath:
+    """A path that stands at `point` for w = e^s, with its last few values of s in `times`."""
+
+    def __init__(self, point: Box, s: float) -> None:
+        self.times = [s]
         self.point = point
         self.logarithms = [[acb(0)] * len(point)]
         self.step = 1e-7
         self.has_ended = False
 
     def extend(self, s: float, point: Box) -> None:
+        """Record a step to this point."""
         changes = [(x / y).mid().log().mid() for x, y in zip(point, self.point, strict=True)]
         self.logarithms = [
             *self.logarithms[1 - _HISTORY :],
@@ -95,23 +116,21 @@ class _Path:
         ]
 
 
-class _Tracker:
-    """Follows F + e^s G = 0 as s falls, which is the attempt's path with e^s = t / (1 - t)."""
+class ArbTracker:
+    """Follows the paths of a program in the unknowns and a last input w = e^s, as s falls.
 
-    def __init__(self, target: Program, attempt: Attempt, bits: int, run: Run) -> None:
-        n = len(target)
-        writer, builder = TapeWriter(n), Builder()
-        *unknowns, weight = builder.new_inputs(n + 1)
-        start = writer.program(attempt.start.write(writer)).evaluate(builder, unknowns)
-        pairs = zip(target.evaluate(builder, unknowns), start, strict=True)
-        outputs = [builder.add([f, builder.multiply(weight, g)]) for f, g in pairs]
-        self.homotopy = BallSystem(builder.program([*unknowns, weight], outputs), unknowns=n)
+    `spent` counts its ball operations.
+    """
+
+    def __init__(self, homotopy: Program, bits: int, run: Run) -> None:
+        n = len(homotopy)
+        self.homotopy = BallSystem(homotopy, unknowns=n)
         self.cost = 3 * self.homotopy.program.length + n**3 // 3
         self.spent = 0
         self.bits = bits
         self.run = run
 
-    def advance(self, path: _Path) -> Box | None:
+    def advance(self, path: ArbPath) -> Box | None:
         """One round; a point near the path's end, if it has come to rest."""
         goal = path.times[-1] - _ROUND
         while path.times[-1] > goal:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq, fmpq_mat
 
+from zerolocus.homotopy.methods import FEW_PATHS, FEW_UNKNOWNS
 from zerolocus.homotopy.scaling import equation_shift
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.unrolling import unrolled
@@ -17,22 +20,45 @@ from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.system import System, as_system
 
+# Dependent equations are looked for only if their coefficient matrix has at most so many entries.
 _MAX_RANK_ENTRIES = 10**6
 
 
 @dataclass(frozen=True)
+class Lift:
+    """The way back to the user's unknowns from those that are left after substitution."""
+
+    system: System
+    """The user's."""
+    kept: tuple[int, ...]
+    """Which of its unknowns are left."""
+    quotients: Program
+    """In those unknowns: a numerator for each of the user's, and then a denominator for each."""
+    has_denominators: bool
+    """If so, the user's system may also hold lines, along which a quotient is 0/0."""
+
+
+@dataclass(frozen=True)
 class Problem:
-    """The first `listed` unknowns are the user's; any others stand for steps of the program."""
+    """Equations and `nonzero` conditions whose isolated solutions are those of a user's system."""
 
     equations: Program
     polynomials: Sequence[Polynomial] | None
+    """The same equations expanded, unless that is too much work."""
     nonzero: Program
     listed: int
+    """So many of the unknowns are the user's; any after them stand for steps of the program."""
     torus: bool
+    """Whether every unknown must be nonzero."""
+    lift: Lift | None = None
+    """Given if the user has more unknowns, which were substituted away."""
 
     @classmethod
-    def of(cls, system: System) -> Problem:
-        equations, nonzero = unrolled(system.equations, system.nonzero)
+    def of(cls, system: System, *, unroll: bool = True) -> Problem:
+        """The system without needless equations, and with steps as unknowns where that pays."""
+        equations, nonzero = system.equations, system.nonzero
+        if unroll:
+            equations, nonzero = unrolled(equations, nonzero)
         n = equations.input_count
         inverted = {node for node in nonzero.outputs if node < n}
         polynomials = equations.cheap_expansion()
@@ -56,9 +82,26 @@ class Problem:
         """How many more equations than unknowns there are."""
         return len(self.equations) - self.unknowns
 
+    @cached_property
+    def coordinates(self) -> Program:
+        """The user's unknowns in the listed ones: their numerators, then their denominators."""
+        if self.lift is not None:
+            return self.lift.quotients
+        builder = Builder()
+        inputs = builder.new_inputs(self.listed)
+        return builder.program(inputs, [*inputs, *[Value(ONE)] * self.listed])
+
     @property
     def has_constant_equation(self) -> bool:
+        """Whether some equation says that a nonzero number is zero."""
         return any(p.degree == 0 for p in self.polynomials or ())
+
+    @property
+    def has_few_paths(self) -> bool:
+        """Whether the problem is small and square, and each of its roots is a solution."""
+        if self.surplus or self.nonzero.outputs or not 0 < self.unknowns <= FEW_UNKNOWNS:
+            return False
+        return 0 < math.prod(self._degrees()) <= FEW_PATHS
 
     @property
     def holds_an_axis(self) -> bool:
@@ -72,13 +115,16 @@ class Problem:
         return () not in pure and len(pure) < self.unknowns
 
     def square(self, rng: random.Random) -> SquareSystem:
-        """Surplus equations are mixed into those of higher degree, which can add simple roots."""
+        """As many equations as unknowns, scaled, with every isolated solution as a root.
+
+        Surplus equations are mixed into those of higher degree, which can add simple roots.
+        """
         if self.surplus <= 0:
             return SquareSystem.scaled(self.equations, self.polynomials)
         if self.polynomials is None:
             return SquareSystem.scaled(self._mixed(rng), None)
         # A root bound of 0 speaks for every mixture only if this one has lost no term.
-        supports = [set(self.polynomials[k].terms) for k in self._by_falling_degree()]
+        supports = [set(self.polynomials[k].terms) for k in self.by_falling_degree()]
         shared = set().union(*supports[self.unknowns :])
         while True:
             program = self._mixed(rng)
@@ -86,10 +132,14 @@ class Problem:
             if all(len(p) == len(own | shared) for p, own in zip(mixed, supports, strict=False)):
                 return SquareSystem.scaled(program, mixed)
 
-    def _by_falling_degree(self) -> list[int]:
-        polynomials = self.polynomials
-        degrees = [p.degree for p in polynomials] if polynomials else self.equations.degrees()
+    def by_falling_degree(self) -> list[int]:
+        """The numbers of the equations; the surplus ones are the last in this order."""
+        degrees = self._degrees()
         return sorted(range(len(degrees)), key=lambda k: -degrees[k])
+
+    def _degrees(self) -> list[int]:
+        polynomials = self.polynomials
+        return [p.degree for p in polynomials] if polynomials else self.equations.degrees()
 
     def _mixed(self, rng: random.Random) -> Program:
         builder = Builder()
@@ -101,7 +151,7 @@ class Problem:
                 Value(v.coefficient * power_of_two(s), v.node)
                 for v, s in zip(values, shifts, strict=True)
             ]
-        ordered = [values[k] for k in self._by_falling_degree()]
+        ordered = [values[k] for k in self.by_falling_degree()]
         surplus = ordered[self.unknowns :]
         outputs = [
             builder.combine(ZERO, [ONE, *(_weight(rng) for _ in surplus)], [value, *surplus])
@@ -122,17 +172,19 @@ class Problem:
 
 
 def _weight(rng: random.Random) -> fmpq:
+    """A random number of size between 1/2 and 2."""
     return fmpq(rng.choice((-1, 1)) * rng.randrange(2**30, 2**32), 2**31)
 
 
 def _without_powers(polynomial: Polynomial, variables: set[int]) -> Polynomial:
+    """The polynomial divided by the powers of these variables that all its terms share."""
     lowest = polynomial.lowest_exponents if variables else ()
     offset = [-power if k in variables else 0 for k, power in enumerate(lowest)]
     return polynomial.shifted(offset) if any(offset) else polynomial
 
 
 def _independent(polynomials: Sequence[Polynomial], n: int) -> list[int]:
-    """Drops zero and repeated equations, and from a surplus all linearly dependent ones."""
+    """The equations to keep: none that is zero or repeated, or in a surplus linearly dependent."""
     first: dict[frozenset[object], list[int]] = {}
     for k, p in enumerate(polynomials):
         alike = first.setdefault(frozenset(p.terms), [])

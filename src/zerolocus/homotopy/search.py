@@ -1,14 +1,17 @@
-"""The search for all isolated roots of a square system, in stages of rising cost.
+"""The search for all isolated roots of a square system.
 
-Each stage may add certified `roots`. The caller stops as soon as it has the evidence it needs.
+Each method that tracks paths may add certified `roots`. Which to call next, and when the roots are
+enough, is decided in `solvers.stages` and `solvers.evidence`.
 """
 
+import random
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from zerolocus.homotopy.attempt import Attempt
+from zerolocus.homotopy.few_paths import PathEnds
 from zerolocus.homotopy.krawczyk import Box, exact_point
 from zerolocus.homotopy.methods import DECOMPOSABLE, DEFAULT_MAX_PATHS, POLYHEDRAL, TOTAL_DEGREE
 from zerolocus.homotopy.preparation import Problem
@@ -19,15 +22,26 @@ from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import linear_products
 from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.starts.planning import Planner
-from zerolocus.homotopy.tracking import Flags, Indices, Paths, Points, track
-from zerolocus.model.errors import TimeLimitError
+from zerolocus.homotopy.tape import TapeWriter
+from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, track
+from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.run import Run
 
+# From so many total-degree paths, a pilot of so many shows whether to look for a better start.
 _PILOT_FROM, _PILOT_PATHS = 500, 16
+# Paths are numbered by machine integers, and start roots are tabulated by degree.
+_MOST_NUMBERED, _MOST_PILOT_DEGREE = 2**62, 500
+# So many paths of the chosen start system tell the share that is wasted, to about a fifteenth.
+_SAMPLE_PATHS = 48
+# In a second run, the start system's terms change in size by at most this many bits.
+_RESCALING_BITS = 3
 
 
 class PathSearch:
-    """With `torus`, only roots without a zero coordinate are sought, though others may turn up."""
+    """The certified simple roots found so far, and the attempts that found them.
+
+    With `torus`, only roots without a zero coordinate are sought, though others may turn up.
+    """
 
     def __init__(
         self,
@@ -42,13 +56,24 @@ class PathSearch:
         self.torus = torus
         self.run = run
         self.planner = Planner(system, torus, max_paths, run)
-        self.method = self.planner.choose(method, lambda: self._pilot_arrives is True)
+        self._forced = method
         self.roots = CertifiedRoots.none(len(system))
         self.paths = 0
         self.attempts: list[Attempt] = []
 
+    @cached_property
+    def method(self) -> str:
+        """The start system of the first pass; RefusalError if each needs too many paths."""
+        return self.planner.choose(self._forced, lambda: self._pilot_arrives is True)
+
+    @property
+    def planned_paths(self) -> int:
+        """How many paths the first pass has."""
+        return self.planner.paths(self.method) or 0
+
     @property
     def attempt(self) -> Attempt:
+        """The latest."""
         return self.attempts[-1]
 
     @property
@@ -65,8 +90,10 @@ class PathSearch:
         return self._meets_bezout_number() or self.meets_mixed_volume()
 
     def proves_finiteness(self) -> bool:
-        """Whether a positive bound is met. A nearby generic system has a root close to each of
-        ours, and would have one too many close to any curve.
+        """Whether a positive bound is met, which leaves no room for a curve of roots.
+
+        A nearby generic system has a root close to each of ours, and would have one too many
+        close to the curve.
         """
         if self._meets_bezout_number():
             return len(self.roots) > 0
@@ -77,12 +104,13 @@ class PathSearch:
         return is_affine and len(self.roots) == self.planner.paths(self.method)
 
     def meets_mixed_volume(self) -> bool:
+        """Whether the roots meet the bound of Bernstein, or outside the torus of Li and Wang."""
         count = int(self.in_torus.sum()) if self.torus else len(self.roots)
         return count == self.planner.paths(POLYHEDRAL)
 
-    def begin(self) -> None:
-        """The first pass, in double precision."""
-        count = self.planner.paths(self.method)
+    def begin(self, tracked: PathEnds | None = None) -> None:
+        """The first pass, in double precision. Paths already `tracked` are not repeated."""
+        count = self.planned_paths
         if not count:
             return
         if (
@@ -101,18 +129,25 @@ class PathSearch:
         ):
             # No bound will be met, so take the start system that also tells about finiteness.
             self.restart(rotated=True)
+        elif is_total_degree:
+            start, homotopy = self._total_degree
+            self.pursue(Attempt(self.system, start, False, self.run, homotopy), tracked)
         else:
-            start = self.planner.start(self.method, self.run)
-            self.pursue(Attempt(self.system, start, not is_total_degree, self.run))
+            self.pursue(self._attempt_by(self.method, self.run))
+
+    @cached_property
+    def _total_degree(self) -> tuple[Start, Homotopy]:
+        """Shared by the pilot and the first pass."""
+        start = self.planner.start(TOTAL_DEGREE, self.run)
+        return start, start.homotopy_to(self.system.program)
 
     @cached_property
     def _pilot_arrives(self) -> bool | None:
-        """Whether a sample of the total-degree paths all arrive, so that no start has far fewer."""
+        """Whether a sample of the total-degree paths all arrive; None if there are few in all."""
         if self.planner.bezout < _PILOT_FROM:
             return None
-        start = self.planner.start(TOTAL_DEGREE, self.run)
+        start, homotopy = self._total_degree
         numbers = self.run.random("pilot").sample(range(start.count), _PILOT_PATHS)
-        homotopy = start.homotopy_to(self.system.program)
         for batch in (numbers[:4], numbers[4:]):
             paths = Paths.starting_at(start.points(np.array(batch)))
             track(homotopy, paths, Settings(divergence_size=1e4, least_time=1e-12), self.run)
@@ -120,23 +155,79 @@ class PathSearch:
                 return False
         return True
 
+    def may_have_far_fewer_roots(self) -> bool:
+        """For a system with too many paths: False if its roots are surely too many as well.
+
+        Also False if its degree is beyond what a path from a random point can be followed at.
+        """
+        if max(self.system.degrees) > _MOST_PILOT_DEGREE:
+            return False
+        return self.planner.bezout >= _MOST_NUMBERED or not self._pilot_arrives
+
+    def useful_share(self) -> float:
+        """An estimate of the share of the first pass's paths that end at simple roots."""
+        if self.method == TOTAL_DEGREE and self._pilot_arrives:
+            return 1
+        run = replace(self.run, dispatcher=None)
+        whole = self.planner.start(self.method, run)
+        drawn = np.array(run.random("sample").sample(range(whole.count), _SAMPLE_PATHS))
+        start = replace(whole, count=len(drawn), points=lambda k: whole.points(drawn[k]))
+        attempt = Attempt(self.system, start, False, run)
+        attempt.follow()
+        ends = attempt.paths[attempt.paths.having(Status.REACHED)]
+        _, proved = certify_points(self.system.tape, ends.high, ends.low, False, run)
+        return int(proved.sum()) / max(start.count, 1)
+
+    @cached_property
+    def sharpest_method(self) -> str:
+        """A start system with the system's own Newton polytopes, if one can be had."""
+        if self.method in (POLYHEDRAL, DECOMPOSABLE):
+            return self.method
+        volume = self.planner.paths(POLYHEDRAL)
+        return POLYHEDRAL if volume and volume <= self.planner.max_paths else self.method
+
     def restart(self, *, rotated: bool = False) -> None:
-        """Another pass, from a new start system."""
+        """Another, careful pass from a new start system: the sharpest, on a new scale.
+
+        A `rotated` one is of total degree, and sends a path to every component.
+        """
         run = self.run.fork(f"attempt {len(self.attempts)}")
         if rotated:
-            start: Start = linear_products.total_degree(
-                self.system.degrees, run.random("start"), rotated=True
-            )
-        else:
-            start = self.planner.start(self.method, run)
-        self.pursue(Attempt(self.system, start, True, run))
+            degrees, rng = self.system.degrees, run.random("start")
+            start = linear_products.total_degree(degrees, rng, rotated=True)
+            self.pursue(Attempt(self.system, start, True, run))
+            return
+        try:
+            attempt = self._attempt_by(self.sharpest_method, run, rescaled=True)
+        except RefusalError:
+            # The volume was known from a decomposition, and the mixed cells are out of reach.
+            self.sharpest_method = self.method
+            attempt = self._attempt_by(self.method, run, rescaled=True)
+        self.pursue(attempt)
 
-    def pursue(self, attempt: Attempt) -> None:
+    def _attempt_by(self, method: str, run: Run, rescaled: bool = False) -> Attempt:
+        start = self.planner.start(method, run)
+        if rescaled:
+            start = _rescaled(start, self.system, run.random("scale"))
+        attempt = Attempt(self.system, start, True, run)
+        attempt.has_own_polytopes = method in (POLYHEDRAL, DECOMPOSABLE)
+        return attempt
+
+    def pursue(self, attempt: Attempt, tracked: PathEnds | None = None) -> None:
+        """Follow an attempt's paths, certify their ends, and track crossed ones again.
+
+        If it is stopped, the paths that had arrived are still certified.
+        """
         self.attempts.append(attempt)
         self.paths += attempt.start.count
         try:
-            attempt.follow()
-        except TimeLimitError:
+            if tracked is None:
+                attempt.follow()
+            else:
+                paths = attempt.paths
+                paths.high[:], paths.low[:] = (np.array(x).view(complex) for x in tracked[:2])
+                paths.reports[:] = tracked.reports
+        except (TimeLimitError, KeyboardInterrupt):
             self.run = replace(self.run, deadline=self.run.deadline + 1)
             self._collect(attempt.open)
             raise
@@ -157,13 +248,19 @@ class PathSearch:
         chosen = attempt.open | attempt.diverged if diverged else attempt.open
         if limbs > 2:
             chosen &= ~attempt.crawled
-        attempt.continue_with(limbs, chosen, patient=diverged)
+        self.follow_further(chosen, limbs, patient=diverged)
+
+    def follow_further(self, chosen: Flags, limbs: int, patient: bool) -> None:
+        """Continue these paths of the last run at a higher precision, and certify their ends."""
+        attempt = self.attempt
+        attempt.continue_with(limbs, chosen, patient)
         self._collect(chosen)
         for k in np.flatnonzero(attempt.open & chosen & attempt.paths.having(Status.REACHED)):
             point = exact_point(attempt.paths.high[k].tolist(), attempt.paths.low[k].tolist())
             self.certify_in_arb(int(k), point, 160 * limbs)
 
     def certify_in_arb(self, path: int, point: Box, bits: int) -> bool:
+        """Whether a root near the point could be certified; it then counts as the path's end."""
         self.run.check()
         found = self.system.balls.certify(point, bits)
         if found is not None:
@@ -188,6 +285,23 @@ class PathSearch:
         if proved.any():
             self.roots, places[proved] = self.roots.merged(candidates[proved])
         return places
+
+
+def _rescaled(start: Start, system: SquareSystem, rng: random.Random) -> Start:
+    """The start system G(x / s), for a random scale s in each unknown."""
+    reach = _RESCALING_BITS / max(*system.degrees, 1)
+    scales = [2 ** rng.uniform(-reach, reach) for _ in range(len(system))]
+
+    def write(writer: TapeWriter) -> list[int]:
+        unknowns = writer.unknowns
+        pairs = zip(scales, unknowns, strict=True)
+        writer.unknowns = [writer.linear([1 / scale], [x]) for scale, x in pairs]
+        try:
+            return start.write(writer)
+        finally:
+            writer.unknowns = unknowns
+
+    return replace(start, write=write, points=lambda numbers: start.points(numbers) * scales)
 
 
 def first_pass(

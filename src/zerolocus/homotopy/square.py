@@ -6,15 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from flint import arb
+
 from zerolocus.homotopy import scaling
-from zerolocus.homotopy.krawczyk import BallSystem
+from zerolocus.homotopy.krawczyk import BallSystem, Box
 from zerolocus.homotopy.tape import Tape, tape_of
 from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.numbers import height, power_of_two
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 
-# Beyond this, the steps of a program could overflow where its expansion would not.
+# In bits. With a coefficient beyond this, a step could overflow where the expansion would not.
 _LARGEST_STEP_BITS = 100
 
 
@@ -55,18 +58,34 @@ class SquareSystem:
     def __len__(self) -> int:
         return len(self.program)
 
+    def unscaled(self, box: Box) -> Box:
+        """A box about y as a box about x, without rounding."""
+        if not any(self.shifts):
+            return box
+        with working_precision(max(y.bits() for y in box) + 64):
+            return [y * arb(2) ** shift for y, shift in zip(box, self.shifts, strict=True)]
+
+    def in_scaled_unknowns(self, program: Program) -> Program:
+        """A program in x as one in y, with the same values."""
+        builder = Builder()
+        inputs = builder.new_inputs(len(self))
+        return builder.program(inputs, program.evaluate(builder, _doubled(inputs, self.shifts)))
+
     @cached_property
     def degrees(self) -> list[int]:
+        """Of the equations; upper bounds if they are not expanded."""
         if self.polynomials is None:
             return self.program.degrees()
         return [p.degree for p in self.polynomials]
 
     @cached_property
     def tape(self) -> Tape:
+        """The equations as the kernel runs them."""
         return tape_of(self.program)
 
     @cached_property
     def balls(self) -> BallSystem:
+        """The equations as Arb runs them."""
         return BallSystem(self.program)
 
 

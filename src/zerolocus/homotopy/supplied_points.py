@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from flint import acb, arb
-from numpy.typing import NDArray
 
 from zerolocus.homotopy.krawczyk import Box
 from zerolocus.homotopy.neighbours import close_pairs
@@ -14,10 +13,12 @@ from zerolocus.homotopy.tracking import Flags, Points
 from zerolocus.model.precision import working_precision
 from zerolocus.model.solution import Point, Solution, bits_for
 
-# Newton's method takes most points somewhere; one that moves further than this was no solution.
+# Newton's method takes most points somewhere; one was no solution if a coordinate moves by more
+# than this share of its size, or of 1 in the scaled unknowns.
 _FURTHEST_MOVE = 0.05
+# The precision for a point that doubles cannot certify, beyond twice that of its own digits.
 _ARB_BITS = 256
-# Its square must not overflow.
+# A larger coordinate goes to Arb, since its square would overflow.
 _LARGEST_DOUBLE = 1e140
 
 
@@ -32,7 +33,8 @@ def adopt(root_filter: RootFilter, points: Sequence[Point]) -> list[int]:
         system.tape, high, np.zeros_like(high), system.program.is_real, search.run
     )
     with np.errstate(all="ignore"):
-        proved &= _size(roots.high - high) <= _FURTHEST_MOVE * np.maximum(_size(high), 1)
+        reach = _FURTHEST_MOVE * np.maximum(np.abs(high), 1)
+        proved &= (np.abs(roots.high - high) <= reach).all(axis=1)
     if proved.any():
         search.roots, places[usable[proved]] = search.roots.merged(roots[proved])
     others, found = np.flatnonzero(places < 0).tolist(), {}
@@ -45,10 +47,6 @@ def adopt(root_filter: RootFilter, points: Sequence[Point]) -> list[int]:
             CertifiedRoots.from_boxes(list(found.values()))
         )
     return list(map(int, places))
-
-
-def _size(points: Points) -> NDArray[np.float64]:
-    return np.asarray(np.abs(points).max(axis=1))
 
 
 def _doubles(points: Sequence[Point], shifts: Sequence[int]) -> Points:
@@ -83,12 +81,20 @@ def _certify_in_arb(root_filter: RootFilter, point: Point) -> tuple[Box, bool | 
     found = system.balls.certify(start, bits)
     if found is None:
         return None
-    reach = _FURTHEST_MOVE * max(arb(1), *(abs(x).upper() for x in start))
-    return found if _distance(start, found[0]) < reach else None
+    return found if _distance(start, found[0], floor=1) < _FURTHEST_MOVE else None
 
 
-def _distance(first: Box, second: Box) -> arb:
-    return max(abs(x.mid() - y.mid()).upper() for x, y in zip(first, second, strict=True))
+def _distance(point: Box, other: Box, floor: int = 0) -> arb:
+    """The largest gap in a coordinate, relative to that coordinate's size or to `floor`.
+
+    Two balls that both hold zero have no gap.
+    """
+    gaps = (
+        (abs(x.mid() - y.mid()) / abs(x).upper().max(abs(y).upper()).max(floor)).upper()
+        for x, y in zip(point, other, strict=True)
+        if not (x.contains(0) and y.contains(0))
+    )
+    return max(gaps, default=arb(0))
 
 
 def listed_places(
@@ -101,7 +107,7 @@ def listed_places(
     both = np.concatenate([roots.high[kept], _doubles([s.point for s in solutions], shifts)])
     near: dict[int, list[int]] = {}
     if count and np.isfinite(both).all():
-        reach = np.repeat(1e-12 * _size(both)[:, np.newaxis], len(shifts), axis=1)
+        reach = 1e-12 * np.abs(both)
         reach[:count] += 4 * roots.radius[kept]
         for root, other in zip(*(side.tolist() for side in close_pairs(both, reach)), strict=True):
             if root < count <= other:
@@ -115,6 +121,7 @@ def listed_places(
 def _nearest(
     root_filter: RootFilter, root: int, solutions: Sequence[Solution], among: Sequence[int]
 ) -> int:
+    """Which of these solutions is closest to the root."""
     if len(among) == 1:
         return among[0]
     box, shifts = root_filter.search.roots.box(root), root_filter.search.system.shifts

@@ -1,197 +1,245 @@
-"""What is known so far about a system's isolated solutions, and which answer that supports."""
+"""What is known about a system's isolated solutions, and the guarantee that this supports.
+
+`Evidence.judgement` is the one place where a search by homotopy gets its guarantee. The stages in
+`solvers.stages` only add to the evidence.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
-from zerolocus.homotopy.listing import list_roots, multiple_solution
-from zerolocus.homotopy.root_filter import RootFilter, Verdict
-from zerolocus.model.errors import RefusalError
+import numpy as np
+
+from zerolocus.homotopy.attempt import Attempt
+from zerolocus.homotopy.listing import list_roots
+from zerolocus.homotopy.methods import DECOMPOSABLE, POLYHEDRAL
+from zerolocus.homotopy.root_filter import PRESUMED, WANTED, RootFilter, Verdict
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import plural
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
-from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
+from zerolocus.model.solution import Solution, in_order
+from zerolocus.model.system import as_system
+from zerolocus.solvers.inspection import FINITE_BY_PRIME, is_proved_empty
+from zerolocus.solvers.modular_count import DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.solution_set import SolutionSet
 
-# In the units of `_exact_cost`, about 5 * 10^7 to the second.
-EXACT_AT_ONCE, EXACT_SOON, EXACT_AT_LAST = 1e8, 5e8, 2e10
+_BY_COUNT = "the count agrees with the one modulo a random prime"
+_BY_COUNT_AND_ENDGAMES = (
+    "the counts agree modulo a random prime; multiple solutions are not certified"
+)
+_BY_PATHS = "every path reached a solution or was seen to diverge; --verify checks the count"
 
-# Longer coefficients are often rounded, which leaves huge solutions where exact ones have none.
-_LONG_COEFFICIENT_BITS = 12
-_WANTED = (Verdict.KEPT, Verdict.PRESUMED_KEPT)
+
+class Judgement(NamedTuple):
+    """A guarantee for the list and for `finite` together, and why it is not stronger."""
+
+    guarantee: Guarantee
+    reason: str | None
+    finite: bool | None
 
 
 class Evidence:
-    """Each `by_` method gives the answer if that kind of evidence settles it, and else None."""
+    """The certified roots with their verdicts, the modular count, and the singular solutions."""
 
-    def __init__(
-        self, root_filter: RootFilter, modular_count: ModularCount, digits: int | None
-    ) -> None:
+    def __init__(self, root_filter: RootFilter, modular_count: ModularCount) -> None:
         self.root_filter = root_filter
         self.search = root_filter.search
         self.modular_count = modular_count
-        self.digits = digits
-        self.has_long_coefficients = self.search.system.height > _LONG_COEFFICIENT_BITS
-        self._multiple: list[Solution] = []
-        self._has_component = False
-        self._exact_tried = False
+        self.multiple: list[Solution] = []
+        """The multiple solutions, from exact lifting or from endgames."""
+        self.has_component = False
+        """Whether a path ended on a component of positive dimension."""
+
+    def judgement(self) -> Judgement | None:
+        """The strongest guarantee for the solutions found; None if some may be missing or false."""
+        if self._meets_bound():
+            return self._by_bound()
+        if self.modular_count.counts is not None:
+            if not self._agrees_with_count():
+                return None
+            if all(solution.certified for solution in self.multiple):
+                return Judgement(Guarantee.PROBABLE, _BY_COUNT, self.finite())
+            return Judgement(Guarantee.NUMERICAL, _BY_COUNT_AND_ENDGAMES, self.finite())
+        if self._accounts_for_every_path():
+            return Judgement(Guarantee.NUMERICAL, _BY_PATHS, self.finite())
+        return None
+
+    # Proved: a root bound.
+
+    def _meets_bound(self) -> bool:
+        """Whether the roots meet a bound, and it is proved which of them are solutions."""
+        search = self.search
+        if not search.meets_bound():
+            return False
+        presumed = self.root_filter.having(*PRESUMED)
+        if presumed.any() and search.torus and search.meets_mixed_volume():
+            # The torus has room for no further root.
+            presumed &= search.in_torus
+        return not presumed.any()
+
+    def _by_bound(self) -> Judgement | None:
+        """The list is proved. If `finite` needs a prime, the answer is only probable."""
+        modular_count, is_finite = self.modular_count, self._is_proved_finite()
+        if not modular_count.verify and (is_finite or self._holds_an_axis()):
+            return Judgement(Guarantee.PROVED, None, is_finite)
+        if modular_count.count(DOUBT_EFFORT, self.simple_count) is None:
+            return Judgement(Guarantee.PROVED, None, is_finite or None)
+        if not self._agrees_with_count():
+            return None
+        finite = self.finite()
+        is_empty = finite and not self.simple_count
+        if is_finite or (is_empty and is_proved_empty(modular_count.system, modular_count.run)):
+            return Judgement(Guarantee.PROVED, None, True)
+        return Judgement(Guarantee.PROBABLE, FINITE_BY_PRIME, finite)
+
+    # Probable: the count modulo a prime.
+
+    def count(self, effort: float) -> None:
+        """Count modulo a prime within this effort; the square system too, if a match needs it."""
+        if self.modular_count.counts is None:
+            self.search.run.progress("counting modulo a prime", 0)
+        counts = self.modular_count.count(effort, self.simple_count)
+        is_presumed = self.root_filter.having(Verdict.PRESUMED_KEPT).any()
+        if counts and is_presumed and not self.missing_simple and not self.has_every_root():
+            self._square_count.count(effort, len(self.search.roots))
 
     @property
     def simple_count(self) -> int:
-        return int(self.root_filter.having(*_WANTED).sum())
+        """How many simple solutions there seem to be."""
+        return int(self.root_filter.having(*WANTED).sum())
 
-    def lacks_simple_roots(self) -> bool:
+    @property
+    def missing_simple(self) -> int:
+        """By how many they fall short of the modular count; 0 if there is none."""
         counts = self.modular_count.counts
-        return counts is not None and self.simple_count < counts.multiplicities.get(1, 0)
+        return 0 if counts is None else counts.multiplicities.get(1, 0) - self.simple_count
 
-    def has_all_simple_roots(self) -> bool:
-        return self.modular_count.counts is not None and not self.lacks_simple_roots()
-
-    def run_endgames(self) -> None:
-        """Find the multiple roots and the components that the last attempt's open paths lead to."""
-        from zerolocus.homotopy.singular.dual_space import multiplicity
-        from zerolocus.homotopy.singular.open_paths import explain_open_paths
-
-        root_filter, problem = self.root_filter, self.root_filter.problem
-        bits = max(root_filter.bits // 2, bits_for(self.digits or DOUBLE_DIGITS))
-        ends = explain_open_paths(self.search, bits)
-        self._has_component |= any(
-            root_filter.judge(box, 128) in _WANTED for box in ends.on_components
-        )
-        found = []
-        for root in ends.roots:
-            if root_filter.judge(root.box, 2 * bits) in _WANTED:
-                dimension: int | None = root.multiplicity
-                if problem.surplus:
-                    point = [complex(x.mid()) for x in root_filter.unscaled(root.box)]
-                    dimension = multiplicity(problem.equations, point, root.multiplicity)
-                found.append(multiple_solution(root_filter, root.box, dimension, self.digits))
-        if len(found) >= len(self._multiple):
-            self._multiple = found
-
-    def by_bound(self) -> SolutionSet | None:
-        search, modular_count = self.search, self.modular_count
-        if not search.meets_bound():
-            return None
-        presumed = self.root_filter.having(Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED)
-        if search.torus and search.meets_mixed_volume():
-            presumed &= search.in_torus
-        if presumed.any():
-            return None
-        # A bound of 0 says nothing about curves.
-        asks = modular_count.verify or not search.proves_finiteness()
-        if asks and modular_count.count(DOUBT_EFFORT) and not self._agrees_with_modular_count():
-            return None
-        return self._listed(Guarantee.PROVED)
-
-    def by_modular_count(self) -> SolutionSet | None:
-        if not self._agrees_with_modular_count():
-            return None
-        if self._multiple:
-            reason = "the counts agree modulo a random prime; multiple solutions are not certified"
-            return self._listed(Guarantee.NUMERICAL, reason)
-        reason = "the count agrees with the one modulo a random prime"
-        return self._listed(Guarantee.PROBABLE, reason)
-
-    def by_either_count(self) -> SolutionSet | None:
-        proved = self.by_bound()
-        return self.by_modular_count() if proved is None else proved
-
-    def by_modular_count_or_exact_engine(self) -> SolutionSet | None:
-        # Only exact arithmetic can certify that surplus equations vanish, so there it goes first.
-        prefers_exact = self.root_filter.problem.surplus or not self._agrees_with_modular_count()
-        exact = self.by_exact_engine(EXACT_AT_ONCE) if prefers_exact else None
-        return self.by_modular_count() if exact is None else exact
-
-    def by_paths(self) -> SolutionSet:
-        """For when there is no modular count, and an attempt has accounted for all its paths."""
-        search = self.search
-        early = 0
-        if self.has_long_coefficients and search.attempts and not search.meets_bound():
-            early = search.attempts[0].diverged_below(2 * search.system.height)
-        if early:
-            return self.partial(
-                f"with coefficients this long, {plural(early, 'path')} that seemed to diverge "
-                "could end at huge solutions; --verify decides"
-            )
-        reason = "every path reached a solution or was seen to diverge; --verify checks the count"
-        return self._listed(Guarantee.NUMERICAL, reason)
-
-    def by_exact_engine(self, effort: float) -> SolutionSet | None:
+    @property
+    def missing_multiple(self) -> dict[int, int]:
+        """How many solutions of each multiplicity above 1 the modular count has beyond ours."""
         counts = self.modular_count.counts
+        wanted = Counter({} if counts is None else counts.multiplicities)
+        wanted.subtract(solution.multiplicity or 0 for solution in self.multiple)
+        return {m: count for m, count in wanted.items() if m != 1 and count}
+
+    def _agrees_with_count(self) -> bool:
+        """Whether the counts agree, and could not do so with a false point in a true one's place.
+
+        The roots that are not proved to fail include every solution, if no root is missing. Being
+        as many as the solutions, they are the solutions.
+        """
+        if self.missing_simple or self.missing_multiple:
+            return False
+        return not self.root_filter.having(Verdict.PRESUMED_KEPT).any() or self.has_every_root()
+
+    @cached_property
+    def _square_count(self) -> ModularCount:
+        """The count of the square system's own roots, at which the conditions hold."""
+        square, conditions = self.search.system, self.root_filter.problem.nonzero
+        system = as_system(square.program, square.in_scaled_unknowns(conditions))
+        return ModularCount(system, self.modular_count.verify, self.modular_count.run)
+
+    def has_every_root(self) -> bool:
+        """Whether every simple root of the square system that meets the conditions is known so."""
         if (
-            counts is None
-            or self._exact_tried
-            or not 0 < self._exact_cost(counts.isolated) <= effort
+            self.search.meets_bound()
+            and not self.root_filter.having(Verdict.PRESUMED_DROPPED).any()
         ):
-            return None
-        from zerolocus.solvers.exact import P_ADIC
-        from zerolocus.solvers.exact_listing import solve_exactly
+            return True
+        counts = self._square_count.counts
+        return counts is not None and counts.multiplicities.get(1, 0) == self.root_filter.allowed()
 
-        self._exact_tried = True
-        # The numerical route would lose the same paths again.
-        route = P_ADIC if self.lacks_simple_roots() else None
-        try:
-            result = solve_exactly(
-                self.modular_count.system, self.digits, self.modular_count.run, route
-            )
-        except RefusalError:
-            return None
-        if len(result) < self.root_filter.having(Verdict.KEPT).sum():
-            return None
-        return replace(result, solutions=in_order(result.solutions), paths=self.search.paths)
+    # Numerical: the paths themselves.
 
-    def partial(self, reason: str | None = None) -> SolutionSet:
-        return self._listed(Guarantee.PARTIAL, reason or self._shortfall())
+    def _accounts_for_every_path(self) -> bool:
+        """Whether one run explains each of its paths, and a second finds the same roots.
+
+        The second is not needed if no path diverged. Nothing presumed is accepted.
+        """
+        search = self.search
+        if self.root_filter.having(*PRESUMED).any():
+            return False
+        whole = [attempt for attempt in search.attempts if self._reaches_every_solution(attempt)]
+        return any(
+            attempt.careful
+            and not attempt.doubts
+            and (not attempt.diverged.any() or (len(whole) > 1 and self._shows_divergence(attempt)))
+            for attempt in whole
+        )
+
+    def _reaches_every_solution(self, attempt: Attempt) -> bool:
+        reached = np.zeros(len(self.search.roots), dtype=bool)
+        reached[attempt.root[attempt.root >= 0]] = True
+        return not (self.root_filter.having(*WANTED) & ~reached).any()
+
+    def can_show_divergence(self, attempt: Attempt) -> bool:
+        """Whether the attempt's start system is as close to the system's shape as any can be."""
+        is_sharp = self.search.sharpest_method in (POLYHEDRAL, DECOMPOSABLE)
+        return attempt.careful and (attempt.has_own_polytopes or not is_sharp)
+
+    def _shows_divergence(self, attempt: Attempt) -> bool:
+        return self.can_show_divergence(attempt) and not attempt.unconfirmed.any()
+
+    # Whether there is anything but isolated solutions.
 
     def finite(self) -> bool | None:
-        search, counts = self.search, self.modular_count.counts
-        if search.proves_finiteness():
+        """Whether the solutions are finitely many, by the strongest evidence that there is."""
+        counts = self.modular_count.counts
+        if self._is_proved_finite():
             return True
         if counts is not None:
             return counts.dimension <= 0
-        if self._has_component or self.root_filter.problem.holds_an_axis:
+        if self.has_component or self._holds_an_axis():
             return False
-        conclusive = (a.start.meets_components and not a.doubts for a in search.attempts)
-        return True if any(conclusive) else None
+        conclusive = (a.start.meets_components and not a.doubts for a in self.search.attempts)
+        return True if any(conclusive) and not self._may_hide_lines() else None
 
-    def _agrees_with_modular_count(self) -> bool:
-        counts = self.modular_count.counts
-        found = Counter({1: self.simple_count}) + Counter(s.multiplicity for s in self._multiple)
-        return counts is not None and dict(found) == counts.multiplicities
+    def _is_proved_finite(self) -> bool:
+        return self.search.proves_finiteness() and not self._may_hide_lines()
 
-    def _exact_cost(self, solutions: int) -> int:
-        """Solutions, times the likely length of the answer's coefficients, times the program's."""
-        square = self.search.system
-        paths = self.search.planner.paths(self.search.method) or 1
-        bits = 2 * square.height * sum(-(-paths // max(degree, 1)) for degree in square.degrees)
-        return solutions * bits * square.program.length * (1 if square.program.is_real else 2)
+    def _holds_an_axis(self) -> bool:
+        return self.root_filter.problem.holds_an_axis
 
-    def _shortfall(self) -> str:
-        counts = self.modular_count.counts
-        if counts is not None:
+    def _may_hide_lines(self) -> bool:
+        """Whether a substituted unknown could be 0/0, and so free, over a root that was dropped."""
+        lift, search = self.root_filter.problem.lift, self.search
+        if lift is None or not lift.has_denominators:
+            return False
+        keeps_all = self.root_filter.having(Verdict.KEPT).all()
+        return search.torus or not (keeps_all and search.proves_finiteness())
+
+    # The answer.
+
+    def shortfall(self) -> str:
+        """Why there is no judgement: the reason of a `partial` answer."""
+        counts, attempts = self.modular_count.counts, self.search.attempts
+        presumed = int(self.root_filter.having(*PRESUMED).sum())
+        if counts is not None and (self.missing_simple or self.missing_multiple):
+            total = plural(counts.isolated, "isolated solution")
+            return f"modulo a random prime the count is {total}"
+        if presumed:
             return (
-                f"modulo a random prime the count is {plural(counts.isolated, 'isolated solution')}"
+                f"at {plural(presumed, 'point')} an equation or a condition seems to vanish, "
+                "which could not be proved; --verify decides"
             )
-        doubts = min(attempt.doubts for attempt in self.search.attempts)
-        return f"{plural(doubts, 'path')} neither reached a solution nor could be seen to diverge"
+        if doubts := min((attempt.doubts for attempt in attempts), default=0):
+            return (
+                f"{plural(doubts, 'path')} neither reached a solution nor could be seen to diverge"
+            )
+        return "paths that seemed to diverge could end at huge solutions; --verify decides"
 
-    def _listed(self, guarantee: Guarantee, reason: str | None = None) -> SolutionSet:
-        simple = list_roots(self.root_filter, self.root_filter.having(*_WANTED), self.digits)
-        result = SolutionSet(
+    def answer(self, judgement: Judgement, digits: int | None) -> SolutionSet:
+        """The solutions found, under this judgement."""
+        search = self.search
+        simple = list_roots(self.root_filter, self.root_filter.having(*WANTED), digits)
+        return SolutionSet(
             variables=self.modular_count.system.variables,
             seed=self.modular_count.run.seed,
-            guarantee=guarantee,
-            reason=reason,
-            solutions=in_order([*simple, *self._multiple]) if self._multiple else simple,
-            finite=self.finite(),
-            method=self.search.method,
-            paths=self.search.paths,
+            guarantee=judgement.guarantee,
+            reason=judgement.reason,
+            solutions=in_order([*simple, *self.multiple]) if self.multiple else simple,
+            finite=judgement.finite,
+            method=vars(search).get("method", "auto"),
+            paths=search.paths,
         )
-        if result.counts.real is None and guarantee is not Guarantee.PARTIAL:
-            # With complex coefficients, intervals cannot show that a solution is real.
-            self.modular_count.count(CHEAP_EFFORT, len(simple))
-            exact = self.by_exact_engine(EXACT_AT_ONCE)
-            return result if exact is None else exact
-        return result

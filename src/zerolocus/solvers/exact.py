@@ -88,16 +88,18 @@ def solve_isolated(
     finite_for: str | None = None,
     form: Sequence[int] | None = None,
     route: str | None = None,
+    known: ModularPoints | None = None,
 ) -> Exact:
     """A system over Q or F_p, parametrized by `form` if that separates the points.
 
     `finite_for` names a command that refuses infinite sets. `route` forces P_ADIC or NUMERICAL,
     as far as the latter applies. Over Q(I) the answer is that of `gaussian.over_rationals(system)`.
+    The points that are `known` modulo a prime are lifted without being computed again.
     """
 
     def solved(attempt: int) -> Exact:
         own = run.fork(f"attempt {attempt}") if attempt else run
-        solver = _Solver(system, own, finite_for, form)
+        solver = _Solver(system, own, finite_for, form, None if attempt else known)
         return solver.in_finite_field() if system.characteristic else solver.over_rationals(route)
 
     return retried(solved, _ATTEMPTS, "exact answers in a row failed their check")
@@ -109,6 +111,7 @@ class _Solver:
     run: Run
     finite_for: str | None
     form: Sequence[int] | None
+    known: ModularPoints | None = None
 
     @cached_property
     def _rational(self) -> System:
@@ -118,7 +121,7 @@ class _Solver:
         return small_forms(len(system.variables), self.run.random("form"), self.form)
 
     def _isolated(self, effort: float | None = None) -> ModularPoints:
-        isolated = ModularPoints.of(self.system, self.run, effort)
+        isolated = self.known or ModularPoints.of(self.system, self.run, effort)
         if self.finite_for and isolated.dimension > 0:
             raise RefusalError(
                 f"{self.finite_for} needs finitely many solutions, and these form a set of "
@@ -161,7 +164,7 @@ class _Solver:
 
     def _isolated_if_cheap(self) -> ModularPoints | None:
         """None if homotopy is likely to count the solutions sooner."""
-        if len(self.system.equations) != len(self.system.variables):
+        if self.known or len(self.system.equations) != len(self.system.variables):
             return self._isolated()
         if bezout_bound(self.system) in _FEW_PATHS:
             return None

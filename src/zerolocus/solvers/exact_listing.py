@@ -14,6 +14,7 @@ from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.elimination.rational.aberth import PolynomialRoots, Root
 from zerolocus.elimination.rational.enclosures import Enclosure, Enclosures
+from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.elimination.rational.gaussian import over_rationals
 from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_polynomial
 from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
@@ -31,11 +32,15 @@ METHOD = "exact"
 
 
 def solve_exactly(
-    system: System, digits: int | None, run: Run, route: str | None = None
+    system: System,
+    digits: int | None,
+    run: Run,
+    route: str | None = None,
+    known: ModularPoints | None = None,
 ) -> SolutionSet:
-    """The isolated complex solutions of a system over Q or Q(I)."""
+    """The isolated complex solutions of a system over Q or Q(I), as `solve_isolated` finds them."""
     rational = system if system.is_real else over_rationals(system)
-    exact = solve_isolated(system, run, route=route)
+    exact = solve_isolated(system, run, route=route, known=known)
     solutions: Sequence[Solution] = ()
     if exact.parts:
         multiple = {m: part.q.numer() for m, part in exact.parts.items() if m > 1}

@@ -10,11 +10,13 @@ from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
+    from zerolocus.elimination.algebra.divisor import Divisor
     from zerolocus.elimination.modular_points import PointCounts
 
-# Efforts are in the units of `counts`, about 10^8 to the second.
-CHEAP_EFFORT = 1e8
-DOUBT_EFFORT = 3e9
+# Efforts count operations, in the units of `Budget`, so that every machine decides alike.
+SECOND = 1e8
+# For a count that would only strengthen an answer, and for one without which it may be `partial`.
+CHEAP_EFFORT, DOUBT_EFFORT = SECOND, 30 * SECOND
 
 
 def _least_effort(points: int, unknowns: int) -> float:
@@ -23,25 +25,37 @@ def _least_effort(points: int, unknowns: int) -> float:
 
 
 class ModularCount:
-    """Counts once, as soon as the effort allowed covers it; with `verify`, whatever it costs."""
+    """The number of isolated solutions modulo a random prime, to check the homotopy against.
+
+    The count is kept once it is known. With `verify` it is made whatever it costs.
+    """
 
     def __init__(self, system: System, verify: bool, run: Run) -> None:
         self.system = system
         self.verify = verify
         self.run = run
         self.counts: PointCounts | None = None
+        self.points: Divisor = {}
+        """The points behind the counts, by their multiplicity."""
         self._tried = 0.0
 
     def count(self, effort: float, known_points: int = 0) -> PointCounts | None:
+        """The counts, or None if they need more than this effort.
+
+        That there are at least `known_points` solutions can show so without a try.
+        """
         effort = math.inf if self.verify else effort
         least = _least_effort(known_points, len(self.system.variables))
         if self.counts is None and effort > max(self._tried, least):
-            from zerolocus.elimination.modular_points import point_counts
+            # The exact engine is slow to load, and many systems meet a root bound without it.
+            from zerolocus.elimination.modular_points import PointCounts, modular_points
 
             self._tried = effort
+            cap = None if self.verify else effort
             try:
-                cap = None if self.verify else effort
-                self.counts = point_counts(self.system, self.run, cap, known_points)
+                dimension, self.points = modular_points(self.system, self.run, cap, known_points)
             except RefusalError:
                 return None
+            sizes = {multiplicity: fibre.degree for multiplicity, fibre in self.points.items()}
+            self.counts = PointCounts(dimension, sum(sizes.values()), sizes)
         return self.counts

@@ -1,14 +1,22 @@
-"""The routes of `solve`: which engine gets a system, by its field, its degree and its shape."""
+"""The routes of `solve`: which engine gets a system, by its field, its degree and its shape.
+
+`solve_system` picks the kind of solver. Polynomials over Q or Q(I) go on to `solve_complex`, which
+makes the system smaller and starts the search of `solvers.stages`. Each engine is imported where it
+is chosen, so that a small solve loads none that it does not use.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
-from zerolocus.homotopy.few_paths import all_solutions
+from zerolocus.homotopy.few_paths import PathEnds, all_solutions, track_few
 from zerolocus.homotopy.methods import (
     AFFORDABLE_PATHS,
     DEFAULT_MAX_PATHS,
+    EXACT,
     FEW_PATHS,
     METHODS,
+    MONODROMY,
     TOTAL_DEGREE,
 )
 from zerolocus.homotopy.preparation import Problem
@@ -17,11 +25,11 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
-from zerolocus.solvers.modular_count import CHEAP_EFFORT, ModularCount
 from zerolocus.solvers.solution_set import SolutionSet
 
 # Above this degree, the sparse methods for overdetermined systems are asked first.
 _HIGH_DEGREE = 500
+# How long the sparse methods may try a square system that is about to be refused.
 _LAST_RESORT_SECONDS = 3
 
 
@@ -38,15 +46,29 @@ class Options:
     expect: int | None = None
     symmetry: tuple[str, ...] = ()
 
+    @property
+    def needs_monodromy(self) -> bool:
+        """Whether an option was given that only monodromy can use."""
+        return self.method == MONODROMY or self.expect is not None or bool(self.symmetry)
+
 
 def solve_system(system: System, options: Options, run: Run) -> SolutionSet:
     """The isolated solutions of a system without parameters, by the route that suits it.
 
-    When the time runs out, the answer is `partial`. With `options.positive`, the system must
-    already require its variables to be nonzero.
+    When the time runs out, the answer is `partial`. Ctrl-C raises KeyboardInterrupt, with any
+    such answer in its attribute `partial`. With `options.positive`, the system must already require
+    its variables to be nonzero.
     """
+    if not system.characteristic and (system.algebraic or not system.is_polynomial):
+        from zerolocus.solvers.written.solver import solve_written
+
+        return solve_written(system, options, run)
     try:
         result = _route(system, options, run)
+    except KeyboardInterrupt as stop:
+        if options.real and "partial" in vars(stop):
+            vars(stop)["partial"] = keep_real(vars(stop)["partial"], options.positive)
+        raise
     except TimeLimitError as error:
         return SolutionSet(
             variables=system.variables,
@@ -65,10 +87,12 @@ def _route(system: System, options: Options, run: Run) -> SolutionSet:
     if system.characteristic:
         from zerolocus.solvers.field_points import solve_in_finite_field
 
-        if options.real or options.digits or options.method in METHODS:
+        if options.real or options.digits or options.method in METHODS or options.needs_monodromy:
             raise RefusalError("real solutions, digits and homotopies need characteristic 0")
         return solve_in_finite_field(system, run)
-    if options.method == "exact":
+    if options.needs_monodromy:
+        return solve_complex(system, options, run)
+    if options.method == EXACT:
         from zerolocus.solvers.exact_listing import solve_exactly
 
         return solve_exactly(system, options.digits, run)
@@ -101,69 +125,81 @@ def _solve_high_degree(system: System, options: Options, run: Run) -> SolutionSe
 
 
 def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
-    problem = Problem.of(system)
-    modular_count = ModularCount(system, options.verify, run)
-    if problem.has_constant_equation:
-        return _no_solutions(system, True, run)
-    if problem.surplus < 0:
-        # Krull: fewer equations than unknowns leave no isolated solution.
-        return _no_solutions(
-            system, _is_finite_below_square(problem, modular_count, options, run), run
-        )
-    square = problem.square(run.random("squaring"))
-    is_plain = options.method is None and not options.verify and options.max_paths >= FEW_PATHS
-    if is_plain and (solutions := all_solutions(problem, square, options.digits, run)):
-        return SolutionSet(
-            variables=system.variables,
-            seed=run.seed,
-            guarantee=Guarantee.PROVED,
-            solutions=solutions,
-            finite=True,
-            method=TOTAL_DEGREE,
-            paths=len(solutions),
-        )
-    from zerolocus.homotopy.search import PathSearch
-    from zerolocus.solvers.stages import settle
+    """The isolated complex solutions of polynomials over Q or Q(I), by homotopy.
 
+    RefusalError if that needs more than `options.max_paths` paths.
+    """
+    if options.needs_monodromy and (forced := _by_monodromy(system, options, run)) is not None:
+        return forced
+    problem = Problem.of(system)
+    is_automatic = options.method is None
+    tracked = None
+    if is_automatic and options.max_paths >= FEW_PATHS and problem.has_few_paths:
+        square = problem.square(run.random("squaring"))
+        tracked = track_few(square, run)
+        listing = all_solutions(problem, square, tracked, options.digits, run)
+        if listing is not None and not options.verify:
+            return SolutionSet(
+                variables=system.variables,
+                seed=run.seed,
+                guarantee=Guarantee.PROVED,
+                solutions=listing,
+                finite=True,
+                method=TOTAL_DEGREE,
+                paths=len(listing),
+            )
+    from zerolocus.solvers.presolve.blocks import solve_by_blocks
+    from zerolocus.solvers.presolve.substitution import substituted
+
+    solve = partial(solve_complex, options=options, run=run)
+    if (
+        is_automatic
+        and (whole := solve_by_blocks(system, solve, options.max_paths, run)) is not None
+    ):
+        return whole
+    if smaller := substituted(system, run):
+        problem, tracked = replace(Problem.of(smaller[0]), lift=smaller[1]), None
+    if problem.has_constant_equation or problem.surplus < 0 or not problem.unknowns:
+        from zerolocus.solvers.inspection import solve_by_inspection
+
+        few = Options(max_paths=min(options.max_paths, AFFORDABLE_PATHS))
+        solve = partial(solve_complex, options=few, run=run)
+        return solve_by_inspection(system, problem, options.digits, options.verify, solve, run)
+    return _search(system, problem, tracked, options, run)
+
+
+def _search(
+    system: System, problem: Problem, tracked: PathEnds | None, options: Options, run: Run
+) -> SolutionSet:
+    """Put together a search by homotopy, and run its stages."""
+    from zerolocus.homotopy.root_filter import RootFilter
+    from zerolocus.homotopy.search import PathSearch
+    from zerolocus.solvers.evidence import Evidence
+    from zerolocus.solvers.modular_count import ModularCount
+    from zerolocus.solvers.other_engines import OtherEngines
+    from zerolocus.solvers.stages import Stages
+
+    square = problem.square(run.random("squaring"))
     search = PathSearch(
         square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths
     )
-    return settle(problem, search, modular_count, options.digits)
+    evidence = Evidence(RootFilter(problem, search), ModularCount(system, options.verify, run))
+    solve = partial(solve_complex, options=options, run=run)
+    monodromy = None if options.method else partial(_by_monodromy, system, options, run)
+    return Stages(OtherEngines(evidence, options.digits, solve, monodromy), tracked).settle()
 
 
-def _no_solutions(system: System, finite: bool | None, run: Run) -> SolutionSet:
-    return SolutionSet(
-        variables=system.variables,
-        seed=run.seed,
-        guarantee=Guarantee.PROVED,
-        solutions=(),
-        finite=finite,
-        method="inspection",
-    )
+def _by_monodromy(
+    system: System, options: Options, run: Run, paths: int | None = None
+) -> SolutionSet | None:
+    """None if monodromy is no cheaper than so many paths. Without `paths` it always answers."""
+    from zerolocus.solvers.monodromy.solver import solve_by_monodromy
 
-
-def _is_finite_below_square(
-    problem: Problem, modular_count: ModularCount, options: Options, run: Run
-) -> bool | None:
-    if (
-        not problem.nonzero.outputs
-        and len(problem.polynomials or ()) == len(problem.equations) <= 1
-    ):
-        return False
-    try:
-        if counts := modular_count.count(CHEAP_EFFORT):
-            return counts.dimension < 0
-        few = Options(None, None, min(options.max_paths, AFFORDABLE_PATHS), False)
-        section = solve_complex(problem.sliced(run.random("slice")), few, run)
-    except (RefusalError, TimeLimitError):
-        return None
-    if section.solutions or section.finite is False:
-        return False
-    return None if section.guarantee is Guarantee.PARTIAL else section.finite
+    return solve_by_monodromy(system, options, run, paths)
 
 
 def keep_real(result: SolutionSet, positive: bool) -> SolutionSet:
-    """The real or positive solutions, with any that may be."""
+    """The real or positive solutions. One that may be is kept, and makes the answer partial."""
     verdicts = [(s, _is_positive(s) if positive else s.real) for s in result.solutions]
     undecided = sum(verdict is None for _, verdict in verdicts)
     if undecided and result.guarantee is not Guarantee.PARTIAL:
@@ -174,7 +210,7 @@ def keep_real(result: SolutionSet, positive: bool) -> SolutionSet:
 
 
 def _is_positive(solution: Solution) -> bool | None:
-    """A part is written 0 when its sign is not known."""
+    """None if undecided: a part is written 0 when its sign is not known."""
     if solution.real is False or any(re.startswith("-") for re, _ in solution.point):
         return False
     return None if any(re == "0" for re, _ in solution.point) else solution.real

@@ -1,141 +1,283 @@
-"""The homotopy's first pass, then more evidence until it is enough.
+"""The stages of a search by homotopy, in the order of their cost.
 
-Work is rationed by counts of operations, never by the clock, so that every run decides alike.
+Each stage looks at the evidence, does nothing if it cannot help, and otherwise adds to it or hands
+the system to another engine. After each, `Evidence.judgement` says whether that is enough. Work is
+rationed by counts of operations, never by the clock, so that every run decides alike.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
+from zerolocus.homotopy.attempt import LONG_COEFFICIENT_BITS
+from zerolocus.homotopy.few_paths import PathEnds
 from zerolocus.homotopy.methods import AFFORDABLE_PATHS
-from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.root_filter import RootFilter
-from zerolocus.homotopy.search import PathSearch
+from zerolocus.homotopy.root_filter import PRESUMED, Verdict
 from zerolocus.homotopy.settings import Status
-from zerolocus.model.errors import TimeLimitError
-from zerolocus.solvers.evidence import EXACT_AT_LAST, EXACT_AT_ONCE, EXACT_SOON, Evidence
-from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.result import plural
+from zerolocus.model.run import progress_listener
+from zerolocus.solvers.evidence import Evidence, Judgement
+from zerolocus.solvers.interruption import STOPS, kept_by, stopped
+from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, SECOND
+from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.solution_set import SolutionSet
 
-# Tracking a path takes about this much of the modular count's effort.
-_EFFORT_PER_PATH = 2e4
-# In ball operations, about 3 * 10^6 to the second.
-_ARB_EFFORT = 5e7
-# Up to this many paths, double-double is quicker than counting modulo a prime.
+# Tracking one path in doubles takes about this effort.
+_PATH_EFFORT = 2e4
+# Without a count, a diverging path costs about so many: it goes on in double-double, in two runs.
+_DIVERGING_PATH_COST = 40
+# Up to this many paths, more precision is quicker than counting modulo a prime.
 _FEW_HARD_PATHS = 64
-_RESTARTS = 2
+# In ball operations, about 15 seconds: what the last paths may take in Arb.
+_ARB_EFFORT = 5e7
+# Below so many paths, tracking them all takes less time than monodromy takes to start. Cleared
+# denominators make far harder paths, so with them the threshold is lower.
+_MANY_PATHS, _MANY_PATHS_WITH_DENOMINATORS = 6000, 600
+# If a smaller share of the paths ends at simple roots, the others cost more than monodromy would.
+_LEAST_USEFUL_SHARE = 1 / 3
+_RUNS = 3
 
-_Stages = Iterator[SolutionSet | None]
-"""Each stage costs more than the last, and yields an answer if it settles the matter."""
-
-
-def settle(
-    problem: Problem, search: PathSearch, modular_count: ModularCount, digits: int | None
-) -> SolutionSet:
-    """The answer of the first stage that has one, or else what was found."""
-    evidence = Evidence(RootFilter(problem, search), modular_count, digits)
-    try:
-        answers = (answer for answer in _stages(evidence) if answer is not None)
-        answer = next(answers, None)
-        return evidence.partial() if answer is None else answer
-    except TimeLimitError as error:
-        search.run = replace(search.run, deadline=math.inf)
-        search.planner.structure.stop_searching()
-        evidence.digits = None
-        return evidence.partial(str(error))
+Stage = Callable[[], SolutionSet | None]
+"""Returns the answer of another engine, or None if it has only added to the evidence."""
 
 
-def _stages(evidence: Evidence) -> _Stages:
-    search, modular_count = evidence.search, evidence.modular_count
-    search.begin()
-    yield evidence.by_bound()
-    if search.attempts and search.attempt.open.sum() <= _FEW_HARD_PATHS:
-        search.raise_precision()
-        yield evidence.by_bound()
-    modular_count.count(CHEAP_EFFORT + _EFFORT_PER_PATH * search.paths, evidence.simple_count)
-    yield evidence.by_modular_count_or_exact_engine()
-    if not search.attempts or search.meets_bound():
-        # No root is missing; what is open is which of them solve the user's system.
-        modular_count.count(DOUBT_EFFORT, evidence.simple_count)
-        yield (
-            evidence.by_modular_count_or_exact_engine()
-            if modular_count.counts
-            else evidence.by_paths()
+class Stages:
+    """One search, from the choice of a start system to the answer."""
+
+    def __init__(self, engines: OtherEngines, tracked: PathEnds | None = None) -> None:
+        self.engines = engines
+        self.evidence: Evidence = engines.evidence
+        self.search = self.evidence.search
+        self.root_filter = self.evidence.root_filter
+        self.modular_count = self.evidence.modular_count
+        self._tracked = tracked
+
+    def in_order(self) -> Iterator[Stage]:
+        """The route through a search."""
+        engines = self.engines
+        yield self._first_pass
+        yield self._finish_few_hard_paths
+        yield self._prove_zeros
+        yield self._count_briefly
+        yield lambda: engines.exact(2 * SECOND)
+        yield engines.split
+        yield lambda: engines.lift_multiple(4 * SECOND)
+        for run in range(_RUNS):
+            if run:
+                yield self._restart
+            yield self._double_double_before_counting
+            yield self._count_at_length
+            yield lambda: engines.lift_multiple(4 * SECOND)
+            yield self._double_double
+            yield self._decide_presumed
+            yield self._exact_for_lost_roots
+            yield self._quad_double
+            yield self._endgames
+            yield self._finish_in_arb
+            yield self._confirm_divergence
+            yield lambda: engines.exact(10 * SECOND)
+        yield lambda: engines.lift_multiple(400 * SECOND)
+        yield lambda: engines.monodromy(self.search.paths)
+        yield lambda: engines.exact(400 * SECOND)
+
+    def settle(self) -> SolutionSet:
+        """The answer after the first stage that settles the system; else what was found."""
+        try:
+            with self._reporting_roots():
+                answer = self._avoid_wasted_paths()
+                for stage in self.in_order() if answer is None else ():
+                    answer = stage()
+                    if answer is None and (judgement := self.evidence.judgement()):
+                        answer = self._finished(judgement)
+                    if answer is not None:
+                        break
+                return self._partial(self.evidence.shortfall()) if answer is None else answer
+        except STOPS as stop:
+            self.engines.remember(kept_by(stop))
+            self.search.run = replace(self.search.run, deadline=math.inf)
+            self.search.planner.structure.stop_searching()
+            self.engines.digits = None
+            return stopped(stop, self._partial)
+
+    def _partial(self, reason: str) -> SolutionSet:
+        """The longest list that any engine has found."""
+        finite = self.evidence.finite() if self.search.attempts else None
+        own = self.evidence.answer(
+            Judgement(Guarantee.PARTIAL, reason, finite), self.engines.digits
         )
-    else:
-        for restart in range(_RESTARTS + 1):
-            if restart:
-                search.restart()
-            yield from _precision_stages(evidence)
-            yield from _endgame_stages(evidence)
-            yield evidence.by_exact_engine(EXACT_SOON)
-    yield evidence.by_exact_engine(EXACT_AT_LAST)
+        other = self.engines.longest_partial
+        return own if other is None or len(other) <= len(own) else replace(other, reason=reason)
 
+    def _finished(self, judgement: Judgement) -> SolutionSet:
+        """The answer, after a last try at what it would leave undecided or uncertified."""
+        evidence, engines = self.evidence, self.engines
+        if judgement.guarantee is Guarantee.NUMERICAL and judgement.finite is None:
+            self._look_for_components()
+            if (again := evidence.judgement()) is None:
+                return self._partial(evidence.shortfall())
+            judgement = again
+        if self.root_filter.having(Verdict.PRESUMED_KEPT).any():
+            if (exact := engines.exact(10 * SECOND)) is not None:
+                return exact
+            self._prove_zeros(10 * SECOND)
+            judgement = evidence.judgement() or judgement
+        answer = evidence.answer(judgement, engines.digits)
+        if answer.counts.real is None:
+            # With complex coefficients, intervals cannot show that a solution is real.
+            self.modular_count.count(CHEAP_EFFORT, len(answer))
+            if (exact := engines.exact(2 * SECOND)) is not None:
+                return exact
+        return answer
 
-def _precision_stages(evidence: Evidence) -> _Stages:
-    search, modular_count, attempt = (
-        evidence.search,
-        evidence.modular_count,
-        evidence.search.attempt,
-    )
-    singular_ends = (attempt.open & attempt.paths.having(Status.REACHED)).sum()
-    surely_doubtful = evidence.has_long_coefficients or singular_ends > _FEW_HARD_PATHS
-    if not surely_doubtful:
-        search.raise_precision(diverged=evidence.lacks_simple_roots())
-        yield evidence.by_either_count()
-        stalled = attempt.open & attempt.paths.having(Status.STALLED)
-        if modular_count.counts is None and 0 < attempt.doubts == stalled.sum() <= _FEW_HARD_PATHS:
-            # The modular count is slow here, and these may only need to grow for longer.
-            search.raise_precision(limbs=4)
-            yield evidence.by_either_count()
-    if surely_doubtful or attempt.doubts:
-        modular_count.count(
-            DOUBT_EFFORT + 10 * _EFFORT_PER_PATH * search.paths, evidence.simple_count
-        )
-        yield evidence.by_modular_count_or_exact_engine()
-    if surely_doubtful or evidence.lacks_simple_roots():
-        suspect = (
-            evidence.lacks_simple_roots()
-            if modular_count.counts
-            else evidence.has_long_coefficients
-        )
-        search.raise_precision(diverged=suspect)
-        yield evidence.by_either_count()
-    if evidence.lacks_simple_roots():
+    @contextmanager
+    def _reporting_roots(self) -> Iterator[None]:
+        """Add the number of roots found to each report of progress."""
+        outer = progress_listener.get()
+
+        def listener(stage: str, done: int, total: int | None) -> None:
+            found = len(self.search.roots)
+            if outer is not None:
+                is_news = found and not stage.endswith("found")
+                outer(f"{stage}, {plural(found, 'root')} found" if is_news else stage, done, total)
+
+        token = progress_listener.set(outer and listener)
+        try:
+            yield
+        finally:
+            progress_listener.reset(token)
+
+    # Before any path is tracked.
+
+    def _avoid_wasted_paths(self) -> SolutionSet | None:
+        """Another engine's answer, if the paths are too many or mostly lead nowhere."""
+        engines, search = self.engines, self.search
+        try:
+            paths = search.planned_paths
+        except RefusalError:
+            answer = engines.split()
+            if answer is None and search.may_have_far_fewer_roots():
+                answer = engines.monodromy(search.planner.bezout)
+            answer = engines.longest_partial if answer is None else answer
+            if answer is None:
+                raise
+            return answer
+        has_denominators = self.modular_count.system.written is not None
+        many = _MANY_PATHS_WITH_DENOMINATORS if has_denominators else _MANY_PATHS
+        if not engines.is_automatic or paths < many or search.useful_share() > _LEAST_USEFUL_SHARE:
+            return None
+        answer = engines.split()
+        return engines.monodromy(paths) if answer is None else answer
+
+    # The first pass, and evidence that costs little more.
+
+    def _first_pass(self) -> None:
+        self.search.begin(self._tracked)
+
+    def _finish_few_hard_paths(self) -> None:
+        if self._may_lack_roots and self.search.attempt.open.sum() <= _FEW_HARD_PATHS:
+            self.search.raise_precision()
+
+    def _prove_zeros(self, effort: float = SECOND / 4) -> None:
+        if self.root_filter.proof_effort <= effort:
+            self.root_filter.decide(effort)
+
+    def _count_briefly(self) -> None:
+        self.evidence.count(CHEAP_EFFORT + _PATH_EFFORT * self.search.paths)
+
+    # Each run, until the evidence suffices.
+
+    @property
+    def _may_lack_roots(self) -> bool:
+        """Whether following paths further could add a simple solution."""
+        if not self.search.attempts or self.search.meets_bound():
+            return False
+        if self.modular_count.counts is None or self.evidence.missing_simple > 0:
+            return True
+        presumed = self.root_filter.having(Verdict.PRESUMED_KEPT).any()
+        return bool(presumed) and not self.evidence.has_every_root()
+
+    @property
+    def _is_doubtful(self) -> bool:
+        """Whether the paths alone are unlikely to settle the system at a moderate cost."""
+        if not self.search.attempts or self.search.system.height > LONG_COEFFICIENT_BITS:
+            return True
+        attempt = self.search.attempt
+        return int((attempt.open & attempt.paths.having(Status.REACHED)).sum()) > _FEW_HARD_PATHS
+
+    def _restart(self) -> None:
+        if self._may_lack_roots or (self.search.attempts and self.evidence.missing_multiple):
+            self.search.restart()
+
+    def _double_double_before_counting(self) -> None:
+        """It may meet a bound, or leave so little doubt that a long count is not worth while."""
+        if self._may_lack_roots and self.modular_count.counts is None and not self._is_doubtful:
+            self.search.raise_precision()
+            attempt = self.search.attempt
+            stalled = attempt.open & attempt.paths.having(Status.STALLED)
+            if 0 < attempt.doubts == stalled.sum() <= _FEW_HARD_PATHS:
+                self.search.raise_precision(limbs=4)
+
+    def _count_at_length(self) -> None:
+        effort = CHEAP_EFFORT + _PATH_EFFORT * _DIVERGING_PATH_COST * self.search.planned_paths
+        is_presumed = self.root_filter.having(*PRESUMED).any()
+        if is_presumed or self._is_doubtful or self.search.attempt.doubts:
+            effort += DOUBT_EFFORT
+        self.evidence.count(effort)
+
+    def _double_double(self) -> None:
+        if self._may_lack_roots:
+            self.search.raise_precision(diverged=self.modular_count.counts is not None)
+
+    def _decide_presumed(self) -> None:
+        if self.evidence.missing_simple:
+            # A value that is tiny and not zero usually shows long before the gap is reached.
+            self.root_filter.decide(SECOND)
+        self._prove_zeros(DOUBT_EFFORT)
+
+    def _exact_for_lost_roots(self) -> SolutionSet | None:
+        if self.evidence.missing_simple <= 0 or not self.search.attempts:
+            return None
         # More precision does little for paths that crawl in a tight bundle.
-        yield evidence.by_exact_engine(EXACT_AT_LAST if attempt.crawled.any() else EXACT_AT_ONCE)
-        search.raise_precision(diverged=True, limbs=4)
-        yield evidence.by_either_count()
+        return self.engines.exact((400 if self.search.attempt.crawled.any() else 2) * SECOND)
 
+    def _quad_double(self) -> None:
+        if self._may_lack_roots and self.modular_count.counts is not None:
+            self.search.raise_precision(diverged=True, limbs=4)
 
-def _endgame_stages(evidence: Evidence) -> _Stages:
-    from zerolocus.homotopy.ball_tracking import finish_in_arb
+    def _endgames(self) -> None:
+        may_lack = self.modular_count.counts is None or self.evidence.missing_multiple
+        if may_lack and self.search.attempts and self.search.attempt.open.any():
+            self.engines.endgames()
 
-    search, counts, attempt = (
-        evidence.search,
-        evidence.modular_count.counts,
-        evidence.search.attempt,
-    )
-    if attempt.open.any() and (counts is None or set(counts.multiplicities) != {1}):
-        evidence.run_endgames()
-        yield evidence.by_either_count()
-    if evidence.lacks_simple_roots() or (counts is None and attempt.open.any()):
-        unfinished = attempt.open | attempt.diverged if counts else attempt.open
-        bits = min(evidence.root_filter.bits, 512)
-        finish_in_arb(search, unfinished, bits, _ARB_EFFORT, evidence.has_all_simple_roots)
-        yield evidence.by_either_count()
-    if counts is None and attempt.careful and not attempt.doubts:
-        if evidence.finite() is None:
-            _look_for_components(evidence)
-        yield evidence.by_paths()
+    def _finish_in_arb(self) -> None:
+        if not self._may_lack_roots:
+            return
+        from zerolocus.homotopy.ball_tracking import finish_in_arb
 
+        attempt, is_counted = self.search.attempt, self.modular_count.counts is not None
+        chosen = attempt.open | attempt.diverged if is_counted else attempt.open
+        if chosen.any():
+            bits = min(self.root_filter.bits, 512)
+            finish_in_arb(self.search, chosen, bits, _ARB_EFFORT, lambda: not self._may_lack_roots)
 
-def _look_for_components(evidence: Evidence) -> None:
-    search = evidence.search
-    if search.planner.bezout <= min(
-        search.planner.max_paths, max(AFFORDABLE_PATHS, 4 * search.paths)
-    ):
-        search.restart(rotated=True)
-        search.raise_precision()
-        if search.attempt.open.any():
-            evidence.run_endgames()
+    def _confirm_divergence(self) -> None:
+        """Without a count, growing paths go on for as long as double-double can follow them."""
+        if self.modular_count.counts is not None or not self._may_lack_roots:
+            return
+        attempt = self.search.attempt
+        for limbs in (2, 4):
+            unconfirmed = attempt.unconfirmed
+            if self.evidence.can_show_divergence(attempt) and not attempt.doubts:
+                self.search.follow_further(unconfirmed, limbs, patient=True)
+
+    def _look_for_components(self) -> None:
+        """A rotated start system decides `finite`, if its paths are affordable."""
+        search, planner = self.search, self.search.planner
+        if planner.bezout <= min(planner.max_paths, max(AFFORDABLE_PATHS, 2 * search.paths)):
+            search.restart(rotated=True)
+            search.raise_precision()
+            if search.attempt.open.any():
+                self.engines.endgames()

@@ -1,3 +1,5 @@
+"""The options of `zerolocus solve`, and its answers as text."""
+
 from __future__ import annotations
 
 import textwrap
@@ -31,8 +33,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--method",
         default="auto",
         metavar="NAME",
-        help="total-degree, multihomogeneous, polyhedral, decomposable, exact, or with --values "
-        "monodromy (default: auto)",
+        help="total-degree, multihomogeneous, polyhedral, decomposable, monodromy or exact "
+        "(default: auto)",
     )
     add(
         "--max-paths",
@@ -42,6 +44,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="refuse a system that needs more paths (default 10000000)",
     )
     add("--verify", action="store_true", help="check the count modulo a prime, whatever it costs")
+    add("--expect", type=int, metavar="N", help="the generic number of solutions, if you know it")
+    add(
+        "--symmetry",
+        action="append",
+        metavar="MAP",
+        help="a symmetry of the system, as in 'x->y, y->x' or 'x->-x'; may be repeated",
+    )
+    add("--condition", action="store_true", help="give each solution's condition number")
     add_listing_options(parser)
     add("--values", type=Path, metavar="CSV", help="solve for each row of parameter values")
     add_cluster_options(parser)
@@ -73,7 +83,7 @@ def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
 
 def _search_options(arguments: Namespace) -> dict[str, Any]:
     """The keywords that `solve` and `Family` share."""
-    names = ("torus", "real", "positive", "method", "max_paths", "verify")
+    names = ("torus", "real", "positive", "method", "max_paths", "verify", "expect", "symmetry")
     return {name: getattr(arguments, name) for name in names} | run_options(arguments)
 
 
@@ -81,10 +91,13 @@ def _solve(system: System, arguments: Namespace, client: object) -> SolutionSet:
     from zerolocus.commands.solve import solve
 
     if arguments.to not in (None, "csv"):
-        system.require(f"--to {arguments.to}", parameters=True, complex_coefficients=True)
+        system.require(
+            f"--to {arguments.to}", parameters=True, complex_coefficients=True, written=True
+        )
     return solve(
         system,
         digits=arguments.digits,
+        condition=arguments.condition,
         client=client,
         checkpoint=arguments.checkpoint,
         **_search_options(arguments),
@@ -99,6 +112,8 @@ def _solve_family(family: System, arguments: Namespace, client: object) -> Famil
     clock = Run.start(**run_options(arguments))
     if arguments.plot or arguments.to not in (None, "csv"):
         raise InputError("--values takes no --plot, and no --to but csv; --set picks one member")
+    if arguments.condition:
+        raise InputError("--values takes no --condition; --set picks one member")
     if not family.parameters:
         raise InputError("--values needs parameters without a value, from a 'parameters:' line")
     rows = read_members(

@@ -1,0 +1,161 @@
+"""What a search by homotopy can turn to when tracking its paths does not settle the system.
+
+Each engine is imported when it is first asked, since most systems need none of them.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from zerolocus.homotopy.listing import multiple_solution
+from zerolocus.homotopy.root_filter import WANTED, Verdict
+from zerolocus.model.errors import RefusalError
+from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.solution import DOUBLE_DIGITS, bits_for, in_order
+from zerolocus.model.system import System
+from zerolocus.solvers.evidence import Evidence
+from zerolocus.solvers.solution_set import SolutionSet
+
+# In bits: the precision at which an endgame's estimate, good to nine digits, is judged.
+_ESTIMATE_BITS = 128
+
+
+class OtherEngines:
+    """The exact engine, the endgames, splitting and monodromy, for one search.
+
+    `solve` solves a part of a split system. `by_monodromy(paths)` answers if it can with less work
+    than so many paths take; it is None if the user forced a start system, which rules out splitting
+    too. A method returns a complete answer, or None.
+    """
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        digits: int | None,
+        solve: Callable[[System], SolutionSet],
+        by_monodromy: Callable[[int], SolutionSet | None] | None,
+    ) -> None:
+        self.evidence = evidence
+        self.digits = digits
+        self.is_automatic = by_monodromy is not None
+        self.longest_partial: SolutionSet | None = None
+        """The longest list among the answers that were not complete."""
+        self._solve, self._by_monodromy = solve, by_monodromy
+        self._system, self._run = evidence.modular_count.system, evidence.modular_count.run
+        self._tried: set[str] = set()
+
+    def _is_first(self, engine: str) -> bool:
+        """Whether the engine has not been tried yet; from now on it has."""
+        is_first = engine not in self._tried
+        self._tried.add(engine)
+        return is_first
+
+    def remember(self, partial: SolutionSet | None) -> None:
+        """Keep a partial answer for the user's system, if it is the longest so far."""
+        if partial is not None and len(partial) >= len(self.longest_partial or ()):
+            self.longest_partial = partial
+
+    def _complete(self, answer: SolutionSet | None) -> SolutionSet | None:
+        if answer is None:
+            return None
+        if answer.guarantee is Guarantee.PARTIAL:
+            self.remember(answer)
+            self._run.check()
+            return None
+        if len(answer) < self.evidence.root_filter.having(Verdict.KEPT).sum():
+            # The search has certified more, so that engine was unlucky.
+            return None
+        paths = self.evidence.search.paths
+        return replace(answer, paths=answer.paths + paths) if paths else answer
+
+    def split(self) -> SolutionSet | None:
+        """The union of the cases into which factors or zero coordinates split the system."""
+        if not self.is_automatic or not self._is_first("split"):
+            return None
+        from zerolocus.solvers.presolve.factors import solve_by_factors
+        from zerolocus.solvers.presolve.strata import solve_by_strata
+
+        for solver in (solve_by_strata, solve_by_factors):
+            if (answer := self._complete(solver(self._system, self._solve, self._run))) is not None:
+                return answer
+        return None
+
+    def monodromy(self, paths: int) -> SolutionSet | None:
+        """The answer by monodromy, if that takes less work than tracking so many paths."""
+        if self._by_monodromy is None or not self._is_first("monodromy"):
+            return None
+        return self._complete(self._by_monodromy(paths))
+
+    def exact(self, effort: float) -> SolutionSet | None:
+        """All the solutions, lifted from those modulo the prime, if that is within the effort."""
+        counts = self.evidence.modular_count.counts
+        if counts is None or not 0 < self._lifting_effort(counts.isolated) <= effort:
+            return None
+        if not self._is_first("exact"):
+            return None
+        return self._complete(self._lifted(set(counts.multiplicities)))
+
+    def lift_multiple(self, effort: float) -> None:
+        """Add the multiple solutions to the evidence, by lifting only those from the prime.
+
+        They are few, as a rule, and far shorter to write exactly than the whole set.
+        """
+        evidence = self.evidence
+        counts, missing = evidence.modular_count.counts, evidence.missing_multiple
+        if counts is None or not missing:
+            return
+        multiple = counts.isolated - counts.multiplicities.get(1, 0)
+        share = multiple / max(evidence.search.planned_paths, 1)
+        if share * self._lifting_effort(multiple) <= effort and self._is_first("multiple"):
+            lifted = self._lifted(set(counts.multiplicities) - {1})
+            evidence.multiple = [
+                s for s in lifted or () if s.multiplicity != 1
+            ] or evidence.multiple
+
+    def _lifted(self, multiplicities: set[int]) -> SolutionSet | None:
+        from zerolocus.elimination.rational.from_prime import ModularPoints
+        from zerolocus.solvers.exact import P_ADIC
+        from zerolocus.solvers.exact_listing import solve_exactly
+
+        evidence, modular_count = self.evidence, self.evidence.modular_count
+        assert modular_count.counts is not None
+        points = {m: modular_count.points[m] for m in sorted(multiplicities)}
+        known = ModularPoints(modular_count.counts.dimension, points)
+        self._run.progress("lifting exact solutions", 0)
+        # The numerical route would lose the same paths again.
+        route = P_ADIC if evidence.missing_simple else None
+        try:
+            answer = solve_exactly(self._system, self.digits, self._run, route, known)
+        except RefusalError:
+            return None
+        return replace(answer, solutions=in_order(answer.solutions))
+
+    def _lifting_effort(self, solutions: int) -> float:
+        """Solutions, times the likely bits of the exact answer, times the program's length."""
+        search, problem = self.evidence.search, self.evidence.root_filter.problem
+        square, paths = search.system, search.planned_paths or 1
+        bits = 2 * square.height * sum(-(-paths // max(degree, 1)) for degree in square.degrees)
+        bits *= max(1, *problem.coordinates.degrees())
+        fields = 1 if self._system.is_real else 2
+        return 2 * solutions * bits * max(square.program.length, 1) * fields
+
+    def endgames(self) -> None:
+        """Add the multiple roots and the components that the last run's open paths lead to."""
+        from zerolocus.homotopy.singular.dual_space import multiplicity
+        from zerolocus.homotopy.singular.open_paths import explain_open_paths
+
+        evidence = self.evidence
+        root_filter, problem = evidence.root_filter, evidence.root_filter.problem
+        bits = max(root_filter.bits // 2, bits_for(self.digits or DOUBLE_DIGITS))
+        ends = explain_open_paths(evidence.search, bits)
+        verdicts = (root_filter.judge(box, _ESTIMATE_BITS) for box in ends.on_components)
+        evidence.has_component |= any(verdict in WANTED for verdict in verdicts)
+        found = []
+        for root in ends.roots:
+            if root_filter.judge(root.box, 2 * bits) in WANTED:
+                dimension: int | None = root.multiplicity
+                if problem.surplus:
+                    point = [complex(x.mid()) for x in root_filter.unscaled(root.box)]
+                    dimension = multiplicity(problem.equations, point, root.multiplicity)
+                found.append(multiple_solution(root_filter, root.box, dimension, self.digits))
+        if len(found) >= len(evidence.multiple):
+            evidence.multiple = found
