@@ -60,7 +60,7 @@ nb::bytes to_bytes(const std::vector<T>& values) {
 }
 
 template <class Integer>
-nb::tuple mixed_cells_with(const nb::list& equations, bool keep_cells, std::int64_t allowed,
+nb::tuple mixed_cells_with(const nb::list& equations, bool keep_cells, Allowance allowed,
                            int threads, const nb::callable& poll) {
     const Configuration<Integer> configuration(equations);
     Search<Integer> search(configuration, keep_cells, allowed);
@@ -80,8 +80,10 @@ nb::tuple mixed_cells_with(const nb::list& equations, bool keep_cells, std::int6
                           volumes, to_bytes(normals));
 }
 
-nb::object mixed_cells(const nb::list& equations, bool keep_cells, std::int64_t allowed,
-                       int threads, const nb::callable& poll) {
+nb::object mixed_cells(const nb::list& equations, bool keep_cells, std::int64_t work,
+                       double work_per_volume, double most_volume, int threads,
+                       const nb::callable& poll) {
+    const Allowance allowed{work, work_per_volume, most_volume};
     if (equations.size() == 0) throw nb::value_error("there must be an equation");
     try {
         try {

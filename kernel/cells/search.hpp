@@ -12,6 +12,17 @@ namespace zerolocus {
 // Thrown when the whole search would take more work than allowed.
 struct Exhausted {};
 
+// How much work a search may do. A patient one first does `work` on one thread. If it has then
+// found a unit of volume for every `work_per_volume`, it goes on, until the volume or the work
+// exceeds what `most_volume` would take. All these tests come out the same for any number of
+// threads.
+struct Allowance {
+    std::int64_t work;
+    double work_per_volume = 0, most_volume = 0;
+
+    bool is_patient() const { return work_per_volume > 0; }
+};
+
 template <class Integer>
 class Search {
   public:
@@ -21,7 +32,7 @@ class Search {
         std::vector<double> normal;
     };
 
-    Search(const Configuration<Integer>& configuration, bool keep_cells, std::int64_t allowed)
+    Search(const Configuration<Integer>& configuration, bool keep_cells, Allowance allowed)
         : data_(configuration), keep_cells_(keep_cells), allowed_(allowed) {
         for (int stage = 0; stage < data_.dimension; ++stage) {
             costs_.push_back(data_.cost(stage) * (is_fast<Integer> ? 1 : long_slowdown));
@@ -33,10 +44,14 @@ class Search {
         // Small searches end before a thread could start, and long integers need the GIL.
         Walker<Integer> walker(data_);
         shared_.push_back(walker.root());
-        do {
-            advance(walker, shared_);
-            poll();
-        } while (!is_fast<Integer> && !shared_.empty());
+        const auto alone = [&](std::int64_t until) {
+            while (!shared_.empty() && spent < until) advance(walker, shared_), poll();
+        };
+        alone(allowed_.is_patient() ? allowed_.work : 1);
+        if (allowed_.is_patient() && !shared_.empty() &&
+            volume_found() * allowed_.work_per_volume < static_cast<double>(spent))
+            throw Exhausted{};
+        if (!is_fast<Integer>) alone(INT64_MAX);
         if (!shared_.empty()) {
             run_workers(threads, [&](const std::atomic<bool>& stop) { work(stop); }, poll);
         }
@@ -71,7 +86,19 @@ class Search {
             }
             if (alive) stack.push_back(std::move(cell));
         }
-        if ((spent += work) > allowed_) throw Exhausted{};
+        if (is_exhausted(spent += work)) throw Exhausted{};
+    }
+
+    bool is_exhausted(std::int64_t work) {
+        if (work <= allowed_.work) return false;
+        if (!allowed_.is_patient()) return true;
+        return volume_found() > allowed_.most_volume ||
+               static_cast<double>(work) > allowed_.most_volume * allowed_.work_per_volume;
+    }
+
+    double volume_found() {
+        const std::lock_guard lock(mutex_);
+        return ratio(mixed_volume, Wide<Integer>(1));
     }
 
     void record(const Walker<Integer>& walker, const Cell<Integer>& cell) {
@@ -137,7 +164,7 @@ class Search {
 
     const Configuration<Integer>& data_;
     const bool keep_cells_;
-    const std::int64_t allowed_;
+    const Allowance allowed_;
     std::vector<std::int64_t> costs_;
 
     std::mutex mutex_;

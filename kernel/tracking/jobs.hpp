@@ -55,7 +55,8 @@ struct CertifyJob {
     double* radius;            // about high + low; infinite where the test fails
     bool* real;
     bool real_system;
-    bool proves;  // if not, the radii are estimates and no test is made
+    bool proves;     // if not, the radii are estimates and no test is made
+    bool short_low;  // whether the centres' low parts must be floats, to save memory
 };
 
 struct Backend {

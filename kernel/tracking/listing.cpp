@@ -10,41 +10,54 @@ namespace zerolocus {
 namespace {
 
 // The roots in the user's units, with each part that its radius covers set to zero.
-struct Table {
+class Table {
+  public:
     Table(const Array<const double, 2>& high, const Array<const double, 2>& radius,
-          const Array<const bool, 1>& real, const std::vector<int>& shifts)
-        : listed(shifts.size()), reach(radius.shape(0), 1e-300), order(reach.size()) {
-        const size_t count = order.size(), n = radius.shape(1);
-        const auto* const centres = as_complex(high, count, n);
-        require_shape(real, count);
-        if (listed > n) throw std::invalid_argument("there are more shifts than coordinates");
-        parts.resize(count * 2 * listed);
-        for (size_t i = 0; i < listed; ++i) {
-            const double scale = std::ldexp(1.0, shifts[i]);
-            for (size_t k = 0; k < count; ++k) {
-                const auto z = centres[k * n + i] * scale;
-                const double r = radius(k, i) * scale;
-                parts[2 * k * listed + i] = std::fabs(z.real()) <= r ? 0 : z.real();
-                parts[(2 * k + 1) * listed + i] = std::fabs(z.imag()) <= r ? 0 : z.imag();
-                // The low halves, the shortest decimals, and the parts set to zero.
-                reach[k] = std::max(reach[k], 2.3e-16 * std::abs(z) + 3 * r);
+          const std::vector<int>& shifts)
+        : n_(radius.shape(1)),
+          centres_(as_complex(high, radius.shape(0), n_)),
+          radii_(radius.data()) {
+        if (shifts.size() > n_)
+            throw std::invalid_argument("there are more shifts than coordinates");
+        for (int shift : shifts) scales_.push_back(std::ldexp(1.0, shift));
+    }
+
+    std::complex<double> coordinate(size_t k, size_t i) const {
+        const auto z = centres_[k * n_ + i] * scales_[i];
+        const double r = radii_[k * n_ + i] * scales_[i];
+        return {std::fabs(z.real()) <= r ? 0 : z.real(), std::fabs(z.imag()) <= r ? 0 : z.imag()};
+    }
+
+    // Covers the low halves, the shortest decimals, and the parts set to zero. The last factor
+    // covers its own rounding to two digits.
+    double reach(size_t k) const {
+        double largest = 1e-300;
+        for (size_t i = 0; i < scales_.size(); ++i) {
+            const auto z = centres_[k * n_ + i] * scales_[i];
+            largest =
+                std::max(largest, 2.3e-16 * std::abs(z) + 3 * (radii_[k * n_ + i] * scales_[i]));
+        }
+        return 1.1 * largest;
+    }
+
+    // By the real parts, then by the imaginary ones.
+    bool precedes(size_t a, size_t b) const {
+        for (bool imaginary : {false, true}) {
+            for (size_t i = 0; i < scales_.size(); ++i) {
+                const auto x = coordinate(a, i), y = coordinate(b, i);
+                const double first = imaginary ? x.imag() : x.real(),
+                             second = imaginary ? y.imag() : y.real();
+                if (first != second) return first < second;
             }
         }
-        std::iota(order.begin(), order.end(), 0);
-        std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) {
-            if (real(a) != real(b)) return real(a);
-            return std::ranges::lexicographical_compare(row(a), row(b));
-        });
+        return false;
     }
 
-    // The real parts, then the imaginary ones.
-    std::span<const double> row(size_t k) const {
-        return {parts.data() + 2 * k * listed, 2 * listed};
-    }
-
-    size_t listed;
-    std::vector<double> parts, reach;
-    std::vector<size_t> order;  // that of `in_order` in model/solution.py
+  private:
+    const size_t n_;
+    const std::complex<double>* const centres_;
+    const double* const radii_;
+    std::vector<double> scales_;
 };
 
 template <class... Format>
@@ -64,7 +77,8 @@ nb::object decimal_point(std::span<const double> parts) {
     nb::object point = nb::steal(PyTuple_New(n));
     if (!point) throw nb::python_error();
     for (size_t i = 0; i < n; ++i) {
-        nb::object pair = untracked(nb::make_tuple(decimal(parts[i]), decimal(parts[n + i])));
+        nb::object pair =
+            untracked(nb::make_tuple(decimal(parts[2 * i]), decimal(parts[2 * i + 1])));
         PyTuple_SET_ITEM(point.ptr(), i, pair.release().ptr());
     }
     return untracked(std::move(point));
@@ -91,25 +105,39 @@ std::vector<bool> fit_doubles(Array<const double, 2> high, Array<const double, 2
     return fits;
 }
 
-void ordered_points(Array<const double, 2> high, Array<const double, 2> radius,
-                    Array<const bool, 1> real, const std::vector<int>& shifts,
-                    Array<double, 2> points) {
-    const Table table(high, radius, real, shifts);
-    auto* point = as_complex(points, table.order.size(), shifts.size());
-    for (size_t k : table.order) {
-        const auto parts = table.row(k);
-        for (size_t i = 0; i < table.listed; ++i) *point++ = {parts[i], parts[table.listed + i]};
+void order_roots(Array<const double, 2> high, Array<const double, 2> radius,
+                 Array<const bool, 1> real, const std::vector<int>& shifts,
+                 Array<int64_t, 1> order) {
+    const Table table(high, radius, shifts);
+    const size_t count = radius.shape(0);
+    require_shape(real, count), require_shape(order, count);
+    std::iota(order.data(), order.data() + count, 0);
+    std::stable_sort(order.data(), order.data() + count, [&](int64_t a, int64_t b) {
+        return real(a) != real(b) ? real(a) : table.precedes(a, b);
+    });
+}
+
+void round_roots(Array<const double, 2> high, Array<const double, 2> radius,
+                 const std::vector<int>& shifts, Array<const int64_t, 1> rows,
+                 Array<double, 2> points, Array<double, 1> radii) {
+    const Table table(high, radius, shifts);
+    auto* point = as_complex(points, rows.shape(0), shifts.size());
+    require_shape(radii, rows.shape(0));
+    for (size_t k = 0; k < rows.shape(0); ++k) {
+        const auto row = static_cast<size_t>(rows(k));
+        if (row >= radius.shape(0)) throw std::out_of_range("no such row");
+        for (size_t i = 0; i < shifts.size(); ++i) *point++ = table.coordinate(row, i);
+        radii(k) = table.reach(row);
     }
 }
 
-nb::list decimal_rows(Array<const double, 2> high, Array<const double, 2> radius,
-                      Array<const bool, 1> real, const std::vector<int>& shifts) {
-    const Table table(high, radius, real, shifts);
+nb::list decimal_rows(Array<const double, 2> points, Array<const double, 1> radii) {
+    const size_t parts = points.shape(1);
+    require_shape(radii, points.shape(0));
     nb::list rows;
-    for (size_t k : table.order) {
-        // The factor covers the radius's own rounding.
-        const nb::str bound = decimal(1.1 * table.reach[k], std::chars_format::scientific, 1);
-        rows.append(untracked(nb::make_tuple(decimal_point(table.row(k)), bound, real(k))));
+    for (size_t k = 0; k < points.shape(0); ++k) {
+        rows.append(untracked(nb::make_tuple(decimal_point({points.data() + k * parts, parts}),
+                                             decimal(radii(k), std::chars_format::scientific, 1))));
     }
     return rows;
 }

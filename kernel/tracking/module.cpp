@@ -119,7 +119,7 @@ Operations track(CompiledTape& tape, Array<double, 2> high, Array<double, 2> low
 void certify(const CompiledTape& tape, Array<double, 2> high, Array<double, 2> low,
              std::optional<Array<const double, 2>> parameters, Array<double, 2> radius,
              Array<bool, 1> real, bool real_system, const std::string& backend_name, int threads,
-             nb::callable progress, bool proves) {
+             nb::callable progress, bool proves, bool short_low) {
     const size_t count = high.shape(0);
     const Scalar* const values = parameters || tape.parameters
                                      ? as_complex(parameters.value(), count, 2 * tape.parameters)
@@ -133,7 +133,8 @@ void certify(const CompiledTape& tape, Array<double, 2> high, Array<double, 2> l
                          radius.data(),
                          real.data(),
                          real_system,
-                         proves};
+                         proves,
+                         short_low};
     const Backend& backend = backend_named(backend_name);
     run(backend.certify, job, count, backend.lanes, threads, progress, true);
 }
@@ -161,8 +162,10 @@ NB_MODULE(_tracking, module) {
         .def_ro("parameters", &Tape::parameters)
         .def_prop_ro("length", [](const CompiledTape& tape) { return tape.terms.size(); });
     module.def("fit_doubles", fit_doubles);
-    module.def("ordered_points", ordered_points, "high"_a, "radius"_a, "real"_a, "shifts"_a,
-               "points"_a.noconvert());
+    module.def("order_roots", order_roots, "high"_a, "radius"_a, "real"_a, "shifts"_a,
+               "order"_a.noconvert());
+    module.def("round_roots", round_roots, "high"_a, "radius"_a, "shifts"_a, "rows"_a,
+               "points"_a.noconvert(), "radii"_a.noconvert());
     module.def("decimal_rows", decimal_rows);
     module.def("backends", [] {
         std::vector<std::string> names;
@@ -175,5 +178,5 @@ NB_MODULE(_tracking, module) {
                "least_time"_a, "max_steps"_a, "backend"_a, "threads"_a, "progress"_a);
     module.def("certify", certify, "tape"_a, "high"_a.noconvert(), "low"_a.noconvert(),
                "parameters"_a.none(), "radius"_a.noconvert(), "real"_a.noconvert(), "real_system"_a,
-               "backend"_a, "threads"_a, "progress"_a, "proves"_a = true);
+               "backend"_a, "threads"_a, "progress"_a, "proves"_a = true, "short_low"_a = false);
 }

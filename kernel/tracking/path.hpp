@@ -115,6 +115,8 @@ struct Path {
         return std::nullopt;
     }
 
+    // A path that starts this near its end either arrives in one step, or is in trouble.
+    bool is_late() const { return t < 0.01; }
     // Floats resolve the step, and no verdict is near.
     bool is_plain(const TrackJob& job) const {
         return fraction > 1e-4 && t > std::max(job.least_time, 1e-20) && steps < job.max_steps &&

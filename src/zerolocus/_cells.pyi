@@ -7,7 +7,9 @@ def vertices(points: list[tuple[int, ...]], poll: Callable[[], object], /) -> li
 def mixed_cells(
     equations: list[tuple[tuple[tuple[int, ...], ...], list[int], int, list[int]]],
     keep_cells: bool,
-    allowed: int,
+    work: int,
+    work_per_volume: float,
+    most_volume: float,
     threads: int,
     poll: Callable[[int], object],
     /,
@@ -16,4 +18,5 @@ def mixed_cells(
 
     Each equation is (points, their lifts, degree, lifts of the unit simplex): see
     `Configuration` in kernel/cells/regeneration.hpp. `poll` is told the operations spent so far.
+    The three limits are those of `Allowance` in kernel/cells/search.hpp.
     """

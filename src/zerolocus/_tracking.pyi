@@ -38,18 +38,29 @@ def fit_doubles(high: _Complex, radius: _Real, real: _Flags, trusts_zeros: bool,
     With `trusts_zeros`, a coordinate in a tiny disc about 0 needs no digits.
     """
 
-def decimal_rows(
-    high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], /
-) -> list[tuple[tuple[tuple[str, str], ...], str, bool]]:
-    """Point, radius and reality of each root, in order, with coordinate i times 2^shifts[i].
+def order_roots(
+    high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], order: _Rows
+) -> None:
+    """Fills `order` with the roots' rows, as `model.solution.in_order` sorts their solutions."""
 
-    Coordinates beyond the shifts are left out.
+def round_roots(
+    high: _Complex,
+    radius: _Real,
+    shifts: Sequence[int],
+    rows: _Rows,
+    points: _Complex,
+    radii: _Real,
+) -> None:
+    """Fills `points` and `radii` with these rows' roots, with coordinate i times 2^shifts[i].
+
+    Coordinates beyond the shifts are left out, and a part that its radius covers becomes 0. The
+    radii cover that, and the rounding of `decimal_rows`.
     """
 
-def ordered_points(
-    high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], points: _Complex
-) -> None:
-    """Fills `points` with the doubles that `decimal_rows` writes."""
+def decimal_rows(
+    points: _Complex, radii: _Real, /
+) -> list[tuple[tuple[tuple[str, str], ...], str]]:
+    """Each point as the shortest decimals that give its doubles, with its radius to two digits."""
 
 def track(
     tape: Tape,
@@ -90,5 +101,9 @@ def certify(
     threads: int,
     progress: Callable[[int], object],
     proves: bool = True,
+    short_low: bool = False,
 ) -> None:
-    """Refines `high` and `low`, and fills in `radius` and `real`: estimates, unless `proves`."""
+    """Refines `high` and `low`, and fills in `radius` and `real`: estimates, unless `proves`.
+
+    With `short_low`, the numbers in `low` are floats.
+    """

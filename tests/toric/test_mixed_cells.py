@@ -141,7 +141,7 @@ def test_a_degenerate_lifting_is_a_tie_or_gives_the_right_volume(scale):
             (s, [lift() for _ in s], 5, [0 if j in (0, i + 1) else lift() for j in range(6)])
             for i, s in enumerate(supports)
         ]
-        answer = _cells.mixed_cells(equations, False, 2**62, 1, lambda _: None)
+        answer = _cells.mixed_cells(equations, False, 2**62, 0, 0, 1, lambda _: None)
         answers.add(answer if answer == "tie" else answer[0])
     assert answers - {"tie"} == {70}
     assert scale or "tie" in answers

@@ -32,6 +32,7 @@ inline void track_in_two_precisions(const TrackJob& job, Queue& queue,
         fine.take_over(to_double);
         rough.take_over(to_single);
         if (!fine.is_full()) rough.start_paths();
+        if (!fine.is_full() && !to_double.paths.empty()) continue;
         if (!fine.is_full() && !rough.is_idle()) {
             [[maybe_unused]] const FlushToZero guard;
             rough.step();

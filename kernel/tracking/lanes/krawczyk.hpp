@@ -29,6 +29,7 @@ class Certifier {
         load(first, count);
         const Lanes uncertainty = refine();
         const Mask real = job_.real_system ? snap_to_reals(uncertainty) : Mask{};
+        if (job_.short_low) shorten_low_parts();
         if (!job_.proves) return store(first, count, ~Mask{}, estimate_radii(uncertainty), real);
         for (int i = 0; i < n_; ++i) wide_[Tape::first_unknown + i].centre = centre(i);
         evaluate(tape_, tape_.value_steps, wide_.data());
@@ -109,6 +110,17 @@ class Certifier {
         for (int i = 0; i < n_; ++i) real &= abs(centre(i).im.high) <= 1e-20 * weights_[i];
         for (int i = 0; i < n_; ++i) centre(i).im = select(real, Wide{}, centre(i).im);
         return real;
+    }
+
+    void shorten_low_parts() {
+        for (int i = 0; i < n_; ++i) {
+            for (Lanes* low : {&centre(i).re.low, &centre(i).im.low}) {
+                for (int lane = 0; lane < width; ++lane) {
+                    const double part = (*low)[lane];
+                    (*low)[lane] = std::fabs(part) < 1e38 ? static_cast<float>(part) : 0;
+                }
+            }
+        }
     }
 
     // Without a proof: what Newton's method should have left after a step of this length, and

@@ -34,7 +34,10 @@ class Tracker {
         while (!is_full() && !is_drained_) {
             const int64_t index = queue_.next.fetch_add(1);
             is_drained_ = index >= queue_.size;
-            if (!is_drained_) admit(Path(job_, index));
+            if (is_drained_) return;
+            const Path path(job_, index);
+            if (is_single && path.is_late()) return leaving_->paths.push_back(path);
+            admit(path);
         }
     }
 

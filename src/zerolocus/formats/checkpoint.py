@@ -13,14 +13,17 @@ from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Number, parts, residue
 from zerolocus.model.rings import Ring
 from zerolocus.model.system import System
-from zerolocus.model.tasks import Arrays
+from zerolocus.model.tasks import Arrays, Shapes
 
 FORMAT = 1
 _MANIFEST = "checkpoint.json"
+_TYPES = {"high": complex, "low": complex, "reports": float}
 _PRIME = 2**255 - 19
 
 
 class Checkpoint:
+    """The folder of one system and seed, made if it is new; InputError for any other folder."""
+
     def __init__(self, folder: Path, system: System, seed: int) -> None:
         self.folder = folder
         manifest = {"format": FORMAT, "system": fingerprint(system), "seed": str(seed)}
@@ -32,6 +35,9 @@ class Checkpoint:
                 raise InputError(f"{folder} is not empty, and is not a checkpoint")
             else:
                 write_atomically(folder / _MANIFEST, json.dumps(manifest) + "\n")
+            self._found = {path.stem for path in folder.glob("*.npz")}
+            self._used: set[str] = set()
+            self._saved: set[str] = set()
         except OSError as error:
             raise InputError(f"cannot keep a checkpoint in {folder}: {error.strerror}") from None
 
@@ -47,19 +53,43 @@ class Checkpoint:
             if stored.get(key) != manifest[key]:
                 raise InputError(f"{self.folder} is the checkpoint of a different {key}")
 
-    def load(self, key: str) -> Arrays | None:
-        """None if the batch is missing or damaged, so that it is computed again."""
+    def load(self, key: str, shapes: Shapes) -> Arrays | None:
+        """A batch's arrays; None if it is missing or damaged, so that it is computed again.
+
+        Other arrays in the file are passed over: under NumPy 2.0, an earlier release stored one.
+        """
         try:
             data = (self.folder / f"{key}.npz").read_bytes()
-            with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-                return dict(arrays)
-        except (OSError, ValueError, EOFError, TypeError, zipfile.BadZipFile):
+            with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+                arrays = {name: np.ascontiguousarray(stored[name]) for name in shapes}
+        except (OSError, ValueError, EOFError, TypeError, KeyError, zipfile.BadZipFile):
             return None
+        for name, array in arrays.items():
+            if array.shape != shapes[name] or array.dtype != _TYPES[name]:
+                return None
+        if key not in self._saved:
+            self._used.add(key)
+        return arrays
 
     def save(self, key: str, arrays: Arrays) -> None:
         data = io.BytesIO()
-        np.savez(data, allow_pickle=False, **arrays)
+        np.savez(data, **arrays)  # type: ignore[arg-type]
         write_atomically(self.folder / f"{key}.npz", data.getvalue())
+        self._saved.add(key)
+
+    def remarks(self) -> tuple[str, ...]:
+        """A sentence on how many of the batches that the folder held have been used, if any."""
+        found, used = len(self._found), len(self._used)
+        if not found:
+            return ()
+        text = f"The run resumed from a checkpoint, and used {used} of its {found} stored "
+        text += "batch." if found == 1 else "batches."
+        if used < found:
+            text += (
+                " A batch is not used if it is damaged, or if other options, another release or"
+                " another machine started its paths differently."
+            )
+        return (text,)
 
 
 class _Residues(Ring[int]):

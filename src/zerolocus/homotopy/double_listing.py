@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal
 
-from zerolocus._tracking import decimal_rows, ordered_points
+from zerolocus._tracking import decimal_rows, order_roots, round_roots
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.model.solution import Solution
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
     from zerolocus._tracking import _Complex, _Flags, _Real
 
 _SHORT_COEFFICIENT_BITS = 24
+# Solutions that are rounded or written at a time: some tens of MB of text.
+BLOCK_ROWS = 2**13
 
 
 def doubles_suffice(digits: int | None, shifts: Sequence[int]) -> bool:
@@ -30,31 +35,98 @@ def trusts_zeros(problem: Problem, system: SquareSystem) -> bool:
 
 
 class Listing:
-    """Simple roots of known reality, in order and in the user's units.
+    """Simple roots of known reality, in order and in the user's units, 2^shifts times their own.
 
-    Their text costs more than a structured solve, so it is written only when it is asked for.
+    Their text costs more than a structured solve, and takes ten times their memory. So it is
+    written only when it is asked for, in blocks. `written` has the solutions to list in place of
+    those roots for which doubles do not suffice, by their rows. They too must be simple, of known
+    reality, and as `certified` says.
     """
 
     def __init__(
-        self, high: _Complex, radius: _Real, real: _Flags, shifts: Sequence[int], certified: bool
+        self,
+        high: _Complex,
+        radius: _Real,
+        real: _Flags,
+        shifts: Sequence[int],
+        certified: bool,
+        written: Mapping[int, Solution] | None = None,
     ) -> None:
-        self._table = high, radius, real, shifts
+        self._discs, self._real, self._shifts = (high, radius), real, shifts
+        self._by_row = written or {}
         self.certified = certified
         self.real_count = bytes(real).count(True)
+        self.real_count += sum(bool(s.real) - bool(real[k]) for k, s in self._by_row.items())
 
     def __len__(self) -> int:
-        return len(self._table[2])
+        return len(self._real)
 
     def __iter__(self) -> Iterator[Solution]:
-        return iter(self.solutions)
+        for first in range(0, len(self), BLOCK_ROWS):
+            yield from self.between(first, first + BLOCK_ROWS)
 
-    @cached_property
-    def solutions(self) -> tuple[Solution, ...]:
-        return tuple([Solution(*row, 1, self.certified) for row in decimal_rows(*self._table)])
+    def between(self, first: int, last: int) -> list[Solution]:
+        """The solutions from place `first` to before `last`."""
+        last, written = min(last, len(self)), self.written
+        rows = decimal_rows(*self.rounded(first, last)) if first < last else []
+        return [
+            written[k] if k in written else Solution(*row, k < self.real_count, 1, self.certified)
+            for k, row in enumerate(rows, first)
+        ]
 
     def points(self) -> NDArray[np.complex128]:
+        """One row for each solution."""
         import numpy as np
 
-        points = np.empty((len(self), len(self._table[3])), dtype=complex)
-        ordered_points(*self._table, points.view(float))
+        if not len(self):
+            return np.zeros((0, len(self._shifts)), dtype=complex)
+        points = np.asarray(self.rounded(0, len(self))[0]).view(complex)
+        for place, solution in self.written.items():
+            points[place] = solution.coordinates
         return points
+
+    def rounded(self, first: int, last: int) -> tuple[_Complex, _Real]:
+        """The points and the radii in some places, of which those in `written` mean nothing."""
+        return self._rounded_rows(self._order[0][first:last])
+
+    @property
+    def written(self) -> Mapping[int, Solution]:
+        """By place, the solutions whose text is not that of doubles."""
+        return self._order[1]
+
+    def _rounded_rows(self, rows: memoryview) -> tuple[memoryview, memoryview]:
+        points, radii = zeros("d", len(rows), 2 * len(self._shifts)), zeros("d", len(rows))
+        round_roots(*self._discs, self._shifts, rows, points, radii)
+        return points, radii
+
+    @cached_property
+    def _order(self) -> tuple[memoryview, dict[int, Solution]]:
+        """The row at each place, as `model.solution.in_order` sorts; and `written`."""
+        order = array("q", bytes(8 * len(self)))
+        if order:
+            order_roots(*self._discs, self._real, self._shifts, memoryview(order))
+        if not self._by_row:
+            return memoryview(order), {}
+
+        def key(row: int) -> tuple[bool, list[float], list[float]]:
+            if row in self._by_row:
+                solution = self._by_row[row]
+                is_real, parts = solution.real, [float(x) for pair in solution.point for x in pair]
+            else:
+                points = self._rounded_rows(memoryview(array("q", [row])))[0]
+                is_real, parts = bool(self._real[row]), list(points.cast("B").cast("d"))
+            return not is_real, parts[::2], parts[1::2]
+
+        plain = array("q", (row for row in order if row not in self._by_row))
+        order, written, taken = array("q"), {}, 0
+        for row in sorted(self._by_row, key=key):
+            place = bisect_right(plain, key(row), taken, key=key)
+            order += plain[taken:place]
+            written[len(order)], taken = self._by_row[row], place
+            order.append(row)
+        return memoryview(order + plain[taken:]), written
+
+
+def zeros(kind: Literal["d", "q", "?"], *shape: int) -> Any:
+    """An array for the kernel of doubles, integers or flags, made without NumPy. No size is 0."""
+    return memoryview(bytearray(math.prod(shape) * (1 if kind == "?" else 8))).cast(kind, shape)

@@ -5,20 +5,27 @@ from numpy.typing import NDArray
 
 from zerolocus.homotopy.tracking import Flags, Indices, Points
 
+# Relative to the terms, this covers the rounding of a few sums of doubles.
 _SLACK = 2.0**-48
+# Rows at a time, so that no temporary is as large as the points.
+_BLOCK = 2**14
 
 
 def close_pairs(
-    high: Points, radius: NDArray[np.float64], low: Points | None = None
+    high: Points, radius: NDArray[np.float64], low: Points | None = None, relative: float = 0
 ) -> tuple[Indices, Indices]:
     """Pairs i < j, among them every pair of polydiscs about high + low that meet.
 
-    Only polydiscs whose shadows on one real line overlap are compared.
+    Each radius is widened by `relative` times its centre's modulus. Only polydiscs whose shadows on
+    one real line overlap are compared.
     """
     count, n = high.shape
     direction = np.exp(1j * np.arange(1, n + 1) ** 1.5)
-    shadow = (high @ direction).real
-    reach = (radius + _SLACK * n * np.abs(high)).sum(axis=1) * (1 + _SLACK * n)
+    shadow, reach = (high @ direction).real, np.empty(count)
+    for first in range(0, count, _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        reach[rows] = (radius[rows] + (_SLACK * n + relative) * np.abs(high[rows])).sum(axis=1)
+    reach *= 1 + _SLACK * n
     order = np.argsort(shadow - reach, kind="stable")
     starts, ends = (shadow - reach)[order], (shadow + reach)[order]
     firsts, seconds = [order[:0]], [order[:0]]
@@ -28,8 +35,10 @@ def close_pairs(
         i, j = order[live], order[live + offset]
         gap = high[i] - high[j]
         allowed = radius[i] + radius[j]
+        if relative:
+            allowed += relative * (np.abs(high[i]) + np.abs(high[j]))
         if low is not None:
-            gap += low[i] - low[j]
+            gap += low[i].astype(complex) - low[j]
             allowed += _SLACK * (np.abs(low[i]) + np.abs(low[j]))
         meet = ~(np.abs(gap) > allowed * (1 + _SLACK)).any(axis=1)
         firsts.append(np.minimum(i, j)[meet])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import starmap, zip_longest
 from typing import Any
 
@@ -28,6 +29,11 @@ class Tape(kernel.Tape):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Tape, self.recipe
+
+    @cached_property
+    def recipe_text(self) -> str:
+        """The recipe as text, for the keys of a checkpoint."""
+        return repr(self.recipe)
 
 
 class TapeWriter(Ring[int]):
@@ -144,6 +150,8 @@ def limbs(number: Number) -> Sequence[complex]:
 
 def _split(value: fmpq) -> list[float]:
     numerator, denominator = int(value.p), int(value.q)
+    if denominator == 1 and abs(numerator) <= 2**53:
+        return [float(numerator)]
     parts: list[float] = []
     try:
         while not parts or (numerator and len(parts) < 4):

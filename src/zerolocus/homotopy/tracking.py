@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import astuple, dataclass, field, fields, replace
-from functools import cached_property
+from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,16 @@ from zerolocus.homotopy.settings import REPORT_COLUMNS, Settings, Status, backen
 from zerolocus.homotopy.tape import Tape
 from zerolocus.model.precision import without_flint
 from zerolocus.model.run import Run
-from zerolocus.model.tasks import Arrays, Dispatcher
+from zerolocus.model.tasks import Arrays, Dispatcher, Shapes
 
 Points = NDArray[np.complex128]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-_WORTH_DISPATCHING = 256
+# Fewer paths than this, in double precision, are tracked sooner than they are sent or stored.
+WORTH_DISPATCHING = 256
+# Paths in a batch, in double precision: about a tenth of a second. Checkpoints' keys depend on it.
+_BATCH_PATHS = 1024
 
 
 @dataclass(frozen=True)
@@ -113,8 +115,8 @@ def as_pairs(points: Points) -> NDArray[np.float64]:
 
 def track(homotopy: Homotopy, paths: Paths, settings: Settings, run: Run) -> None:
     """Move the paths on from where they stand. Those that have ended stay valid on a time-out."""
-    if run.dispatcher is not None and len(paths) * settings.limbs**4 >= _WORTH_DISPATCHING:
-        track_in_batches(homotopy, paths, settings, run.dispatcher, run)
+    if run.dispatcher is not None and len(paths) * settings.limbs**4 >= WORTH_DISPATCHING:
+        _track_in_batches(homotopy, paths, settings, run.dispatcher, run)
         return
 
     def progress(done: int) -> None:
@@ -160,52 +162,63 @@ def resume(homotopy: Homotopy, paths: Paths, chosen: Flags, settings: Settings, 
             paths[chosen] = some
 
 
-# In double precision; a few tenths of a second of work.
-_BATCH_PATHS = 1024
+def batch_ranges(count: int, size: int | None = None) -> list[range]:
+    """The numbers below `count` in batches, by default of the size that a dispatcher takes."""
+    size = size or _BATCH_PATHS
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
-def track_in_batches(
+def _track_in_batches(
     homotopy: Homotopy, paths: Paths, settings: Settings, dispatcher: Dispatcher, run: Run
 ) -> None:
-    size = max(_BATCH_PATHS // settings.limbs**4, 16)
-    parts = [np.arange(k, min(k + size, len(paths))) for k in range(0, len(paths), size)]
-    batches = [_Batch.of(homotopy, paths[part], settings) for part in parts]
+    parts = batch_ranges(len(paths), max(_BATCH_PATHS // settings.limbs**4, 16))
     done = 0
+
+    def batch(part: range) -> _TrackingBatch:
+        own = paths[np.arange(part.start, part.stop)]
+        targets, own.target_row = np.unique(own.target_row, return_inverse=True)
+        slopes, own.slope_row = np.unique(own.slope_row, return_inverse=True)
+        return homotopy.target[targets], homotopy.slope[slopes], own
 
     def poll() -> None:
         run.progress("tracking paths", done, len(paths))
 
-    for place, arrays in dispatcher.results(batches, run.threads, poll):
+    job = TrackingJob(homotopy.tape, homotopy.exponential, settings)
+    for number, arrays in dispatcher.results(job, map(batch, parts), run.threads, poll):
+        part = parts[number]
         for name, values in arrays.items():
-            getattr(paths, name)[parts[place]] = values
-        done += len(parts[place])
+            getattr(paths, name)[part.start : part.stop] = values
+        done += len(part)
+
+
+_TrackingBatch = tuple[Points, Points, Paths]
+"""The rows of a homotopy's target and slope that some paths use, and those paths."""
 
 
 @dataclass(frozen=True)
-class _Batch:
-    """Some paths with only their own rows of the homotopy: a `model.tasks.Task`."""
+class TrackingJob:
+    """The `model.tasks.Job` of moving given paths on."""
 
-    homotopy: Homotopy
-    paths: Paths
+    tape: Tape
+    exponential: bool
     settings: Settings
 
-    @classmethod
-    def of(cls, homotopy: Homotopy, paths: Paths, settings: Settings) -> _Batch:
-        targets, paths.target_row = np.unique(paths.target_row, return_inverse=True)
-        slopes, paths.slope_row = np.unique(paths.slope_row, return_inverse=True)
-        own = replace(homotopy, target=homotopy.target[targets], slope=homotopy.slope[slopes])
-        return cls(own, paths, settings)
+    is_stored_whole = True
 
-    @cached_property
-    def key(self) -> str:
-        homotopy = self.homotopy
-        text = repr((homotopy.tape.recipe, homotopy.exponential, astuple(self.settings)))
+    def record(self, batch: _TrackingBatch) -> tuple[str, Shapes]:
+        target, slope, paths = batch
+        text = f"({self.tape.recipe_text}, {self.exponential}, {astuple(self.settings)})"
         digest = hashlib.sha256(text.encode())
-        for array in (homotopy.target, homotopy.slope, *vars(self.paths).values()):
+        for array in (target, slope, *vars(paths).values()):
             digest.update(array.tobytes())
-        return digest.hexdigest()[:32]
+        shapes = {"high": paths.high.shape, "low": paths.low.shape, "reports": paths.reports.shape}
+        return digest.hexdigest()[:32], shapes
 
-    def __call__(self, threads: int = 1, poll: Callable[[], None] = lambda: None) -> Arrays:
-        paths = self.paths[np.arange(len(self.paths))]
-        track_here(self.homotopy, paths, self.settings, threads, lambda _: poll())
+    def perform(
+        self, batch: _TrackingBatch, stored: Arrays | None, threads: int, poll: Callable[[], None]
+    ) -> Arrays:
+        target, slope, origin = batch
+        paths = origin[np.arange(len(origin))]
+        homotopy = Homotopy(self.tape, target, slope, self.exponential)
+        track_here(homotopy, paths, self.settings, threads, lambda _: poll())
         return {"high": paths.high, "low": paths.low, "reports": paths.reports}

@@ -1,28 +1,55 @@
-"""Batches of work that may run elsewhere, or be remembered from an earlier run."""
+"""Work in batches, which may run on a cluster or be read back from a checkpoint."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Arrays = dict[str, "NDArray[Any]"]
+Shapes = dict[str, tuple[int, ...]]
+Batch = TypeVar("Batch", contravariant=True)
 
 
-class Task(Protocol):
-    """Pickles, and gives the same arrays wherever it runs."""
+class Job(Protocol[Batch]):
+    """What all batches of one computation share. It pickles, and goes to each worker once.
+
+    A batch gives the same arrays wherever it runs.
+    """
 
     @property
-    def key(self) -> str:
-        """A hexadecimal digest of everything that the result depends on."""
+    def is_stored_whole(self) -> bool:
+        """Whether the arrays that a checkpoint keeps are a batch's whole result."""
 
-    def __call__(self, threads: int = 1, poll: Callable[[], None] = ...) -> Arrays: ...
+    def record(self, batch: Batch) -> tuple[str, Shapes] | None:
+        """What a checkpoint keeps of a batch: a hexadecimal digest of all that the arrays depend
+        on, and their shapes by name. None if it keeps nothing.
+        """
+
+    def perform(
+        self, batch: Batch, stored: Arrays | None, threads: int, poll: Callable[[], None]
+    ) -> Arrays:
+        """The batch's result. `stored` is the part of it that a checkpoint has, if any."""
 
 
 class Dispatcher(Protocol):
+    """Runs a job's batches."""
+
+    @property
+    def has_cluster(self) -> bool: ...
+
+    @property
+    def has_checkpoint(self) -> bool: ...
+
     def results(
-        self, tasks: Sequence[Task], threads: int, poll: Callable[[], None]
+        self, job: Job[Batch], batches: Iterable[Batch], threads: int, poll: Callable[[], None]
     ) -> Iterator[tuple[int, Arrays]]:
-        """Each task's place and result, in any order. `poll` is called often, and may raise."""
+        """Each batch's number and result, in any order. `poll` is called often, and may raise.
+
+        Batches are drawn only as they are needed, so few exist at a time.
+        """
+
+    def remarks(self) -> tuple[str, ...]:
+        """Sentences on what the run has used of an earlier checkpoint."""

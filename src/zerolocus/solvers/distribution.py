@@ -1,7 +1,6 @@
 """Running batches on a dask cluster, and keeping them in a checkpoint."""
 
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -9,18 +8,17 @@ from typing import Any
 
 from zerolocus.formats.checkpoint import Checkpoint
 from zerolocus.formats.scalars import kind_of
-from zerolocus.model.errors import InputError, RefusalError
+from zerolocus.model.errors import InputError
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
-from zerolocus.model.tasks import Arrays, Task
-
-_POLL_SECONDS = 0.01
+from zerolocus.model.tasks import Arrays, Batch, Job, Shapes
+from zerolocus.solvers.cluster import Cluster
 
 
 def dispatching(
     run: Run, system: System, client: Any, checkpoint: str | PathLike[str] | None
 ) -> Run:
-    """The same run, with its batches sent to the client and kept in the folder."""
+    """The same run, with its batches sent to the client and kept in the checkpoint's folder."""
     if client is None and checkpoint is None:
         return run
     if client is not None and not hasattr(client, "submit"):
@@ -28,55 +26,57 @@ def dispatching(
     if not isinstance(checkpoint, str | PathLike | None):
         raise InputError(f"checkpoint must be the path of a folder, not {kind_of(checkpoint)}")
     store = None if checkpoint is None else Checkpoint(Path(checkpoint), system, run.seed)
-    return replace(run, dispatcher=_Dispatcher(client, store))
+    cluster = None if client is None else Cluster(client)
+    return replace(run, dispatcher=_Dispatcher(cluster, store))
 
 
 @dataclass(frozen=True)
 class _Dispatcher:
-    client: Any
+    """The `model.tasks.Dispatcher` of a cluster, a checkpoint, or both."""
+
+    cluster: Cluster | None
     store: Checkpoint | None
 
+    @property
+    def has_cluster(self) -> bool:
+        return self.cluster is not None
+
+    @property
+    def has_checkpoint(self) -> bool:
+        return self.store is not None
+
+    def remarks(self) -> tuple[str, ...]:
+        return self.store.remarks() if self.store else ()
+
     def results(
-        self, tasks: Sequence[Task], threads: int, poll: Callable[[], None]
+        self, job: Job[Batch], batches: Iterable[Batch], threads: int, poll: Callable[[], None]
     ) -> Iterator[tuple[int, Arrays]]:
-        missing = {}
-        for place, task in enumerate(tasks):
-            poll()
-            if self.store and (arrays := self.store.load(task.key)):
-                yield place, arrays
-            else:
-                missing[place] = task
-        local = ((place, task(threads, poll)) for place, task in missing.items())
-        for place, arrays in local if self.client is None else self._remotely(missing, poll):
-            if self.store:
-                self.store.save(tasks[place].key, arrays)
-            yield place, arrays
+        unsaved: dict[int, tuple[str, Shapes]] = {}
 
-    def _remotely(
-        self, tasks: dict[int, Task], poll: Callable[[], None]
-    ) -> Iterator[tuple[int, Arrays]]:
-        """The scheduler itself runs again what a lost worker held."""
-        futures = {
-            place: self.client.submit(_perform, task, pure=False) for place, task in tasks.items()
-        }
+        def saved(number: int, arrays: Arrays) -> tuple[int, Arrays]:
+            if self.store and number in unsaved:
+                key, shapes = unsaved.pop(number)
+                self.store.save(key, {name: arrays[name] for name in shapes})
+            return number, arrays
+
+        remote = self.cluster.running(job, poll) if self.cluster else None
         try:
-            while futures:
+            for number, batch in enumerate(batches):
                 poll()
-                time.sleep(_POLL_SECONDS)
-                for place in [place for place, future in futures.items() if future.done()]:
-                    yield place, _result(futures.pop(place))
+                record = job.record(batch) if self.store else None
+                stored = self.store.load(*record) if self.store and record else None
+                if record and stored is None:
+                    unsaved[number] = record
+                if stored is not None and job.is_stored_whole:
+                    yield number, stored
+                elif remote is None:
+                    yield saved(number, job.perform(batch, stored, threads, poll))
+                else:
+                    remote.submit(number, batch, stored)
+                    while remote.is_full:
+                        yield saved(*remote.next_result())
+            while remote and not remote.is_empty:
+                yield saved(*remote.next_result())
         finally:
-            if futures:
-                self.client.cancel(list(futures.values()))
-
-
-def _perform(task: Task) -> Arrays:
-    return task()
-
-
-def _result(future: Any) -> Arrays:
-    try:
-        arrays: Arrays = future.result()
-    except Exception as error:
-        raise RefusalError(f"the cluster failed to run a batch: {error!r}") from error
-    return arrays
+            if remote:
+                remote.cancel()

@@ -1,7 +1,8 @@
 """Mixed cells and mixed volumes, exactly.
 
 `effort` caps the work of enumerating cells. It counts steps, the same on every machine and for any
-number of threads; one core does about a million each second.
+number of threads; one core does about a million each second. With `most_volume`, `effort` is only
+a trial: a search that has kept finding cells goes on, until it has found that volume.
 """
 
 from __future__ import annotations
@@ -33,6 +34,9 @@ if TYPE_CHECKING:
 MAX_CELL_VARIABLES = 256
 
 _OPERATIONS_PER_STEP = 1000
+# A search "keeps finding cells" while each unit of volume takes at most this many steps, which is
+# about the time of its two paths.
+STEPS_PER_PATH = 100
 _LIFT_BITS = 44
 # A simplex lift times a degree must stay below 2^52, or the kernel turns to its slow integers.
 _SIMPLEX_BITS = 34
@@ -56,7 +60,7 @@ class MixedSubdivision:
 
 
 def mixed_subdivision(
-    supports: Sequence[Support], run: Run, effort: int | None = None
+    supports: Sequence[Support], run: Run, effort: int | None = None, most_volume: int = 0
 ) -> MixedSubdivision:
     """The mixed cells of n >= 1 supports in n variables, for a lifting fixed by the seed."""
     import numpy as np
@@ -65,7 +69,7 @@ def mixed_subdivision(
     corners = [vertices(support, run) for support in supports]
     hulls = [[support[k] for k in kept] for support, kept in zip(supports, corners, strict=True)]
     try:
-        cells = _Enumerator(run, effort).cells(hulls, keep=True)
+        cells = _Enumerator(run, effort, most_volume).cells(hulls, keep=True)
     except OverflowError:
         raise RefusalError("the exponents are too large for a polyhedral homotopy") from None
     pairs = np.empty((len(cells.volumes), n, 2), dtype=np.intp)
@@ -80,9 +84,11 @@ def mixed_subdivision(
     return MixedSubdivision(lifting, pairs, tuple(cells.volumes), normals, cells.mixed_volume)
 
 
-def mixed_volume(supports: Sequence[Support], run: Run, effort: int | None = None) -> int:
+def mixed_volume(
+    supports: Sequence[Support], run: Run, effort: int | None = None, most_volume: int = 0
+) -> int:
     """The mixed volume of n supports in n variables: Bernstein's bound on the torus solutions."""
-    return _Enumerator(run, effort).volume(supports)
+    return _Enumerator(run, effort, most_volume).volume(supports)
 
 
 class _Cells(NamedTuple):
@@ -99,9 +105,10 @@ class _Cells(NamedTuple):
 class _Enumerator:
     """Enumerations that share one allowance of work."""
 
-    def __init__(self, run: Run, effort: int | None) -> None:
+    def __init__(self, run: Run, effort: int | None, most_volume: int) -> None:
         self.run = run
         self.effort = effort
+        self.most_volume = min(most_volume, 2**62)
         self.allowed = 2**62 if effort is None else min(2**62, effort * _OPERATIONS_PER_STEP)
 
     def volume(self, supports: Sequence[Support], indecomposable: bool = False) -> int:
@@ -146,13 +153,15 @@ class _Enumerator:
                 (moved[i], lifts[k], degrees[i], _simplex_lifts(k, len(order), rng))
                 for k, i in enumerate(order)
             ]
+            rate = STEPS_PER_PATH * _OPERATIONS_PER_STEP if self.most_volume else 0
+            limits = self.allowed, rate, self.most_volume
             with without_flint():
-                answer = mixed_cells(equations, keep, self.allowed, self.run.threads, self._poll)
+                answer = mixed_cells(equations, keep, *limits, self.run.threads, self._poll)
             if answer == "exhausted":
                 raise RefusalError(f"the mixed cells need more than {self.effort} steps")
             if answer != "tie":
                 total, spent, pairs, volumes, normals = answer
-                self.allowed -= spent
+                self.allowed -= 0 if self.most_volume else spent
                 return _Cells(order, lifts, total, pairs, volumes, normals)
         raise RefusalError("no generic lifting of the supports was found")
 

@@ -7,7 +7,6 @@ import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,6 +23,7 @@ from zerolocus.homotopy.total_degree import (
 from zerolocus.homotopy.tracking import Homotopy, Indices, Points
 from zerolocus.model.builder import select_outputs
 from zerolocus.model.program import Program
+from zerolocus.model.run import Run
 
 if TYPE_CHECKING:
     from zerolocus.toric.bezout import Partition
@@ -48,8 +48,18 @@ class Start:
     """Whether some path is sure to end on each component of positive dimension."""
 
     def homotopy_to(self, target: Program) -> Homotopy:
-        tape = blend_tape(target, self.write)
-        return Homotopy(tape, np.array([BLEND_TARGET]), np.array([BLEND_SLOPE]))
+        """(1 - t) target + t G. The last one is kept, since a pilot asks for the same."""
+        known: tuple[Program, Homotopy] | None = vars(self).get("_last")
+        if known is None or known[0] is not target:
+            tape = blend_tape(target, self.write)
+            known = target, Homotopy(tape, np.array([BLEND_TARGET]), np.array([BLEND_SLOPE]))
+            vars(self)["_last"] = known
+        return known[1]
+
+
+def drawn(count: int, size: int, run: Run) -> Indices:
+    """So many different numbers below `count`, or all of them, in ascending order."""
+    return np.array(sorted(run.random("sample").sample(range(count), min(size, count))), dtype=int)
 
 
 def random_unitary(rng: random.Random, n: int) -> Points:
@@ -144,7 +154,8 @@ def multihomogeneous(partition: Partition, rng: random.Random) -> Start:
                 outputs[i] = writer.multiply(outputs[i], writer.linear(form, nodes))
         return outputs
 
-    @cache
+    tables: dict[tuple[int, tuple[int, ...]], Points] = {}
+
     def group_roots(g: int, equations: tuple[int, ...]) -> Points:
         choices = np.indices([len(forms[i][g]) for i in equations]).reshape(len(equations), -1)
         rows = np.stack([forms[i][g][c] for i, c in zip(equations, choices, strict=True)], axis=1)
@@ -164,9 +175,11 @@ def multihomogeneous(partition: Partition, rng: random.Random) -> Start:
             owner = owners[rows[0]]
             rest = numbers[rows] - firsts[owner]
             for g, group in enumerate(groups):
-                table = group_roots(g, tuple(i for i in range(n) if assignments[owner][i] == g))
-                rest, choice = np.divmod(rest, len(table))
-                roots[rows[:, np.newaxis], list(group)] = table[choice]
+                key = g, tuple(i for i in range(n) if assignments[owner][i] == g)
+                if key not in tables:
+                    tables[key] = group_roots(*key)
+                rest, choice = np.divmod(rest, len(tables[key]))
+                roots[rows[:, np.newaxis], list(group)] = tables[key][choice]
         return roots
 
     return Start(write, partition.number, points)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -34,13 +35,20 @@ class Planner:
         self.torus = torus
         self.max_paths = max_paths
         self.run = run
+        self._last_start: tuple[tuple[str, int], Start] | None = None
         self.bezout = math.prod(system.degrees)
         self._effort: int | None = 10**5 + _CELL_STEPS_PER_PATH * self.bezout
         if self.bezout > max_paths:
             self._effort = min(self._effort, 10**5 + max_paths // 10)
 
-    def choose(self, forced: str | None, total_degree_suits: Callable[[], bool]) -> str:
-        """The method to use; RefusalError if it needs too many paths."""
+    def choose(
+        self, forced: str | None, total_degree_suits: Callable[[], bool], patient: bool = True
+    ) -> str:
+        """The method to use; RefusalError if it needs too many paths.
+
+        If `patient`, the search for mixed cells goes on past its limit while it keeps finding them,
+        and promises fewer paths than the other methods. That can take minutes.
+        """
         if forced is None and self.bezout <= min(FEW_PATHS, self.max_paths):
             return TOTAL_DEGREE
         if (
@@ -52,6 +60,8 @@ class Planner:
             return TOTAL_DEGREE
         if forced in (POLYHEDRAL, DECOMPOSABLE):
             self._effort = None
+        elif patient and forced is None and self.bezout > self.max_paths:
+            self.structure.search_longer(self.max_paths)
         counts = {method: self.paths(method) for method in ([forced] if forced else self._useful())}
         known = {method: count for method, count in counts.items() if count is not None}
         if not known:
@@ -95,7 +105,24 @@ class Planner:
 
         return Structure(self.system, self.torus, self._effort, self.run)
 
+    def sample(self, method: str, size: int, run: Run) -> Start:
+        """The system of `start` with at most `size` of its roots, drawn uniformly.
+
+        A polyhedral start solves only the cells of those roots.
+        """
+        if method in (POLYHEDRAL, DECOMPOSABLE):
+            return self.structure.start(method == DECOMPOSABLE, run, size)
+        start = self.start(method, run)
+        points = start.points(linear_products.drawn(start.count, size, run))
+        return replace(start, count=len(points), points=points.__getitem__)
+
     def start(self, method: str, run: Run) -> Start:
+        """The method's start system for the run's seed. The last one is kept, for its pilot."""
+        if self._last_start is None or self._last_start[0] != (method, run.seed):
+            self._last_start = (method, run.seed), self._new_start(method, run)
+        return self._last_start[1]
+
+    def _new_start(self, method: str, run: Run) -> Start:
         rng = run.random("start system")
         if method == TOTAL_DEGREE:
             is_long = len(self.system) > FEW_UNKNOWNS

@@ -3,13 +3,14 @@ polynomial systems"): all torus roots of a system with random coefficients.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zerolocus.homotopy.retracking import transport
 from zerolocus.homotopy.tape import Tape, TapeWriter
-from zerolocus.homotopy.tracking import Homotopy, Paths, Points
+from zerolocus.homotopy.tracking import Homotopy, Indices, Paths, Points
 from zerolocus.model.run import Run
 from zerolocus.toric.mixed_cells import MixedSubdivision
 from zerolocus.toric.monomial_map import MonomialMap
@@ -33,28 +34,38 @@ def coefficient_tape(supports: Sequence[Support]) -> Tape:
 
 
 def polyhedral_roots(
-    supports: Sequence[Support], coefficients: Points, cells: MixedSubdivision, run: Run
+    supports: Sequence[Support],
+    coefficients: Points,
+    cells: MixedSubdivision,
+    run: Run,
+    units: Indices | None = None,
 ) -> Points:
-    """One row for each unit of mixed volume: a root, or NaN where a path was lost."""
+    """One row for each unit of mixed volume: a root, or NaN where a path was lost.
+
+    `units` picks some of the rows, in ascending order.
+    """
     tape = coefficient_tape(supports)
     exponents = np.array([point for support in supports for point in support])
     sizes = list(map(len, supports))
-    pairs = cells.pairs + np.cumsum([0, *sizes[:-1]])[:, np.newaxis]
+    offsets = np.cumsum([0, *sizes[:-1]])[:, np.newaxis]
     equation_of = np.repeat(np.arange(len(supports)), sizes)
     lifting = np.concatenate(cells.lifting)
-    roots = [np.zeros((0, len(supports)), dtype=complex)]
-    for first in range(0, len(pairs), _CELLS_AT_ONCE):
-        block = slice(first, first + _CELLS_AT_ONCE)
-        heights = cells.normals[block] @ exponents.T + lifting
-        rates = _rates(heights, pairs[block], equation_of)
-        volumes = np.array(cells.volumes[block])
-        points = _binomial_roots(exponents, coefficients, pairs[block], volumes)
-        paths = Paths.starting_at(
-            points, _START_TIME, 0, np.repeat(np.arange(len(volumes)), volumes)
-        )
+    all_volumes = np.array(cells.volumes, dtype=np.int64)
+    ends = np.cumsum(all_volumes)
+    units = np.arange(cells.mixed_volume) if units is None else units
+    owners = np.searchsorted(ends, units, side="right")
+    roots = np.empty((len(units), len(supports)), dtype=complex)
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))[::_CELLS_AT_ONCE].tolist()
+    for first, last in pairwise([*firsts, len(units)]):
+        block, cell_of = np.unique(owners[first:last], return_inverse=True)
+        pairs, volumes = cells.pairs[block] + offsets, all_volumes[block]
+        rates = _rates(cells.normals[block] @ exponents.T + lifting, pairs, equation_of)
+        rows = units[first:last] - (ends[block] - np.cumsum(volumes))[cell_of]
+        points = _binomial_roots(exponents, coefficients, pairs, volumes)[rows]
+        paths = Paths.starting_at(points, _START_TIME, 0, cell_of)
         homotopy = Homotopy(tape, coefficients[np.newaxis], rates.astype(complex), exponential=True)
-        roots.append(transport(homotopy, paths, run))
-    return np.concatenate(roots)
+        roots[first:last] = transport(homotopy, paths, run)
+    return roots
 
 
 def _rates(

@@ -7,7 +7,7 @@ import numpy as np
 
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts.decomposable import solve_decomposable
-from zerolocus.homotopy.starts.linear_products import Start
+from zerolocus.homotopy.starts.linear_products import Start, drawn
 from zerolocus.homotopy.starts.polyhedral import polyhedral_roots
 from zerolocus.homotopy.tape import TapeWriter, double_double
 from zerolocus.homotopy.total_degree import on_circle
@@ -26,6 +26,11 @@ from zerolocus.toric.decomposition import (
 )
 from zerolocus.toric.mixed_cells import MixedSubdivision, mixed_subdivision, mixed_volume
 from zerolocus.toric.polytopes import Support, vertices, with_origin
+
+# Steps of the search for cells, about half a second, after which its pace is judged.
+_TRIAL_STEPS = 500_000
+# Below this mixed volume the search for a partition is cut short, to about 2 microseconds a root.
+_FEW_ROOTS, _PARTITION_STEPS_PER_ROOT = 2000, 10
 
 
 class Volume(NamedTuple):
@@ -46,6 +51,15 @@ class Structure:
         self.torus = torus
         self.effort = effort
         self.run = run
+        self._most_volume = 0
+
+    def search_longer(self, most_volume: int) -> None:
+        """Look again for a mixed volume that was given up: for as long as cells keep turning up,
+        and their volume is at most this and the multihomogeneous bound.
+        """
+        if self.volume is None and self.system.polynomials and not self._most_volume:
+            self._most_volume, self.effort = min(most_volume, self.partition.number), _TRIAL_STEPS
+            del self.volume
 
     def stop_searching(self) -> None:
         """Do without the mixed volume, unless it is known already."""
@@ -63,7 +77,11 @@ class Structure:
 
     @cached_property
     def partition(self) -> Partition:
-        return best_partition([p.support for p in self.system.polynomials or ()], run=self.run)
+        """The best grouping of the variables found in a small share of the tracking time."""
+        volume = vars(self).get("volume")
+        is_small = volume is not None and volume.total < _FEW_ROOTS
+        effort = _PARTITION_STEPS_PER_ROOT * max(volume.total, 500) if volume and is_small else None
+        return best_partition([p.support for p in self.system.polynomials or ()], effort, self.run)
 
     @cached_property
     def _tree(self) -> Node | Degenerate:
@@ -71,7 +89,7 @@ class Structure:
 
     @cached_property
     def _cells(self) -> MixedSubdivision:
-        return mixed_subdivision(self._corners, self.run, self.effort)
+        return mixed_subdivision(self._corners, self.run, self.effort, self._most_volume)
 
     @cached_property
     def volume(self) -> Volume | None:
@@ -95,7 +113,7 @@ class Structure:
         if isinstance(node, Triangular):
             base, fibre = self._measure(node.base), self._measure(node.fibre)
             return Volume(base.total * fibre.total, max(base.largest_leaf, fibre.largest_leaf))
-        total = mixed_volume(node.supports, self.run, self.effort)
+        total = mixed_volume(node.supports, self.run, self.effort, self._most_volume)
         return Volume(total, 0 if _is_direct(node) else total)
 
     @cached_property
@@ -119,16 +137,22 @@ class Structure:
         ]
         return _finite_points(solve_decomposable(tree, coefficients, self.run)[0])
 
-    def start(self, decomposed: bool, run: Run) -> Start:
-        """Random coefficients on the vertices, solved by decomposition or by mixed cells."""
+    def start(self, decomposed: bool, run: Run, sample: int | None = None) -> Start:
+        """Random coefficients on the vertices, solved by decomposition or by mixed cells.
+
+        With `sample`, only so many roots are kept, drawn uniformly, and none counts as missing.
+        """
         rng = run.random("start system")
         corners = self._corners
         coefficients = [on_circle(rng, len(support)) for support in corners]
         if decomposed and not isinstance(self._tree, Degenerate):
             rows = [np.array([row]) for row in coefficients]
             roots = _finite_points(solve_decomposable(self._tree, rows, run)[0])
+            roots = roots if sample is None else roots[drawn(len(roots), sample, run)]
         else:
-            roots = polyhedral_roots(corners, np.concatenate(coefficients), self._cells, run)
+            cells = self._cells
+            units = None if sample is None else drawn(cells.mixed_volume, sample, run)
+            roots = polyhedral_roots(corners, np.concatenate(coefficients), cells, run, units)
             roots = roots[np.isfinite(roots).all(axis=1)]
 
         def write(writer: TapeWriter) -> list[int]:
@@ -137,7 +161,7 @@ class Structure:
                 for row, support in zip(coefficients, corners, strict=True)
             ]
 
-        missing = (self.volume.total if self.volume else 0) - len(roots)
+        missing = self.volume.total - len(roots) if self.volume and sample is None else 0
         return Start(write, len(roots), roots.__getitem__, missing, torus=self.torus)
 
 
