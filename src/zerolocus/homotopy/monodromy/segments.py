@@ -23,6 +23,8 @@ def follow(homotopy: Homotopy, paths: Paths, run: Run, settings: Settings = SEGM
     """
     track(homotopy, paths, settings, run)
     arrived = _is_accurate(paths, settings.limbs)
+    if settings.limbs == 1:
+        arrived &= _stays(homotopy, paths, arrived, run)
     for limbs in (2, 4):
         if limbs > settings.limbs and not arrived.all():
             again = ~arrived & np.isfinite(paths.high).all(axis=1)
@@ -31,5 +33,14 @@ def follow(homotopy: Homotopy, paths: Paths, run: Run, settings: Settings = SEGM
     return arrived
 
 
+def _stays(homotopy: Homotopy, paths: Paths, chosen: Flags, run: Run) -> Flags:
+    """Which ends Newton's method leaves in place. A false root would breed a whole false orbit."""
+    before = paths.high.copy()
+    resume(homotopy, paths, chosen, SEGMENT, run)
+    is_close = np.abs(paths.high - before) <= 1e-8 * np.abs(before) + 1e-12
+    return np.asarray(is_close.all(axis=1)) & _is_accurate(paths, 1)
+
+
 def _is_accurate(paths: Paths, limbs: int) -> Flags:
-    return paths.having(Status.REACHED) & (paths.condition < _LARGEST_CONDITION[limbs])
+    has_arrived = paths.having(Status.REACHED) & (paths.steps > 0)
+    return has_arrived & (paths.condition < _LARGEST_CONDITION[limbs])
