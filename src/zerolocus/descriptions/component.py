@@ -26,14 +26,14 @@ from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.numbers import ZERO, Gaussian, Number, gaussian, parse_rational, to_ball
 from zerolocus.model.precision import thread_safe, working_precision
-from zerolocus.model.result import Json
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run, whole_number
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution
+from zerolocus.model.solution import DOUBLE_DIGITS, Solution, Space
 from zerolocus.model.system import System
 from zerolocus.solvers.components import exact_points
 from zerolocus.solvers.exact_listing import prime_field_solution
 
+# Relative, for a point in doubles: it leaves seven digits for rounding and conditioning.
 _TOLERANCE = 1e-9
 # Over F_p, sampling ends after so many slices in a row without a new point.
 _BARREN_SLICES = 40
@@ -41,7 +41,24 @@ _BARREN_SLICES = 40
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Component:
-    """A reduced variety of pure dimension. Whatever its methods need is computed on first use."""
+    """One component of a `Decomposition`: a reduced variety of pure dimension.
+
+    Whatever a method needs is computed on first use, without the time limit of the call that made
+    the component. Its answers are `probable`, since they rest on random primes and slices.
+
+    Attributes
+    ----------
+    dimension
+        0 for points, 1 for curves, and so on.
+    degree
+        The number of its points in a generic linear space of complementary dimension.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.decompose("x*z; y*z").components
+    (<Component of dimension 2 and degree 1>, <Component of dimension 1 and degree 1>)
+    """
 
     dimension: int
     degree: int
@@ -52,9 +69,12 @@ class Component:
     _equations: tuple[str, ...] | None = None
     _chow_form: str | None = None
     _chow_value: str | None = None
+    _point: Solution | None = None
+    """A sample point, which every component over C has."""
 
     @cached_property
     def chow_form(self) -> ChowForm:
+        """The component's `ChowForm`, which is expanded only on request."""
         space, text = self._space, self._chow_form
         source = text if text and self._found is None else (self._variety,)
         shape = self.dimension, self.degree
@@ -62,17 +82,67 @@ class Component:
             space.variables, space.characteristic, *shape, source, read_polynomial, self._run
         )
 
+    @property
+    def generator(self) -> dict[str, complex]:
+        """The name and the value of the algebraic number in `equations()`; empty if there is none.
+
+        Only a component of `decompose(absolute=True)` can have one.
+        """
+        return {}
+
     @thread_safe
     def equations(self) -> tuple[str, ...]:
-        """Polynomials of low degree whose common zeros are exactly the component."""
+        """Polynomials of low degree whose common zeros are exactly the component.
+
+        Returns
+        -------
+        tuple of str
+            In the input syntax: the start of the reduced Groebner basis of the component's ideal.
+            If the component is not defined over Q they use the `generator`, and the last is its
+            minimal polynomial.
+
+        Raises
+        ------
+        RefusalError
+            If they are out of reach, or the result was saved without equations and Chow forms.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.decompose("x^2*(y - 1); x^2*z").components[1].equations()
+        ('z', 'y - 1')
+        """
         return self._texts
 
     @thread_safe
     def contains(self, point: Iterable[object] | Solution, tolerance: float | None = None) -> bool:
-        """Whether the point is on the component: exactly, unless it has floats or is a Solution.
+        """Whether a point is on the component.
 
-        With a tolerance (by default 1e-9 for such points), False means that the component has no
-        point whose coordinates x are all within tolerance * max(1, |x|).
+        Parameters
+        ----------
+        point
+            One number for each variable. Integers, fractions and strings are tested exactly.
+            Floats, and a `Solution` over Q, are tested to the tolerance.
+        tolerance
+            By default 1e-9 for rounded points. 0 reads floats as exact decimals.
+
+        Returns
+        -------
+        bool
+            With a tolerance, False means that the component has no point whose coordinates x are
+            all within tolerance * max(1, |x|), and True only that its equations cannot tell.
+
+        Raises
+        ------
+        InputError
+            If the point or the tolerance is malformed.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [circle] = zl.decompose("x^2 + y^2 = 1").components
+        >>> circle.contains(["3/5", "4/5"]), circle.contains([0.6, 0.81])
+        (True, False)
         """
         if tolerance is not None and not (
             isinstance(tolerance, Real) and 0 <= tolerance < math.inf
@@ -83,27 +153,50 @@ class Component:
             if tolerance or any(isinstance(x, Gaussian) for x in coordinates):
                 raise InputError("a tolerance and complex coordinates need characteristic 0")
         elif tolerance or (is_rounded and tolerance is None):
-            return self._is_near(coordinates, float(tolerance or _TOLERANCE))
-        return self._variety.contains(coordinates, self._run)
+            width = float(tolerance or _TOLERANCE)
+            with working_precision(128 - min(0, math.frexp(width)[1])):
+                centres = [to_ball(x) for x in coordinates]
+                errors = [arb(0, abs(x).max(1).upper() * width) for x in centres]
+                return self._is_near([x + acb(e, e) for x, e in zip(centres, errors, strict=True)])
+        return self._contains_exactly(coordinates)
 
     @thread_safe
     def sample_points(self, count: int = 1, *, digits: int = DOUBLE_DIGITS) -> tuple[Solution, ...]:
-        """Points on random slices: complex ones over Q, and over F_p those with coordinates there.
+        """Points of the component on random slices.
 
-        There are fewer than `count` if the component has no more, or over F_p if no more are found.
+        Parameters
+        ----------
+        count
+            How many are wanted.
+        digits
+            Significant digits of each coordinate.
+
+        Returns
+        -------
+        tuple of Solution
+            Complex points over Q, and over F_p those with coordinates there. They are fewer than
+            `count` if the component has no more, or over F_p if no more are found.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [hyperbola] = zl.decompose("x*y = 1").components
+        >>> [abs(x * y - 1) < 1e-12 for x, y in hyperbola.sample_points(3)]
+        [True, True, True]
         """
         count = whole_number("count", count, 1)
         digits = whole_number("digits", digits, 1, MAX_DIGITS)
         batches = self._modular_samples() if self._space.characteristic else self._samples(digits)
-        found: dict[Solution, None] = {}
+        found = dict.fromkeys([self._point] if self._point and digits == DOUBLE_DIGITS else [])
         barren = 0
-        while len(found) < count and barren < _BARREN_SLICES:
+        while len(found) < count and barren < _BARREN_SLICES and not (found and not self.dimension):
             before = len(found)
             found |= dict.fromkeys(replace(s, multiplicity=None) for s in next(batches))
             barren = barren + 1 if len(found) == before else 0
             if not self.dimension:
                 break
-        return tuple(found)[:count]
+        space = Space(self._space.variables, self._space.characteristic)
+        return tuple(solution.within(space) for solution in found)[:count]
 
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -159,12 +252,11 @@ class Component:
             raise InputError(f"a point has {size} coordinates, not {len(values)}")
         return values, is_rounded
 
-    def _is_near(self, point: Sequence[Number], tolerance: float) -> bool:
-        with working_precision(128 - min(0, math.frexp(tolerance)[1])):
-            centres = [to_ball(x) for x in point]
-            errors = [arb(0, abs(x).max(1).upper() * tolerance) for x in centres]
-            box = [x + acb(error, error) for x, error in zip(centres, errors, strict=True)]
-            return all(v.contains(0) for v in self._system.equations.evaluate(COMPLEX_BALLS, box))
+    def _is_near(self, box: Sequence[acb]) -> bool:
+        return all(v.contains(0) for v in self._system.equations.evaluate(COMPLEX_BALLS, box))
+
+    def _contains_exactly(self, point: Sequence[Number]) -> bool:
+        return self._variety.contains(point, self._run)
 
     def _samples(self, digits: int) -> Iterator[Sequence[Solution]]:
         system, run = self._variety.defining(self._run), self._run
@@ -172,7 +264,7 @@ class Component:
         while True:
             section = sliced(system, witness.slices)
             yield exact_points(section, witness.resolution(system, run), {}, digits, run)
-            if witness.q != witness.whole.q:
+            if self._variety.is_irreducible and not self._variety.primes:
                 system = self._system
             run = run.fork("next slice")
             witness = random_witness(system, self.dimension, self.degree, run)
@@ -186,20 +278,3 @@ class Component:
             slices = random_forms(self.dimension, width, p.bit_length() + 8, rng)
             fibres = ModularPoints.of(sliced(self._system, slices), run).points.values()
             yield [prime_field_solution(x, 1) for f in fibres for x in prime_field_points(f)]
-
-
-def component_json(component: Component) -> Json:
-    equations = component._equations
-    return {
-        "dimension": component.dimension,
-        "degree": component.degree,
-        "equations": None if equations is None else list(equations),
-        "chow_form": component._chow_form,
-        "chow_value": component._chow_value,
-    }
-
-
-def component_from_json(data: Json, space: System, run: Run) -> Component:
-    equations = None if data["equations"] is None else tuple(data["equations"])
-    shape = data["dimension"], data["degree"]
-    return Component(*shape, space, run, None, equations, data["chow_form"], data["chow_value"])

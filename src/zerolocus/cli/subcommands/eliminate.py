@@ -1,3 +1,5 @@
+"""`zerolocus eliminate`: its options, and the answer as people read it."""
+
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
@@ -13,30 +15,42 @@ from zerolocus.model.system import System
 if TYPE_CHECKING:
     from zerolocus.descriptions.eliminant import Eliminant
     from zerolocus.descriptions.parametric import FamilyEliminant
+    from zerolocus.descriptions.projection import Projection
 
-SUMMARY = "the polynomial whose roots are a form's values at the solutions"
+SUMMARY = "the equations in some of the unknowns, or the polynomial of a form's values"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--form", required=True, metavar="POLY", help="a polynomial in the variables")
+    wanted = parser.add_mutually_exclusive_group(required=True).add_argument
+    wanted("--keep", metavar="NAMES", help="the unknowns to keep, separated by commas")
+    wanted("--form", metavar="POLY", help="a polynomial in the variables of a finite set")
     add("--torus", action="store_true", help="only solutions without a zero coordinate")
     add("--all", action="store_true", help="do not shorten a long polynomial")
     add_expand_option(parser)
 
 
-def run(system: System, arguments: Namespace) -> Eliminant | FamilyEliminant:
+def run(system: System, arguments: Namespace) -> Eliminant | FamilyEliminant | Projection:
     from zerolocus.commands.eliminate import eliminate
 
-    form = settled_polynomial(arguments.form, "form", arguments)
+    form = arguments.form and settled_polynomial(arguments.form, "form", arguments)
     return eliminate(
-        system, form=form, torus=arguments.torus, expand=arguments.expand, **run_options(arguments)
+        system,
+        form=form,
+        keep=arguments.keep,
+        torus=arguments.torus,
+        expand=arguments.expand,
+        **run_options(arguments),
     )
 
 
-def show(result: Eliminant | FamilyEliminant, arguments: Namespace) -> str:
+def show(result: Eliminant | FamilyEliminant | Projection, arguments: Namespace) -> str:
     from zerolocus.descriptions.eliminant import Eliminant
+    from zerolocus.descriptions.projection import Projection
 
+    if isinstance(result, Projection):
+        equations = "\n".join(f"{equation} = 0" for equation in result.equations)
+        return "\n\n".join([headline(result), equations] if equations else [headline(result)])
     if not isinstance(result, Eliminant):
         return show_parametric(result, arguments)
     if not result.degree:

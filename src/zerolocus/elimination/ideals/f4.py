@@ -166,11 +166,21 @@ class GroebnerBasis:
     def over(self, kept: Sequence[int]) -> Polynomials:
         """A basis, seldom minimal, in an order that compares the other unknowns before the kept.
 
-        It comes from the homogenised ideal, in which no reduction raises a degree.
+        The leads ascend in those other unknowns. The basis comes from the homogenised ideal, in
+        which no reduction raises a degree.
         """
         blocks = [int(k in kept) for k in range(self.size)]
         found = self.f4.completed(self.prime, [*blocks, 1], map(_homogenised, self.elements))
         return tuple(tuple((e[:-1], c) for e, c in f) for f in found)
+
+    def reduced_over(self, kept: Sequence[int]) -> Polynomials:
+        """The reduced basis in the order of `over`, least lead first."""
+        minimal: list[Terms] = []
+        for f in sorted(self.over(kept), key=lambda f: sum(f[0][0])):
+            if not any(all(map(operator.le, g[0][0], f[0][0])) for g in minimal):
+                minimal.append(f)
+        blocks = [int(k in kept) for k in range(self.size)]
+        return self.f4.completed(self.prime, blocks, (), tuple(minimal))
 
     def projected(self, kept: Sequence[int]) -> GroebnerBasis:
         """The ideal that the members in the kept unknowns alone generate."""
