@@ -6,13 +6,24 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from zerolocus.formats.assembly import Assembly
+from zerolocus.formats.expressions import ExpressionReader
 from zerolocus.formats.statements import unclear_continuation
 from zerolocus.formats.tokens import GREEK, RELATIONS, Text, Token, as_product
+from zerolocus.model.errors import InputError
 
 _DECLARE = "if it is a variable, list it in a 'variables:' header"
-_CONSTANTS = {"inf", "Inf", "oo", "nan", "NaN"}
+_SAY = "say which are the variables in a 'variables:' header"
+_INFINITE = {"inf", "Inf", "oo", "nan", "NaN", "Infinity", "infinity"}
+_SPELLINGS = {"e": "exp(1)", "E": "exp(1)", "Degree": "pi/180", "GoldenRatio": "(1 + sqrt(5))/2"}
+_SQUARE_BRACKET_CALL = re.compile(
+    r"(?:[Ss]qrt|Exp|Log(?:2|10)?|(?:Arc)?(?:Sin|Cos|Tan|Cot|Sec|Csc)h?|CubeRoot|Surd|Power|Rational"
+    r"|Complex|Gamma|Binomial|Zeta|Factorial)\["
+)
+_GREEK = re.compile(f"{GREEK}|eta|zeta|nu|xi|chi")
+# A longer word before a colon is more likely a title or a misspelt header.
+LABEL = re.compile(r"[^\W\d_]|(?:[^\W\d_]{1,3}|poly|equation)_?[0-9]+|eqn?", re.I)
 _HEADER_WORDS = re.compile("variables|vars|unknowns|parameters|characteristic|nonzero", re.I)
-_LABEL = re.compile(r"(f|g|eq|eqn|poly|equation)_?[0-9]*|p_?[0-9]+", re.I)
+_USUAL_LABEL = re.compile(r"(f|g|eq|eqn|poly|equation)_?[0-9]*|p_?[0-9]+", re.I)
 _TITLE = re.compile(rf"(?!{GREEK})[^\W\d_]{{4}}\w*+([-/]\w++)*+")
 _DATE = re.compile(r"[0-9]{4}([-/])[0-9]{2}\1[0-9]{2}|[0-9]{1,2}([-/])[0-9]{1,2}\2[0-9]{4}")
 _BROKEN_EXPONENT = re.compile(r"\.[0-9]*+(?: ?([dD])| ([eE]))(?=[-+]?[0-9])")
@@ -24,6 +35,51 @@ _TWINS = str.maketrans(
 )
 
 
+class WholeSystem:
+    """What the checks need to know of all the texts together. It is worked out once."""
+
+    def __init__(self, assembly: Assembly, counts: Counter[str]) -> None:
+        self.assembly = assembly
+        self.counts = counts
+        """How often each name is used."""
+        self.unknowns = dict.fromkeys(assembly.unknowns)
+        self.freedom = len(self.unknowns) - len(assembly.equations)
+        """How many more unknowns than equations there are."""
+        self.twins = _twins(assembly.inputs) if assembly.guessed else {}
+
+    def check_constants(self, reader: ExpressionReader) -> None:
+        """With one equation to spare, the I of S, I and R or an economist's pi may be unknown."""
+        assembly, text = self.assembly, reader.text
+        if assembly.variables is not None or self.freedom != -1:
+            return
+        if (token := reader.imaginary_unit) and text.content[token.offset] == "I":
+            is_number = text.content[token.offset - 1 : token.offset].isdigit()
+            if not is_number and any(len(name) == 1 and name.isupper() for name in self.unknowns):
+                raise text.error(
+                    f"I could be the imaginary unit or a variable: {_SAY}", token.offset
+                )
+        if reader.pi and assembly.calls.functions_used <= {"pi", "reciprocal"}:
+            raise text.error(f"pi could be the number or a variable: {_SAY}", reader.pi.offset)
+
+    def note_labels(self, left_sides: Sequence[str]) -> None:
+        """Remark on the unknowns that may be meant as labels or constants."""
+        guessed, remarks = self.assembly.guessed, self.assembly.remarks
+        if self.freedom <= 0:
+            return
+        labels = [name for name in left_sides if name in guessed and self.counts[name] == 1]
+        if labels and len(labels) == len(self.assembly.equations):
+            listed = ", ".join(labels[:8]) + ", ..." * (len(labels) > 8)
+            example = labels[0] if LABEL.fullmatch(labels[0]) else "e1"
+            remarks.append(
+                f"Each left side ({listed}) occurs nowhere else, and is read as one more unknown. "
+                f"To label an expression that equals zero, write '{example}: ...' with a colon."
+            )
+        for name, spelling in _SPELLINGS.items():
+            is_lettered = len(name) == 1 and chr(ord(name) - 1) in guessed
+            if self.freedom == 1 and name in guessed and self.counts[name] and not is_lettered:
+                remarks.append(f"{name} is read as an unknown; the constant is written {spelling}.")
+
+
 class Doubts:
     """Collects one text's statements, to judge them once the whole system is known."""
 
@@ -31,6 +87,8 @@ class Doubts:
         self.text = text
         self.assembly = assembly
         self.name_counts: Counter[str] = Counter()
+        self.left_sides: list[str] = []
+        """The names that stand alone before an `=`."""
         self._openings: list[list[Token]] = []
         self._first_line: list[list[Token]] = []
         self._first_line_end = -1
@@ -40,6 +98,7 @@ class Doubts:
         self._last_end = 0
 
     def note(self, statement: list[Token]) -> None:
+        """Remember of a statement what `check` needs."""
         first, content = statement[0], self.text.content
         self.name_counts.update([token.text for token in statement if token.kind == "name"])
         terms = " ".join([token.text for token in statement if token.kind == "term"])
@@ -55,21 +114,23 @@ class Doubts:
         self._is_open = not has_equals
         self._last_end = statement[-1].end
         self._openings.append(statement[:3])
+        if len(statement) > 2 and first.kind == "name" and statement[1].kind == "=":
+            self.left_sides.append(first.text)
 
-    def check(self, introduced: Mapping[str, Token], counts: Counter[str]) -> None:
-        """`introduced` has the undeclared names, and `counts` their uses in the whole system."""
-        unknowns = self.assembly.unknowns
-        freedom = len(unknowns) - len(self.assembly.equations)
-        once = {name for name in introduced if counts[name] == 1}
-        self._check_first_line(unknowns, introduced, once)
+    def check(self, reader: ExpressionReader, whole: WholeSystem) -> None:
+        """Raise InputError if the text, which `reader` has read, could mean something else."""
+        introduced = {x: t for x, t in reader.introduced.items() if self.assembly.knows(x)}
+        once = {name for name in introduced if whole.counts[name] == 1}
+        self._check_first_line(whole.unknowns, introduced, once)
         for opening in self._openings:
-            self._check_opening(opening, once, freedom)
-        self._check_exponents(introduced, counts)
-        twins = _twins(self.assembly.inputs) if introduced else {}
+            self._check_opening(opening, once, whole.freedom)
+        self._check_exponents(introduced, whole.counts)
         for name, token in introduced.items():
-            if cause := twins.get(name) or self._other_meaning(token, freedom):
+            if cause := whole.twins.get(name) or self._other_meaning(token, whole.freedom):
                 raise self.text.error(f"{name} {cause}; {_DECLARE}", token.offset)
-        self._check_loose_lines(freedom, guessed=len(introduced) > 1)
+        self._check_loose_lines(whole.freedom, guessed=len(introduced) > 1)
+        whole.check_constants(reader)
+        reader.reject_exponent_letters()
 
     def _check_loose_lines(self, freedom: int, guessed: bool) -> None:
         """Only where joining them to the lines above would leave no equation to spare."""
@@ -78,7 +139,7 @@ class Doubts:
                 raise unclear_continuation(self.text, minus)
 
     def _check_first_line(
-        self, unknowns: Sequence[str], introduced: Collection[str], once: Collection[str]
+        self, unknowns: Collection[str], introduced: Collection[str], once: Collection[str]
     ) -> None:
         line = self._first_line
         if not line:
@@ -97,13 +158,12 @@ class Doubts:
                 start,
             )
         names = {token.text for token in line[0] if token.kind == "name"}
-        others = set(unknowns) - names
         is_title = (
             _TITLE.fullmatch(written)
             and all(name in once for name in names)
-            and not any(map(_TITLE.fullmatch, others))
+            and not any(_TITLE.fullmatch(name) for name in unknowns if name not in names)
         )
-        if others and (is_title or _DATE.fullmatch(written)):
+        if (is_title or _DATE.fullmatch(written)) and not names.issuperset(unknowns):
             cause = f"{written[:30]} could be a title: start the line with '#', or add '= 0'"
             raise self.text.error(cause, start)
 
@@ -115,8 +175,10 @@ class Doubts:
         elif first.text in once and tokens[1].kind == "=":
             if _HEADER_WORDS.fullmatch(first.text):
                 cause = f"{first} looks like a header, which ends with ':', not '='"
-            elif _LABEL.fullmatch(first.text) and freedom > 0:
-                cause = f"{first} could be the equation's label: leave it out, or, {_DECLARE}"
+            elif _USUAL_LABEL.fullmatch(first.text) and freedom > 0:
+                cause = (
+                    f"{first} could be the equation's label: write '{first.text}:', or, {_DECLARE}"
+                )
         elif first.text == "1." and tokens[1].offset > first.end and self._is_numbered(tokens):
             cause = "'1.' could be the equation's number: leave it out, or write 1.0"
         if cause:
@@ -140,10 +202,12 @@ class Doubts:
 
     def _other_meaning(self, token: Token, freedom: int) -> str | None:
         name, inputs = token.text, self.assembly.inputs
-        if name in _CONSTANTS:
+        if name in _INFINITE:
             return "is not a finite number"
+        if _SQUARE_BRACKET_CALL.match(name):
+            return "could be an indexed unknown or a function, which takes round brackets"
         follows_digit = self.text.content[token.offset - 1 : token.offset].isdigit()
-        could_be_unit = name in ("i", "j") and follows_digit
+        could_be_unit = name in ("i", "j", "im") and follows_digit
         if (could_be_unit and freedom > 0) or (name == "i" and freedom == 1 and "j" not in inputs):
             return "could mean the imaginary unit, which is written I"
         if factors := as_product(name, inputs):
@@ -153,18 +217,49 @@ class Doubts:
             return f"could mean {stem}^{name[-1]}: write the '^'"
         return None
 
-    def check_imaginary_unit(self, token: Token | None) -> None:
-        """As in an epidemic's S, I and R: beside other capitals, with an equation to spare."""
-        assembly = self.assembly
-        unknowns = assembly.unknowns
-        if token and assembly.variables is None and len(assembly.equations) == len(unknowns) + 1:
-            is_number = self.text.content[token.offset - 1 : token.offset].isdigit()
-            if not is_number and any(len(name) == 1 and name.isupper() for name in unknowns):
-                raise self.text.error(
-                    "I could be the imaginary unit or a variable: say which are the variables in "
-                    "a 'variables:' header",
-                    token.offset,
-                )
+
+def settle_euler(readers: Sequence[ExpressionReader], counts: Mapping[str, int]) -> None:
+    """Drop an undeclared e that was Euler's number in all its uses; refuse it if only in some."""
+    assembly = readers[0].assembly
+    for name, uses in sum((reader.euler_uses for reader in readers), Counter[str]()).items():
+        if uses < counts[name]:
+            cause = (
+                f"{name} could be Euler's number or an unknown: write exp(...) for its powers, "
+                f"or, {_DECLARE}"
+            )
+            first = next((r for r in readers if name in r.introduced), None)
+            raise (
+                first.text.error(cause, first.introduced[name].offset)
+                if first
+                else InputError(cause)
+            )
+        assembly.forget(name)
+        assembly.remarks.append(f"{name} is read as Euler's number.")
+
+
+def reject_doubtful_names(reader: ExpressionReader, declared: Collection[str]) -> None:
+    """The checks on names that hold in pasted text too, for those that it does not declare."""
+    assembly = reader.assembly
+    whole = WholeSystem(assembly, Counter())
+    stems = {name.partition("(")[0] for name in assembly.inputs if "(" in name}
+    for name, token in reader.introduced.items():
+        if name in stems:
+            cause = (
+                f"{name}(...) could be an entry of {name} or a product, as {name} stands alone too"
+            )
+            raise reader.text.error(cause, token.offset)
+        if name in declared or not assembly.knows(name):
+            continue
+        if name in _INFINITE:
+            raise reader.text.error(f"{name} is not a finite number", token.offset)
+        is_suspect = (whole.freedom > 0 or name not in whole.unknowns) and not _GREEK.fullmatch(
+            name
+        )
+        if is_suspect and (factors := as_product(name, whole.unknowns)):
+            cause = f"{name} could mean {'*'.join(factors)}: write the '*', or declare {name}"
+            raise reader.text.error(cause, token.offset)
+    if "I" not in declared:
+        whole.check_constants(reader)
 
 
 def _twins(names: Collection[str]) -> dict[str, str]:

@@ -15,6 +15,7 @@ from zerolocus.model.limits import MAX_NUMBER_BITS, MAX_VARIABLES
 from zerolocus.model.numbers import ONE, Gaussian, Number, height, parts
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Power, Product
+from zerolocus.model.run import check_deadline
 from zerolocus.model.system import SympySymbols, System
 
 if TYPE_CHECKING:
@@ -47,6 +48,10 @@ class RationalFunction(NamedTuple):
         is_constant = self.numerator.node == UNIT and not self.denominator
         return self.numerator.coefficient if is_constant else None
 
+    @property
+    def is_integer(self) -> bool:
+        return isinstance(number := self.number, fmpq) and number.q == 1
+
 
 class Assembly:
     """Every reader feeds one of these, so that all input means the same."""
@@ -58,6 +63,8 @@ class Assembly:
         self.algebraic: tuple[str, Polynomial] | None = None
         self.characteristic = 0
         self.inputs: dict[str, Value] = {}
+        self.guessed: dict[str, Value] = {}
+        """The inputs that nothing declared."""
         self.steps: dict[str, RationalFunction] = {}
         self.equations: list[Value] = []
         self.positional_width: int | None = None
@@ -93,9 +100,24 @@ class Assembly:
         self._declare(names)
         self.parameters += names
 
-    def declare_algebraic(self, name: str, minimal: Polynomial) -> None:
+    def declare_algebraic(self, field: "Assembly") -> None:
+        """Adjoin a root of the one equation that was read into `field`."""
+        if self.algebraic:
+            raise InputError("only one algebraic generator can be declared")
+        if len(field.inputs) != 1 or field.has_conditions:
+            raise InputError("'algebraic:' needs a polynomial in one name, such as a^2 - 2")
+        [name], [minimal] = field.inputs, field.system().polynomials
+        if not 1 <= minimal.degree <= 1000:
+            raise InputError("the polynomial after 'algebraic:' must have a degree from 1 to 1000")
         self._declare([name])
         self.algebraic = (name, minimal)
+
+    def check_algebraic(self) -> None:
+        """Once the characteristic is known: modulo a prime, the solver tests irreducibility."""
+        if self.algebraic and not self.characteristic:
+            factors = self.algebraic[1].to_flint().factor()[1]
+            if [power for _, power in factors] != [1]:
+                raise InputError("the polynomial after 'algebraic:' is not irreducible over Q")
 
     def declare_characteristic(self, characteristic: int) -> None:
         if characteristic.bit_length() > _MAX_CHARACTERISTIC_BITS:
@@ -142,7 +164,13 @@ class Assembly:
                     + (f": for a product, write {'*'.join(factors)}" if factors else "")
                 )
             self._declare([name])
+            self.guessed[name] = self.inputs[name]
         return RationalFunction(self.inputs[name])
+
+    def forget(self, name: str) -> None:
+        """Drop an undeclared name that proved to be no symbol, and that no value uses."""
+        del self.inputs[name], self.guessed[name]
+        self._undeclared = [other for other in self._undeclared if other != name]
 
     def define(self, name: str, value: RationalFunction) -> None:
         if name in self.steps:
@@ -319,6 +347,8 @@ class Assembly:
         return self._factored[root]
 
     def add_equation(self, value: RationalFunction) -> None:
+        """State that the value is zero."""
+        check_deadline()
         self.equations.append(value.numerator)
         self._stated.append(value)
 

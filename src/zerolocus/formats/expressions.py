@@ -1,6 +1,7 @@
 """The expression grammar that every text format shares. It keeps its own stack: no recursion."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -29,6 +30,8 @@ _EQUATION_NUMBER = re.compile(r"\([0-9]{1,3}\)[^\S\n]*+(?:[\n,;]|\Z)")
 _RAISED_LETTER = re.compile(f"[{RAISED_LETTERS}]")
 _LONGEST_NUMBER = MAX_NUMBER_BITS * 3 // 10
 _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
+_SIGNS_OF_PRINT = ("√", "|", "°", "vert", "\\circ", "\\degree")
+_RAISED = re.compile(r"\s*+(?:\^|\*\*)")
 _SEPARATED = ("+", "-", "=", "term")
 
 
@@ -69,6 +72,10 @@ class Notation(NamedTuple):
     imaginary_units: Collection[str] = ("I",)
     pi: Collection[str] = ("pi", "Pi", "PI", "π")
     euler: Collection[str] = ()
+    maybe_euler: Collection[str] = ()
+    """Names that are Euler's number if they are only raised to powers that are not whole."""
+    products: bool = False
+    """Whether any factors side by side are a product."""
 
 
 class ExpressionReader:
@@ -87,6 +94,11 @@ class ExpressionReader:
         self._numbers: dict[str, RationalFunction] = {}
         self._factors: dict[str, RationalFunction] = {}
         self._offset = 0
+        self.euler_uses: Counter[str] = Counter()
+        """How often each of `maybe_euler` was read as Euler's number."""
+        self.pi: Token | None = None
+        """Where it first stands."""
+        self._has_signs = any(sign in text.content for sign in _SIGNS_OF_PRINT)
 
     def state(self, tokens: list[Token]) -> None:
         """Add an equation, an inequality, a chain of inequalities or a `!=` to the assembly."""
@@ -121,6 +133,11 @@ class ExpressionReader:
         return self.assembly.subtract(self.expression(left), self.expression(right))
 
     def expression(self, tokens: list[Token]) -> RationalFunction:
+        """The value of the tokens. An error names its place."""
+        if self._has_signs:
+            from zerolocus.formats.signs import spelled_out  # Plain text does not need it.
+
+            tokens = spelled_out(self.text, tokens, next(iter(self.notation.pi), "pi"))
         try:
             return self._read(tokens)
         except (InputError, RefusalError) as error:
@@ -228,7 +245,7 @@ class ExpressionReader:
         while current.bases:
             base, negative, caret = current.bases.pop()
             self._offset = caret.offset
-            factor = assembly.power(base, factor)
+            factor = self._power(base, factor)
             if negative:
                 factor = assembly.negate(factor)
         if current.dividing:
@@ -239,6 +256,13 @@ class ExpressionReader:
         current.product, current.negative, current.dividing = factor, False, None
         self._offset = offset
         return factor
+
+    def _power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
+        for name in self.notation.maybe_euler:
+            if base.numerator is self.assembly.guessed.get(name) and not exponent.is_integer:
+                self.euler_uses[name] += 1
+                return self._call(Token("name", "exp", self._offset), [exponent])
+        return self.assembly.power(base, exponent)
 
     def _end_sum(self, current: _Sum, operand: RationalFunction) -> RationalFunction:
         return self.assembly.add([*current.terms, self._end_factor(current, operand)])
@@ -263,8 +287,13 @@ class ExpressionReader:
                 self.imaginary_unit = self.imaginary_unit or token
                 return self.assembly.constant(IMAGINARY_UNIT)
             if name in self.notation.pi:
+                self.pi = self.pi or token
                 return self._call(token._replace(text="pi"), [])
-            if name in self.notation.euler:
+            is_closed = self.assembly.variables is not None and not self.assembly.open_ended
+            could_be_euler = is_closed and name in self.notation.maybe_euler
+            if name in self.notation.euler or (
+                could_be_euler and _RAISED.match(self.text.content, token.end)
+            ):
                 return self._call(token._replace(text="exp"), [self.assembly.integer(1)])
             if _FUNCTION.fullmatch(name) and _ARGUMENT.match(self.text.content, token.end):
                 raise InputError(f"{name} is a function: write {name}(...), with round brackets")
@@ -291,15 +320,18 @@ class ExpressionReader:
     def _check_juxtaposition(self, tokens: list[Token], position: int, current: _Sum) -> None:
         """A product needs no `*` only where it can mean nothing else, as in 2x and (x + 1)y."""
         before, token = tokens[position - 1 : position + 1]
-        gap = self.text.content[before.end : token.offset]
+        if self.notation.products and not current.dividing and token.kind != "number":
+            return
+        gap = "" if self.notation.products else self.text.content[before.end : token.offset]
         if "\n" in gap or (gap and self._could_separate(gap, tokens, position)):
             raise InputError(f"an operator or a separator is missing before {token}")
-        if before.kind == "name" and token.kind == "(":
+        if before.kind == "name" and token.kind == "(" and not self.notation.products:
             raise InputError(
                 f"{before.text}(...) could be a function or a product: write {before.text}*(...)"
             )
         is_declared = self.assembly.variables is not None and self.assembly.knows(token.text)
         is_declared = is_declared or (token.kind == "name" and self._is_call(tokens, position))
+        is_declared = is_declared or self.notation.products
         if token.kind == "number" or (before.kind == "name" and not is_declared):
             raise InputError(
                 f"an operator is missing between {before} and {token}; "
@@ -332,8 +364,8 @@ def _width(gap: str) -> int:
 def _check_fractional_exponent(tokens: list[Token]) -> None:
     if len(tokens) == 3 and tokens[0].text == "1" and tokens[2].kind == "number":
         raise InputError(
-            f"^1/{tokens[2].text[:20]} could be a root, which is not polynomial: if it is not, "
-            "leave out the '^1'"
+            f"^1/{tokens[2].text[:20]} could be a root or a quotient: write "
+            f"^(1/{tokens[2].text[:20]}), or leave out the '^1'"
         )
 
 
@@ -342,10 +374,10 @@ def _unexpected(token: Token, wanted: str) -> str:
         return f"expected an expression here, without {token}"
     if token.kind in ("[", "]", "{", "}"):
         return f"group with round brackets, not {token}"
-    if token.kind == "√":
-        return "not polynomial: a square root"
+    if token.kind == "substituted":
+        return "a derivative cannot be given a value in its own variable: write it out"
     if _RAISED_LETTER.fullmatch(token.kind):
-        return "not polynomial: an exponent must be an integer, not an unknown"
+        return "a raised letter is not read: write the power with '^'"
     if token.kind == RAISED_POINT:
         return "this dot could be a decimal point or a product: write '.' or '*'"
     if token.kind == "%":

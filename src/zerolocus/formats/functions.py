@@ -49,7 +49,7 @@ _RATIONAL_VALUES = (
 
 def is_function(name: str) -> bool:
     """Whether `name(...)` is a call, in any letter case. The constant pi is not."""
-    return _canonical(name) in _FUNCTIONS.keys() - {"pi"}
+    return _canonical(name) in _FUNCTIONS and name.lower() != "pi"
 
 
 def apply(assembly: Assembly, name: str, arguments: Sequence[RationalFunction]) -> RationalFunction:
@@ -193,6 +193,36 @@ def _of_degrees(function: str, assembly: Assembly, angle: RationalFunction) -> R
     return _call(function, assembly, assembly.multiply(angle, degree))
 
 
+def _diff(
+    assembly: Assembly, value: RationalFunction, variable: RationalFunction
+) -> RationalFunction:
+    name = next((name for name, x in assembly.inputs.items() if x == variable.written), None)
+    if name is None:
+        raise InputError("the second argument of diff is the name of a variable")
+    ring = _AssemblyRing(assembly)
+    inputs = [RationalFunction(x) for x in assembly.inputs.values()]
+    table = function_table(partial(apply, assembly), ring)
+    return derivative_of(assembly, value, name).evaluate(ring, inputs, table).equations[0]
+
+
+class _AssemblyRing(Ring[RationalFunction]):
+    def __init__(self, assembly: Assembly) -> None:
+        super().__init__(assembly.constant)
+        self._assembly = assembly
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[RationalFunction]
+    ) -> RationalFunction:
+        terms = map(self.multiply, map(self.constant, coefficients), elements)
+        return self._assembly.add([self.constant(offset), *terms])
+
+    def multiply(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
+        return self._assembly.multiply(left, right)
+
+    def power(self, base: RationalFunction, exponent: int) -> RationalFunction:
+        return self._assembly.integer_power(base, exponent)
+
+
 def _hypot(assembly: Assembly, *sides: RationalFunction) -> RationalFunction:
     return _root(assembly, assembly.add([assembly.integer_power(x, 2) for x in sides]), 2)
 
@@ -217,6 +247,7 @@ _FUNCTIONS: dict[str, tuple[Sequence[int], Callable[..., RationalFunction]]] = {
     "cbrt": ([1], lambda a, x: _indexed_root(True, a, x, a.integer(3))),
     "root": ([2], partial(_indexed_root, False)),
     "nthroot": ([2], partial(_indexed_root, True)),
+    "diff": ([2], _diff),
     "hypot": (_MANY, _hypot),
     "power": ([2], Assembly.power),
 }

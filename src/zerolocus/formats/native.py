@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from zerolocus.formats.ambiguity import Doubts
+from zerolocus.formats.ambiguity import LABEL, Doubts, WholeSystem, settle_euler
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.expressions import ExpressionReader, Notation, located
 from zerolocus.formats.statements import statements
@@ -16,7 +16,7 @@ from zerolocus.model.numbers import parse_rational
 _HEADER = re.compile(r"^[^\S\n]*+(?P<key>[^\W\d]\w*+)[^\S\n]*+:(?!=)(?P<value>.*)", re.MULTILINE)
 _MORE_NAMES = re.compile(rf"\s*+(?:{NAME}[^\S\n]*+[,;]?[^\S\n]*+)++$", re.MULTILINE)
 _NEXT_LINE = re.compile(r"\s*+\S.*")
-_KEYS = ("variables", "parameters", "characteristic", "nonzero", "algebraic", "domain")
+HEADER_KEYS = ("variables", "parameters", "characteristic", "nonzero", "algebraic", "domain")
 
 
 class _Header(NamedTuple):
@@ -29,6 +29,8 @@ class _Header(NamedTuple):
 def _find_headers(content: str) -> list[_Header]:
     headers: list[_Header] = []
     for found in _HEADER.finditer(content):
+        if LABEL.fullmatch(found["key"]):
+            continue
         key = Token("name", found["key"].lower(), found.start("key"))
         start, end = found.span("value")
         last = found["value"].rstrip()[-1:]
@@ -47,22 +49,23 @@ def _continuation(content: str, key: str, last: str, end: int) -> re.Match[str] 
 
 
 class NativeReader:
-    """Read in passes, so that the strings of a list can share their headers."""
+    """Reads one text in our syntax. It works in passes, so that several can share headers."""
 
     def __init__(self, text: Text, assembly: Assembly) -> None:
         self.text = text
         self.assembly = assembly
-        self.expressions = ExpressionReader(text, assembly)
+        self.expressions = ExpressionReader(text, assembly, Notation(maybe_euler=("e", "E")))
         self.doubts = Doubts(text, assembly)
         self._headers = _find_headers(text.content)
 
     def read_headers(self) -> None:
+        """Declare what the headers say, but for `nonzero:`, which may use steps."""
         for key, start, end in self._headers:
             with located(self.text, key.offset):
-                if key.text not in _KEYS:
+                if key.text not in HEADER_KEYS:
                     raise InputError(
-                        f"unknown header {key}: the headers are {', '.join(_KEYS)}, and a title "
-                        "or a remark starts with '#'"
+                        f"unknown header {key}: the headers are {', '.join(HEADER_KEYS)}, and a "
+                        "title or a remark starts with '#'"
                     )
                 tokens = [t for t in self.text.tokens(start, end) if t.kind != "\n"]
                 if not split(tokens, ",;"):
@@ -82,8 +85,6 @@ class NativeReader:
                 raise InputError("the characteristic is declared twice")
             assembly.declare_characteristic(self._integer(_without_end(tokens)))
         elif key == "algebraic":
-            if assembly.algebraic:
-                raise InputError("only one algebraic generator can be declared")
             self._read_algebraic(_without_end(tokens))
         elif key == "domain":
             word = " ".join(token.text for token in _without_end(tokens)).lower()
@@ -104,25 +105,17 @@ class NativeReader:
     def _read_algebraic(self, tokens: list[Token]) -> None:
         field = Assembly()
         field.add_equation(ExpressionReader(self.text, field, Notation((), ())).equation(tokens))
-        if len(field.inputs) != 1 or field.has_conditions:
-            raise InputError("'algebraic:' needs a polynomial in one name, such as a^2 - 2")
-        system = field.system()
-        minimal = system.polynomials[0]
-        if not 1 <= minimal.degree <= 1000:
-            raise InputError("the polynomial after 'algebraic:' must have a degree from 1 to 1000")
-        self.assembly.declare_algebraic(system.variables[0], minimal)
+        self.assembly.declare_algebraic(field)
 
     def check_algebraic(self) -> None:
-        """Once the characteristic is known: modulo a prime, the solver tests irreducibility."""
-        places = [header.key.offset for header in self._headers if header.key.text == "algebraic"]
-        if not places or not self.assembly.algebraic or self.assembly.characteristic:
-            return
-        minimal = self.assembly.algebraic[1]
-        if [power for _, power in minimal.to_flint().factor()[1]] != [1]:
-            cause = "the polynomial after 'algebraic:' is not irreducible over Q"
-            raise self.text.error(cause, places[0])
+        """Refuse a reducible `algebraic:` header, once the characteristic is known."""
+        for header in self._headers:
+            if header.key.text == "algebraic":
+                with located(self.text, header.key.offset):
+                    self.assembly.check_algebraic()
 
     def read_body(self) -> None:
+        """Add the steps, equations and inequalities."""
         content = self.text.content
         starts = [0, *(header.end for header in self._headers)]
         ends = [*(header.key.offset for header in self._headers), len(content)]
@@ -131,6 +124,7 @@ class NativeReader:
                 self._read_statement(statement)
 
     def read_conditions(self) -> None:
+        """Add what the `nonzero:` headers say."""
         for key, start, end in self._headers:
             if key.text == "nonzero":
                 for condition in statements(self.text, self.text.tokens(start, end)):
@@ -138,6 +132,8 @@ class NativeReader:
                         self.assembly.add_nonzero(self.expressions.expression(condition))
 
     def _read_statement(self, tokens: list[Token]) -> None:
+        if len(tokens) > 2 and tokens[1].kind == ":" and LABEL.fullmatch(tokens[0].text):
+            tokens = tokens[2:]
         first = tokens[0]
         self.doubts.note(tokens)
         if len(tokens) > 2 and first.kind == "name" and tokens[1].kind == ":=":
@@ -145,24 +141,27 @@ class NativeReader:
             with located(self.text, first.offset):
                 if first.text == "I" and self.expressions.imaginary_unit:
                     raise InputError("I is already used as the imaginary unit")
+                if (pi := self.expressions.pi) and pi.text == first.text:
+                    raise InputError(f"{pi.text} is already used as the number pi")
                 self.assembly.define(first.text, value)
         else:
             self.expressions.state(tokens)
 
-    def reject_ambiguity(self, name_counts: Counter[str]) -> None:
-        self.doubts.check(self.expressions.introduced, name_counts)
-        self.doubts.check_imaginary_unit(self.expressions.imaginary_unit)
-        self.expressions.reject_exponent_letters()
-
 
 def finish(readers: Sequence[NativeReader]) -> None:
     """Make the checks that need the whole system, once all of its texts are read."""
-    name_counts: Counter[str] = Counter()
+    if not readers:
+        return
+    assembly = readers[0].assembly
+    counts: Counter[str] = Counter()
     for reader in readers:
-        name_counts.update(reader.doubts.name_counts)
+        counts.update(reader.doubts.name_counts)
+    settle_euler([reader.expressions for reader in readers], counts)
+    whole = WholeSystem(assembly, counts)
     for reader in readers:
         reader.check_algebraic()
-        reader.reject_ambiguity(name_counts)
+        reader.doubts.check(reader.expressions, whole)
+    whole.note_labels([name for reader in readers for name in reader.doubts.left_sides])
 
 
 def _unwrapped(tokens: list[Token]) -> list[Token]:
@@ -177,6 +176,7 @@ def _unwrapped(tokens: list[Token]) -> list[Token]:
 
 
 def read_names(text: Text, tokens: list[Token]) -> list[str]:
+    """The names in a list parted by commas or spaces; InputError for anything else in it."""
     for token in tokens:
         if token.kind not in ("name", ",", ";", "\n"):
             raise text.error(f"expected a name, found {token}", token.offset)

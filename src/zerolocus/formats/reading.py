@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import EllipsisType
@@ -203,16 +203,53 @@ class _Input:
                 if self.options.changes_more_than_variables:
                     raise InputError(_ONLY_VARIABLES)
                 return self.options.ordered(system), assembly
-            return self._read_own([text], assembly), assembly
+            return self._read_text([text], source, assembly)
         # Each string of a list counts as a line, for the places that errors name.
         items = [
             Text(item, line).without_comments("#") if isinstance(item, str) else item
             for line, item in enumerate(source, 1)
         ]
-        return self._read_own(items, assembly), assembly
+        if all(isinstance(item, str) for item in source):
+            return self._read_text(items, None, assembly)
+        return self._finished(assembly, *self._read_own(items, assembly)), assembly
 
-    def _read_own(self, items: Sequence[object], assembly: Assembly) -> System:
-        """Texts in our own syntax and Python objects, as one system."""
+    def _read_text(
+        self, texts: Sequence[object], whole: Text | None, assembly: Assembly
+    ) -> tuple[System, Assembly]:
+        """In our own syntax if it can be, so that no dialect changes what that means."""
+        is_parsed = False
+        try:
+            readers, order = self._read_own(texts, assembly)
+            is_parsed = bool(assembly.equations or assembly.inequalities)
+            return self._finished(assembly, readers, order), assembly
+        except InputError:
+            from zerolocus.formats.dialects.pasted import joined_lines, read_pasted
+
+            def prepare(headers: Text) -> tuple[Assembly, Callable[[], object]]:
+                fresh = Assembly(assembly.lifted)
+                readers = self._declared([headers], fresh)
+                return fresh, lambda: self._record([headers], readers, fresh)
+
+            whole = whole or joined_lines(cast("list[str]", self.source))
+            if (pasted := read_pasted(whole, prepare, needs_strong_mark=is_parsed)) is None:
+                raise
+        return self.options.ordered(pasted[0]), pasted[1]
+
+    def _read_own(
+        self, items: Sequence[object], assembly: Assembly
+    ) -> tuple[list[NativeReader], list[str] | None]:
+        """Add texts in our own syntax and objects. Returns the readers, and the objects' order."""
+        readers = self._declared(items, assembly)
+        return list(readers.values()), self._record(items, readers, assembly)
+
+    def _finished(
+        self, assembly: Assembly, readers: list[NativeReader], order: list[str] | None
+    ) -> System:
+        finish(readers)
+        return self.options.ordered(assembly.system(order))
+
+    def _declared(self, items: Sequence[object], assembly: Assembly) -> dict[int, NativeReader]:
+        """A reader for each text, by its place, with the headers and the options declared."""
         options = self.options
         readers = {k: NativeReader(t, assembly) for k, t in enumerate(items) if isinstance(t, Text)}
         for reader in readers.values():
@@ -223,19 +260,21 @@ class _Input:
         assembly.open_ended = options.open_ended
         if options.characteristic:
             assembly.declare_characteristic(options.characteristic)
-        order = None
-        if len(readers) < len(items) or options.nonzero:
+        return readers
+
+    def _record(
+        self, items: Sequence[object], readers: dict[int, NativeReader], assembly: Assembly
+    ) -> list[str] | None:
+        if len(readers) < len(items) or self.options.nonzero:
             # Plain text does not load the readers of objects.
             from zerolocus.formats.python_input.equations import record_all
 
-            order = record_all(assembly, items, readers, options.nonzero)
-        else:
-            for reader in readers.values():
-                reader.read_body()
-            for reader in readers.values():
-                reader.read_conditions()
-        finish(list(readers.values()))
-        return options.ordered(assembly.system(order))
+            return record_all(assembly, items, readers, self.options.nonzero)
+        for reader in readers.values():
+            reader.read_body()
+        for reader in readers.values():
+            reader.read_conditions()
+        return None
 
 
 def _listed(source: Source) -> list[object]:

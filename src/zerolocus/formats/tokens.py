@@ -14,7 +14,8 @@ GREEK = "alpha|beta|gamma|delta|epsilon|theta|kappa|lambda|mu|rho|sigma|tau|phi|
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 RAISED_LETTERS = "\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c\u1dbb\u2071\u207f"
 _NOT_IN_NAMES = SUPERSCRIPTS + RAISED_LETTERS + "\xbc-\xbe\u2150-\u215f"
-NAME = rf"[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*(?:\[[0-9]+(?:,[0-9]+)*\])*"
+STEM = rf"[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*"
+NAME = rf"{STEM}(?:\[[0-9]+(?:,[0-9]+)*\])*"
 
 _TOKEN = re.compile(
     rf"""[^\S\n]*(?:
@@ -38,8 +39,8 @@ _ACCENT_RUN = re.compile(r"[^\w\s\x00-\x7f\u2010-\u2bff]{200}")
 # A dot between two plain numbers is kept apart from the dots that multiply.
 RAISED_POINT = "\u2027"
 _RAISED_POINT = rf"(?<![\w^.*])([0-9]++)\xb7(?=[0-9]++(?![.^{SUPERSCRIPTS}⁻]))"
-_SYNONYMS = {"**": "^", "==": "=", "≠": "!="} | dict.fromkeys("≤⩽≦", "<=")
-_SYNONYMS |= dict.fromkeys("≥⩾≧", ">=")
+SYNONYMS = {"**": "^", "==": "=", "≠": "!="} | dict.fromkeys("≤⩽≦", "<=")
+SYNONYMS |= dict.fromkeys("≥⩾≧", ">=")
 RELATIONS = frozenset(("=", "!=", "<", "<=", ">", ">="))
 
 # One character for one, so that columns stay true.
@@ -107,7 +108,7 @@ class Text:
                 text = found[kind]
                 offset = found.start(kind)
                 tokens.append(
-                    Token(_SYNONYMS.get(text, text) if kind == "symbol" else kind, text, offset)
+                    Token(SYNONYMS.get(text, text) if kind == "symbol" else kind, text, offset)
                 )
         return tokens
 

@@ -44,10 +44,11 @@ class Builder(Ring[Value]):
         return self._steps[node]
 
     def _record(self, step: Step) -> int:
-        # Hashing a rational is slow, so a sum is filed under its ends alone.
+        # Hashing a rational is slow, so a sum is filed under the integers of its ends alone.
         key: object = step
-        if isinstance(step, Linear) and len(step.operands) > 2:
-            key = (step.operands, step.offset, step.coefficients[0], step.coefficients[-1])
+        if isinstance(step, Linear):
+            ends = (step.offset, *step.coefficients[:1], *step.coefficients[-1:])
+            key = (step.operands, *[(c.p, c.q) if type(c) is fmpq else c for c in ends])
         alike = self._nodes.setdefault(key, [])
         for node in alike[-_COMPARISONS:]:
             if self._steps[node] == step:

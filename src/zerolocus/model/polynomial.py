@@ -26,6 +26,7 @@ from zerolocus.model.numbers import (
     rational,
     residue,
 )
+from zerolocus.model.run import check_deadline
 
 Exponent = tuple[int, ...]
 
@@ -194,6 +195,12 @@ class Polynomial:
             )
         size = _terms_within(list(map(operator.add, self._spans, other._spans)))
         self._check_size(min(size, products), self._height + other._height)
+        from zerolocus.model.budget import check_memory  # Small products do not need it.
+
+        # FLINT's FFT takes about ten times the size of its result.
+        bits = min(size, products) * (self._height + other._height)
+        check_memory("this expansion", 10 * bits // 8)
+        check_deadline()
         (a, b), (c, d) = (p.without_monomial_factor()._flint_parts() for p in (self, other))
         product = Polynomial.from_flint(a * c - b * d)
         if b or d:

@@ -10,6 +10,7 @@ from flint import acb
 
 from zerolocus.model.numbers import Number, to_ball
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.run import check_deadline
 
 T = TypeVar("T")
 _FEW_TERMS = 16
@@ -70,6 +71,7 @@ class PolynomialRing(Ring[Polynomial]):
         return Polynomial.collect(self.variable_count, terms)
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        check_deadline()
         if len(left) * len(right) > _LONG_PRODUCT:
             self._before_long_product()
         return left * right

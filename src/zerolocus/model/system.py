@@ -132,7 +132,8 @@ class System:
         vars(self).update({"sympy_symbols": SympySymbols()} | state)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_evaluator"}
+        derived = ("_evaluator", "_plain_written")
+        return {name: value for name, value in vars(self).items() if name not in derived}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self._meaning() == other._meaning()
@@ -149,8 +150,10 @@ class System:
 
     def as_written(self) -> Written:
         """`written`, or the same form of a system of plain polynomials."""
-        if self.written is not None:
-            return self.written
+        return self.written or self._plain_written
+
+    @cached_property
+    def _plain_written(self) -> Written:
         from zerolocus.model.written import WrittenBuilder  # A small solve does not load it.
 
         builder = WrittenBuilder()

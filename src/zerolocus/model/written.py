@@ -187,6 +187,11 @@ class WrittenBuilder(Builder):
         table = {name: partial(self.call, name) for name in FUNCTION_NAMES}
         return table | {name: partial(self._root, name) for name in ROOTS}
 
+    @property
+    def functions_used(self) -> set[str]:
+        """The names of the functions called so far."""
+        return {call.function for call in self._results}
+
     def _root(self, function: str, radicand: Value, degree: int) -> Value:
         return self.call(function, radicand, degree=degree)
 

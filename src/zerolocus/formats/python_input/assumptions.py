@@ -1,6 +1,6 @@
 """The assumptions on SymPy's symbols, such as `positive=True`: applied on request, else noted."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,9 +34,13 @@ def _assumed(system: System) -> Iterator[tuple[int, str]]:
             yield from [(place, kind) for kind in kinds if kind in _SIGNS][:1]
 
 
-def with_assumptions(system: System) -> System:
-    """The system with the inequalities and the domain that its variables' assumptions state."""
-    assumed = list(_assumed(system))
+def with_assumptions(system: System, assumed: Sequence[tuple[int, str]] = ()) -> System:
+    """The system with the inequalities and the domain that assumptions state.
+
+    `assumed` has places of variables, each with a word such as "positive". Without it, the
+    assumptions are those of the variables' SymPy symbols.
+    """
+    assumed = assumed or list(_assumed(system))
     if not assumed:
         return system
     if system.characteristic:
@@ -48,6 +52,8 @@ def with_assumptions(system: System) -> System:
     strictness = (strict for _, strict in written.inequalities)
     inequalities = list(zip(values.inequalities, strictness, strict=True))
     all_real = len({k for k, kind in assumed if kind != "imaginary"}) == len(system.variables)
+    # An inequality makes every unknown real.
+    is_real = written.real or any(kind in _SIGNS for _, kind in assumed) or bool(inequalities)
     for place, kind in assumed:
         x = inputs[place]
         if kind in _ARITHMETIC:
@@ -59,7 +65,7 @@ def with_assumptions(system: System) -> System:
             sign, strict = _SIGNS[kind]
             inequalities.append((Value(sign * x.coefficient, x.node), strict))
             continue
-        if not all_real:
+        if kind == "imaginary" or not (all_real or is_real):
             equations.append(builder.call("re" if kind == "imaginary" else "im", x))
         if kind != "real":
             nonzero.append(x)

@@ -1,0 +1,1 @@
+"""Text pasted from computer algebra systems and LaTeX, translated for the one parser."""
