@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from zerolocus.descriptions.eliminant import Eliminant
     from zerolocus.descriptions.formulas.branch import Branch
     from zerolocus.descriptions.formulas.result import Formulas
+    from zerolocus.descriptions.parameter_program import ParameterProgram
     from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization
     from zerolocus.descriptions.parametrization import Parametrization
     from zerolocus.formats.reading import read
@@ -75,6 +76,7 @@ _MODULES = {
     "descriptions.eliminant": ("Eliminant",),
     "descriptions.formulas.branch": ("Branch",),
     "descriptions.formulas.result": ("Formulas",),
+    "descriptions.parameter_program": ("ParameterProgram",),
     "descriptions.parametric": ("FamilyEliminant", "FamilyParametrization"),
     "descriptions.parametrization": ("Parametrization",),
     "formats.reading": ("read",),
@@ -113,6 +115,7 @@ __all__ = [
     "Guarantee",
     "InputError",
     "Minimum",
+    "ParameterProgram",
     "Parametrization",
     "RealCount",
     "RealSample",

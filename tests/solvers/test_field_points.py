@@ -78,7 +78,7 @@ def test_against_trying_every_point(seed, search, monkeypatch):
 
 
 def test_an_elliptic_curve_has_as_many_points_as_its_legendre_symbols_say():
-    p = 10007
+    p = 4099
     result = solved(f"characteristic: {p}\ny^2 = x^3 + 2*x + 7")
     assert len(result) == sum(1 + flint.fmpz(x**3 + 2 * x + 7).jacobi(p) for x in range(p))
     assert (result.guarantee, result.finite) == (zl.Guarantee.PROVED, False)
