@@ -4,14 +4,16 @@ import numpy as np
 
 import zerolocus as zl
 
-# Denavit-Hartenberg data of each link: length, offset, and the cosine and sine of its twist.
-LINKS = [(0.15, 0.4, 0, 1), (0.6, 0.1, 0.96, 0.28), (0.5, 0.05, 1, 0)]
+# Denavit-Hartenberg data of each link: length, offset, and twist in degrees.
+LINKS = [(0.15, 0.4, 90), (0.6, 0.1, 16.3), (0.5, 0.05, 0)]
 
 
-def hand(cosines, sines):
+def hand(angles, pi):
     """Forward kinematics. It works on numbers and on unknowns alike."""
     point = np.zeros(3)
-    for (length, offset, ct, st), c, s in reversed(list(zip(LINKS, cosines, sines, strict=True))):
+    for (length, offset, degrees), angle in reversed(list(zip(LINKS, angles, strict=True))):
+        c, s = np.cos(angle), np.sin(angle)
+        ct, st = np.cos(pi * degrees / 180), np.sin(pi * degrees / 180)
         turn = np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])
         twist = np.array([[1, 0, 0], [0, ct, -st], [0, st, ct]])
         point = turn @ (twist @ point + [length, 0, offset])
@@ -19,16 +21,20 @@ def hand(cosines, sines):
 
 
 planted = np.radians([30, 50, -100])
-target = hand(np.cos(planted), np.sin(planted))
+target = hand(planted, np.pi)
 
-# An angle becomes a cosine and a sine on the unit circle, which makes the problem polynomial.
-c, s = np.array(zl.variables("c1 c2 c3")), np.array(zl.variables("s1 s2 s3"))
-result = zl.solve([hand(c, s) - target, c**2 + s**2 - 1])
-postures = np.arctan2(result.real_points[:, 3:], result.real_points[:, :3])
+# With `zl.pi` the twists are exact: a right angle has the cosine 0, and not 6e-17.
+q = zl.variables("q1 q2 q3")
+equations = hand(q, zl.pi) - target
+result = zl.solve(equations)
 print(result)
-print(np.degrees(postures).round(2))
+print(np.degrees(result.real_points).round(2))
 
 # Three revolute joints reach a point in four ways. One must be the posture that made the target.
-assert len(postures) == 4
-assert any(np.allclose(posture, planted) for posture in postures)
-assert all(np.allclose(hand(np.cos(posture), np.sin(posture)), target) for posture in postures)
+assert len(result) == 4
+assert any(np.allclose(posture, planted) for posture in result.real_points)
+assert all(np.allclose(hand(posture, np.pi), target) for posture in result.real_points)
+
+# Joint limits are inequalities: the base turns by a right angle at most, and the elbow stays up.
+allowed = zl.solve([equations, abs(q[0]) <= zl.pi / 2, q[2] < 0])
+assert np.allclose(allowed.real_points, [planted])

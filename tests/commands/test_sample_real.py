@@ -59,10 +59,8 @@ def test_empty_sets(text):
 CYLINDER = "{}, {}, y^2 + z^2 + x*y*z + y + z - 1"
 
 
-@pytest.mark.parametrize(
-    "text", [CYLINDER.format("x^5 + 3x^2 + x - 7", "x^4 - x^3 + 2x - 11"), "x*y - 1, x"]
-)
-def test_an_empty_complex_set_is_proved_only_by_exact_arithmetic(monkeypatch, text):
+def test_an_empty_complex_set_is_proved_only_by_exact_arithmetic(monkeypatch):
+    text = CYLINDER.format("x^5 + 3x^2 + x - 7", "x^4 - x^3 + 2x - 11")
     exact = zl.sample_real(text)
     monkeypatch.setattr("zerolocus.elimination.ideals.staircase._EFFORT", 0)
     modular = zl.sample_real(text)

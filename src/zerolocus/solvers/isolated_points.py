@@ -66,6 +66,15 @@ class BallSystemWithConstants(BallSystem):
         return super().linearise([*point, *map(acb, self._constants(ctx.prec))])
 
 
+def solve_auxiliary(system: System, options: Options, run: Run) -> SolutionSet:
+    """`solve_system` for a system that is not the user's: Ctrl-C must keep none of its points."""
+    try:
+        return solve_system(system, options, run)
+    except KeyboardInterrupt as stop:
+        vars(stop).pop("partial", None)
+        raise
+
+
 def listed_box(solution: Solution) -> Box:
     """The enclosure that a solution's text describes."""
     with working_precision(bits_for(max(len(part) for pair in solution.point for part in pair))):
@@ -106,7 +115,7 @@ class IsolatedPoints:
     ) -> None:
         self.system, self._options, self._run, self._real = system, options, run, real
         self._digits = options.digits or DOUBLE_DIGITS
-        self.solved = solve_system(system, options, run) if solved is None else solved
+        self.solved = solve_auxiliary(system, options, run) if solved is None else solved
         """The engine's answer, with the guarantee of the list."""
         self._solutions = self._wanted(self.solved)
         self._boxes = list(map(listed_box, self._solutions))
@@ -148,7 +157,7 @@ class IsolatedPoints:
 
     def _solved_to(self, digits: int) -> SolutionSet:
         self._digits = digits
-        solved = solve_system(self.system, replace(self._options, digits=digits), self._run)
+        solved = solve_auxiliary(self.system, replace(self._options, digits=digits), self._run)
         self._run.check()
         if len(self._wanted(solved)) != len(self._solutions):
             raise UndecidedError("the solutions changed when more digits were asked for")
@@ -198,7 +207,7 @@ class IsolatedPoints:
 
     def _exactly(self, equations: Program, nonzero: Program | None, digits: int) -> SolutionSet:
         options = Options(digits=digits, method="exact")
-        solved = solve_system(as_system(equations, nonzero), options, self._run)
+        solved = solve_auxiliary(as_system(equations, nonzero), options, self._run)
         self._run.check()
         return solved
 

@@ -20,9 +20,13 @@ from zerolocus.real.engines import RealPoint
 from zerolocus.real.orbits import Balls
 from zerolocus.real.precision import first_answer, sign
 from zerolocus.real.separation import crowded
-from zerolocus.solvers.emptiness import as_whole_set
-from zerolocus.solvers.isolated_points import BallSystemWithConstants, boxes_meet, listed_box
-from zerolocus.solvers.routes import Options, solve_system
+from zerolocus.solvers.isolated_points import (
+    BallSystemWithConstants,
+    boxes_meet,
+    listed_box,
+    solve_auxiliary,
+)
+from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.toric.decomposition import Supports
 from zerolocus.toric.mixed_cells import mixed_volume
@@ -37,7 +41,7 @@ _MAX_FIBRE_BITS = 2**14
 def _solve(system: System, run: Run, digits: int | None = None) -> SolutionSet:
     """Every complex solution, or UndecidedError."""
     run.check()
-    result = solve_system(system, Options(digits), run)
+    result = solve_auxiliary(system, Options(digits), run)
     if result.guarantee is Guarantee.PARTIAL:
         run.check()
         raise UndecidedError(f"not every complex solution was found: {result.reason}")
@@ -59,7 +63,7 @@ class RealSolutions:
 
     def __init__(self, system: System, run: Run) -> None:
         self._system, self._run = system, run
-        self.evidence = [as_whole_set(_solve(system, run), system, run)]
+        self.evidence = [_solve(system, run)]
         self.method = "exact" if self.evidence[0].method == "exact" else "homotopy"
         self._digits = DOUBLE_DIGITS
         self._boxes = _real_boxes(self.evidence[0])

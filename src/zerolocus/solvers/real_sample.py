@@ -24,7 +24,6 @@ from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Power, Product, Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System, as_system
-from zerolocus.solvers.emptiness import as_whole_set
 from zerolocus.solvers.isolated_points import IsolatedPoint, IsolatedPoints, Ledger, stacked
 from zerolocus.solvers.routes import Options
 
@@ -181,7 +180,7 @@ class DistanceSampler:
         ]
         if not _is_settled(found):
             self.ledger.weaken(Guarantee.PARTIAL, f"some of the {subject} were not certified")
-        solved = as_whole_set(found.solved, found.system, self._run)
+        solved = found.solved
         # Distinct certified solutions as many as a proved bound are all, and are finitely many.
         is_open = solved.guarantee is not Guarantee.PROVED and solved.finite is not False
         count = solved.counts.certified

@@ -16,7 +16,6 @@ from zerolocus.rewriting.cases import PolynomialCase
 from zerolocus.rewriting.number_field import RealNumberField
 from zerolocus.rewriting.realisation import Realisation
 from zerolocus.rewriting.survey import POSITIVE
-from zerolocus.solvers.emptiness import as_whole_set
 from zerolocus.solvers.isolated_points import (
     BallSystemWithConstants,
     IsolatedPoints,
@@ -186,11 +185,7 @@ class CaseAttempt:
         digits = None if realisation.stand_ins else self._options.digits
         options = replace(self._options, real=skips, positive=positive, digits=digits)
         found = IsolatedPoints(system, options, self._run, real=real, solved=self._solved)
-        solved = (
-            as_whole_set(found.solved, system, self._run)
-            if real and not skips and self._solved is None
-            else found.solved
-        )
+        solved = found.solved
         ledger.include(Ledger(solved.guarantee, solved.reason, solved.paths, [solved.method]))
         points = [CasePoint(point, realisation, ledger) for point in found.points]
         answer.known = [point for point in points if point.is_on_true_branch()]

@@ -38,7 +38,11 @@ def written_members(
     for first in range(0, len(numbers), _BLOCK):
         block = numbers[first : first + _BLOCK]
         values = [rows[k] for k in block]
-        by_case = [solver.solve(values, digits, True, run) for _, solver in parts]
+        try:
+            by_case = [solver.solve(values, digits, True, run) for _, solver in parts]
+        except KeyboardInterrupt as stop:
+            vars(stop).pop("members", None)  # They are in the polynomial unknowns.
+            raise
         for k, row, *solved in zip(block, values, *by_case, strict=True):
             run.progress("checking members", k, len(rows))
             if any(member.method != METHOD for member in solved):

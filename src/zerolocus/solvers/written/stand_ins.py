@@ -33,8 +33,8 @@ from zerolocus.real.counts import UndecidedError
 from zerolocus.rewriting.cases import PolynomialCase
 from zerolocus.rewriting.number_field import RealNumberField
 from zerolocus.rewriting.realisation import Realisation
-from zerolocus.solvers.isolated_points import boxes_meet, listed_box
-from zerolocus.solvers.routes import Options, solve_system
+from zerolocus.solvers.isolated_points import boxes_meet, listed_box, solve_auxiliary
+from zerolocus.solvers.routes import Options
 from zerolocus.solvers.written.points import CasePoint, precisions
 
 _FIRST_BITS = 128
@@ -165,7 +165,7 @@ def _meets_sections(case: PolynomialCase, known: Sequence[Box], run: Run) -> boo
         sliced = with_planes(case.equations, size, dimension, rng)
         square = realisation.program(made_square(sliced, size, (), rng))
         system = as_system(square, realisation.program(case.nonzero))
-        solved = solve_system(system, Options(), run)
+        solved = solve_auxiliary(system, Options(), run)
         if solved.guarantee is Guarantee.PARTIAL:
             return None
         with working_precision(_SEARCH_BITS):
