@@ -9,7 +9,7 @@ from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.system import System
-from zerolocus.solvers.routes import Options, solve_system
+from zerolocus.solvers.routes import Options, keep_real, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
 
 _FEWER_PATHS = (
@@ -133,6 +133,9 @@ def solve(
         if "--max-paths" in str(refusal) and not options.needs_monodromy:
             refusal.args = (f"{refusal}{_FEWER_PATHS}",)
         raise
+    except KeyboardInterrupt as stop:
+        _publish_partial(stop, system, options)
+        raise
     # Each of these is imported only if it has something to say, which spares a small solve.
     if system.decimals or result.finite is False:
         from zerolocus.solvers.measured.remarks import solve_remarks
@@ -148,6 +151,16 @@ def solve(
 
         result = with_conditions(result, system, run)
     return result.about(system)
+
+
+def _publish_partial(stop: KeyboardInterrupt, system: System, options: Options) -> None:
+    """Put what the search had certified in `stop.partial`, unless it is of a rewritten system."""
+    from zerolocus.solvers.interruption import kept_by
+
+    kept = kept_by(stop)
+    if kept is not None and system.is_polynomial and not system.algebraic:
+        kept = keep_real(kept, options.positive) if options.real else kept
+        vars(stop)["partial"] = kept.about(system)
 
 
 def _symmetries(symmetry: object) -> tuple[str, ...]:

@@ -74,10 +74,12 @@ class OtherEngines:
         from zerolocus.solvers.presolve.factors import solve_by_factors
         from zerolocus.solvers.presolve.strata import solve_by_strata
 
-        for solver in (solve_by_strata, solve_by_factors):
-            if (answer := self._complete(solver(self._system, self._solve, self._run))) is not None:
-                return answer
-        return None
+        # With a count, lifting can still find the multiplicities that the strata leave undecided.
+        is_counted = self.evidence.modular_count.counts is not None
+        answer = self._complete(solve_by_strata(self._system, self._solve, self._run, is_counted))
+        if answer is None:
+            answer = self._complete(solve_by_factors(self._system, self._solve, self._run))
+        return answer
 
     def monodromy(self, paths: int) -> SolutionSet | None:
         """The answer by monodromy, if that takes less work than tracking so many paths."""

@@ -55,9 +55,8 @@ class Options:
 def solve_system(system: System, options: Options, run: Run) -> SolutionSet:
     """The isolated solutions of a system without parameters, by the route that suits it.
 
-    When the time runs out, the answer is `partial`. Ctrl-C raises KeyboardInterrupt, with any
-    such answer in its attribute `partial`. With `options.positive`, the system must already require
-    its variables to be nonzero.
+    When the time runs out, the answer is `partial`. With `options.positive`, the system must
+    already require its variables to be nonzero.
     """
     if not system.characteristic and (system.algebraic or not system.is_polynomial):
         from zerolocus.solvers.written.solver import solve_written
@@ -65,10 +64,6 @@ def solve_system(system: System, options: Options, run: Run) -> SolutionSet:
         return solve_written(system, options, run)
     try:
         result = _route(system, options, run)
-    except KeyboardInterrupt as stop:
-        if options.real and "partial" in vars(stop):
-            vars(stop)["partial"] = keep_real(vars(stop)["partial"], options.positive)
-        raise
     except TimeLimitError as error:
         return SolutionSet(
             variables=system.variables,

@@ -2,29 +2,27 @@
 
 Equations without a constant term vanish on whole coordinate subspaces. Those make components and
 very multiple roots, on which most paths of one search in all of C^n would end. A stratum's system
-has neither. What it cannot tell is the multiplicity of its solutions in the user's system.
+has neither. A set of zero coordinates is a bit mask.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from flint import acb_mat
-
 from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.model.budget import Budget, OutOfBudget, StepBudget
+from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.builder import Builder, Value
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import ZERO
 from zerolocus.model.polynomial import Polynomial
-from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
-from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
-from zerolocus.solvers.modular_count import DOUBT_EFFORT, ModularCount
+from zerolocus.solvers.presolve import multiplicities
 from zerolocus.solvers.presolve.occurrences import members
-from zerolocus.solvers.presolve.parts import Case, Solver, enclosure, solve_cases
+from zerolocus.solvers.presolve.parts import Case, Solver, solve_cases
 from zerolocus.solvers.solution_set import SolutionSet
 
 # Each stratum is a search of its own, of ten milliseconds at least.
@@ -34,40 +32,155 @@ _SEARCH_STEPS = 2 * 10**6
 _BY_PRIME = "multiplicities at zero coordinates were computed modulo a random prime"
 
 
-def solve_by_strata(system: System, solve: Solver, run: Run) -> SolutionSet | None:
+def solve_by_strata(
+    system: System, solve: Solver, run: Run, needs_multiplicities: bool = False
+) -> SolutionSet | None:
     """The union of the strata; None if no subspace holds a component or a multiple root.
 
-    Also None if the strata are too many, or a multiplicity cannot be had.
+    Also None if the strata are too many, or a point may not be isolated. A multiplicity that is out
+    of reach is left undecided, unless the caller `needs_multiplicities`.
     """
     problem = Problem.of(system, unroll=False)
     if problem.polynomials is None or problem.torus:
         return None
-    n = problem.unknowns
-    supports = [[_mask(exponent) for exponent in p.terms] for p in problem.polynomials]
-    units = sum(1 << k for k in set(system.nonzero.outputs) if k < n)
+    strata = _Strata(system, problem, problem.polynomials, needs_multiplicities, run)
     try:
-        strata = sorted(_strata(supports, n, units, StepBudget(_SEARCH_STEPS, run)), key=_by_size)
+        cases = strata.cases()
     except OutOfBudget:
         return None
-    cases: list[Case] = []
-    wide: list[int] = []
-    is_worth_it = False
-    for zeros in strata:
-        if any(zeros & other == other for other in wide):
-            continue
-        lost = [k for k, terms in enumerate(supports) if all(term & zeros for term in terms)]
-        spare = problem.surplus + zeros.bit_count() - len(lost)
-        if spare < 0:
-            # Too few equations are left on this subspace for any of its points to be isolated.
-            wide.append(zeros)
-        is_singular = any(_order(problem.polynomials[k], zeros) > 1 for k in lost)
-        is_worth_it |= spare < 0 or (spare == 0 and is_singular)
-        part = _on_subspace(system, problem, zeros, lost)
-        part = part if spare < 0 else part.in_torus()
-        cases.append(Case(part, partial(_placed, system, part, zeros, run)))
-        if len(cases) > _MOST_STRATA:
+    return solve_cases(system, cases, solve, run) if cases else None
+
+
+class _Strata:
+    """The strata of one system, and the answers so far. Fewer zeros come first."""
+
+    def __init__(
+        self,
+        system: System,
+        problem: Problem,
+        polynomials: Sequence[Polynomial],
+        needs_multiplicities: bool,
+        run: Run,
+    ) -> None:
+        self._system, self._problem, self._polynomials = system, problem, polynomials
+        self._needs_multiplicities, self._run = needs_multiplicities, run
+        self._supports = [[_mask(exponent) for exponent in p.terms] for p in polynomials]
+        self._balls = BallSystem(system.equations)
+        self._solved: dict[int, tuple[System, SolutionSet]] = {}
+
+    def cases(self) -> list[Case]:
+        """One for each stratum that can hold an isolated point or a component; or none at all."""
+        cases: list[Case] = []
+        wide: list[int] = []
+        is_worth_it = False
+        for zeros in sorted(self._possible(), key=lambda zeros: (zeros.bit_count(), zeros)):
+            if any(zeros & other == other for other in wide):
+                continue
+            vanishing, part = self._vanishing(zeros), self._on_subspace(zeros)
+            spare = self._problem.surplus + zeros.bit_count() - len(vanishing)
+            if spare < 0:
+                # Too few equations are left for any point of the subspace to be isolated.
+                wide.append(zeros)
+            else:
+                part = part.in_torus()
+            is_singular = any(_order(p, zeros) > 1 for p in vanishing)
+            is_worth_it |= spare < 0 or (spare == 0 and is_singular)
+            cases.append(Case(part, partial(self._placed, part, zeros)))
+            if len(cases) > _MOST_STRATA:
+                return []
+        return cases if is_worth_it else []
+
+    def _possible(self) -> Iterator[int]:
+        """The sets of zero coordinates that leave no equation with just a single term."""
+        n, budget = self._problem.unknowns, StepBudget(_SEARCH_STEPS, self._run)
+        pending = [(0, 0, self._supports)]
+        while pending:
+            decided, zeros, alive = pending.pop()
+            budget.spend(20 + sum(map(len, alive)))
+            if any(len(terms) == 1 and terms[0] < 1 << decided for terms in alive):
+                continue
+            if decided == n:
+                yield zeros
+                continue
+            pending.append((decided + 1, zeros, alive))
+            if decided not in self._system.nonzero.outputs:
+                left = [[term for term in terms if not term >> decided & 1] for terms in alive]
+                pending.append((decided + 1, zeros | 1 << decided, left))
+
+    def _vanishing(self, zeros: int) -> list[Polynomial]:
+        """The equations that vanish on the whole subspace."""
+        pairs = zip(self._polynomials, self._supports, strict=True)
+        return [p for p, terms in pairs if all(term & zeros for term in terms)]
+
+    def _on_subspace(self, zeros: int) -> System:
+        """The other equations, in the other unknowns."""
+        builder, system = Builder(), self._system
+        names = {k: name for k, name in enumerate(system.variables) if not zeros >> k & 1}
+        inputs = dict(zip(names, builder.new_inputs(len(names)), strict=True))
+        point = [inputs.get(k, Value(ZERO)) for k in range(len(system.variables))]
+        pairs = zip(self._problem.equations.evaluate(builder, point), self._supports, strict=True)
+        equations = [f for f, terms in pairs if not all(term & zeros for term in terms)]
+        left, conditions = list(inputs.values()), system.nonzero.evaluate(builder, point)
+        programs = builder.program(left, equations), builder.program(left, conditions)
+        return System(tuple(names.values()), *programs)
+
+    def _placed(self, part: System, zeros: int, answer: SolutionSet) -> SolutionSet | None:
+        """A stratum's solutions with their zeros, and their multiplicities in the user's system."""
+        self._solved[zeros] = part, answer
+        if not zeros or not len(answer):
+            return answer
+        variables, solutions = self._system.variables, []
+        for solution in answer.solutions:
+            pairs = iter(solution.point)
+            point = [("0", "0") if zeros >> k & 1 else next(pairs) for k in range(len(variables))]
+            solutions.append(replace(solution, point=tuple(point)))
+        regular = [s for s in solutions if multiplicities.is_regular(self._balls, s)]
+        answer = replace(answer, variables=variables, solutions=tuple(regular))
+        if len(regular) == len(solutions) or answer.guarantee is Guarantee.PARTIAL:
+            return answer
+        singular = [s for s in solutions if s not in regular]
+        # A curve through the point would run, for the most part, in a stratum with fewer zeros.
+        is_isolated = all(a.finite for own, (_, a) in self._within(zeros) if own != zeros)
+        multiplicity = self._by_polytopes(zeros) if is_isolated else None
+        if multiplicity is None:
+            multiplicity = self._by_prime(part, zeros, len(regular), len(singular))
+            if multiplicity is not None and answer.guarantee is Guarantee.PROVED:
+                answer = replace(answer, guarantee=Guarantee.PROBABLE, reason=_BY_PRIME)
+        if multiplicity is None and (self._needs_multiplicities or not is_isolated):
             return None
-    return solve_cases(system, cases, solve, run) if is_worth_it else None
+        multiple = (replace(solution, multiplicity=multiplicity) for solution in singular)
+        return replace(answer, solutions=(*regular, *multiple))
+
+    def _within(self, zeros: int) -> list[tuple[int, tuple[System, SolutionSet]]]:
+        """The solved strata whose zero coordinates are among these."""
+        return [item for item in self._solved.items() if item[0] & zeros == item[0]]
+
+    def _by_polytopes(self, zeros: int) -> int | None:
+        """The generic multiplicity, if it is proved to be that of the stratum's isolated points.
+
+        Make the coefficients generic by a small change. If each square stratum with these zeros or
+        fewer had its generic number of simple roots already, none can split off from the point.
+        """
+        vanishing, run = self._vanishing(zeros), self._run
+        if self._problem.surplus or len(vanishing) != zeros.bit_count():
+            return None
+        with suppress(RefusalError):
+            if all(
+                sum(s.multiplicity == 1 and s.certified for s in answer)
+                == multiplicities.generic_count(part, run)
+                for _, (part, answer) in self._within(zeros)
+                if len(part.equations) == len(part.variables)
+            ):
+                return multiplicities.generic_multiplicity(vanishing, zeros, run)
+        return None
+
+    def _by_prime(self, part: System, zeros: int, regular: int, singular: int) -> int | None:
+        """The multiplicity modulo a prime, if all the singular points have the same."""
+        with suppress(RefusalError):
+            counts = multiplicities.modular_multiplicities(self._system, part, zeros, self._run)
+            if counts.pop(1, 0) == regular and list(counts.values()) == [singular]:
+                return next(iter(counts))
+        return None
 
 
 def _mask(exponent: Sequence[int]) -> int:
@@ -77,112 +190,3 @@ def _mask(exponent: Sequence[int]) -> int:
 def _order(polynomial: Polynomial, zeros: int) -> int:
     """The order to which the polynomial vanishes along the subspace."""
     return min(sum(exponent[k] for k in members(zeros)) for exponent in polynomial.terms)
-
-
-def _by_size(zeros: int) -> tuple[int, int]:
-    return zeros.bit_count(), zeros
-
-
-def _strata(supports: list[list[int]], n: int, units: int, budget: StepBudget) -> Iterator[int]:
-    """The sets of zero coordinates, as masks, that leave no equation with just a single term."""
-    pending = [(0, 0, supports)]
-    while pending:
-        decided, zeros, alive = pending.pop()
-        budget.spend(20 + sum(map(len, alive)))
-        if any(len(terms) == 1 and terms[0] < 1 << decided for terms in alive):
-            continue
-        if decided == n:
-            yield zeros
-            continue
-        bit = 1 << decided
-        pending.append((decided + 1, zeros, alive))
-        if not bit & units:
-            left = [[term for term in terms if not term & bit] for terms in alive]
-            pending.append((decided + 1, zeros | bit, left))
-
-
-def _on_subspace(system: System, problem: Problem, zeros: int, lost: Sequence[int]) -> System:
-    """The system in the other unknowns, without the equations that vanish on the subspace."""
-    builder = Builder()
-    names = {k: name for k, name in enumerate(system.variables) if not zeros >> k & 1}
-    inputs = dict(zip(names, builder.new_inputs(len(names)), strict=True))
-    point = [inputs.get(k, Value(ZERO)) for k in range(problem.unknowns)]
-    equations = [
-        f for k, f in enumerate(problem.equations.evaluate(builder, point)) if k not in lost
-    ]
-    left, conditions = list(inputs.values()), system.nonzero.evaluate(builder, point)
-    programs = builder.program(left, equations), builder.program(left, conditions)
-    return System(tuple(names.values()), *programs)
-
-
-def _placed(
-    system: System, part: System, zeros: int, run: Run, answer: SolutionSet
-) -> SolutionSet | None:
-    """A stratum's solutions with their zeros, and their multiplicities in the user's system."""
-    if not zeros or not len(answer):
-        return answer
-    n, balls = len(system.variables), BallSystem(system.equations)
-    solutions = []
-    for solution in answer.solutions:
-        pairs = iter(solution.point)
-        point = tuple(("0", "0") if zeros >> k & 1 else next(pairs) for k in range(n))
-        solutions.append(replace(solution, point=point))
-    regular = [_is_regular(balls, solution) for solution in solutions]
-    if all(regular) or answer.guarantee is Guarantee.PARTIAL:
-        kept = (s for s, is_regular in zip(solutions, regular, strict=True) if is_regular)
-        return replace(answer, variables=system.variables, solutions=tuple(kept))
-    counts = _multiplicities(system, part, zeros, run)
-    simple = counts.pop(1, 0)
-    # The count does not say which point is which, so all the singular ones must be alike.
-    if len(counts) != 1 or simple != sum(regular) or simple + sum(counts.values()) != len(answer):
-        return None
-    (multiplicity,) = counts
-    placed = tuple(
-        solution if is_regular else replace(solution, multiplicity=multiplicity)
-        for solution, is_regular in zip(solutions, regular, strict=True)
-    )
-    if answer.guarantee is Guarantee.PROVED:
-        answer = replace(answer, guarantee=Guarantee.PROBABLE, reason=_BY_PRIME)
-    return replace(answer, variables=system.variables, solutions=placed)
-
-
-def _is_regular(balls: BallSystem, solution: Solution) -> bool:
-    """Whether the Jacobian matrix is proved to have full rank throughout the solution's box."""
-    box, bits = enclosure(solution)
-    with working_precision(bits):
-        jacobian: acb_mat = balls.linearise(box)[1]
-        if jacobian.nrows() > jacobian.ncols():
-            jacobian = jacobian.mid().transpose().conjugate() * jacobian
-        return not jacobian.det().contains(0)
-
-
-def _multiplicities(system: System, part: System, zeros: int, run: Run) -> dict[int | None, int]:
-    """How many of the stratum's points have a local ring of each dimension, modulo a prime.
-
-    RefusalError if that takes too long, as it does at a point that is not isolated.
-    """
-    from zerolocus.elimination.algebra.equations import as_equations
-    from zerolocus.elimination.algebra.fibre import Fibre, Frame
-    from zerolocus.elimination.algebra.fields import random_prime_field
-    from zerolocus.elimination.kronecker.local_rings import local_dimensions
-
-    n = len(system.variables)
-    if part.variables:
-        count = ModularCount(part, False, run)
-        count.count(DOUBT_EFFORT)
-        fibres = [(f.field, f.q, f.coordinates) for f in count.points.values()]
-    else:
-        field = random_prime_field(system, run.random("origin"))
-        fibres = [(field, field.poly([0, 1]), ())]
-    counts: dict[int | None, int] = {}
-    budget = Budget(run, DOUBT_EFFORT / 6)
-    for field, q, coordinates in fibres:
-        values = iter(coordinates)
-        point = tuple(field.poly([]) if zeros >> k & 1 else next(values) for k in range(n))
-        fibre = Fibre(Frame.standard(field, n), 0, q, point)
-        factors = local_dimensions(
-            as_equations(system.equations, field), fibre, float("inf"), budget
-        )
-        for dimension, factor in factors.items():
-            counts[dimension] = counts.get(dimension, 0) + factor.degree()
-    return counts
