@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from zerolocus.descriptions.parameter_program import ParameterProgram
     from zerolocus.descriptions.parametric import FamilyEliminant, FamilyParametrization
     from zerolocus.descriptions.parametrization import Parametrization
+    from zerolocus.descriptions.projection import Projection
     from zerolocus.formats.reading import read
     from zerolocus.formats.symbolic import constant, pi, variables
     from zerolocus.model.errors import InputError, RefusalError, TimeLimitError, ZerolocusError
@@ -79,6 +80,7 @@ _MODULES = {
     "descriptions.parameter_program": ("ParameterProgram",),
     "descriptions.parametric": ("FamilyEliminant", "FamilyParametrization"),
     "descriptions.parametrization": ("Parametrization",),
+    "descriptions.projection": ("Projection",),
     "formats.reading": ("read",),
     "formats.symbolic": ("constant", "pi", "variables"),
     "model.errors": ("InputError", "RefusalError", "TimeLimitError", "ZerolocusError"),
@@ -117,6 +119,7 @@ __all__ = [
     "Minimum",
     "ParameterProgram",
     "Parametrization",
+    "Projection",
     "RealCount",
     "RealSample",
     "Reduction",

@@ -32,6 +32,7 @@ ANSWERS = {
     "formulas": lambda: zl.formulas("parameters: a\nx^2 - a"),
     "gcd": lambda: zl.gcd("x^600 - 1; x^400 - 1"),
     "parametrize": lambda: zl.parametrize(CONICS),
+    "projection": lambda: zl.eliminate("x = t^2; y = t^3", keep="x, y"),
     "reduce": lambda: zl.reduce("x^6 - 1; x^4 - 1"),
     "sample-real": lambda: zl.sample_real("x^2 + y^2 - 1"),
 }

@@ -87,7 +87,7 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
             f"this answer has format {version}, and needs a later version of zerolocus"
         )
     is_bare = data.keys() <= _HEADER_KEYS and data.get("guarantee") == Guarantee.PARTIAL
-    kind = NoAnswer if is_bare else _result_class(command)
+    kind = NoAnswer if is_bare else _result_class(command, data)
     try:
         return _rebuilt(kind, data)
     except _DAMAGE as error:
@@ -135,9 +135,11 @@ def parsed_json(source: object) -> object:
         raise InputError("this JSON is nested too deeply, or has too long a number") from None
 
 
-def _result_class(command: str) -> type[Result]:
+def _result_class(command: str, data: Json) -> type[Result]:
     """The class of a command's answers. Only its own module is imported."""
     if command not in _RESULT_CLASSES:
         raise InputError(f"this version of zerolocus has no command {command[:40]!r}")
-    kind: type[Result] = getattr(import_module("zerolocus"), _RESULT_CLASSES[command])
+    is_projection = command == "eliminate" and "equations" in data
+    name = "Projection" if is_projection else _RESULT_CLASSES[command]
+    kind: type[Result] = getattr(import_module("zerolocus"), name)
     return kind
