@@ -53,6 +53,22 @@ def test_outside_the_discriminant_the_answers_specialise_to_direct_solves(text):
     assert checked
 
 
+@pytest.mark.parametrize("text", FAMILIES)
+def test_interpolation_and_the_expanded_program_agree(text, monkeypatch):
+    def answers():
+        return zl.parametrize(text), zl.eliminate(text, form="x*y + y^2")
+
+    from_program = answers()
+    monkeypatch.setattr(generic_answers, "_PROGRAM_EXPANSION_EFFORT", 1)
+    assert answers() == from_program
+
+
+def test_the_pivots_stand_in_for_conditions_that_cost_too_much(monkeypatch):
+    monkeypatch.setattr(generic_answers, "_CONDITIONS_EFFORT", 1)
+    result = zl.parametrize("parameters: a, b\na*(x - 1)\nb*y = x + 1")
+    assert (sorted(result.conditions), result.guarantee) == (["a", "b"], "probable")
+
+
 def test_the_quadratic_and_cramers_rule():
     result = zl.parametrize("parameters: a, b, c\na*x^2 + b*x + c")
     assert (result.q, result.numerators) == (("c", "b", "a"), (("-2*c", "-b"),))
@@ -63,7 +79,8 @@ def test_the_quadratic_and_cramers_rule():
     assert result.numerators == (("-b*f + d*e",), ("a*f - c*e",))
 
 
-def test_sparse_answers_in_many_parameters_with_long_coefficients():
+def test_sparse_answers_in_many_parameters_with_long_coefficients(monkeypatch):
+    monkeypatch.setattr(generic_answers, "_PROGRAM_EXPANSION_EFFORT", 1)
     names = [f"p{k}" for k in range(8)]
     constant = f"{10**40}*p0^3*p7^2 + p1*p2*p3 - p4^5 + p5*p6"
     result = zl.eliminate(zl.read(f"p1*x + {constant}", parameters=names), form="x")
@@ -96,6 +113,7 @@ def test_on_the_discriminant_a_member_is_solved_on_its_own():
 def test_an_answer_that_is_not_expanded_still_evaluates(monkeypatch):
     expanded = zl.parametrize(CONICS).at([7, 3])
     monkeypatch.setattr(generic_answers, "EXPANSION_EFFORT", 1)
+    monkeypatch.setattr(generic_answers, "_PROGRAM_EXPANSION_EFFORT", 1)
     for result, guarantee in [
         (zl.parametrize(CONICS, expand=False), "probable"),
         (zl.parametrize(CONICS), "probable"),

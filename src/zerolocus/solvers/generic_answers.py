@@ -1,13 +1,13 @@
 """`parametrize` and `eliminate` over the field of the parameters: expanded, or as a program.
 
-Over Q the expansion is interpolated, and the program stands in where that costs too much. In
-characteristic p the program comes first, and the expansion is made from it.
+A short program is expanded as it stands. Over Q a longer answer is interpolated. Where neither is
+affordable, the program is the answer.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -21,8 +21,8 @@ from zerolocus.elimination.parameters.generic_solutions import (
     distinct_factors,
     leading_coefficient,
 )
-from zerolocus.elimination.parameters.modular_expansion import expanded_modulo
-from zerolocus.elimination.parameters.traced_answers import TracedSystem
+from zerolocus.elimination.parameters.program_expansion import ProgramExpansion, expanded_program
+from zerolocus.elimination.parameters.traced_answers import TracedResolution, TracedSystem
 from zerolocus.elimination.parameters.traced_quotient import InfiniteSetError
 from zerolocus.elimination.parameters.tracing import TracedProgram
 from zerolocus.model.budget import Budget, EffortError
@@ -34,8 +34,10 @@ from zerolocus.model.system import System
 # In the units of `Budget`, about 10^8 to the second: for an expansion that was not insisted on,
 # and for recording a program.
 EXPANSION_EFFORT, _PROGRAM_EFFORT = 1e9, 2e9
-# Gcds over a small field take far longer than they are charged, so less is allowed there.
-_MODULAR_EXPANSION_EFFORT = 1e7
+# For expanding a program, whose gcds can take far longer than they are charged. Over Q it is for
+# each parameter, since interpolation slows with their number. Then for finding fewer conditions
+# than the program's pivots.
+_PROGRAM_EXPANSION_EFFORT, _CONDITIONS_EFFORT = 1e7, 5e7
 _ATTEMPTS = 3
 # So many linear forms over a small F_p are tried before none is taken to separate the solutions.
 _FORMS = 60
@@ -98,66 +100,96 @@ class _GenericSolver:
             answer.multiplicities = {m: points[m].degree for m in sorted(points)}
         if self._expand is not False:
             with self._expanding(EXPANSION_EFFORT):
-                self._interpolate(generic)
-        if answer.conditions is None:
-            counts = answer.degree, answer.multiplicities
+                self._expand_over_rationals(generic)
+        if answer.conditions is None and answer.program is None:
             try:
-                self._trace([answer.form])
+                answer.program = self._confirming_program(Budget(self._run, _PROGRAM_EFFORT))
             except (EffortError, TimeLimitError) as error:
                 answer.untraced = str(error)
-            except InfiniteSetError:
-                raise UnluckyError from None
-            # The two counts come from different methods, primes and values of the parameters.
-            if not answer.untraced and (
-                answer.program is None or counts != (answer.degree, answer.multiplicities)
-            ):
-                raise UnluckyError
         return answer
 
-    def _interpolate(self, generic: GenericSolutions) -> None:
-        answer, form, known = self._answer, self._form, []
-        if form is None:
+    def _expand_over_rationals(self, generic: GenericSolutions) -> None:
+        """From the program if that is quick, and otherwise by interpolation."""
+        answer, expansion = self._answer, None
+        budget = Budget(self._run, _PROGRAM_EXPANSION_EFFORT * len(self._system.parameters))
+        with suppress(EffortError):
+            answer.program = self._confirming_program(budget)
+            expansion = self._expansion(answer.program, budget)
+        if expansion:
+            answer.polynomials = expansion.polynomials
+        elif self._form is None:
             q, numerators = generic.resolution(answer.form)
             answer.polynomials = [q, *numerators]
-            outside = generic.outside_resolution(answer.form, q, numerators)
         else:
-            answer.polynomials = [q := generic.eliminant(form)]
-            outside, known = generic.outside_eliminant(form, q), [generic.poles()]
+            answer.polynomials = [generic.eliminant(self._form)]
+        if expansion and not self._expand:
+            self._budget.cap = self._budget.spent + _CONDITIONS_EFFORT
+        try:
+            conditions = self._fewest_conditions(generic, *answer.polynomials)
+        except EffortError:
+            if not expansion:
+                raise
+            conditions = expansion.divisors
+        self._conclude(answer.polynomials[0], conditions)
+        answer.program = None
+
+    def _fewest_conditions(
+        self, generic: GenericSolutions, q: fmpz_mpoly, *numerators: fmpz_mpoly
+    ) -> list[fmpz_mpoly]:
+        """Where a solution leaves or appears. The pivots of a program vanish in more places."""
+        if self._form is None:
+            outside, known = generic.outside_resolution(self._answer.form, q, numerators), []
+        else:
+            outside, known = generic.outside_eliminant(self._form, q), [generic.poles()]
         factors = distinct_factors([leading_coefficient(q), *known, *generic.norms()])
-        self._conclude(q, generic.special_members(outside, factors))
+        return generic.special_members(outside, factors)
+
+    def _confirming_program(self, budget: Budget) -> TracedProgram:
+        """The program over Q. It must agree with the counts, which another method gave."""
+        answer = self._answer
+        with suppress(InfiniteSetError):
+            traced = self._traced([answer.form], budget)
+            is_same = traced and traced.multiplicities == answer.multiplicities
+            if traced and is_same and len(traced.program.outputs[0]) == answer.degree + 1:
+                return traced.program
+        raise UnluckyError
+
+    def _expansion(self, program: TracedProgram, budget: Budget) -> ProgramExpansion:
+        system = self._system
+        outputs = 1 + len(system.variables) * (self._form is None)
+        return expanded_program(
+            program, len(system.parameters), outputs, system.characteristic, budget
+        )
 
     def modulo_a_prime(self) -> GenericAnswer:
         answer, system, prime = self._answer, self._system, self._system.characteristic
-        forms = small_forms(len(system.variables), self._run.random("form"))
+        forms = islice(small_forms(len(system.variables), self._run.random("form")), _FORMS)
+        residues = dict.fromkeys(tuple(c % prime for c in form) for form in forms)
         try:
-            self._trace(dict.fromkeys(tuple(c % prime for c in f) for f in islice(forms, _FORMS)))
+            traced = self._traced(residues, Budget(self._run, _PROGRAM_EFFORT))
         except InfiniteSetError:
             raise self._infinite("an infinite set") from None
         except EffortError as error:
             raise RefusalError(f"{error}; --set gives the parameters values") from None
-        if answer.program is None:
+        if traced is None:
             raise RefusalError(
                 f"no linear form over F_{prime} was found to separate the generic solutions; "
                 "--set gives the parameters values"
             )
+        answer.program, answer.form, answer.multiplicities = traced
+        answer.degree = len(traced.program.outputs[0]) - 1
         if self._expand is not False:
-            with self._expanding(_MODULAR_EXPANSION_EFFORT):
-                outputs = 1 + len(system.variables) * (self._form is None)
-                answer.polynomials, divisors = expanded_modulo(
-                    answer.program, len(system.parameters), outputs, prime, self._budget
-                )
+            with self._expanding(_PROGRAM_EXPANSION_EFFORT):
+                answer.polynomials, divisors = self._expansion(traced.program, self._budget)
                 self._conclude(answer.polynomials[0], divisors)
         return answer
 
-    def _trace(self, forms: Iterable[tuple[int, ...]]) -> None:
-        answer = self._answer
-        traced = TracedSystem(self._system, Budget(self._run, _PROGRAM_EFFORT))
-        if self._form is not None:
-            answer.program = traced.eliminant(self._form)
-        elif resolution := traced.resolution(forms):
-            answer.program, answer.form, answer.multiplicities = resolution
-        if answer.program:
-            answer.degree = len(answer.program.outputs[0]) - 1
+    def _traced(self, forms: Iterable[tuple[int, ...]], budget: Budget) -> TracedResolution | None:
+        """The program of the resolution, or of the eliminant with no form and no multiplicities."""
+        traced = TracedSystem(self._system, budget)
+        if self._form is None:
+            return traced.resolution(forms)
+        return TracedResolution(traced.eliminant(self._form), (), {})
 
     @contextmanager
     def _expanding(self, effort: float) -> Iterator[None]:

@@ -17,7 +17,7 @@ from zerolocus.elimination.algebra.resolution import small_forms
 from zerolocus.elimination.modular_points import point_counts
 from zerolocus.elimination.parameters.interpolation import interpolated
 from zerolocus.elimination.parameters.lines import RandomMember, Series, symmetric_functions
-from zerolocus.elimination.parameters.modular_expansion import factors_modulo
+from zerolocus.elimination.parameters.program_expansion import factors_modulo
 from zerolocus.model.budget import Budget
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO
