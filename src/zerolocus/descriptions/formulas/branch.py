@@ -68,7 +68,7 @@ class Branch:
     >>> import zerolocus as zl
     >>> [branch] = zl.formulas("x^2 = a; x*y = 1", "x, y")
     >>> branch.root, branch.values, branch.nonzero
-    ('T^2 - a', {'x': 'T', 'y': '1/T'}, ('T',))
+    ('T^2 - a', {'x': 'T', 'y': 'T/a'}, ('a',))
     """
 
     degree: int
