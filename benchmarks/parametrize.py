@@ -1,13 +1,18 @@
 """`zerolocus parametrize` beside `msolve -P 2`, one thread each, over Q and modulo a prime.
 
 python benchmarks/parametrize.py [--limit SECONDS] [NAME-SIZE ...]
+python benchmarks/parametrize.py --programs
+
+The second form measures programs in the parameters, for n quadrics with symbolic coefficients.
 """
 
 import argparse
 import json
 import math
+import random
 import re
 import tempfile
+from itertools import combinations_with_replacement
 from pathlib import Path
 
 import families
@@ -19,6 +24,7 @@ from harness import (
     print_table,
     ratio,
     seconds,
+    timed,
     timed_process,
 )
 
@@ -61,15 +67,38 @@ def compare(case: str, characteristic: int, msolve: str | None, limit: float) ->
     return [*row, seconds(theirs), ratio(theirs / ours)]
 
 
+def program_row(size: int, characteristic: int) -> list[object]:
+    names = [f"x{k}" for k in range(size)]
+    monomials = list(map("*".join, combinations_with_replacement(["1", *names], 2)))
+    lines = [" + ".join(f"c{j}_{k}*{m}" for k, m in enumerate(monomials)) for j in range(size)]
+    system, rng = (
+        zl.read(lines, names, parameters=..., characteristic=characteristic),
+        random.Random(0),
+    )
+    values = {name: rng.randrange(1, 1000) for name in system.parameters}
+    built, generic = timed(lambda: zl.parametrize(system, expand=False, threads=1))
+    evaluated, special = timed(lambda: generic.at(values), 2)
+    solved, direct = timed(lambda: zl.parametrize(zl.read(system, values=values), threads=1), 2)
+    is_right = special.method == "specialised" and special.q == direct.q
+    row = [size, len(system.parameters), generic.degree, len(generic.program)]
+    return [*row, seconds(built), seconds(evaluated) if is_right else "WRONG", seconds(solved)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES)
     parser.add_argument("--limit", type=float, default=150, help="seconds for each run")
+    parser.add_argument("--programs", action="store_true", help="programs in the parameters")
     arguments = parser.parse_args()
     msolve = find_peer("msolve")
     print_setting()
     for characteristic in (0, PRIME):
         field = f"modulo {characteristic}" if characteristic else "over Q"
+        if arguments.programs:
+            header = ["parameters", "solutions", "steps", "building", "`at`", "solving anew"]
+            rows = (program_row(size, characteristic) for size in range(2, 7))
+            print_table([f"quadrics {field}", *header], rows)
+            continue
         print_table(
             [field, "solutions", "method", "zerolocus", "msolve", "msolve / zerolocus"],
             (compare(case, characteristic, msolve, arguments.limit) for case in arguments.cases),

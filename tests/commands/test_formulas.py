@@ -60,6 +60,7 @@ def test_the_root_is_an_unknown_where_one_separates_and_has_a_new_name():
         ("x*sqrt(2) = sqrt(8) + sqrt(6)/sqrt(3)", None, "x = 3"),
         ("x*cos(a) - y*sin(a) = p; x*sin(a) + y*cos(a)", "x, y", "x = p*cos(a)\ny = -p*sin(a)"),
         ("(x^2 - 1)/(x - 1) = a", "x", "x = a - 1\nif a - 2 != 0"),
+        ("x = a*tan(pi/3)", "x", "x = a*sqrt(3)"),
         ("x = 0.25*a", "x", "x = a/4"),
     ],
 )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from zerolocus.cli.layout import headline
 from zerolocus.model.result import Result
 
+# Without --all, a sum of more terms is cut, and so is an integer of more digits.
 _SHORT_TERMS = 12
 _SHORT_DIGITS = 40
 _HINT = "Long numbers and polynomials are shortened; --all or --json gives them whole."
@@ -24,12 +25,13 @@ def sum_text(terms: Sequence[tuple[str, str]], complete: bool) -> str:
 
 
 def polynomial_text(coefficients: Sequence[str], name: str, complete: bool) -> str:
-    """From the coefficients, constant first."""
+    """A polynomial in `name`, highest power first, from its coefficients' texts, constant first."""
     powers = ["", name, *(f"{name}^{k}" for k in range(2, len(coefficients)))]
     return sum_text(list(zip(coefficients, powers, strict=False))[::-1], complete)
 
 
 def unused_name(name: str, variables: Sequence[str]) -> str:
+    """The name, with as many underscores as keep it apart from the variables."""
     return unused_name(name + "_", variables) if name in variables else name
 
 
@@ -43,6 +45,7 @@ def _term(coefficient: str, monomial: str) -> str:
 
 
 def _short(number: str) -> str:
+    """A fraction whose long integers are cut to their first digits and their length."""
     return "/".join(
         f"{part[:10]}...[{len(part.lstrip('-'))} digits]"
         if len(part) > _SHORT_DIGITS and part.lstrip("-").isdigit()

@@ -27,9 +27,44 @@ def parametrize(
 ) -> Parametrization | FamilyParametrization:
     """The solutions of a system over Q or F_p, as rational functions of the roots of a polynomial.
 
-    `torus` keeps the solutions without a zero coordinate. An infinite set is refused. With
-    parameters the answer is over Q(parameters), and is written out if that is affordable; `expand`
-    insists on it, or declines it.
+    Parameters
+    ----------
+    system : str, path, System, or SymPy expressions
+        Polynomial equations with finitely many solutions, for generic parameters if there are any.
+    variables : str or sequence, optional
+        The unknowns, in the order of the coordinates.
+    torus : bool
+        Keep only the solutions without a zero coordinate.
+    expand : bool, optional
+        With parameters: True writes the coefficients out whatever that costs, and False keeps them
+        as a program. By default they are written out if that is affordable.
+    seed : int
+        Fixes the random choices.
+    threads : int, optional
+        All cores by default. The answer does not depend on it.
+    timeout : float, optional
+        In seconds.
+
+    Returns
+    -------
+    Parametrization, or FamilyParametrization if there are parameters
+        It is `proved` if it was substituted exactly and meets a root bound, and otherwise
+        `probable`. With parameters it is `partial` if neither an expansion nor a program was found.
+
+    Raises
+    ------
+    InputError
+        If the system cannot be read.
+    RefusalError
+        For an infinite set, complex coefficients, functions, or an answer past the limits.
+    TimeLimitError
+        If the time runs out before the solutions are counted.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.parametrize("x^2 + y^2 = 5; x*y = 2").q
+    x^4 + (-5)*x^2 + 4
     """
     run = Run.start(seed, threads, timeout)
     system = read(system, variables=variables)

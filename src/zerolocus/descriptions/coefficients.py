@@ -18,16 +18,18 @@ GENERATOR = "z"
 
 @dataclass(frozen=True)
 class Coefficients:
-    """Q, F_p, or F_p with a root z of `extension`."""
+    """The field of an answer's coefficients: Q, F_p, or F_p with a root z of `extension`."""
 
     characteristic: int
     extension: tuple[int, ...] | None = None
 
     @cached_property
     def field(self) -> Field | None:
+        """The finite field; None for Q."""
         return Field(self.characteristic, self.extension) if self.characteristic else None
 
     def text(self, value: Scalar) -> str:
+        """An element as a fraction, a residue, or a polynomial in z."""
         if self.field is None:
             return str(fmpq(value))
         if self.extension is None:
@@ -36,10 +38,11 @@ class Coefficients:
         return Polynomial.collect(1, terms).text([GENERATOR])
 
     def texts(self, polynomial: Poly) -> list[str]:
-        """Constant term first."""
+        """The texts of a polynomial's coefficients, constant term first."""
         return [self.text(c) for c in polynomial.coeffs()]
 
     def value(self, text: str) -> Scalar:
+        """The inverse of `text`."""
         if self.field is None:
             return parse_rational(text)
         digits = [0] * self.field.degree
@@ -49,18 +52,20 @@ class Coefficients:
         return self.field.scalar(digits if self.extension else digits[0])
 
     def weight(self, text: str) -> Scalar:
-        """A coefficient of a linear form: an int, except in an extension."""
+        """The coefficient of a linear form that the text stands for: an int, except in an extension."""
         return self.value(text) if self.extension else int(fmpz(text))
 
     def polynomial(self, texts: Sequence[str]) -> Poly:
+        """The inverse of `texts`."""
         values = [self.value(text) for text in texts]
         return fmpq_poly(values) if self.field is None else self.field.poly(values)
 
     def integral(self, texts: Sequence[str]) -> Poly:
-        """A polynomial that over Q has integer coefficients."""
+        """As `polynomial`, but over Q the coefficients are integers and the type is fmpz_poly."""
         return self.polynomial(texts) if self.field else fmpz_poly([fmpz(text) for text in texts])
 
     def to_dict(self) -> Json:
+        """The JSON keys `characteristic` and `extension`."""
         extension = self.extension and [integer_text(c) for c in self.extension]
         return {"characteristic": integer_text(self.characteristic), "extension": extension}
 

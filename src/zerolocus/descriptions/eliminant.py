@@ -28,16 +28,33 @@ from zerolocus.solvers.exact import Exact, solve_isolated
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Eliminant(Result):
-    """The squarefree polynomial whose roots are the values of the form at the solutions."""
+    """The squarefree polynomial whose roots are the values of a form at the solutions.
+
+    It is the polynomial p of Theorems 1 and 2 of Giusti et al., "Straight-line programs in
+    geometric elimination theory", of the least degree.
+
+    Attributes
+    ----------
+    polynomial : fmpz_poly, or a polynomial over F_p
+        Primitive over Z, or monic in characteristic p. It is 1 if there is no solution.
+    characteristic : int
+        0 or p.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.eliminate("x^2 = 2; y^2 = 3", form="x*y").polynomial
+    x^2 + (-6)
+    """
 
     command: ClassVar[str] = "eliminate"
 
     polynomial: Poly
-    """A primitive fmpz_poly, or in characteristic p a monic polynomial of python-flint."""
     characteristic: int
 
     @property
     def degree(self) -> int:
+        """The number of distinct values of the form."""
         return int(self.polynomial.degree())
 
     def summary(self) -> str:
@@ -58,6 +75,7 @@ class Eliminant(Result):
 
 
 def eliminant_of(system: System, program: Program, run: Run) -> Eliminant:
+    """The eliminant of the polynomial that the program computes. An infinite set is refused."""
     linear = _Linear.of(program)
     exact = solve_isolated(
         system, run, finite_for="eliminate", form=linear.weights if linear else None
@@ -85,7 +103,7 @@ def eliminant_of(system: System, program: Program, run: Run) -> Eliminant:
 
 @dataclass(frozen=True)
 class _Linear:
-    """offset + (sum of weight * variable) / scale."""
+    """A form of degree 1, as offset + (sum of weight * variable) / scale."""
 
     offset: fmpq
     weights: tuple[int, ...]
@@ -93,6 +111,7 @@ class _Linear:
 
     @classmethod
     def of(cls, form: Program) -> _Linear | None:
+        """The form in that shape; None unless its degree is 1."""
         if form.degrees() != [1]:
             return None
         [polynomial], size = form.expand(), form.input_count
@@ -103,6 +122,7 @@ class _Linear:
 
 
 def _in_finite_field(exact: Exact, form: Program) -> Poly:
+    """The monic polynomial over F_p, even if the points are given over an extension."""
     assert exact.field is not None
     if not exact.parts:
         return exact.field.poly([1])

@@ -53,7 +53,8 @@ class ParametricAnswer(Result):
     @cached_property
     def _system(self) -> System:
         """With the user's names back, which the input syntax may have had to change."""
-        return replace(read(self.system), variables=self.variables, parameters=self.parameters)
+        names: dict[str, Any] = {"variables": self.variables, "parameters": self.parameters}
+        return self._stated or replace(read(self.system), **names)
 
     @cached_property
     def _trees(self) -> dict[Texts, list[Tree]]:
@@ -183,10 +184,12 @@ class FamilyParametrization(ParametricAnswer):
         if polynomials is None or not _is_squarefree(q := polynomials[0]):
             own, run = member(system, row), Run.start(self.seed, None, timeout)
             exact = solve_isolated(own, run, finite_for="parametrize", form=self.linear_form)
-            return parametrization_of(own, exact, run)
+            return parametrization_of(own, exact, run).about(own)
         normal = self._normalised(q)
         scale = normal.leading_coefficient() / q.leading_coefficient()
         parts = by_multiplicity(polynomials[-1]) if len(polynomials) > size + 1 else {}
+        # Over Q the member serves to certify complex solutions.
+        certifier = None if self.characteristic else member(system, row)
         return Parametrization(
             linear_form=self.linear_form,
             q=normal,
@@ -195,8 +198,8 @@ class FamilyParametrization(ParametricAnswer):
             extension=None,
             method=SPECIALISED,
             substitution="modular",
-            # It serves to certify complex solutions.
-            _system=None if self.characteristic else member(system, row),
+            _system=certifier,
+            _stated=certifier,
             **self._header(),
         )
 

@@ -29,26 +29,45 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Parametrization(Result):
-    """The solutions are x_j = numerators[j](T) / q'(T) at the roots T of q, each of them once.
+    """A finite set: the points x_j = numerators[j](T) / q'(T), one for each root T of q.
 
-    The polynomials are python-flint's. Over Q, q is a primitive fmpz_poly and the numerators are
-    of type fmpq_poly. In characteristic p, q is monic.
+    This is the geometric resolution of Theorem 3 of Giusti et al., "Straight-line programs in
+    geometric elimination theory", in Kronecker's form. The polynomials are python-flint's.
+
+    Attributes
+    ----------
+    linear_form : tuple
+        The coefficients of the linear form whose value at each solution is T.
+    q : polynomial
+        Squarefree. Over Q it is a primitive fmpz_poly, and in characteristic p it is monic.
+    numerators : tuple of polynomials
+        One for each variable; over Q, of type fmpq_poly.
+    multiple : mapping of int to polynomial
+        For each multiplicity above 1, the factor of q whose solutions have it.
+    characteristic : int
+        0 or p.
+    extension : tuple of int, or None
+        If F_p has no separating form, the minimal polynomial of z, which generates the field.
+    method, substitution : str
+        How the answer was found, and whether its check was "exact" or "modular".
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.parametrize("x^2 = 2; y = x + 1").q
+    x^2 + (-2)*x + (-1)
     """
 
     command: ClassVar[str] = "parametrize"
 
     linear_form: tuple[Scalar, ...]
-    """The coefficients of the linear form whose value at each solution is T."""
     q: Poly
     numerators: tuple[Poly, ...]
     multiple: Mapping[int, Poly]
-    """For each multiplicity above 1, the factor of q whose solutions have it."""
     characteristic: int
     extension: tuple[int, ...] | None
-    """If F_p has no separating form, the minimal polynomial of z, which generates the field."""
     method: str
     substitution: str
-    """How the answer was checked: "exact" or "modular"."""
     _system: System | None = field(default=None)
 
     @property
@@ -76,7 +95,33 @@ class Parametrization(Result):
     def solutions(
         self, digits: int = DOUBLE_DIGITS, *, real: bool = False, timeout: float | None = None
     ) -> SolutionSet:
-        """The complex or only the real solutions, every coordinate to so many digits."""
+        """The solutions as numbers.
+
+        Parameters
+        ----------
+        digits : int
+            Significant digits of each coordinate.
+        real : bool
+            List only the real solutions.
+        timeout : float, optional
+            In seconds.
+
+        Returns
+        -------
+        SolutionSet
+            With this answer's guarantee. Reality and multiplicity are decided exactly.
+
+        Raises
+        ------
+        RefusalError
+            In characteristic p, where `rational_points` lists the solutions in F_p.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.parametrize("x^2 = 2").solutions(5).solutions[1].point
+        (('1.4142', '0'),)
+        """
         from zerolocus.solvers.exact_listing import METHOD, Lister
         from zerolocus.solvers.solution_set import SolutionSet
 
@@ -94,6 +139,7 @@ class Parametrization(Result):
             solutions=tuple(lister.solutions(digits, real=real)),
             finite=True,
             method=METHOD,
+            _stated=self._stated,
         )
 
     @cached_property
@@ -102,6 +148,7 @@ class Parametrization(Result):
 
     @cached_property
     def _resolution(self) -> Resolution:
+        """The same points with a monic q, as the engines take them."""
         if self.characteristic:
             return Resolution(self.linear_form, self.q, self.numerators)
         lead = self.q.leading_coefficient()
@@ -146,6 +193,7 @@ class Parametrization(Result):
 
 
 def parametrization_of(system: System, exact: Exact, run: Run) -> Parametrization:
+    """The public form of the exact solver's answer: over Q, with q primitive over Z."""
     ground, size = exact.field, len(system.variables)
     resolution = exact.resolution if exact.parts else _no_points(size, exact)
     q, numerators = resolution.q, resolution.numerators
@@ -172,5 +220,6 @@ def parametrization_of(system: System, exact: Exact, run: Run) -> Parametrizatio
 
 
 def _no_points(size: int, exact: Exact) -> Resolution:
+    """The resolution of the empty set, whose q is 1."""
     one = exact.field.poly([1]) if exact.field else fmpq_poly([1])
     return Resolution(tuple(int(k == size - 1) for k in range(size)), one, (one * 0,) * size)

@@ -27,7 +27,7 @@ from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
 # All efforts are in units of `Budget`, about 10^8 to the second.
-_WHOLE_EFFORT = 1e10
+_EXPANDING_EFFORT, _WHOLE_EFFORT = 1e8, 1e10
 # Elimination gets this much on a core with 0, 1, 2, 3 or more parameters before its resolution is
 # tried, which takes about as long. Without parameters, it only keeps small towers of roots apart.
 _FIRST_EFFORTS = (5e6, 3e7, 1e8, 5e8, 2e9)
@@ -77,9 +77,10 @@ class BranchSet:
 def solve_branches(system: System, run: Run) -> BranchSet:
     """The components of a system in characteristic 0; those found so far if the effort runs out."""
     try:
-        problem = SymbolicSystem(system, Budget(run, _WHOLE_EFFORT))
+        problem = SymbolicSystem(system, Budget(run, _EXPANDING_EFFORT))
     except EffortError:
         raise RefusalError("formulas needs the equations expanded, and they are too long") from None
+    problem.ring.budget.cap = _WHOLE_EFFORT
     return _BranchSolver(problem, run).answer()
 
 

@@ -1,5 +1,8 @@
+"""`zerolocus parametrize`."""
+
 from __future__ import annotations
 
+import json
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
@@ -32,6 +35,7 @@ def run(system: System, arguments: Namespace) -> Parametrization | FamilyParamet
 
 
 def show(result: Parametrization | FamilyParametrization, arguments: Namespace) -> str:
+    from zerolocus.descriptions.coefficients import GENERATOR
     from zerolocus.descriptions.parametrization import Parametrization
 
     if not isinstance(result, Parametrization):
@@ -40,6 +44,11 @@ def show(result: Parametrization | FamilyParametrization, arguments: Namespace) 
         return headline(result)
     data, complete = result.to_dict(), arguments.all
     names = result.variables
+    z = unused_name(GENERATOR, names)
+    if data["extension"]:
+        # The field's generator must not be taken for an unknown of the same name.
+        for key in "linear_form", "q", "numerators", "multiple":
+            data[key] = json.loads(json.dumps(data[key]).replace(GENERATOR, z))
     t, q = unused_name("T", names), unused_name("q", names)
     lines = [
         f"{t} = {sum_text(list(zip(data['linear_form'], names, strict=True)), True)}",
@@ -52,6 +61,6 @@ def show(result: Parametrization | FamilyParametrization, arguments: Namespace) 
             f"multiplicity {multiplicity} where {polynomial_text(factor, t, complete)} = 0"
         )
     if data["extension"]:
-        lines.append(f"in the coefficients, {polynomial_text(data['extension'], 'z', True)} = 0")
+        lines.append(f"in the coefficients, {polynomial_text(data['extension'], z, True)} = 0")
     text = "\n".join(lines)
     return with_headline(result, text)

@@ -49,6 +49,8 @@ def points_at(
         if len(rows := read_members(values, names)) != 1:
             raise InputError(f"expected one value for each of {', '.join(names)}")
         given = dict(zip(names, rows[0], strict=True))
+    elif values:
+        raise InputError("these formulas have no parameter and no free unknown to give a value")
     points = [point for branch in branches for point in _points(branch, given)]
     array = np.array(points, dtype=complex).reshape(len(points), len(variables))
     return array if array.imag.any() else array.real.copy()

@@ -33,6 +33,8 @@ from zerolocus.model.written import ROOTS
 _BITS = 2048
 # The cosine of 2 pi / n has a degree near n / 2, and every factorisation grows by that factor.
 _LARGEST_ORDER = 120
+# For these n it is written with the square root of this number.
+_SQUARE_ROOTS = {5: 5, 8: 2, 10: 5, 12: 3}
 _CIRCULAR = ("sin", "cos", "tan")
 
 
@@ -56,7 +58,8 @@ class SymbolicSystem:
         self.unknowns, self.root, self.spare = range(count), count, count + 1
         self.parameters = range(count + 2, count + 2 + len(system.parameters))
         calls = [call for call in written.calls if call.function != "reciprocal"]
-        room = len(calls) + sum(call.function == "tan" for call in calls) + (not system.is_real)
+        # A tangent may bring two constants. One more symbol is for I, and one for a trial.
+        room = len(calls) + sum(call.function == "tan" for call in calls) + 2
         self.ring = ring = RatioRing(self.parameters.stop + room, budget)
         self.ground = Tower(ring)
         self.constants: dict[int, FieldConstant] = {}
@@ -157,6 +160,8 @@ class SymbolicSystem:
             order = int((turns - fmpq(function == "sin", 4)).q)
             if order > _LARGEST_ORDER:
                 return None
+            if order in _SQUARE_ROOTS:
+                self._called("root", self.ring.constant(fmpq(_SQUARE_ROOTS[order])), 2)
             minimal = fmpz_poly.cos_minpoly(order).coeffs()
             return lambda x: sum(c * (2 * x) ** k for k, c in enumerate(minimal))
         partner = FieldConstant("cos" if function == "sin" else "sin", arguments)

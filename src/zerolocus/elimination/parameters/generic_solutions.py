@@ -1,7 +1,7 @@
-"""Resolutions and eliminants over Q(parameters), and where they specialise.
+"""Resolutions and eliminants over Q(parameters) by interpolation, and where they specialise.
 
-Theorem 4 of Giusti et al., "Straight-line programs in geometric elimination theory". Polynomials
-here are over Z, in the parameters and last in T.
+These are the polynomials of Theorem 4 of Giusti et al., "Straight-line programs in geometric
+elimination theory", expanded. They are over Z, in the parameters and last in T.
 """
 
 from __future__ import annotations
@@ -26,13 +26,19 @@ from zerolocus.model.program import Program
 from zerolocus.model.specialisation import specialised
 from zerolocus.model.system import System
 
+# Bits of a random weight or value, which is then special with a negligible chance.
 _RANDOM_BITS = 40
-# FLINT cannot be interrupted in a discriminant, so its work is estimated beforehand.
+# FLINT cannot be interrupted in a discriminant, so its work is estimated beforehand. This many
+# operations on terms take about a second.
 _DISCRIMINANT_WORK = 1e7
 
 
 class GenericSolutions:
-    """The solutions of a system over the field of its parameters."""
+    """The solutions of a system over Q(parameters).
+
+    `isolated` holds those of one random member modulo a prime. The methods that return polynomials
+    interpolate them, and raise UnluckyError or EffortError if that fails.
+    """
 
     def __init__(self, system: System, budget: Budget) -> None:
         self._system, self._budget = system, budget
@@ -42,6 +48,7 @@ class GenericSolutions:
         self.isolated = self._member.isolated
 
     def separating_form(self) -> tuple[int, ...]:
+        """The first small linear form that takes a different value at each solution."""
         forms = small_forms(len(self._system.variables), self._rng)
         points = self.isolated.fibre if self.isolated.points else None
         return next(f for f in forms if points is None or points.is_separated_by(f))
@@ -53,7 +60,7 @@ class GenericSolutions:
         return int(q.degree() - q.gcd(q.derivative()).degree())
 
     def resolution(self, form: Sequence[int]) -> tuple[fmpz_mpoly, list[fmpz_mpoly]]:
-        """q and the numerators, with no common factor."""
+        """The polynomial q of a separating form and the numerators, without a common factor."""
         size, degree = len(self._system.variables), self.isolated.degree
         _, *coefficients = self._interpolated(symmetric_functions(self._linear(form), size))
         blocks = [coefficients[degree + 1 + k * degree :][:degree] for k in range(size)]
@@ -62,18 +69,18 @@ class GenericSolutions:
         return q * sign, [self._in_t(block) * sign for block in blocks]
 
     def eliminant(self, form: Program) -> fmpz_mpoly:
-        """Squarefree and primitive."""
+        """The squarefree, primitive polynomial whose roots are the values of the form."""
         product = self._in_t(self._interpolated(symmetric_functions(form, 0))[1:])
         minimal = product / product.gcd(product.derivative(len(self._system.parameters)))
         return minimal if leading_coefficient(minimal).leading_coefficient() > 0 else -minimal
 
     def poles(self) -> fmpz_mpoly:
-        """It vanishes where a solution leaves for infinity."""
+        """A polynomial in the parameters that vanishes where a solution leaves for infinity."""
         form = self._linear([self._random() for _ in self._system.variables])
         return self._in_t(self._interpolated(symmetric_functions(form, 0), 1))
 
     def norms(self) -> Iterable[fmpz_mpoly]:
-        """They vanish where a solution meets a `nonzero` condition."""
+        """For each `nonzero` condition, a polynomial that vanishes where a solution meets it."""
         nonzero = self._system.nonzero
         for node in nonzero.outputs:
             series = symmetric_functions(replace(nonzero, outputs=(node,)), 0)
@@ -96,13 +103,14 @@ class GenericSolutions:
         return builder.program(inputs, [builder.combine(ZERO, weights, [value, *gaps])])
 
     def outside_eliminant(self, form: Program, eliminant: fmpz_mpoly) -> Program:
+        """The eliminant at the form: a function that is zero at the solutions that it describes."""
         builder = Builder()
         inputs = builder.new_inputs(len(self._system.symbols))
         arguments = inputs[len(self._system.variables) :] + form.evaluate(builder, inputs)
         return builder.program(inputs, [_recorded(eliminant, builder, arguments)])
 
     def special_members(self, outside: Program, known: Sequence[fmpz_mpoly]) -> list[fmpz_mpoly]:
-        """Polynomials that, with those known, vanish where some solution has `outside` nonzero.
+        """The known polynomials, and more that vanish wherever a solution has `outside` nonzero.
 
         Such solutions lie over special parameters only, and are no limits of generic ones.
         """
@@ -126,7 +134,10 @@ class GenericSolutions:
         ).dimension
 
     def _relation(self, rest: System, dimension: int) -> fmpz_mpoly:
-        """Between as many parameters as are free on the set, and one more."""
+        """A polynomial in the parameters that vanishes on part of a set of this dimension.
+
+        It relates as many parameters as are free on the set, and one more.
+        """
         names, free = self._system.parameters, dict[str, fmpq]()
         for name in names:
             trial = free | {name: fmpq(self._random())}
@@ -168,16 +179,18 @@ class GenericSolutions:
         return interpolated(self._system, series, degree, count, self._budget, self._rng)
 
     def _in_t(self, coefficients: Sequence[fmpz_mpoly]) -> fmpz_mpoly:
+        """The polynomial with these coefficients of the powers of T, constant first."""
         terms = {(*e, k): c for k, p in enumerate(coefficients) for e, c in p.terms()}
         return self._context.from_dict(terms)
 
 
 def _first(series: Series) -> Series:
+    """The first of the functions alone."""
     return lambda at, direction, precision: series(at, direction, precision)[:1]
 
 
 def coefficients_in_t(polynomial: fmpz_mpoly) -> list[fmpz_mpoly]:
-    """Constant first."""
+    """The coefficients of the powers of T, constant first."""
     terms: list[dict[tuple[int, ...], int]] = [{} for _ in range(polynomial.degrees()[-1] + 1)]
     for (*exponent, power), c in polynomial.terms():
         terms[power][(*exponent, 0)] = int(c)
@@ -185,6 +198,7 @@ def coefficients_in_t(polynomial: fmpz_mpoly) -> list[fmpz_mpoly]:
 
 
 def leading_coefficient(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+    """The coefficient of the highest power of T."""
     return coefficients_in_t(polynomial)[-1]
 
 
@@ -203,7 +217,7 @@ def distinct_factors(polynomials: Iterable[fmpz_mpoly], prime: int = 0) -> list[
 
 
 def discriminant_in_t(polynomial: fmpz_mpoly) -> fmpz_mpoly | None:
-    """None if it would be too long."""
+    """The discriminant as a polynomial in T; None if it would be too long."""
     *degrees, degree = map(int, polynomial.degrees())
     if degree <= 1:
         return polynomial.context().constant(1)

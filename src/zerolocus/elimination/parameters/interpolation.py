@@ -24,9 +24,13 @@ from zerolocus.model.system import System
 Image = dict[tuple[int, Exponent], int]
 """The nonzero coefficients modulo a prime, by the polynomial's number and the exponent."""
 
+# Up to the first number of lines, dense interpolation is not worth avoiding. The second bounds the
+# linear system for the coefficients.
 _FEW_LINES = 24
 _MOST_LINES = 4_000
+# In monomials. In a larger box the discrete logarithms would take too long.
 _LARGEST_BOX = 2**36
+# In units of `Budget`: the interpreter's work on one line, beside the lifting.
 _LINE_COST = 2e5
 
 
@@ -70,7 +74,10 @@ def _agrees(
     precision: int,
     rng: Random,
 ) -> bool:
-    """At the member itself; or along a line, for a denominator that comes without numerators."""
+    """Whether the guess gives the functions' values at another member, modulo another prime.
+
+    A denominator that comes without numerators is tested along a line.
+    """
     context = nmod_mpoly_ctx.get(("p", len(at.values)), modulus=at.prime)
     images = [context.from_dict({e: int(c) % at.prime for e, c in p.terms()}) for p in guess]
     values = [int(p(*at.values)) for p in images]
@@ -101,11 +108,12 @@ class _Shape:
         self._dense = _monomials(self._degrees[:-1], self._total)
 
     def _along(self, lines: Lines, direction: Sequence[int]) -> list[Poly]:
+        """The restrictions of the wanted polynomials to one line, charged to the budget."""
         self._budget.spend(_LINE_COST)
         return lines.along(direction)[: self.count]
 
     def image(self, lines: Lines, support: set[Exponent]) -> Image:
-        """The support is that of an earlier image, if there is one."""
+        """The polynomials modulo the lines' prime, given the support of an earlier image or none."""
         dense = self._dense
         if dense is None or len(dense) > (len(support) or _FEW_LINES):
             most = _MOST_LINES if dense is None else len(dense)
@@ -116,12 +124,15 @@ class _Shape:
         return self._from_dense(lines, dense)
 
     def _ratios(self, lines: Lines) -> tuple[int, list[int]]:
-        """The Kronecker substitution at a random element."""
+        """A random element, and its powers that Kronecker's substitution gives the parameters."""
         root = self._rng.randrange(2, lines.at.prime)
         return root, [pow(root, stride, lines.at.prime) for stride in self._strides[:-1]]
 
     def _from_dense(self, lines: Lines, monomials: Sequence[Exponent]) -> Image:
-        """The coefficient of t^k is a form of degree k in the direction, whose last entry is 1."""
+        """The image from one line for each monomial in all parameters but the last.
+
+        The coefficient of t^k is a form of degree k in the direction, whose last entry is 1.
+        """
         at, width = lines.at, self._total + 1
         ratios = [self._rng.randrange(2, at.prime) for _ in at.values[1:]]
         direction, rows = [self._rng.randrange(1, at.prime) for _ in ratios], []
@@ -145,7 +156,7 @@ class _Shape:
         }
 
     def _sparse(self, lines: Lines, support: Sequence[Exponent], most: int) -> Image | None:
-        """From the values on a geometric sequence of points; None if `most` are too few."""
+        """The image from values on a geometric sequence of points; None if `most` are too few."""
         at, field = lines.at, lines.at.field
         root, ratios = self._ratios(lines)
         if self._strides[-1] > _LARGEST_BOX:
@@ -170,7 +181,7 @@ class _Shape:
         return self._solved(rows[: len(support)], support, start, ratios, at.prime)
 
     def _exponents(self, generator: Poly, root: int, prime: int) -> list[Exponent]:
-        """The generator's roots are powers of the root, by the substituted exponents."""
+        """The support, from the recurrence of the values, whose roots are powers of `root`."""
         nodes = [int(node) for node, _ in generator.roots()]
         if len(nodes) != generator.degree() or not nodes:
             raise UnluckyError
@@ -186,7 +197,7 @@ class _Shape:
         ratios: Sequence[int],
         prime: int,
     ) -> Image:
-        """Row k holds the values at start * ratios^k."""
+        """The coefficients on the support, given in row k the values at start * ratios^k."""
 
         def monomials(point: Sequence[int]) -> list[int]:
             return [
@@ -208,7 +219,7 @@ class _Shape:
 
 
 def _monomials(degrees: Sequence[int], total: int) -> list[Exponent] | None:
-    """Those within the bounds, unless they are too many."""
+    """The exponents within these partial degrees and this total one; None if they are too many."""
     found: list[Exponent] = [()]
     for degree in degrees:
         found = [(*e, k) for e in found for k in range(min(degree, total - sum(e)) + 1)]
@@ -218,7 +229,7 @@ def _monomials(degrees: Sequence[int], total: int) -> list[Exponent] | None:
 
 
 def _logarithm(root: int, bound: int, count: int, prime: int) -> Callable[[int], int]:
-    """For `count` logarithms below the bound, by Shanks's baby and giant steps."""
+    """A function for `count` discrete logarithms below the bound, by baby and giant steps."""
     stride, table, power = min(math.isqrt(bound * count) + 1, bound, 2**20), {}, 1
     for k in range(stride):
         table[power], power = k, power * root % prime

@@ -25,11 +25,12 @@ from zerolocus.model.program import Program
 from zerolocus.model.specialisation import member
 from zerolocus.model.system import System
 
+# In terms of a series. It grows by half until the Pade approximant shows.
 _FIRST_PRECISION = 8
 
 
 class RandomMember:
-    """A member modulo a random prime. Its `fibre` has the parameters as its last coordinates."""
+    """The isolated solutions at random values of the parameters, modulo a random prime."""
 
     def __init__(self, system: System, budget: Budget, rng: Random) -> None:
         self._system, self._budget, self._rng = system, budget, rng
@@ -45,6 +46,7 @@ class RandomMember:
         return self.isolated.degree
 
     def _fibre(self, points: Fibre) -> Fibre:
+        """The points with the parameters as their last coordinates, which are the free ones."""
         field, n, size = self.field, len(self._system.variables), len(self._system.symbols)
         axes = unit_vectors(field, size)
         frame = Frame(field, [field.zero] * size, axes[n:] + axes[:n])
@@ -52,7 +54,7 @@ class RandomMember:
         return Fibre(frame, size - n, points.q, (*points.coordinates, *constants))
 
     def branches(self, direction: Sequence[int], precision: int) -> list[Branches]:
-        """The solutions while the parameters move by t * direction."""
+        """The solutions as power series in t, while the parameters move by t * direction."""
         field, budget, found = self.field, self._budget, []
         vector = [field.zero] * len(self._system.variables) + list(map(field.scalar, direction))
         for fibre, equations in self._regular() if precision > 1 else self._plain():
@@ -64,10 +66,12 @@ class RandomMember:
         return found
 
     def _plain(self) -> list[tuple[Fibre, Equations]]:
+        """The points of each multiplicity, with the system's own equations."""
         equations = as_equations(self._system.equations, self.field)
         return [(self._fibre(points), equations) for points in self.isolated.points.values()]
 
     def _regular(self) -> list[tuple[Fibre, Equations]]:
+        """The points in parts, each with equations that are regular on it and so can lift it."""
         if self._parts is None:
             builder, self._parts = EquationBuilder(self.field, len(self._system.symbols)), []
             values = builder.load(self._system.equations)
@@ -116,7 +120,7 @@ def symmetric_functions(form: Program, coordinates: int) -> Series:
 
 
 class Lines:
-    """P(values + t * direction) / L(values) for the common denominator P = L and the numerators."""
+    """The restrictions to lines through a member of some rational functions of the parameters."""
 
     def __init__(self, at: RandomMember, series: Series, rng: Random, precision: int = 0) -> None:
         self.at, self._series, self._rng = at, series, rng
@@ -124,6 +128,10 @@ class Lines:
         """Enough for the lines so far."""
 
     def along(self, direction: Sequence[int]) -> list[Poly]:
+        """Their common denominator L and then their numerators, as polynomials in t.
+
+        Each is P(values + t * direction) / L(values), so the first has the constant term 1.
+        """
         field = self.at.field
         while True:
             functions = self._series(self.at, direction, self.precision)
@@ -134,7 +142,10 @@ class Lines:
 
 
 def _denominator(series: Poly, precision: int) -> Poly | None:
-    """Of the Pade approximant that leaves a term to spare, with the constant term 1."""
+    """The denominator, with constant term 1, of a Pade approximant that leaves a term to spare.
+
+    It is None if the precision is too low for one.
+    """
     one = series * 0 + 1
     a, b, previous, current = one.left_shift(precision), series, one * 0, one
     while b.degree() + current.degree() + 2 > precision:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx
 
-from zerolocus.model.budget import Budget
+from zerolocus.model.budget import Budget, EffortError
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Number, rational
 from zerolocus.model.rings import Ring
@@ -27,6 +27,8 @@ MAX_FORMULA_DEGREE = 10_000
 # In the units of `Budget`, as measured: a call into FLINT, and what a gcd and a factorisation
 # take for each term of their arguments.
 _CALL, _GCD_TERM, _FACTOR_TERM = 800, 100, 300
+# In pairs of terms. It bounds the memory of one product, to 4 GiB if no two terms combine.
+_LARGEST_PRODUCT = 1e8
 # Coefficients of so many bits double the cost of an operation on more than a few terms.
 _COSTLY_BITS, _FEW_TERMS = 256, 4
 
@@ -99,7 +101,9 @@ class RatioRing(Ring[Ratio]):
     def times(self, left: Multivariate, right: Multivariate) -> Multivariate:
         if left.is_one() or right.is_one():
             return right if left.is_one() else left
-        self.budget.spend(_CALL + weight(left) * weight(right))
+        if (pairs := weight(left) * weight(right)) > _LARGEST_PRODUCT:
+            raise EffortError("a product of polynomials is too long")
+        self.budget.spend(_CALL + pairs)
         return left * right
 
     def gcd(self, left: Multivariate, right: Multivariate) -> Multivariate:
