@@ -52,7 +52,7 @@ class Coefficients:
         return self.field.scalar(digits if self.extension else digits[0])
 
     def weight(self, text: str) -> Scalar:
-        """The coefficient of a linear form that the text stands for: an int, except in an extension."""
+        """A coefficient of a linear form from its text: an int, except in an extension."""
         return self.value(text) if self.extension else int(fmpz(text))
 
     def polynomial(self, texts: Sequence[str]) -> Poly:

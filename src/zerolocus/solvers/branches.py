@@ -98,6 +98,7 @@ class _BranchSolver:
         components, boundary = None, None
         try:
             for core in self._splitter.cores(problem.equations):
+                self._run.progress("finding branches", len(found))
                 try:
                     found += self._checked(self._solved(core))
                 except EffortError:

@@ -113,7 +113,7 @@ class _Shape:
         return lines.along(direction)[: self.count]
 
     def image(self, lines: Lines, support: set[Exponent]) -> Image:
-        """The polynomials modulo the lines' prime, given the support of an earlier image or none."""
+        """The polynomials modulo the lines' prime, given an earlier image's support or none."""
         dense = self._dense
         if dense is None or len(dense) > (len(support) or _FEW_LINES):
             most = _MOST_LINES if dense is None else len(dense)
