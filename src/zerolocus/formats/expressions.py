@@ -380,6 +380,8 @@ def _unexpected(token: Token, wanted: str) -> str:
         return "a raised letter is not read: write the power with '^'"
     if token.kind == RAISED_POINT:
         return "this dot could be a decimal point or a product: write '.' or '*'"
+    if token.kind == ",":
+        return f"expected {wanted}, found ','; a decimal is written with a point"
     if token.kind == "%":
         return "found '%', but a remark starts with '#'"
     if token.kind == "\ufffd":

@@ -85,8 +85,8 @@ def read(
     if isinstance(source, Result):
         raise InputError(f"expected a system, not an answer ({type(source).__name__})")
     options = _Options(
-        None if variables is None else _names(variables),
-        [] if parameters is ... else _names(parameters),
+        None if variables is None else names_of(variables),
+        [] if parameters is ... else names_of(parameters),
         parameters is ...,
         whole_number("characteristic", characteristic, 0),
         _listed(nonzero),
@@ -222,7 +222,7 @@ class _Input:
             readers, order = self._read_own(texts, assembly)
             is_parsed = bool(assembly.equations or assembly.inequalities)
             return self._finished(assembly, readers, order), assembly
-        except InputError:
+        except InputError as error:
             from zerolocus.formats.dialects.pasted import joined_lines, read_pasted
 
             def prepare(headers: Text) -> tuple[Assembly, Callable[[], object]]:
@@ -231,7 +231,7 @@ class _Input:
                 return fresh, lambda: self._record([headers], readers, fresh)
 
             whole = whole or joined_lines(cast("list[str]", self.source))
-            if (pasted := read_pasted(whole, prepare, needs_strong_mark=is_parsed)) is None:
+            if (pasted := read_pasted(whole, prepare, error, is_parsed)) is None:
                 raise
         return self.options.ordered(pasted[0]), pasted[1]
 
@@ -327,13 +327,17 @@ def _reject_answer(text: Text) -> None:
         raise InputError("this is an answer in JSON, not a system; zerolocus.load reads it")
 
 
-def _names(names: Names) -> list[str]:
+def names_of(names: Names) -> list[str]:
+    """The names in a string, or of symbols in any nesting. A set comes in natural order."""
     if names is None:
         return []
     if not isinstance(names, str):
         listed = _name_texts(names)
         return sorted(listed, key=natural_order) if isinstance(names, Set) else listed
     return split_names(names)
+
+
+_names = names_of
 
 
 def _name_texts(names: object) -> list[str]:

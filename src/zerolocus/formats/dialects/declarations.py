@@ -127,7 +127,7 @@ class Declarations:
 
         def assigned(found: re.Match[str]) -> str:
             binding = self.scope.find(found[0], self._node.start, False)
-            if binding is None or not binding.nodes or binding.member:
+            if binding is None or not binding.nodes or binding.targets:
                 return found[0]
             binding.is_used = True
             return self.listing.source(binding.nodes)

@@ -18,8 +18,8 @@ from zerolocus.formats.tokens import Text, natural_order
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.system import System
 
-# Characters that are searched for marks, at each end of a long text.
-_MARKED_LENGTH = 4000
+# Characters that are searched for marks, at each end of a long text and around the error.
+_MARKED_LENGTH = 3000
 _HEADER = re.compile(rf"^[ \t]*+(?:{'|'.join(HEADER_KEYS)})[ \t]*+:(?!=).*", re.I | re.M)
 _FENCE = re.compile(r"^[ \t]*+```.*", re.M)
 
@@ -34,33 +34,33 @@ def joined_lines(strings: Sequence[str]) -> Text:
 def read_pasted(
     text: Text,
     prepare: Callable[[Text], tuple[Assembly, Callable[[], object]]],
-    needs_strong_mark: bool,
+    error: InputError,
+    is_parsed: bool,
 ) -> tuple[System, Assembly] | None:
     """The system in the dialect that the text's marks show; None if they show none.
 
     `prepare` takes the text's header lines. It returns a new assembly with the headers and options
-    declared, and a function that adds their conditions. `needs_strong_mark` is for text that our
-    own syntax parses, but doubts.
+    declared, and a function that adds their conditions. `error` is why our own syntax failed. If
+    that `is_parsed` the text and only doubts it, one weak mark is not enough.
     """
     body, headers = copy(text), copy(text)
     body.content = _HEADER.sub(blank, _FENCE.sub(blank, text.content))
     lines = text.content.split("\n")
     headers.content = "\n".join(x if _HEADER.match(x) else " " * len(x) for x in lines)
-    scores = _scores(body.content)
+    place = sum(len(line) + 1 for line in lines[: (error.line or 1) - 1]) + (error.column or 0)
+    scores = _scores(body.content, place)
     best = max(scores.values())
     readings: list[tuple[str, System, Assembly]] = []
     errors: list[InputError] = []
-    for dialect in (
-        dialect for dialect, score in scores.items() if score == best > needs_strong_mark
-    ):
+    for dialect in (dialect for dialect, score in scores.items() if score == best > is_parsed):
         name = dialect.name if dialect else "LaTeX"
         assembly, add_conditions = prepare(headers)
         assembly.remarks.append(f"The input was read as {name}.")
         try:
             stated = _translated(body, dialect, list(assembly.inputs))
             readings.append((name, _assembled(body, stated, assembly, add_conditions), assembly))
-        except InputError as error:
-            errors.append(InputError(f"read as {name}: {error.cause}", error.line, error.column))
+        except InputError as fault:
+            errors.append(InputError(f"read as {name}: {fault.cause}", fault.line, fault.column))
     for name, system, _ in readings[1:]:
         if system != readings[0][1]:
             raise InputError(
@@ -71,14 +71,15 @@ def read_pasted(
         return readings[0][1:]
     # One weak mark is too little to say that our own syntax was not meant.
     if best > 1:
-        raise max(errors, key=lambda error: (error.line or 0, error.column or 0))
+        raise max(errors, key=lambda fault: (fault.line or 0, fault.column or 0))
     return None
 
 
-def _scores(content: str) -> dict[Dialect | None, int]:
+def _scores(content: str, place: int) -> dict[Dialect | None, int]:
     """The weight of each dialect's marks in the text. None stands for LaTeX."""
-    if len(content) > 2 * _MARKED_LENGTH:
-        content = f"{content[:_MARKED_LENGTH]}\n{content[-_MARKED_LENGTH:]}"
+    if len(content) > 3 * _MARKED_LENGTH:
+        starts = (0, max(place - _MARKED_LENGTH // 2, 0), len(content) - _MARKED_LENGTH)
+        content = "\n".join(content[start : start + _MARKED_LENGTH] for start in starts)
     tables: dict[Dialect | None, str] = {None: LATEX_MARKS}
     tables |= {dialect: dialect.marks for dialect in DIALECTS}
     return {

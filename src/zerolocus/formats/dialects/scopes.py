@@ -59,8 +59,8 @@ class Binding:
     place: Place
     nodes: Nodes = ()
     item: Item | None = None
-    member: tuple[int, int] | None = None
-    """For `a, b = pair`: which member this name takes, and of how many."""
+    targets: Sequence[str] = ()
+    """For `a, b = pair`: all the names on the left."""
     sees: Place | None = None
     """Where its names are looked up, if that is not at its own place."""
     is_list: bool = False
@@ -284,6 +284,7 @@ def _unpack(listing: Listing, left: Nodes, right: Nodes, place: Place) -> bool:
         runs = [[node] for node in targets if node.kind != ","]
     if not runs or any(shape(run) != "name" for run in runs):
         return False
-    for k, [name] in enumerate(runs):
-        place.scope.bind(Binding(name.text, name, place, right, member=(k, len(runs))))
+    targets_named = [name.text for [name] in runs]
+    for [name] in runs:
+        place.scope.bind(Binding(name.text, name, place, right, targets=targets_named))
     return True

@@ -48,13 +48,12 @@ class Request:
 
 def find_call(listing: Listing, statement: Nodes) -> SolverCall | None:
     """The innermost call of a solver in the statement, if there is one."""
-    dialect, found = listing.dialect, None
-    is_symbolic = "sympy" in listing.text.content
+    dialect, content, found = listing.dialect, listing.text.content, None
     for nodes in (statement, *(node.inner for node in walk(statement) if node.inner)):
         for k, node in enumerate(nodes[:-1]):
             if node.kind != "name" or not re.fullmatch(dialect.solvers, node.text):
                 continue
-            if node.text == "root" and ("scipy" not in listing.text.content or is_symbolic):
+            if node.text == "root" and ("scipy" not in content or "sympy" in content):
                 continue  # SymPy's root is a radical, and SciPy's a solver.
             given = arguments(nodes[k + 1]) if nodes[k + 1].kind == dialect.call else []
             if dialect is SAGE and k > 1 and nodes[k - 1].kind == ".":

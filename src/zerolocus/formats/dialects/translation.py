@@ -234,14 +234,15 @@ class Translator(Composer):
 
     def _translated(self, binding: Binding) -> Item:
         item = self.item(binding.nodes, binding.sees or binding.place)
-        if binding.member:
-            k, count = binding.member
+        if binding.targets:
+            count = len(binding.targets)
             if isinstance(item, Formula) and item.symbol:
                 # `x, y = point` names the unknowns.
-                return self.symbol(binding.name, binding.node, declare=True)
+                self.symbols.update(dict.fromkeys(binding.targets))
+                return self.symbol(binding.name, binding.node)
             if not isinstance(item, list) or len(item) != count:
                 raise self.listing.error(f"this does not give {count} values", binding.node)
-            item = item[k]
+            item = item[binding.targets.index(binding.name)]
         return [item] if binding.is_list else self.shared(binding.name, item)
 
     def symbol(self, name: str, node: Node, declare: bool = False) -> Formula:
