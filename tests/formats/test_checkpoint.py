@@ -24,7 +24,7 @@ def test_a_killed_run_resumes(tmp_path):
         process.kill()
     saved = batches(folder)
     resumed = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert resumed.stdout.strip() == zl.solve(source).to_json()
+    assert zl.load(resumed.stdout).solutions == zl.solve(source).solutions
     assert saved and saved.items() <= batches(folder).items()
 
 

@@ -10,8 +10,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from zerolocus._tracking import decimal_rows, order_roots, round_roots
-from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.square import SquareSystem
 from zerolocus.model.solution import Solution
 
 if TYPE_CHECKING:
@@ -20,18 +18,13 @@ if TYPE_CHECKING:
 
     from zerolocus._tracking import _Complex, _Flags, _Real
 
-_SHORT_COEFFICIENT_BITS = 24
 # Solutions that are rounded or written at a time: some tens of MB of text.
 BLOCK_ROWS = 2**13
 
 
 def doubles_suffice(digits: int | None, shifts: Sequence[int]) -> bool:
+    """Whether doubles have the digits that are asked for, and the range for these scalings."""
     return (digits or 0) <= 15 and max(map(abs, shifts)) < 500
-
-
-def trusts_zeros(problem: Problem, system: SquareSystem) -> bool:
-    """Whether a coordinate below the kernel's 1e-30 is written as 0 without a closer look."""
-    return system.height <= _SHORT_COEFFICIENT_BITS and not problem.nonzero.outputs
 
 
 class Listing:

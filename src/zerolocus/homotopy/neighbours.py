@@ -21,9 +21,10 @@ def close_pairs(
     """
     count, n = high.shape
     direction = np.exp(1j * np.arange(1, n + 1) ** 1.5)
-    shadow, reach = (high @ direction).real, np.empty(count)
+    shadow, reach = np.empty(count), np.empty(count)
     for first in range(0, count, _BLOCK):
         rows = slice(first, first + _BLOCK)
+        shadow[rows] = (high[rows] @ direction).real
         reach[rows] = (radius[rows] + (_SLACK * n + relative) * np.abs(high[rows])).sum(axis=1)
     reach *= 1 + _SLACK * n
     order = np.argsort(shadow - reach, kind="stable")

@@ -42,7 +42,7 @@ class RootStore:
         """
         known = self.filled
         end = self._gathered(known + np.flatnonzero(written))
-        kept, places = CertifiedRoots(*(c[:end] for c in self.all.columns)).first_of_each(known)
+        kept, places = self.all[:end].first_of_each(known)
         self.filled = self._gathered(known + np.flatnonzero(kept[known:]))
         high, low, radius, real, boxes = (column[: self.filled] for column in self.all.columns)
         if not self.short_low:

@@ -14,7 +14,7 @@ import zerolocus._tracking as kernel
 from zerolocus.homotopy.krawczyk import Box, box_around, exact_point
 from zerolocus.homotopy.neighbours import close_pairs, representatives
 from zerolocus.homotopy.settings import backend
-from zerolocus.homotopy.tracking import Flags, Indices, Points, as_pairs, batch_ranges
+from zerolocus.homotopy.tracking import Flags, Indices, Points, as_pairs
 from zerolocus.model.precision import without_flint, working_precision
 from zerolocus.model.run import Run
 from zerolocus.model.tasks import Arrays
@@ -64,8 +64,8 @@ class CertifiedRoots:
     def __len__(self) -> int:
         return len(self.high)
 
-    def __getitem__(self, chosen: Indices | Flags) -> CertifiedRoots:
-        """Some of the roots. Flags that choose all of them copy nothing."""
+    def __getitem__(self, chosen: Indices | Flags | slice) -> CertifiedRoots:
+        """Some of the roots. A slice, or flags that choose all of them, copy nothing."""
         if isinstance(chosen, np.ndarray) and chosen.dtype == bool and chosen.all():
             return self
         return CertifiedRoots(*(column[chosen] for column in self.columns))
@@ -86,11 +86,18 @@ class CertifiedRoots:
             clear &= np.abs(self.high[:, i]) > 2 * self.radius[:, i]
         return clear
 
-    def crowded(self) -> Flags:
-        """The roots that doubles may not tell from another."""
+    def crowded(self, listed: int) -> Flags:
+        """The roots whose first `listed` coordinates, as doubles, may equal those of another."""
         flags = np.zeros(len(self), dtype=bool)
-        for side in close_pairs(self.high, self.radius, relative=1e-15):
+        for side in close_pairs(self.high[:, :listed], self.radius[:, :listed], relative=1e-15):
             flags[side] = True
+        return flags
+
+    def near_zero(self) -> Flags:
+        """For each root and coordinate, whether the disc may hold 0."""
+        flags = np.empty(self.high.shape, dtype=bool)
+        for rows in _blocks(len(self)):
+            flags[rows] = np.abs(self.high[rows]) <= self.radius[rows]
         return flags
 
     def box(self, k: int) -> Box:
@@ -192,13 +199,17 @@ def certify_points(
             (high, low, parameters), run.threads, lambda k: run.progress("certifying", k, count)
         )
     else:
-        parts = (slice(part.start, part.stop) for part in batch_ranges(count, _BATCH_POINTS))
+        parts = _blocks(count)
         batches = ((high[k], low[k], None if parameters is None else parameters[k]) for k in parts)
         found = dict(run.dispatcher.results(job, batches, run.threads, run.check))
         arrays = {
             name: np.concatenate([found[k][name] for k in sorted(found)]) for name in found[0]
         }
     return CertifiedRoots.from_arrays(arrays), np.isfinite(arrays["radius"][:, 0])
+
+
+def _blocks(count: int) -> list[slice]:
+    return [slice(first, first + _BATCH_POINTS) for first in range(0, count, _BATCH_POINTS)]
 
 
 def _disc(ball: acb) -> tuple[complex, complex, float]:

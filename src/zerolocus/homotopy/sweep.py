@@ -6,18 +6,14 @@ steps, and the caller only gathers the roots and compares them.
 
 from __future__ import annotations
 
-import mmap
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
 from zerolocus.homotopy.root_store import RootStore
 from zerolocus.homotopy.roots import CertifiedRoots, CertifyingJob
-from zerolocus.homotopy.settings import REPORT_COLUMNS, Settings, Status
+from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.tape import Tape
 from zerolocus.homotopy.tracking import (
     WORTH_DISPATCHING,
@@ -68,10 +64,7 @@ def sweep(
     certifying = CertifyingJob(target, is_real, short_low=count >= PACKED_FROM)
     keeps_ends = dispatcher is not None and dispatcher.has_checkpoint
     job = _SweepJob(homotopy, start_points, start_time, settings, certifying, keeps_ends)
-    first_row = _sparse_zeros(count, np.int64), _sparse_zeros(count, np.int64)
-    points = _sparse_zeros((count, n), complex), _sparse_zeros((count, n), complex)
-    paths = Paths(*points, *first_row, np.zeros((count, REPORT_COLUMNS)))
-    paths.reports[:, 0], paths.time[:] = Status.PENDING, start_time
+    paths = Paths.pending(count, n, start_time)
     store, proved = RootStore(count, n, certifying.short_low), np.zeros(count, dtype=bool)
     blocks = batch_ranges(count, None if dispatcher else _BLOCK_PATHS)
     done, interruption = 0, None
@@ -159,15 +152,3 @@ class _SweepJob:
             roots = {name: column[is_root] for name, column in roots.items()}
         arrays = roots | {"proved": proved, "open": paths.high[~proved], "reports": paths.reports}
         return arrays | {"high": paths.high, "low": paths.low} if self.keeps_ends else arrays
-
-
-def _sparse_zeros(shape: int | tuple[int, int], dtype: DTypeLike) -> NDArray[Any]:
-    """Zeros that take memory only where they are written. NumPy's would take it 2 MB at a time."""
-    count = int(np.prod(shape))
-    if count < PACKED_FROM:
-        return np.zeros(shape, dtype)
-    pages = mmap.mmap(-1, count * np.dtype(dtype).itemsize, flags=mmap.MAP_PRIVATE)
-    if hasattr(mmap, "MADV_NOHUGEPAGE"):
-        with suppress(OSError):
-            pages.madvise(mmap.MADV_NOHUGEPAGE)
-    return np.frombuffer(pages, dtype).reshape(shape)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+import mmap
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 import zerolocus._tracking as kernel
 from zerolocus.homotopy.settings import REPORT_COLUMNS, Settings, Status, backend
@@ -25,6 +27,8 @@ Flags = NDArray[np.bool_]
 WORTH_DISPATCHING = 256
 # Paths in a batch, in double precision: about a tenth of a second. Checkpoints' keys depend on it.
 _BATCH_PATHS = 1024
+# From this many numbers on, NumPy would ask for huge pages.
+_SPARSE_FROM = 2**17
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,16 @@ class Paths:
         high = np.array(points, dtype=complex, order="C")
         return cls(high, np.zeros_like(high), next(rows), next(rows), reports)
 
+    @classmethod
+    def pending(cls, count: int, n: int, time: float = 1) -> Paths:
+        """Paths whose points are yet to be written. Until then they take no memory."""
+        reports = np.zeros((count, REPORT_COLUMNS))
+        reports[:, 0], reports[:, 1] = Status.PENDING, time
+        high, low = _sparse_zeros((count, n), complex), _sparse_zeros((count, n), complex)
+        return cls(
+            high, low, _sparse_zeros(count, np.int64), _sparse_zeros(count, np.int64), reports
+        )
+
     def __len__(self) -> int:
         return len(self.high)
 
@@ -106,6 +120,18 @@ class Paths:
     @property
     def valuation(self) -> NDArray[np.float64]:
         return self.reports[:, 5]
+
+
+def _sparse_zeros(shape: int | tuple[int, int], dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros that take memory only where they are written. NumPy's would take it 2 MB at a time."""
+    count = int(np.prod(shape))
+    if count < _SPARSE_FROM:
+        return np.zeros(shape, dtype)
+    pages = mmap.mmap(-1, count * np.dtype(dtype).itemsize, flags=mmap.MAP_PRIVATE)
+    if hasattr(mmap, "MADV_NOHUGEPAGE"):
+        with suppress(OSError):
+            pages.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(pages, dtype).reshape(shape)
 
 
 def as_pairs(points: Points) -> NDArray[np.float64]:
