@@ -111,7 +111,7 @@ def test_upper_bounds_are_proved_only_when_true():
 
 
 def test_a_timeout_does_not_claim_emptiness():
-    result = zl.sample_real("x^2 + y^2 = 1", timeout=1e-9)
+    result = zl.sample_real(zl.read("x^2 + y^2 = 1"), timeout=1e-9)
     assert result.guarantee == "partial"
     assert result.empty is (False if result.solutions else None)
 

@@ -137,8 +137,10 @@ class Draft:
 
         It keeps its steps unless some do cancel. A long one is not looked at.
         """
+        if value.node == UNIT:
+            return value
         program, size = self._program([value]), len(self._symbols)
-        if value.node == UNIT or not program.expands_briefly(_SHORT_EXPANSION):
+        if not program.expands_briefly(_SHORT_EXPANSION):
             return value
         terms = program.expand()[0].terms
         if not self._atoms:

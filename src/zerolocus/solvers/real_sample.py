@@ -182,7 +182,7 @@ class DistanceSampler:
             self.ledger.weaken(Guarantee.PARTIAL, f"some of the {subject} were not certified")
         solved = found.solved
         # Distinct certified solutions as many as a proved bound are all, and are finitely many.
-        is_open = solved.guarantee is not Guarantee.PROVED and solved.finite is not False
+        is_open = solved.guarantee < self.ledger.guarantee and solved.finite is not False
         count = solved.counts.certified
         if not (
             is_open and count == len(solved) and proves_at_most(found.system, count, self._run)

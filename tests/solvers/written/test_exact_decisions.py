@@ -193,7 +193,7 @@ def test_the_options_of_solve():
     assert points("sin(x) = 0", torus=True) == [pytest.approx((PI, 1))]
     assert points("x^3 = pi", real=True) == [pytest.approx((PI ** (1 / 3), 1))]
     assert points("sqrt(x + 2) = x", method="exact") == [(2, 1)]
-    assert zl.solve("sqrt(x + 2) = x", timeout=1e-9).guarantee == "partial"
+    assert zl.solve(zl.read("sqrt(x + 2) = x"), timeout=1e-9).guarantee == "partial"
 
 
 def test_the_answer_says_how_it_was_understood(tmp_path, capsys):

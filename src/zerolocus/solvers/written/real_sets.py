@@ -30,6 +30,7 @@ from zerolocus.solvers.written.stand_ins import with_planes
 
 # Random linear sections that are tried before the critical points, which cost far more.
 _SECTIONS = 3
+_RANDOMLY_INFINITE = "that the real solutions are infinitely many rests on random choices"
 
 
 class _Region(NamedTuple):
@@ -88,15 +89,14 @@ class RealSet:
 
     def points(self) -> list[Placement] | None:
         """All the real solutions, each once; None if they are infinitely many."""
-        if self._has_a_smooth_section():
+        if self._meets_a_random_section():
             return None
         completeness, found = Ledger(), []
         for region in self._regions():
             if (points := self._points_in(region, completeness)) is None:
                 # A smooth point shows the set infinite even if other points were missed.
                 if completeness.guarantee is not Guarantee.PROVED:
-                    reason = "that the real solutions are infinitely many rests on random choices"
-                    self._ledger.weaken(Guarantee.PROBABLE, reason)
+                    self._ledger.weaken(Guarantee.PROBABLE, _RANDOMLY_INFINITE)
                 return None
             found += points
         self._ledger.include(completeness)
@@ -107,21 +107,33 @@ class RealSet:
         others = (own for k, (_, own) in enumerate(self._weak) if k not in face)
         return not any(map(placement.point.is_zero, others))
 
-    def _has_a_smooth_section(self) -> bool:
-        """A simple real root of a linear section lies on a real manifold of that dimension."""
+    def _meets_a_random_section(self) -> bool:
+        """Whether a real solution lies on random hyperplanes, which would miss a finite set.
+
+        That is a proof if they make the system square and the root is simple, since the solutions
+        around it are then a real manifold.
+        """
         realisation, rng = self._realisation, self._run.random("sections")
         system = realisation.system
         excess = realisation.size - len(system.equations)
-        nonzero = stacked([system.nonzero, *self._walls])
-        for _ in range(_SECTIONS if excess > 0 else 0):
-            section = with_planes(system.equations, realisation.case.size, excess, rng)
-            for point in IsolatedPoints(
-                as_system(section, nonzero), Options(), self._run, real=True
-            ).points:
+        planes, tries = max(excess, 1), 0
+        while tries < _SECTIONS and planes <= realisation.case.size:
+            section = with_planes(system.equations, realisation.case.size, planes, rng)
+            options = Options(method=None if planes == excess else "exact")
+            found = IsolatedPoints(
+                as_system(section, system.nonzero), options, self._run, real=True
+            )
+            for point in found.points:
                 solution = point.solution
-                is_simple = solution.real and solution.certified and solution.multiplicity == 1
-                if is_simple and any(map(self._is_interior, self._placements(point)[:1])):
+                if solution.real and solution.certified and (placed := self._placements(point)):
+                    is_simple = planes == excess and solution.multiplicity == 1
+                    if not (is_simple and self._is_interior(placed[0]) and not self._walls):
+                        self._ledger.weaken(Guarantee.PROBABLE, _RANDOMLY_INFINITE)
                     return True
+            if found.solved.finite is False:
+                planes += 1
+            else:
+                tries += 1
         return False
 
     def _points_in(self, region: _Region, completeness: Ledger) -> list[Placement] | None:

@@ -108,11 +108,13 @@ def _weights(count: int, rng: Random) -> list[fmpq]:
 
 
 def with_planes(equations: Program, size: int, count: int, rng: Random) -> Program:
-    """The equations, and so many random hyperplanes in the first `size` inputs."""
+    """The equations, and so many random hyperplanes in the first `size` inputs, near the origin."""
     builder = Builder()
     inputs = builder.new_inputs(equations.input_count)
     planes = [
-        builder.combine(_weights(1, rng)[0] / 2, _weights(size, rng), inputs[:size])
+        builder.combine(
+            fmpq(rng.randrange(-(2**30), 2**30), 2**30), _weights(size, rng), inputs[:size]
+        )
         for _ in range(count)
     ]
     return builder.program(inputs, [*equations.evaluate(builder, inputs), *planes])
