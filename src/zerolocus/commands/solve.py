@@ -136,6 +136,8 @@ def solve(
     except KeyboardInterrupt as stop:
         _publish_partial(stop, system, options)
         raise
+    if run.dispatcher is not None:
+        result.remarking(*run.dispatcher.remarks())
     # Each of these is imported only if it has something to say, which spares a small solve.
     if system.decimals or result.finite is False:
         from zerolocus.solvers.measured.remarks import solve_remarks

@@ -11,6 +11,7 @@ from zerolocus.homotopy.retracking import carry
 from zerolocus.homotopy.settings import TO_TARGET, Settings, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts.linear_products import Start
+from zerolocus.homotopy.sweep import Sweep, sweep
 from zerolocus.homotopy.tape import double_double
 from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, resume
 from zerolocus.model.rings import Ring
@@ -28,8 +29,6 @@ _LARGEST, _EARLIEST = 1e280, 1e-280
 _ILL_CONDITIONED = 1e12
 # Coefficients of more bits are often rounded, which turns solutions at infinity into huge ones.
 LONG_COEFFICIENT_BITS = 12
-# Start solutions are generated this many at a time, to bound the memory.
-_BLOCK = 2**18
 _SIZES = Ring(lambda number: abs(double_double(number)[0]))
 
 
@@ -53,8 +52,8 @@ class Attempt:
         self.run = run
         self.homotopy = homotopy or start.homotopy_to(system.program)
         self.settings = replace(TO_TARGET, torus=start.torus)
-        self.paths = Paths.starting_at(np.broadcast_to(0j, (start.count, len(system))))
-        """Where each path stands, once `follow` has started it."""
+        self.paths = Paths.pending(start.count, len(system))
+        """Where each path stands, once it has started. `sweep` leaves out those with a root."""
         self.root = np.full(start.count, -1)
         """The number of the certified root at which each path ends, or -1."""
         self.explained = np.zeros(start.count, dtype=bool)
@@ -84,17 +83,27 @@ class Attempt:
 
     def follow(self) -> None:
         """Track every path in double precision, as far as it goes."""
-        numbers = np.arange(len(self.paths))
+        everyone = np.ones(len(self.paths), dtype=bool)
         if self.careful:
-            self._checkpoint = self.paths[numbers] = self.at_checkpoint(numbers >= 0)
-            started = self.paths.having(Status.PENDING)
-            self.lost += int((~started).sum())
-            resume(self.homotopy, self.paths, started, self.settings, self.run)
-            return
-        for first in range(0, len(numbers), _BLOCK):
-            block = (numbers >= first) & (numbers < first + _BLOCK)
-            self.paths[block] = self._origin(block)
-            resume(self.homotopy, self.paths, block, self.settings, self.run)
+            self._checkpoint = self.paths[everyone] = self.at_checkpoint(everyone)
+        else:
+            self.paths = self._origin(everyone)
+        started = self.paths.having(Status.PENDING)
+        self.lost += int((~started).sum())
+        resume(self.homotopy, self.paths, started, self.settings, self.run)
+
+    @property
+    def can_sweep(self) -> bool:
+        """Whether each path can go from its start to its certificate without the others."""
+        return not self.careful and not self._lead_time
+
+    def sweep(self) -> Sweep:
+        """`follow` and the certificates in one, in bounded memory and on any cluster."""
+        start, system = self.start, self._system
+        target = system.tape, system.program.is_real
+        swept = sweep(self.homotopy, start.points, start.count, self.settings, *target, self.run)
+        self.paths, self.root = swept.paths, swept.root
+        return swept
 
     def at_checkpoint(self, chosen: Flags) -> Paths:
         """The chosen paths at t = CHECKPOINT; those that got there alone are PENDING."""

@@ -7,10 +7,10 @@ import math
 from array import array
 from collections.abc import Iterable
 from itertools import combinations, product
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import zerolocus._tracking as kernel
-from zerolocus.homotopy.double_listing import Listing, doubles_suffice
+from zerolocus.homotopy.double_listing import Listing, doubles_suffice, zeros
 from zerolocus.homotopy.krawczyk import Box, box_around, exact_point
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.settings import REPORT_COLUMNS, TO_TARGET, Status, backend
@@ -41,8 +41,8 @@ def track_few(system: SquareSystem, run: Run) -> PathEnds:
     points = list(product(*map(start.roots, reversed(range(len(system))))))
     count = len(points)
     high = _pairs((z for point in points for z in reversed(point)), count)
-    low, first_row = _zeros("d", count, 2 * len(system)), _zeros("q", count)
-    reports = _zeros("d", count, REPORT_COLUMNS)
+    low, first_row = zeros("d", count, 2 * len(system)), zeros("q", count)
+    reports = zeros("d", count, REPORT_COLUMNS)
     for k in range(count):
         reports[k, 1] = 1
     kernel.track(
@@ -72,7 +72,7 @@ def all_solutions(
     if not arrived or not doubles_suffice(digits, shifts):
         return None
     high, low = _copied(ends.high), _copied(ends.low)
-    radius, real = _zeros("d", count, n), _zeros("?", count)
+    radius, real = zeros("d", count, n), zeros("?", count)
     is_real = system.program.is_real
     kernel.certify(
         system.tape, high, low, None, radius, real, is_real, backend(), 1, lambda _: run.check()
@@ -113,10 +113,6 @@ def _complex(parts: Any) -> list[complex]:
 
 def _are_apart(first: list[float], second: list[float]) -> bool:
     return math.dist(first, second) > _SEPARATION * (1 + math.hypot(*first, *second))
-
-
-def _zeros(kind: Literal["d", "q", "?"], *shape: int) -> Any:
-    return memoryview(bytearray(math.prod(shape) * (1 if kind == "?" else 8))).cast(kind, shape)
 
 
 def _copied(table: Any) -> Any:

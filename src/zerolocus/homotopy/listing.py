@@ -1,12 +1,13 @@
 """Roots as the solutions that users see: in their unknowns, in decimal, and in a fixed order."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from flint import acb
 
 from zerolocus._tracking import fit_doubles
 from zerolocus.homotopy.double_listing import Listing, doubles_suffice
 from zerolocus.homotopy.krawczyk import Box, reality_of
-from zerolocus.homotopy.neighbours import close_pairs
 from zerolocus.homotopy.preparation import Lift, Problem
 from zerolocus.homotopy.root_filter import RootFilter, Verdict
 from zerolocus.homotopy.roots import CertifiedRoots, certify_points
@@ -37,29 +38,29 @@ def list_roots(
     search = root_filter.search
     roots = search.roots[chosen]
     certified = not (chosen & root_filter.having(Verdict.PRESUMED_KEPT)).any()
-    crowded = np.zeros(len(roots), dtype=bool)
-    shown = slice(root_filter.problem.listed)
-    high = roots.high[:, shown]
-    for side in close_pairs(high, roots.radius[:, shown] + 1e-15 * np.abs(high)):
-        crowded[side] = True
-    plain, listing = _in_doubles(root_filter, roots, ~crowded & ~roots.in_arb, digits, certified)
-    if listing is not None and plain.all():
-        return listing
-    solutions, others = list(listing or ()), np.flatnonzero(~plain).tolist()
+    crowded = roots.crowded(root_filter.problem.listed)
+    plain, table = _in_doubles(root_filter, roots, ~crowded & ~roots.in_arb, digits)
+    if table is not None and plain.all():
+        return Listing(*table[0].discs, table[1], certified)
+    solutions, others = {}, np.flatnonzero(~plain).tolist()
     digits = max(digits or 0, DOUBLE_DIGITS)
     closest = root_filter.zeros.bits_within(_ZERO_EFFORT / max(len(others), 1))
     for done, k in enumerate(others):
         search.run.progress("refining", done, len(others))
         point, real = _resolved(root_filter, roots.box(k), bool(roots.real[k]), digits, closest)
         written = max(digits, _digits_known(point) if crowded[k] else 0)
-        solutions.append(Solution.from_balls(point, real=real, certified=certified, digits=written))
-    return in_order(solutions)
+        solutions[k] = Solution.from_balls(point, real=real, certified=certified, digits=written)
+    if table is None:
+        return in_order(solutions.values())
+    if all(solution.real is not None for solution in solutions.values()):
+        return Listing(*table[0].discs, table[1], certified, solutions)
+    return in_order([*Listing(*table[0][plain].discs, table[1], certified), *solutions.values()])
 
 
 def _in_doubles(
-    root_filter: RootFilter, roots: CertifiedRoots, usable: Flags, digits: int | None, proved: bool
-) -> tuple[Flags, Listing | None]:
-    """Which of the usable roots the kernel can write out, and the listing of those."""
+    root_filter: RootFilter, roots: CertifiedRoots, usable: Flags, digits: int | None
+) -> tuple[Flags, tuple[CertifiedRoots, Sequence[int]] | None]:
+    """Which of the usable roots the kernel can write out; and if any, its roots and shifts."""
     problem, system, zeros = root_filter.problem, root_filter.search.system, root_filter.zeros
     nothing = np.zeros(len(roots), dtype=bool), None
     # With complex coefficients, a step can be complex at a real solution.
@@ -74,7 +75,7 @@ def _in_doubles(
         system, roots = lifted
         shifts, zeros = system.shifts, ZeroTest(system)
     plain = usable & np.array(fit_doubles(*roots.discs, True))
-    near_zero = np.abs(roots.high) <= roots.radius
+    near_zero = roots.near_zero()
     rows = np.flatnonzero(plain & near_zero.any(axis=1))
     if len(rows):
         patterns, which = np.unique(near_zero[rows], axis=0, return_inverse=True)
@@ -82,7 +83,7 @@ def _in_doubles(
         plain[rows] = np.array(are_zero)[which.ravel()]
     if not plain.any():
         return nothing
-    return plain, Listing(*(roots if plain.all() else roots[plain]).discs, shifts, proved)
+    return plain, (roots, shifts)
 
 
 def _lifted(

@@ -130,7 +130,7 @@ class RootFilter:
     def _plain_verdicts(self, first: int) -> np.typing.NDArray[np.int64]:
         """For the roots from this one on, the verdicts that doubles prove; 0 for the others."""
         problem, search = self.problem, self.search
-        roots = search.roots[np.arange(first, len(search.roots))]
+        roots = search.roots[first:]
         conditions = problem.nonzero
         if problem.surplus:
             # A root of the mixture at which one equation is not zero is dropped.

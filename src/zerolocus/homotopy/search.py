@@ -169,9 +169,7 @@ class PathSearch:
         if self.method == TOTAL_DEGREE and self._pilot_arrives:
             return 1
         run = replace(self.run, dispatcher=None)
-        whole = self.planner.start(self.method, run)
-        drawn = np.array(run.random("sample").sample(range(whole.count), _SAMPLE_PATHS))
-        start = replace(whole, count=len(drawn), points=lambda k: whole.points(drawn[k]))
+        start = self.planner.sample(self.method, _SAMPLE_PATHS, run)
         attempt = Attempt(self.system, start, False, run)
         attempt.follow()
         ends = attempt.paths[attempt.paths.having(Status.REACHED)]
@@ -220,6 +218,21 @@ class PathSearch:
         """
         self.attempts.append(attempt)
         self.paths += attempt.start.count
+        if tracked is None and attempt.can_sweep and not len(self.roots):
+            swept = attempt.sweep()
+            self.roots = swept.roots
+            if swept.interruption is not None:
+                raise swept.interruption
+        else:
+            self._follow(attempt, tracked)
+        for caution in CAUTIONS:
+            again = attempt.crossed
+            if not again.any() or self.meets_bound():
+                return
+            attempt.retrack(again, caution=caution, max_steps=4_000)
+            self._collect(again)
+
+    def _follow(self, attempt: Attempt, tracked: PathEnds | None) -> None:
         try:
             if tracked is None:
                 attempt.follow()
@@ -232,12 +245,6 @@ class PathSearch:
             self._collect(attempt.open)
             raise
         self._collect(attempt.open)
-        for caution in CAUTIONS:
-            again = attempt.crossed
-            if not again.any() or self.meets_bound():
-                return
-            attempt.retrack(again, caution=caution, max_steps=4_000)
-            self._collect(again)
 
     def raise_precision(self, *, diverged: bool = False, limbs: int = 2) -> None:
         """Double-double or quad-double for the open paths, and if asked for the diverging ones."""
