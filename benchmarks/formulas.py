@@ -120,17 +120,20 @@ def by_sympy(system: zl.System, text: str, count: int, limit: float) -> str:
     return seconds(float(spent)) + f" ({found} of {count})" * (int(found) != count)
 
 
-def by_singular(singular: str, system: zl.System, limit: float) -> str:
+def by_singular(singular: str, system: zl.System, branches: int, limit: float) -> str:
     """Its Groebner bases are in the graded order, so they are not yet formulas."""
     script = zl.convert(system, to="singular").text
     # Ideals and rings are named R and F, unless a symbol of the model is.
     ideal = script.rpartition("ideal ")[2].split()[0]
     script += f'system("--ticks-per-sec", 1000); int t0 = timer; list L0 = facstd({ideal});\n'
-    _, output = timed_process([singular, "-q"], limit, script + "timer - t0; quit;\n")
+    _, output = timed_process([singular, "-q"], limit, script + "size(L0); timer - t0; quit;\n")
     if output is None:
         return f"over {seconds(limit)}"
-    spent = output.split()[-1] if output.split() else ""
-    return seconds(max(int(spent), 1) / 1000) if spent.isdigit() and "?" not in output else "fails"
+    if "?" in output or len(output.split()) < 2:
+        return "fails"
+    parts, spent = map(int, output.split()[-2:])
+    time_text = seconds(spent / 1000) if spent else "under 10 ms"
+    return time_text + f" ({parts} of {branches} branches)" * (parts < branches)
 
 
 def compare(name: str, singular: str | None, limit: float, alone: bool) -> list[object]:
@@ -146,7 +149,7 @@ def compare(name: str, singular: str | None, limit: float, alone: bool) -> list[
         return [*row, "", ""]
     system = zl.read(without_angle(text), unknowns, parameters=...)
     row.append(by_sympy(system, without_angle(text), count, limit))
-    return [*row, by_singular(singular, system, limit) if singular else ""]
+    return [*row, by_singular(singular, system, len(answer), limit) if singular else ""]
 
 
 def main() -> None:

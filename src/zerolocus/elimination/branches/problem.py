@@ -76,7 +76,7 @@ class SymbolicSystem:
         functions = {name: partial(self._called, name) for name in written.functions}
         inputs = [ring.whole(ring.symbols[k]) for k in (*self.unknowns, *self.parameters)]
         values = written.evaluate(ring, inputs, functions)
-        self.equations = [self.ground.reduced(value.top).top for value in values.equations]
+        self.equations = [value.top for value in values.equations]
         self.nonzero += [self.ground.reduced(value.top).top for value in values.nonzero]
 
     def has_unknown(self, polynomial: Multivariate) -> bool:

@@ -95,19 +95,31 @@ class Splitter:
                 kept.append(factor)
         return tuple(kept)
 
+    def _reduced_factors(self, polynomial: Multivariate, known: Factors) -> Factors | None:
+        """As `_factors`, reduced over the ground field; None if the polynomial is zero there.
+
+        It is factored before it is reduced as well, since putting -1 for I^2 hides a product.
+        """
+        ground = self._problem.ground
+        parts = self._ring.factors([polynomial]) if ground.levels else [polynomial]
+        parts = [ground.reduced(part).top for part in parts]
+        if not (polynomial and all(parts)):
+            return None
+        return tuple(distinct(f for part in parts for f in self._factors(part, known)))
+
     def _with(
         self, case: Case, equations: Sequence[Multivariate], nonzero: Sequence[Multivariate] = ()
     ) -> list[Case]:
         """The case with more equations and conditions; no case if they plainly conflict."""
-        ground, known = self._problem.ground, case.nonzero
+        known = case.nonzero
         for condition in nonzero:
-            if not (condition := ground.reduced(condition).top):
+            if (factors := self._reduced_factors(condition, known)) is None:
                 return []
-            known += self._factors(condition, known)
+            known += factors
         products = [tuple(f for f in factors if f not in known) for factors in case.equations]
         for equation in sorted(equations, key=len):
-            if equation := ground.reduced(equation).top:
-                products.append(self._factors(equation, known))
+            if (factors := self._reduced_factors(equation, known)) is not None:
+                products.append(factors)
             if not all(products):
                 return []
         if not all(products):
