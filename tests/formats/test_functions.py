@@ -172,3 +172,14 @@ def test_an_expansion_past_the_memory_left_is_refused(monkeypatch):
     monkeypatch.setattr(budget, "memory_left", lambda: 100 * 2**20)
     with pytest.raises(zl.RefusalError, match="expansion"):
         zl.convert("(2*x + 3)^20000 - 1", to="phcpack")
+
+
+def test_values_for_parameters_can_make_a_system_polynomial():
+    system = zl.read("parameters: n, a\nx^n = sqrt(a)/x", values={"n": 3, "a": 4})
+    assert system == zl.read("x^3 = 2/x")
+
+
+@pytest.mark.parametrize("text", ["s := e\ns^x + s", "nonzero: e\ne^x = 2", "e^x = sin(e)"])
+def test_e_is_eulers_number_everywhere_or_nowhere(text):
+    with pytest.raises(zl.InputError, match="Euler"):
+        zl.read(text)

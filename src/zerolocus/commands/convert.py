@@ -15,7 +15,23 @@ from zerolocus.model.run import Run
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Conversion(Result):
-    """The `text` of an input file, which `str` gives too."""
+    """An input file that `convert` wrote.
+
+    Attributes
+    ----------
+    to
+        The name of its format.
+    text
+        Its content, which `str` gives too.
+    renamed, notes
+        How it differs from the system.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.convert("e^2 = 2", to="phcpack").renamed
+    {'e': 'v_e'}
+    """
 
     command: ClassVar[str] = "convert"
 
@@ -30,6 +46,7 @@ class Conversion(Result):
         return self.text
 
     def summary(self) -> str:
+        """One line that names the format."""
         return f"the system in the {self.to} format"
 
     def _json_fields(self) -> Json:
@@ -51,10 +68,42 @@ def convert(
     threads: int | None = None,
     timeout: float | None = None,
 ) -> Conversion:
-    """Write the system for "zerolocus", "phcpack", "bertini", "msolve" or "singular".
+    """Write the system as an input file, for zerolocus or another program.
 
-    The variables keep their order. For the other programs, each `nonzero` condition becomes one
-    more equation and one more variable, after the rest.
+    Parameters
+    ----------
+    system
+        Anything that `read` takes.
+    variables
+        The unknowns in order. The file keeps that order.
+    to
+        "zerolocus", "phcpack", "bertini", "msolve" or "singular". Our own syntax keeps quotients,
+        functions and inequalities. For the others, each denominator or `nonzero` condition becomes
+        one more equation and one more variable, after the rest.
+    seed, threads, timeout
+        As for `solve`. The text depends on none of them.
+
+    Returns
+    -------
+    Conversion
+        The text, with guarantee `proved`. It is exact, except that PHCpack gets a double in place
+        of a number of more than 18 digits.
+
+    Raises
+    ------
+    InputError
+        If the input is malformed, or the format unknown.
+    RefusalError
+        If the format cannot hold the system: only ours takes functions and inequalities.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> print(zl.convert("Solve[{x^2 == 2 y, x y == 4}, {x, y}]", to="msolve"), end="")
+    x,y
+    0
+    x^2-2*y,
+    x*y-4
     """
     run = Run.start(seed, threads, timeout)
     if not isinstance(to, str) or to.lower() not in TARGETS:

@@ -218,11 +218,11 @@ class Doubts:
         return None
 
 
-def settle_euler(readers: Sequence[ExpressionReader], counts: Mapping[str, int]) -> None:
+def settle_euler(readers: Sequence[ExpressionReader]) -> None:
     """Drop an undeclared e that was Euler's number in all its uses; refuse it if only in some."""
     assembly = readers[0].assembly
-    for name, uses in sum((reader.euler_uses for reader in readers), Counter[str]()).items():
-        if uses < counts[name]:
+    for name in sorted({name for reader in readers for name in reader.raised_as_euler}):
+        if assembly.uses(name):
             cause = (
                 f"{name} could be Euler's number or an unknown: write exp(...) for its powers, "
                 f"or, {_DECLARE}"

@@ -1,67 +1,37 @@
-"""A system under construction: names, quotients of programs, and the conditions they imply."""
+"""A system under construction: its names, its relations, and the conditions that they imply."""
 
-import heapq
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpz
 
+from zerolocus.formats.quotients import Quotients, RationalFunction
 from zerolocus.formats.tokens import as_product, natural_order
-from zerolocus.model.builder import UNIT, Builder, Value
+from zerolocus.model.builder import Value
 from zerolocus.model.errors import InputError, RefusalError
-from zerolocus.model.limits import MAX_NUMBER_BITS, MAX_VARIABLES
-from zerolocus.model.numbers import ONE, Gaussian, Number, height, parts
+from zerolocus.model.limits import MAX_VARIABLES
+from zerolocus.model.numbers import ONE, Number, parts
 from zerolocus.model.polynomial import Polynomial
-from zerolocus.model.program import Power, Product
 from zerolocus.model.run import check_deadline
 from zerolocus.model.system import SympySymbols, System
 
 if TYPE_CHECKING:
-    from zerolocus.model.written import Written, WrittenBuilder
+    from zerolocus.model.written import Written
 
+# Testing a longer number for primality would take more than a moment.
 _MAX_CHARACTERISTIC_BITS = 2048
-MAX_DENOMINATORS = 5_000
-# Short text can ask for long numbers over and over, as in 9^999999 + 9^999998 + ...
-MAX_COMPUTED_BITS = 2**30
-_FREE_BITS = 4096
-_SHORT_SUM = 16
+# Enough to tell how the data were rounded.
 _MAX_DECIMALS = 5_000
 
 
-class RationalFunction(NamedTuple):
-    """An expression as numerator / product of node^power. A function's value counts as a name."""
-
-    numerator: Value
-    denominator: Mapping[int, int] = {}
-    uncleared: Value | None = None
-    """The same value with a call for each reciprocal; None if nothing was divided."""
-
-    @property
-    def written(self) -> Value:
-        return self.uncleared or self.numerator
-
-    @property
-    def number(self) -> Number | None:
-        """The value, if it is a constant over Q(I)."""
-        is_constant = self.numerator.node == UNIT and not self.denominator
-        return self.numerator.coefficient if is_constant else None
-
-    @property
-    def is_integer(self) -> bool:
-        return isinstance(number := self.number, fmpq) and number.q == 1
-
-
-class Assembly:
-    """Every reader feeds one of these, so that all input means the same."""
+class Assembly(Quotients):
+    """A system under construction. Every reader feeds one, so that all input means the same."""
 
     def __init__(self, lifted: Collection[str] = ()) -> None:
-        self.builder = Builder()
+        super().__init__()
         self.variables: list[str] | None = None
         self.parameters: list[str] = []
         self.algebraic: tuple[str, Polynomial] | None = None
-        self.characteristic = 0
         self.inputs: dict[str, Value] = {}
         self.guessed: dict[str, Value] = {}
         """The inputs that nothing declared."""
@@ -85,18 +55,16 @@ class Assembly:
         """The exponents that are not numbers."""
         self._decimals: dict[str, None] = {}
         self._undeclared: list[str] = []
-        self._has_calls = False
         self._stated: list[RationalFunction] = []
         self._conditions: list[Value] = []
-        self._nonzero: dict[int, Value] = {}
-        self._factored: dict[int, dict[int, int]] = {}
-        self._bits_left = MAX_COMPUTED_BITS
 
     def declare_variables(self, names: Sequence[str]) -> None:
+        """Add unknowns. From now on, an undeclared name is not one."""
         self._declare(names)
         self.variables = [*(self.variables or ()), *names]
 
     def declare_parameters(self, names: Sequence[str]) -> None:
+        """Add symbols that are not solved for."""
         self._declare(names)
         self.parameters += names
 
@@ -120,6 +88,7 @@ class Assembly:
                 raise InputError("the polynomial after 'algebraic:' is not irreducible over Q")
 
     def declare_characteristic(self, characteristic: int) -> None:
+        """Fix the field; InputError unless this is 0 or a prime, and agrees with what is known."""
         if characteristic.bit_length() > _MAX_CHARACTERISTIC_BITS:
             raise RefusalError(
                 f"the characteristic has more than {_MAX_CHARACTERISTIC_BITS} bits, the limit"
@@ -147,9 +116,11 @@ class Assembly:
         self.inputs[name] = self.builder.new_input()
 
     def knows(self, name: str) -> bool:
+        """Whether the name is that of a symbol or a step."""
         return name in self.inputs or name in self.steps
 
     def symbol(self, name: str) -> RationalFunction:
+        """The step or the symbol of this name; a new unknown, if none are declared."""
         return self.steps.get(name) or self.foreign_symbol(name)
 
     def foreign_symbol(self, name: str) -> RationalFunction:
@@ -167,12 +138,19 @@ class Assembly:
             self.guessed[name] = self.inputs[name]
         return RationalFunction(self.inputs[name])
 
+    def uses(self, name: str) -> bool:
+        """Whether a relation, a condition or the argument of a call depends on the symbol."""
+        values = [value.written for value in self._stated] + self._conditions
+        values += [*(value for value, _ in self.inequalities), *self.calls.results]
+        return self.inputs[name].node in self.calls.ancestors(values)
+
     def forget(self, name: str) -> None:
         """Drop an undeclared name that proved to be no symbol, and that no value uses."""
         del self.inputs[name], self.guessed[name]
         self._undeclared = [other for other in self._undeclared if other != name]
 
     def define(self, name: str, value: RationalFunction) -> None:
+        """Give the value a name, as `name := value` does."""
         if name in self.steps:
             raise InputError(f"{name} is defined twice")
         if name in self.inputs:
@@ -184,121 +162,13 @@ class Assembly:
             value = RationalFunction(self.inputs[name])
         self.steps[name] = value
 
-    def constant(self, number: Number) -> RationalFunction:
-        if self.characteristic:
-            if isinstance(number, Gaussian):
-                raise InputError("the imaginary unit has no meaning in positive characteristic")
-            if number.q % self.characteristic == 0:
-                raise InputError(f"{number} has no value modulo {self.characteristic}")
-        return RationalFunction(Value(number))
-
     def note_decimal(self, text: str) -> None:
         """Remember a number that was written with a point or an exponent: it may be rounded."""
         if len(self._decimals) < _MAX_DECIMALS:
             self._decimals[text] = None
 
-    @cached_property
-    def calls(self) -> "WrittenBuilder":
-        """The builder of calls, which plain polynomials neither need nor load."""
-        from zerolocus.model.written import WrittenBuilder
-
-        self._has_calls = True
-        return WrittenBuilder(self.builder)
-
-    def charge(self, bits: int) -> None:
-        """Count a long number that was computed rather than read."""
-        if bits > _FREE_BITS:
-            self._bits_left -= bits
-            if self._bits_left < 0:
-                raise RefusalError(
-                    f"the numbers to compute have more than {MAX_COMPUTED_BITS} bits, the limit"
-                )
-
-    def credit(self, bits: int) -> None:
-        """Long numbers that the input spells out may be worked with in proportion."""
-        self._bits_left += 64 * bits
-
-    def add(self, terms: Sequence[RationalFunction]) -> RationalFunction:
-        if len(terms) == 1:
-            return terms[0]
-        total = self._cleared_sum(terms)
-        if self._has_calls and any(term.uncleared for term in terms):
-            return total._replace(uncleared=self._sum([term.written for term in terms]))
-        return total
-
-    def _cleared_sum(self, terms: Sequence[RationalFunction]) -> RationalFunction:
-        common: dict[int, int] = {}
-        for term in terms:
-            for node, power in term.denominator.items():
-                common[node] = max(power, common.get(node, 0))
-        if not common:
-            return RationalFunction(self._sum([term.numerator for term in terms]))
-        if len(common) > _SHORT_SUM and len(terms) > 2:
-            # In halves, or every term would be multiplied by every denominator.
-            half = len(terms) // 2
-            return self._cleared_sum(list(map(self._cleared_sum, (terms[:half], terms[half:]))))
-        numerators = [
-            self._times(numerator, ((k, e - denominator.get(k, 0)) for k, e in common.items()))
-            for numerator, denominator, _ in terms
-        ]
-        return RationalFunction(self._sum(numerators), common)
-
-    def _sum(self, values: list[Value]) -> Value:
-        """Like terms are added in pairs, since a running sum of fractions grows with each one."""
-        alike: dict[int, list[Number]] = {}
-        for coefficient, node in values:
-            alike.setdefault(node, []).append(coefficient)
-        return self.builder.add(Value(self._total(row), node) for node, row in alike.items())
-
-    def _total(self, numbers: list[Number]) -> Number:
-        while len(numbers) > 1:
-            pairs = [a + b for a, b in zip(numbers[::2], numbers[1::2], strict=False)]
-            self.charge(sum(bits for bits in map(height, pairs) if bits > _FREE_BITS))
-            numbers = pairs + numbers[2 * len(pairs) :]
-        return numbers[0]
-
-    def negate(self, value: RationalFunction) -> RationalFunction:
-        (coefficient, node), denominator, uncleared = value
-        self.charge(height(coefficient))
-        uncleared = uncleared and Value(-uncleared.coefficient, uncleared.node)
-        return RationalFunction(Value(-coefficient, node), denominator, uncleared)
-
-    def subtract(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
-        return self.add([left, self.negate(right)])
-
-    def multiply(self, left: RationalFunction, right: RationalFunction) -> RationalFunction:
-        denominator = left.denominator or right.denominator
-        if left.denominator and right.denominator:
-            merged = dict(left.denominator)
-            for node, power in right.denominator.items():
-                merged[node] = merged.get(node, 0) + power
-            denominator = merged
-        product = self.builder.multiply(left.numerator, right.numerator)
-        self.charge(height(product.coefficient))
-        if left.uncleared or right.uncleared:
-            uncleared = self.builder.multiply(left.written, right.written)
-            return RationalFunction(product, denominator, uncleared)
-        return RationalFunction(product, denominator)
-
-    def invert(self, value: RationalFunction) -> RationalFunction:
-        coefficient, node = value.numerator
-        if not coefficient or not value.written.coefficient:
-            raise InputError("division by zero")
-        factors = self._factors(node)
-        for factor in factors:
-            self._nonzero[factor] = Value(ONE, factor)
-        if len(self._nonzero) > MAX_DENOMINATORS:
-            raise RefusalError(f"there are more than {MAX_DENOMINATORS} denominators, the limit")
-        scale = self.constant(ONE / coefficient).numerator
-        numerator = self._times(scale, value.denominator.items())
-        if node == UNIT and not value.uncleared:
-            return RationalFunction(numerator)
-        coefficient, node = value.written
-        if node != UNIT:
-            node = self.calls.call("reciprocal", Value(ONE, node)).node
-        return RationalFunction(numerator, factors, Value(ONE / coefficient, node))
-
     def power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
+        """base^exponent, as the principal value unless the exponent is whole."""
         number = exponent.number
         if isinstance(number, fmpq) and number.q == 1:
             return self.integer_power(base, int(number.p))
@@ -306,45 +176,6 @@ class Assembly:
 
         self.exponents.append(exponent.written)
         return general_power(self, base, exponent)
-
-    def integer_power(self, base: RationalFunction, exponent: int) -> RationalFunction:
-        if exponent.bit_length() > MAX_NUMBER_BITS:
-            raise RefusalError(f"an exponent has more than {MAX_NUMBER_BITS} bits, the limit")
-        if exponent < 0:
-            base, exponent = self.invert(base), -exponent
-        denominator = {k: e * exponent for k, e in base.denominator.items()} if exponent else {}
-        value = self.builder.power(base.numerator, exponent)
-        self.charge(height(value.coefficient) + exponent.bit_length())
-        self.charge(sum(map(int.bit_length, denominator.values())))
-        uncleared = base.uncleared and self.builder.power(base.uncleared, exponent)
-        return RationalFunction(value, denominator, uncleared)
-
-    def integer(self, value: int) -> RationalFunction:
-        return RationalFunction(Value(fmpq(value)))
-
-    def _times(self, value: Value, powers: Iterable[tuple[int, int]]) -> Value:
-        for node, power in powers:
-            value = self.builder.multiply(value, self.builder.power(Value(ONE, node), power))
-        return value
-
-    def _factors(self, root: int) -> dict[int, int]:
-        """The node as a product of powers of inputs and sums."""
-        factors: Counter[int] = Counter()
-        waiting, order = Counter({root: 1}), [] if root == UNIT else [-root]
-        while order:
-            node = -heapq.heappop(order)
-            power, step = waiting.pop(node), self.builder.step(node)
-            self.charge(power.bit_length())
-            if node in self._factored or not isinstance(step, Product | Power):
-                known = self._factored.get(node, {node: 1})
-                factors.update({factor: power * k for factor, k in known.items()})
-                continue
-            for operand in step.operands:
-                if operand not in waiting:
-                    heapq.heappush(order, -operand)
-                waiting[operand] += power * step.exponent if isinstance(step, Power) else power
-        self._factored[root] = dict(factors)
-        return self._factored[root]
 
     def add_equation(self, value: RationalFunction) -> None:
         """State that the value is zero."""
@@ -365,6 +196,7 @@ class Assembly:
             self.inequalities.append((value.written, "=" not in sign))
 
     def add_nonzero(self, value: RationalFunction) -> None:
+        """State that the value is not zero."""
         coefficient, node = value.numerator
         if not coefficient or (
             self.characteristic and parts(coefficient)[0].p % self.characteristic == 0

@@ -17,6 +17,7 @@ _MARKS = (
 
 
 def read_file(path: Path) -> str:
+    """The file's text; InputError, with its path, if it cannot be read or decoded."""
     try:
         with path.open("rb") as stream:
             return read_stream(stream)
@@ -39,11 +40,13 @@ def read_stream(stream: IO[Any]) -> str:
 
 
 def check_size(size: int) -> None:
+    """Raise RefusalError if this many bytes or characters are past the limit."""
     if size > MAX_INPUT_BYTES:
         raise RefusalError(f"the input is larger than {MAX_INPUT_BYTES >> 20} MiB, the limit")
 
 
 def decode(data: bytes) -> str:
+    """The text of the bytes, in the encoding that a mark or their pattern shows."""
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

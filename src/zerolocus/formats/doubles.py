@@ -19,6 +19,7 @@ _MARGIN = 1e-6
 
 
 def shortest_decimal(value: float) -> fmpq:
+    """The exact value of the shortest decimal that rounds to this double."""
     return fmpq(*Decimal(repr(value)).as_integer_ratio())
 
 

@@ -1,18 +1,16 @@
 """The expression grammar that every text format shares. It keeps its own stack: no recursion."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from zerolocus.formats.assembly import Assembly, RationalFunction
+from zerolocus.formats.assembly import Assembly
+from zerolocus.formats.quotients import RationalFunction
 from zerolocus.formats.tokens import (
     FUNCTIONS,
-    RAISED_LETTERS,
-    RAISED_POINT,
     RELATIONS,
     SUPERSCRIPTS,
     Text,
@@ -26,13 +24,10 @@ _FUNCTION = re.compile(FUNCTIONS, re.I)
 _ARGUMENT = re.compile(
     rf"(?:[{SUPERSCRIPTS}⁻]+|\^-?[0-9]+|\*\*[0-9]+)?(?:[^\S\n]*+[(\[]|[^\S\n]++\w)"
 )
-_EQUATION_NUMBER = re.compile(r"\([0-9]{1,3}\)[^\S\n]*+(?:[\n,;]|\Z)")
-_RAISED_LETTER = re.compile(f"[{RAISED_LETTERS}]")
 _LONGEST_NUMBER = MAX_NUMBER_BITS * 3 // 10
 _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS + "⁺⁻", "0123456789+-")
 _SIGNS_OF_PRINT = ("√", "|", "°", "vert", "\\circ", "\\degree")
 _RAISED = re.compile(r"\s*+(?:\^|\*\*)")
-_SEPARATED = ("+", "-", "=", "term")
 
 
 @contextmanager
@@ -94,8 +89,8 @@ class ExpressionReader:
         self._numbers: dict[str, RationalFunction] = {}
         self._factors: dict[str, RationalFunction] = {}
         self._offset = 0
-        self.euler_uses: Counter[str] = Counter()
-        """How often each of `maybe_euler` was read as Euler's number."""
+        self.raised_as_euler: set[str] = set()
+        """Those of `maybe_euler` that were read as Euler's number."""
         self.pi: Token | None = None
         """Where it first stands."""
         self._has_signs = any(sign in text.content for sign in _SIGNS_OF_PRINT)
@@ -185,7 +180,7 @@ class ExpressionReader:
                     stack.append(_Sum(token, function=function))
                     function = None
                 else:
-                    raise InputError(_unexpected(token, "a number, a name or '('"))
+                    raise _unexpected(token, "a number, a name or '('")
             elif kind == "superscript":
                 exponent = parse_rational(token.text.translate(_PLAIN_DIGITS))
                 operand = self.assembly.integer_power(operand, int(exponent.p))
@@ -236,7 +231,7 @@ class ExpressionReader:
             current.product = None
             current.negative = token.kind == "-"
         else:
-            raise InputError(_unexpected(token, "an operator"))
+            raise _unexpected(token, "an operator")
 
     def _end_factor(self, current: _Sum, factor: RationalFunction) -> RationalFunction:
         assembly, offset = self.assembly, self._offset
@@ -260,7 +255,7 @@ class ExpressionReader:
     def _power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
         for name in self.notation.maybe_euler:
             if base.numerator is self.assembly.guessed.get(name) and not exponent.is_integer:
-                self.euler_uses[name] += 1
+                self.raised_as_euler.add(name)
                 return self._call(Token("name", "exp", self._offset), [exponent])
         return self.assembly.power(base, exponent)
 
@@ -318,47 +313,21 @@ class ExpressionReader:
         return value
 
     def _check_juxtaposition(self, tokens: list[Token], position: int, current: _Sum) -> None:
-        """A product needs no `*` only where it can mean nothing else, as in 2x and (x + 1)y."""
-        before, token = tokens[position - 1 : position + 1]
-        if self.notation.products and not current.dividing and token.kind != "number":
+        token, products = tokens[position], self.notation.products
+        if products and not current.dividing and token.kind != "number":
             return
-        gap = "" if self.notation.products else self.text.content[before.end : token.offset]
-        if "\n" in gap or (gap and self._could_separate(gap, tokens, position)):
-            raise InputError(f"an operator or a separator is missing before {token}")
-        if before.kind == "name" and token.kind == "(" and not self.notation.products:
-            raise InputError(
-                f"{before.text}(...) could be a function or a product: write {before.text}*(...)"
-            )
+        from zerolocus.formats.mistakes import check_product  # Most text writes every '*'.
+
         is_declared = self.assembly.variables is not None and self.assembly.knows(token.text)
-        is_declared = is_declared or (token.kind == "name" and self._is_call(tokens, position))
-        is_declared = is_declared or self.notation.products
-        if token.kind == "number" or (before.kind == "name" and not is_declared):
-            raise InputError(
-                f"an operator is missing between {before} and {token}; "
-                "if this line is a title or a remark, start it with '#'"
-            )
-        opens_with_number = position == 3 and tokens[0].kind == "(" and tokens[1].text.isdigit()
-        if gap and (opens_with_number or _EQUATION_NUMBER.match(self.text.content, token.offset)):
-            raise InputError("a number in brackets could label the equation: drop it, or write '*'")
+        is_known = is_declared or (token.kind == "name" and self._is_call(tokens, position))
+        if not products:
+            check_product(self.text, tokens, position, is_known)
+        elif token.kind == "number":
+            raise InputError(f"an operator is missing before {token}")
         if current.dividing:
             raise InputError(
                 f"{token} could multiply the fraction or its denominator: write 1/2*x or 1/(2*x)"
             )
-        if before.kind == "number" and token.text.startswith("_"):
-            raise InputError("write numbers without '_' between their digits")
-
-    def _could_separate(self, gap: str, tokens: list[Token], position: int) -> bool:
-        """Whether the gap parts two equations on one line, as in `x^2-1<tab>y-2`."""
-        if len(gap) == 1 and gap != "\t" and tokens[position - 1].text != "1":
-            return False
-        nearby = tokens[max(position - 20, 0) : position + 20]
-        content = self.text.content
-        gaps = [content[a.end : b.offset] for a, b in pairwise(nearby) if b.kind in _SEPARATED]
-        return len(gaps) > 1 and max(map(_width, gaps)) < _width(gap)
-
-
-def _width(gap: str) -> int:
-    return len(gap.replace("\t", "    "))
 
 
 def _check_fractional_exponent(tokens: list[Token]) -> None:
@@ -369,21 +338,7 @@ def _check_fractional_exponent(tokens: list[Token]) -> None:
         )
 
 
-def _unexpected(token: Token, wanted: str) -> str:
-    if token.kind in RELATIONS:
-        return f"expected an expression here, without {token}"
-    if token.kind in ("[", "]", "{", "}"):
-        return f"group with round brackets, not {token}"
-    if token.kind == "substituted":
-        return "a derivative cannot be given a value in its own variable: write it out"
-    if _RAISED_LETTER.fullmatch(token.kind):
-        return "a raised letter is not read: write the power with '^'"
-    if token.kind == RAISED_POINT:
-        return "this dot could be a decimal point or a product: write '.' or '*'"
-    if token.kind == ",":
-        return f"expected {wanted}, found ','; a decimal is written with a point"
-    if token.kind == "%":
-        return "found '%', but a remark starts with '#'"
-    if token.kind == "\ufffd":
-        return "this character is not in UTF-8 or Windows-1252: save the file as UTF-8"
-    return f"expected {wanted}, found {token}"
+def _unexpected(token: Token, wanted: str) -> InputError:
+    from zerolocus.formats.mistakes import why_unexpected
+
+    return InputError(why_unexpected(token, wanted))

@@ -5,18 +5,21 @@ system stays polynomial.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial, reduce
 from typing import TypeVar
 
 from flint import fmpq
 
-from zerolocus.formats.assembly import Assembly, RationalFunction
+from zerolocus.formats.assembly import Assembly
+from zerolocus.formats.quotients import RationalFunction
 from zerolocus.model.builder import Value
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import IMAGINARY_UNIT, ONE, ZERO, Number, gaussian, parts
 from zerolocus.model.program import Linear
 from zerolocus.model.rings import Ring
-from zerolocus.model.written import FUNCTION_NAMES, Written, WrittenBuilder
+from zerolocus.model.system import System
+from zerolocus.model.written import FUNCTION_NAMES, Written, WrittenBuilder, WrittenValues
 
 T = TypeVar("T")
 
@@ -82,6 +85,35 @@ def derivative_of(assembly: Assembly, value: RationalFunction, name: str) -> Wri
     alone = assembly.calls.pruned(list(assembly.inputs.values()), value.written)
     inputs, [row] = gradients(alone, builder, [names.index(name)] if name in names else [])
     return builder.pruned(inputs, next(iter(row.partials.values()), Value(ZERO)))
+
+
+def folded(system: System) -> System:
+    """The system read again from its written form, once parameters have been given values.
+
+    Calls whose values are now rational go, so x^n at n = 3 is a polynomial.
+    """
+    written = system.written
+    if written is None or written.is_rational:
+        return system
+    assembly = Assembly()
+    assembly.declare_variables(system.symbols)
+    assembly.real = written.real
+    values = _replayed(assembly, written)
+    for value in values.equations:
+        assembly.add_equation(value)
+    for value, (_, strict) in zip(values.inequalities, written.inequalities, strict=True):
+        assembly.add_relation(value, ">" if strict else ">=", assembly.integer(0))
+    for value in values.nonzero:
+        assembly.add_nonzero(value)
+    again = assembly.system()
+    return replace(system, equations=again.equations, nonzero=again.nonzero, written=again.written)
+
+
+def _replayed(assembly: Assembly, written: Written) -> WrittenValues[RationalFunction]:
+    """The parts of a form in the assembly's own inputs, as values of the assembly."""
+    ring = _AssemblyRing(assembly)
+    inputs = [RationalFunction(x) for x in assembly.inputs.values()]
+    return written.evaluate(ring, inputs, function_table(partial(apply, assembly), ring))
 
 
 def function_table(
@@ -199,10 +231,7 @@ def _diff(
     name = next((name for name, x in assembly.inputs.items() if x == variable.written), None)
     if name is None:
         raise InputError("the second argument of diff is the name of a variable")
-    ring = _AssemblyRing(assembly)
-    inputs = [RationalFunction(x) for x in assembly.inputs.values()]
-    table = function_table(partial(apply, assembly), ring)
-    return derivative_of(assembly, value, name).evaluate(ring, inputs, table).equations[0]
+    return _replayed(assembly, derivative_of(assembly, value, name)).equations[0]
 
 
 class _AssemblyRing(Ring[RationalFunction]):

@@ -38,10 +38,12 @@ def renaming(names: Sequence[str], target: str, reserved: Collection[str] = ()) 
 
 
 def describe_renaming(renamed: Mapping[str, str]) -> str:
+    """A phrase that lists each old name with its new one."""
     return "renamed " + ", ".join(f"{old} to {new}" for old, new in renamed.items())
 
 
 def fresh_names(stem: str, taken: Collection[str]) -> Iterator[str]:
+    """The stem followed by 1, 2, ..., but for the names that are taken."""
     return (name for k in count(1) if (name := f"{stem}{k}") not in taken)
 
 

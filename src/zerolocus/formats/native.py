@@ -156,7 +156,7 @@ def finish(readers: Sequence[NativeReader]) -> None:
     counts: Counter[str] = Counter()
     for reader in readers:
         counts.update(reader.doubts.name_counts)
-    settle_euler([reader.expressions for reader in readers], counts)
+    settle_euler([reader.expressions for reader in readers])
     whole = WholeSystem(assembly, counts)
     for reader in readers:
         reader.check_algebraic()

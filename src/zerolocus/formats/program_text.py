@@ -17,6 +17,8 @@ _LONGEST_NESTED = 400
 
 
 class ProgramTexts(NamedTuple):
+    """Named steps, as pairs of a name and a formula, and the outputs in terms of them."""
+
     steps: list[tuple[str, str]]
     outputs: list[str]
 

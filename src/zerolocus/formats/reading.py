@@ -106,7 +106,12 @@ def read(
     from zerolocus.formats.values import read_assignment
     from zerolocus.model.specialisation import specialised
 
-    return specialised(system, read_assignment(values, system))
+    member = specialised(system, read_assignment(values, system))
+    if member.is_polynomial:
+        return member
+    from zerolocus.formats.functions import folded
+
+    return folded(member)
 
 
 def with_named_constants(system: System) -> tuple[System, tuple[Number, ...]] | None:

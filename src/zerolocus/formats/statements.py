@@ -134,6 +134,7 @@ def _continues(
 
 
 def unclear_continuation(text: Text, first: Token) -> InputError:
+    """The error for a line whose first sign could join it to the line above, or not."""
     return text.error(
         f"this line starts with {first}, so it could continue the equation above or start a new "
         f"one: end the line above with ';' to separate them, or with {first} to join them",

@@ -56,6 +56,8 @@ _TYPOGRAPHY = str.maketrans(
 
 
 class Token(NamedTuple):
+    """A number, a name or a sign, with its offset in the text."""
+
     kind: str
     """`number`, `name`, `superscript`, `term`, or the symbol itself."""
     text: str
@@ -63,6 +65,7 @@ class Token(NamedTuple):
 
     @property
     def end(self) -> int:
+        """The offset after its last character."""
         return self.offset + len(self.text)
 
     def __str__(self) -> str:
@@ -88,9 +91,11 @@ class Text:
         return text
 
     def column(self, offset: int) -> int:
+        """The column of the offset, counted from 1."""
         return offset - self.content.rfind("\n", 0, offset)
 
     def line(self, offset: int) -> int:
+        """The number of the line that holds the offset."""
         return self.first_line + self.content.count("\n", 0, offset)
 
     def error(self, cause: str, offset: int) -> InputError:
@@ -114,6 +119,7 @@ class Text:
 
 
 def normalised(text: str) -> str:
+    """The text with plain signs in place of typographic ones, one character for one."""
     if not text.isascii():
         if _ACCENT_RUN.search(text):
             raise InputError("this is not text: it has a run of hundreds of accents or signs")
@@ -129,6 +135,7 @@ def split_names(text: str) -> list[str]:
 
 
 def checked_name(name: object) -> str:
+    """The name; InputError if it is not one in our syntax."""
     if not isinstance(name, str) or not is_name(name):
         raise InputError(f"{name!r} is not a name: use a letter, then letters, digits or _")
     return name
@@ -157,6 +164,7 @@ def split(tokens: list[Token], separators: str) -> list[list[Token]]:
 
 
 def is_name(text: str) -> bool:
+    """Whether the text is one name in our syntax."""
     return re.fullmatch(NAME, text) is not None
 
 

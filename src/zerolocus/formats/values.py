@@ -38,6 +38,7 @@ def read_value(value: object) -> Number:
 
 
 def value_text(value: Number) -> str:
+    """The number in the input syntax."""
     re, im = parts(value)
     return f"{re} {'-' if im < ZERO else '+'} {abs(im)}*I" if im else str(re)
 

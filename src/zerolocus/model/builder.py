@@ -33,10 +33,12 @@ class Builder(Ring[Value]):
         self._nodes: dict[object, list[int]] = {}
 
     def new_input(self) -> Value:
+        """One more input, as a value."""
         self._steps.append(None)
         return Value(ONE, len(self._steps) - 1)
 
     def new_inputs(self, count: int) -> list[Value]:
+        """This many more inputs."""
         return [self.new_input() for _ in range(count)]
 
     def step(self, node: int) -> Step | None:
@@ -58,6 +60,7 @@ class Builder(Ring[Value]):
         return alike[-1]
 
     def add(self, values: Iterable[Value]) -> Value:
+        """The sum, as one step, with like terms collected."""
         terms: dict[int, Number] = {}
         for coefficient, node in values:
             terms[node] = terms[node] + coefficient if node in terms else coefficient
@@ -97,6 +100,7 @@ class Builder(Ring[Value]):
         return Value(coefficient, self._record(Power(base.node, exponent)))
 
     def monomial(self, inputs: Sequence[Value], exponent: Sequence[int]) -> Value:
+        """The product of the inputs to these powers, none of which may be negative."""
         value = Value(ONE)
         for base, power in zip(inputs, exponent, strict=True):
             if power < 0:
@@ -106,6 +110,7 @@ class Builder(Ring[Value]):
         return value
 
     def polynomial(self, polynomial: Polynomial, inputs: Sequence[Value]) -> Value:
+        """The polynomial at these values."""
         monomials = [self.monomial(inputs, exponent) for exponent in polynomial.terms]
         return self.combine(ZERO, list(polynomial.terms.values()), monomials)
 

@@ -52,10 +52,12 @@ class Polynomial:
 
     @classmethod
     def constant(cls, variable_count: int, value: Number) -> Polynomial:
+        """The number, as a polynomial in this many variables."""
         return cls(variable_count, {(0,) * variable_count: value} if value else {})
 
     @classmethod
     def variable(cls, variable_count: int, index: int) -> Polynomial:
+        """One of the variables, as a polynomial."""
         return cls(variable_count, {(0,) * index + (1,) + (0,) * (variable_count - index - 1): ONE})
 
     @classmethod
@@ -77,6 +79,7 @@ class Polynomial:
 
     @property
     def support(self) -> tuple[Exponent, ...]:
+        """The exponents of the terms."""
         return tuple(self.terms)
 
     @property
@@ -86,6 +89,7 @@ class Polynomial:
 
     @property
     def is_real(self) -> bool:
+        """Whether no coefficient involves I."""
         return not any(isinstance(c, Gaussian) for c in self.terms.values())
 
     @property
@@ -109,10 +113,12 @@ class Polynomial:
         return Polynomial(self.variable_count + 1, terms)
 
     def scaled(self, factor: Number) -> Polynomial:
+        """The polynomial times a number."""
         terms = {e: c * factor for e, c in self.terms.items()} if factor else {}
         return Polynomial(self.variable_count, terms)
 
     def derivative(self, index: int) -> Polynomial:
+        """The partial derivative in one variable."""
         terms = {
             (*e[:index], e[index] - 1, *e[index + 1 :]): c * e[index]
             for e, c in self.terms.items()

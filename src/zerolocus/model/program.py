@@ -27,6 +27,8 @@ class Linear(NamedTuple):
 
 
 class Product(NamedTuple):
+    """The product of two nodes."""
+
     left: int
     right: int
 
@@ -134,6 +136,7 @@ class Program:
 
     @cached_property
     def is_real(self) -> bool:
+        """Whether no constant involves I."""
         return not any(isinstance(c, Gaussian) for c in self.coefficients)
 
     @cached_property

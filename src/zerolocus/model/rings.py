@@ -35,6 +35,7 @@ class Ring(Generic[T]):
         return total  # type: ignore[no-any-return]
 
     def multiply(self, left: T, right: T) -> T:
+        """left * right."""
         return left * right  # type: ignore[operator, no-any-return]
 
     def power(self, base: T, exponent: int) -> T:

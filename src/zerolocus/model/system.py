@@ -1,4 +1,4 @@
-"""A polynomial system, as the user stated it."""
+"""A system of equations: its polynomials for the engines, and its form as the user wrote it."""
 
 from __future__ import annotations
 
@@ -33,8 +33,26 @@ class SympySymbols(dict[str, Any]):
 class System:
     """Equations f = 0 and conditions g != 0 over Q, Q(I), a number field or F_p.
 
-    Make one with `zerolocus.read`. Denominators are already cleared and listed in `nonzero`.
-    Both programs take the `symbols` as their inputs.
+    Make one with `zerolocus.read`. Calling it evaluates the equations, and `jacobian` their
+    derivatives. Every command takes it in place of text.
+
+    Attributes
+    ----------
+    variables, parameters
+        The names of the unknowns in order, and of the symbols that are not solved for.
+    equations, nonzero
+        Programs in the `symbols`. Denominators are cleared, and their factors are in `nonzero`.
+    characteristic
+        0, or the prime p.
+    remarks
+        Sentences on how the input was read.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> system = zl.read("x^2 + y^2 = 5; x*y = 2")
+    >>> system.variables, len(zl.solve(system))
+    (('x', 'y'), 4)
     """
 
     variables: tuple[str, ...]
@@ -201,6 +219,7 @@ class System:
         nonzero: Iterable[Polynomial] = (),
         characteristic: int = 0,
     ) -> System:
+        """A system without parameters, from polynomials without negative exponents."""
         count = len(variables)
         programs = program_of(equations, count), program_of(nonzero, count)
         return cls(tuple(variables), *programs, characteristic=characteristic)
@@ -217,6 +236,7 @@ class System:
 
     @cached_property
     def nonzero_polynomials(self) -> list[Polynomial]:
+        """The conditions, expanded like `polynomials`."""
         return self._expand(self.nonzero)
 
     @property
@@ -240,6 +260,7 @@ class System:
 
     @property
     def is_real(self) -> bool:
+        """Whether no coefficient involves I."""
         if self.written and not self.written.program.is_real and not self.is_polynomial:
             return False
         return self.equations.is_real and self.nonzero.is_real

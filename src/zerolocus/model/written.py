@@ -76,6 +76,7 @@ class Written:
 
     @property
     def symbol_count(self) -> int:
+        """How many of the program's inputs are symbols, and not calls."""
         return self.program.input_count - len(self.calls)
 
     @cached_property
@@ -192,6 +193,11 @@ class WrittenBuilder(Builder):
         """The names of the functions called so far."""
         return {call.function for call in self._results}
 
+    @property
+    def results(self) -> list[Value]:
+        """The value of each call so far."""
+        return list(self._results.values())
+
     def _root(self, function: str, radicand: Value, degree: int) -> Value:
         return self.call(function, radicand, degree=degree)
 
@@ -257,10 +263,12 @@ class NotPolynomial(Program):
 
     @classmethod
     def of(cls, input_count: int, length: int) -> NotPolynomial:
+        """The placeholder for this many equations in this many symbols."""
         # The outputs name a node that does not exist, so a reader of the fields fails too.
         return cls(input_count, (), (input_count,) * length)
 
     def evaluate(self, ring: Ring[T], inputs: Sequence[T]) -> NoReturn:
+        """Raise RefusalError, naming the commands that take such a system."""
         raise RefusalError(
             "this needs polynomials, and the system has functions or irrational constants; "
             "solve, count-real, sample-real, fit and find-root take those"

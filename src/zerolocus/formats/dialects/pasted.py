@@ -1,7 +1,6 @@
 """Recognising pasted text by its marks, and reading it into a system."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -121,9 +120,7 @@ def _assembled(
             reader.state(list(formula.tokens))
     add_conditions()
     reader.reject_exponent_letters()
-    formulas = [*stated.formulas, *(f for name, f in stated.steps.items() if assembly.knows(name))]
-    counts = Counter(token.text for formula in formulas for token in formula.tokens)
-    settle_euler([reader], counts)
+    settle_euler([reader])
     reject_doubtful_names(reader, stated.symbols)
     assembly.real |= stated.real
     assembly.remarks += stated.remarks

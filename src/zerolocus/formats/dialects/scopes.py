@@ -78,6 +78,7 @@ class Scope:
     """For each array that is filled entry by entry, such as F, the names F(1), F(2), ..."""
 
     def bind(self, binding: Binding) -> None:
+        """Add a binding, after those that its name has already."""
         self.bindings.setdefault(binding.name, []).append(binding)
 
     def find(self, name: str, offset: int, late: bool) -> Binding | None:

@@ -6,11 +6,12 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from zerolocus.formats.assembly import Assembly, RationalFunction
+from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.expressions import ExpressionReader
 from zerolocus.formats.native import NativeReader
 from zerolocus.formats.python_input.recording import ExpressionRecorder
 from zerolocus.formats.python_input.terms import Terms, as_terms
+from zerolocus.formats.quotients import RationalFunction
 from zerolocus.formats.scalars import comes_from, exact_number, kind_of
 from zerolocus.formats.symbolic import Equation, Expression
 from zerolocus.formats.tokens import Text, natural_order, split

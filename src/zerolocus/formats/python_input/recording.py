@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial, reduce
 
-from zerolocus.formats.assembly import Assembly, RationalFunction
+from zerolocus.formats.assembly import Assembly
+from zerolocus.formats.quotients import RationalFunction
 from zerolocus.formats.symbolic import Expression
 from zerolocus.model.numbers import Number
 from zerolocus.model.rings import Ring

@@ -11,8 +11,9 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.polys.fields import FracElement
 from sympy.polys.rings import PolyElement
 
-from zerolocus.formats.assembly import Assembly, RationalFunction
+from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.functions import apply, is_function
+from zerolocus.formats.quotients import RationalFunction
 from zerolocus.formats.scalars import simple_fraction
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import IMAGINARY_UNIT, parse_rational

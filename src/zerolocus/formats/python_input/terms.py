@@ -7,7 +7,8 @@ from typing import Any
 
 import flint
 
-from zerolocus.formats.assembly import Assembly, RationalFunction
+from zerolocus.formats.assembly import Assembly
+from zerolocus.formats.quotients import RationalFunction
 from zerolocus.formats.scalars import comes_from, decimal_texts, exact_number, kind_of
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Number
