@@ -4,7 +4,8 @@ KERNEL := $(shell find kernel -type f)
 CPP := $(filter %.cpp %.hpp,$(KERNEL))
 KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
 	tests/elimination/algebra/test_series.py tests/elimination/rational/test_digit_recurrence.py \
-	tests/elimination/ideals/test_f4_points.py tests/homotopy/test_shortcuts.py
+	tests/elimination/ideals/test_f4_points.py tests/homotopy/test_shortcuts.py \
+	tests/homotopy/test_division.py
 
 .PHONY: run test lint sanitize check-package bench clean
 

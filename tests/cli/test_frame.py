@@ -206,3 +206,19 @@ def test_bash_completes(line, expected):
     script = python("-m", "zerolocus", "--completion", "bash").communicate(timeout=60)[0]
     asked = f"COMP_WORDS=({line}); COMP_CWORD={line.count(' ')}; _zerolocus; echo ${{COMPREPLY[@]}}"
     assert subprocess.check_output(["bash", "-c", script + asked], text=True).split() == [expected]
+
+
+def test_a_long_answer_is_the_same_in_binary_and_in_streamed_json(call):
+    Path("many.txt").write_text("x^40 + y = 2; y^30 + x = 3")
+    result = zl.solve(Path("many.txt"))
+    assert result[-1] == result[1199:][0] == zl.load(result.to_json()).solutions[-1]
+    assert call("solve many.txt --json")[1] == result.to_json() + "\n"
+    assert call("solve many.txt -o a.NPZ")[1].startswith("1200 solutions")
+    assert zl.load("a.NPZ") == zl.load(Path("a.NPZ").read_bytes()) == result
+
+
+@pytest.mark.parametrize("line", ["analyze in.txt -o a.npz", "solve in.txt --json -o a.npz"])
+def test_only_solve_writes_binary(line, capsys):
+    with pytest.raises(SystemExit):
+        main(line.split())
+    assert "one answer of solve" in capsys.readouterr().err

@@ -59,6 +59,10 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         parser.error(
             "give either FILE or -e TEXT" if arguments.lines else "required: FILE or -e TEXT"
         )
+    arguments.npz = bool(arguments.output) and arguments.output.suffix.lower() == ".npz"
+    others = (getattr(arguments, name, None) for name in ("json", "to", "values"))
+    if arguments.npz and (arguments.command != "solve" or any(others)):
+        parser.error("a .npz file holds one answer of solve, without --json, --to or --values")
     _settle_output(arguments)
     return arguments
 
@@ -150,6 +154,6 @@ def _add_common_options(command: argparse.ArgumentParser) -> None:
         "--output",
         type=_output_path,
         metavar="FILE",
-        help="write the whole answer to this file; as JSON if it ends in .json",
+        help="write the whole answer to this file; the ending .json, .csv or .npz picks the format",
     )
     add("--timeout", type=float, metavar="S", help="answer with what is known after S seconds")

@@ -5,9 +5,10 @@ import os
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn, cast
 
 from zerolocus.cli.arguments import parse_arguments
 from zerolocus.cli.layout import complain, headline
@@ -15,7 +16,7 @@ from zerolocus.cli.outputs import check_outputs
 from zerolocus.cli.set_option import settled
 from zerolocus.cli.supervision import Watch, supervise
 from zerolocus.cli.terminal import progress_bar, write_answer
-from zerolocus.formats.atomic import write_atomically
+from zerolocus.formats.atomic import atomic_stream, write_atomically
 from zerolocus.formats.decoding import read_file, read_stream
 from zerolocus.formats.reading import read
 from zerolocus.model.errors import InputError, TimeLimitError, ZerolocusError
@@ -23,6 +24,9 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import NoAnswer, Result
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+
+if TYPE_CHECKING:
+    from zerolocus.solvers.solution_set import SolutionSet
 
 ANSWERED, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -131,8 +135,13 @@ def _file_content(file: str) -> str:
 
 
 def _write_result(result: Result, arguments: Namespace) -> None:
-    text = result.to_json() if arguments.json else arguments.subcommand.show(result, arguments)
-    _write(text, arguments.output)
+    if arguments.npz:
+        cast("SolutionSet", result).to_npz(arguments.output)
+        _write([headline(result)], None)
+    elif arguments.json:
+        _write(result._json_pieces(), arguments.output)
+    else:
+        _write([arguments.subcommand.show(result, arguments)], arguments.output)
 
 
 def _no_answer(arguments: Namespace, variables: Sequence[str], reason: str) -> int:
@@ -144,20 +153,23 @@ def _no_answer(arguments: Namespace, variables: Sequence[str], reason: str) -> i
         guarantee=Guarantee.PARTIAL,
         reason=reason,
     )
-    if arguments.json or not getattr(arguments, "to", None):
-        _write(result.to_json() if arguments.json else headline(result), arguments.output)
+    if arguments.json or not (arguments.npz or getattr(arguments, "to", None)):
+        _write([result.to_json() if arguments.json else headline(result)], arguments.output)
     else:
         # Another program would read these words as its input.
         complain(headline(result))
     return PARTIAL
 
 
-def _write(text: str, output: Path | None) -> None:
+def _write(pieces: Iterable[str], output: Path | None) -> None:
+    """Write the pieces and a line end to the file, or else to standard output."""
+    pieces = chain(pieces, "\n")
     if output:
-        write_atomically(output, text + "\n")
+        with atomic_stream(output) as stream:
+            stream.writelines(piece.encode() for piece in pieces)
     elif sys.stdout is not None:
         try:
-            write_answer(text)
+            write_answer(pieces)
         except OSError as error:
             # Keep the interpreter from flushing into the same stream again as it exits.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

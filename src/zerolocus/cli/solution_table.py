@@ -22,10 +22,10 @@ _WIDTH = 120
 
 
 def solution_table(
-    variables: Sequence[str], solutions: Sequence[Solution], arguments: Namespace
+    variables: Sequence[str], solutions: Sequence[Solution] | SolutionSet, arguments: Namespace
 ) -> str:
     """One row for each solution, or one block where rows would be wider than the terminal."""
-    shown = solutions if arguments.all else solutions[:_SHORT_ROWS]
+    shown = tuple(solutions) if arguments.all else solutions[:_SHORT_ROWS]
     rows = solution_rows(shown, getattr(arguments, "digits", None) or SHORT_DIGITS)
     text = table(["#", *variables, ""], rows)
     width = _WIDTH if arguments.output else shutil.get_terminal_size((_WIDTH, 24)).columns

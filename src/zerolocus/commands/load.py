@@ -1,9 +1,12 @@
 """`load`: a JSON answer as the object that wrote it."""
 
+import io
 import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -40,12 +43,13 @@ _RESULT_CLASSES = {
     "sample-real": "RealSample",
     "solve": "SolutionSet",
 }
+_ZIP_MARK = b"PK"
 _HEADER_KEYS = {"format", "command", "variables", "seed", "guarantee", "reason", "remarks"}
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, RecursionError)
 
 
 def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -> "Result | Family":
-    """Read back an answer that `--json` or `to_json` wrote, with this release or an earlier one.
+    """Read back an answer that was stored as JSON or as .npz, by this release or an earlier one.
 
     Parameters
     ----------
@@ -70,7 +74,38 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
     >>> zl.load(text).real_points.tolist()
     [[-2.0], [2.0]]
     """
-    data = parsed_json(source)
+    if hasattr(source, "read"):
+        source = source.read()
+    if (archive := _archive(source)) is not None:
+        return _from_npz(archive)
+    return _from_json(parsed_json(source))
+
+
+def _archive(source: object) -> Path | IO[bytes] | None:
+    """The source as something that `zipfile` opens, if it is a .npz file."""
+    if isinstance(source, bytes):
+        return io.BytesIO(source) if source.startswith(_ZIP_MARK) else None
+    if isinstance(source, str | os.PathLike):
+        # Text that names no file is JSON. A pipe can be read only once, so it is left unopened.
+        with suppress(OSError, ValueError):
+            if (path := Path(source)).is_file():
+                with path.open("rb") as stream:
+                    return path if stream.read(len(_ZIP_MARK)) == _ZIP_MARK else None
+    return None
+
+
+def _from_npz(archive: Path | IO[bytes]) -> Result:
+    from zerolocus.formats.npz import read_npz
+    from zerolocus.solvers.solution_set import SolutionSet
+
+    answer, solutions = read_npz(archive)
+    empty = _from_json(answer | {"solutions": []})
+    if type(empty) is not SolutionSet:
+        raise InputError("this .npz file is damaged: it is no answer of solve")
+    return replace(empty, solutions=solutions)
+
+
+def _from_json(data: object) -> "Result | Family":
     if not isinstance(data, dict) or not {"format", "command"} <= data.keys():
         raise InputError(
             "this JSON is not an answer of zerolocus: it has no 'format' and 'command'"

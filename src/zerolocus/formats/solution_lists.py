@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from zerolocus.formats.names import renaming
 from zerolocus.formats.tokens import Text
@@ -22,13 +22,18 @@ _PHCPACK_POINT = re.compile(r"the solution for t *+: *+\n")
 _LINE = re.compile(r"^[^\S\n]*+\S.*", re.M)
 
 
-def csv_list(variables: Sequence[str], solutions: Sequence[Solution]) -> str:
-    """A name stands inside re(...) and im(...), so no spreadsheet takes it for a formula."""
+def csv_list(variables: Sequence[str], solutions: Iterable[Solution]) -> str:
+    """The solutions as CSV text with a header.
+
+    A name stands inside re(...) and im(...), so no spreadsheet takes it for a formula.
+    """
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     header = [f"{part}({name})" for name in variables for part in ("re", "im")]
     columns = ["real", "multiplicity", "certified"]
-    columns += [k for k in _OPTIONAL if any(getattr(s, k, None) is not None for s in solutions)]
+    if isinstance(solutions, Sequence):
+        # A lazy listing has none of these, and writes its text anew on every pass.
+        columns += [k for k in _OPTIONAL if any(getattr(s, k, None) is not None for s in solutions)]
     writer.writerow([*header, "radius", *columns])
     for s in solutions:
         facts = ("" if v is None else str(v).lower() for v in (getattr(s, k) for k in columns))
@@ -38,7 +43,10 @@ def csv_list(variables: Sequence[str], solutions: Sequence[Solution]) -> str:
 
 
 def phcpack_list(variables: Sequence[str], solutions: Sequence[Solution]) -> str:
-    """`err` is the radius. The condition and the residual are not known, and are written as 0."""
+    """The solutions as PHCpack lists them.
+
+    `err` is the radius. The condition and the residual are not known, and are written as 0.
+    """
     renamed = renaming(variables, "phcpack")
     lines = ["THE SOLUTIONS :", f"{len(solutions)} {len(variables)}", "=" * 75]
     zero = _scientific("0", 4)

@@ -1,7 +1,7 @@
 """What every answer has in common."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -82,6 +82,10 @@ class Result:
     def to_json(self) -> str:
         """The text that the command prints under `--json`."""
         return json.dumps(self.to_dict())
+
+    def _json_pieces(self) -> Iterator[str]:
+        """The text of `to_json` in pieces, so that a long answer need not be held whole."""
+        yield self.to_json()
 
     @classmethod
     def from_dict(cls, data: Json) -> Self:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, SupportsIndex, overload
 
 from zerolocus.model.errors import RefusalError
@@ -18,6 +21,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from zerolocus.homotopy.double_listing import Listing
+
+# Up to this many solutions are all written as text when one of them is asked for.
+_FEW_SOLUTIONS = 1024
 
 
 class Counts(NamedTuple):
@@ -82,7 +88,7 @@ class SolutionSet(Result):
         return len(self._stored)
 
     def __iter__(self) -> Iterator[Solution]:
-        return iter(self.solutions)
+        return (solution.within(self._space) for solution in self._stored)
 
     @overload
     def __getitem__(self, key: int) -> Solution: ...
@@ -95,9 +101,15 @@ class SolutionSet(Result):
 
     def __getitem__(self, key: object) -> Any:
         """A solution by its index, or a column of `points` by a variable's name or symbol."""
-        if isinstance(key, SupportsIndex | slice):
+        if not isinstance(key, SupportsIndex | slice):
+            return self.points[:, self._space.place_of(key)]
+        stored = self._stored
+        if isinstance(stored, Sequence) or "_named" in vars(self) or len(self) <= _FEW_SOLUTIONS:
             return self.solutions[key]
-        return self.points[:, self._space.place_of(key)]
+        places = range(len(self))[key]
+        rows = places if isinstance(places, range) else [places]
+        found = tuple(stored.between(k, k + 1)[0].within(self._space) for k in rows)
+        return found if isinstance(places, range) else found[0]
 
     @cached_property
     def points(self) -> NDArray[np.complex128]:
@@ -156,7 +168,20 @@ class SolutionSet(Result):
         """A header, then a row for each solution."""
         from zerolocus.formats.solution_lists import csv_list
 
-        return csv_list(self.variables, self.solutions)
+        return csv_list(self.variables, self._stored)
+
+    def to_npz(self, path: str | PathLike[str]) -> None:
+        """Write the answer of `solve` to a binary file, which `load` and `numpy.load` open.
+
+        The file is replaced atomically. It takes 16 bytes for each coordinate, and holds no pickle.
+        """
+        from zerolocus.formats.atomic import atomic_stream
+        from zerolocus.formats.npz import write_npz
+
+        if type(self) is not SolutionSet:
+            raise RefusalError(f"only solve has a binary format; use to_json for {self.command}")
+        with atomic_stream(Path(path)) as stream:
+            write_npz(stream, self._json_header(self.command) | self._json_facts(), self._stored)
 
     def to_phcpack(self) -> str:
         """A PHCpack solution list, with the names that `convert` gives the variables."""
@@ -178,7 +203,7 @@ class SolutionSet(Result):
     def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
         from zerolocus.formats.display import solution_rows
 
-        rows = solution_rows(self.solutions[:NOTEBOOK_ROWS])
+        rows = solution_rows(self[:NOTEBOOK_ROWS])
         if len(self) > NOTEBOOK_ROWS:
             rows.append([*["..."] * (len(self.variables) + 1), f"{len(self) - NOTEBOOK_ROWS} more"])
         return ["#", *self.variables, ""], rows
@@ -206,6 +231,22 @@ class SolutionSet(Result):
         return text
 
     def _json_fields(self) -> Json:
+        return self._json_facts() | {"solutions": [s.to_dict() for s in self._stored]}
+
+    def _json_pieces(self) -> Iterator[str]:
+        if type(self) is not SolutionSet:
+            yield self.to_json()
+            return
+        opening: Json = self._json_header(self.command) | self._json_facts() | {"solutions": []}
+        yield json.dumps(opening).removesuffix("]}")
+        solutions, separator = iter(self._stored), ""
+        while block := [solution.to_dict() for solution in islice(solutions, _FEW_SOLUTIONS)]:
+            yield separator + json.dumps(block)[1:-1]
+            separator = ", "
+        yield "]}"
+
+    def _json_facts(self) -> Json:
+        """The keys that come before the solutions."""
         return {
             "counts": self.counts._asdict(),
             "finite": self.finite,
@@ -214,7 +255,6 @@ class SolutionSet(Result):
             "characteristic": str(self.characteristic),
             **({"extension": _extension_json(self.extension)} if self.extension else {}),
             "domain": self.domain,
-            "solutions": [solution.to_dict() for solution in self._stored],
         }
 
     @classmethod
