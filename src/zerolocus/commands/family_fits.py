@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from zerolocus.commands.family import Family
 from zerolocus.commands.family_solutions import FamilySolutions
-from zerolocus.commands.fit import FIT_MAX_PATHS, checked_weights
+from zerolocus.commands.fit import checked_weights
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_members
 from zerolocus.model.errors import InputError
@@ -71,6 +71,15 @@ class FamilyFits(FamilySolutions):
         """The `residual` of each row of `best`."""
         return read_only(np.array([np.nan if f is None else f.residual for f in self._firsts()]))
 
+    def to_csv(self) -> str:
+        """As for `FamilySolutions`, with a last column `residual`."""
+        header, *rows = super().to_csv().splitlines()
+        header += ",residual"
+        # A member without a minimum has a row of empty cells.
+        is_full = [bool(len(fits)) for fits in self for _ in range(max(len(fits), 1))]
+        rows = [row + "," * (not full) for row, full in zip(rows, is_full, strict=True)]
+        return "\n".join([header, *rows, ""])
+
     def summary(self) -> str:
         text = f"fits of {plural(len(self), 'member')}"
         if np.isfinite(self.residuals).any():
@@ -115,7 +124,6 @@ def fit_family(
         if critical.equations not in families:
             families[critical.equations] = Family(
                 critical,
-                real=True,
                 max_paths=paths,
                 seed=run.seed,
                 threads=run.threads,
@@ -128,14 +136,14 @@ def fit_family(
             .members
         )
 
-    fitter = Fitter(system, factors, digits, FIT_MAX_PATHS, run, critical_points)
+    fitter = Fitter(system, factors, digits, run, solver=critical_points)
     fits: list[BestFits] = []
     for first in range(0, len(rows), _ROWS_AT_ONCE):
         fits += fitter.fit(real_rows[first : first + _ROWS_AT_ONCE])
     for k, row in enumerate(rows):
         # A member's own values may show a structure that the family lacks.
         if fits[k].guarantee <= Guarantee.NUMERICAL and run.seconds_left > 0:
-            [alone] = Fitter(member(system, row), factors, digits, FIT_MAX_PATHS, run).fit([()])
+            [alone] = Fitter(member(system, row), factors, digits, run).fit([()])
             fits[k] = alone if len(alone) or run.seconds_left > 0 else fits[k]
     guarantee = weakest(Guarantee.PROVED, *{fitted.guarantee for fitted in fits})
     return FamilyFits(

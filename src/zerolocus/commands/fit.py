@@ -14,9 +14,6 @@ from zerolocus.solvers.measured.best_fits import BestFits
 from zerolocus.solvers.measured.least_squares import Fitter
 from zerolocus.solvers.measured.option_values import read_weights
 
-# Far fewer than `solve` allows, since a fit has other evidence to turn to: about ten seconds.
-FIT_MAX_PATHS = 20_000
-
 
 @thread_safe
 def fit(
@@ -26,7 +23,7 @@ def fit(
     weights: object = None,
     digits: int | None = None,
     condition: bool = False,
-    max_paths: int = FIT_MAX_PATHS,
+    max_paths: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
@@ -50,7 +47,8 @@ def fit(
     condition
         Whether to give each minimum its `condition` and `reliable_digits`.
     max_paths
-        The most paths to spend on listing all critical points.
+        List all critical points, and so all local minima, if that seems to take at most so many
+        paths. By default they are listed if it is quick, or needed to prove the global minimum.
     seed, threads, timeout
         As for `solve`. When the time runs out, the answer is the best minima so far, as `partial`.
 
@@ -77,7 +75,7 @@ def fit(
     >>> import zerolocus as zl
     >>> best = zl.fit(["x*y = 6.1", "x + y = 5", "x - y = 0.9"])[0]
     >>> round(best["x"], 4), round(best["y"], 4), round(best.residual, 4)
-    (2.9639, 2.0566, 0.0222)
+    (2.9572, 2.0604, 0.0192)
     >>> zl.fit(["x = 1", "x = 2"], weights=[3, 1])[0]["x"]
     1.25
     """
@@ -88,9 +86,8 @@ def fit(
         names = ", ".join(system.parameters)
         raise InputError(f"fit needs a value for {names}: use read(values=...), or Family.fit")
     factors = checked_weights(system, weights)
-    [result] = Fitter(system, factors, digits, whole_number("max_paths", max_paths, 1), run).fit(
-        [()]
-    )
+    max_paths = None if max_paths is None else whole_number("max_paths", max_paths, 1)
+    [result] = Fitter(system, factors, digits, run, max_paths).fit([()])
     if condition:
         from zerolocus.solvers.measured.conditioning import with_conditions
 

@@ -52,7 +52,12 @@ class EquationGraph:
         graph = Graph()
         functions = _Functions(graph)
         inputs, size = graph.new_inputs(len(system.symbols)), len(system.variables)
-        written = system.as_written()
+        if (written := system.written) is None:
+            # Making the written form would double the time that a large system takes.
+            residuals = system.equations.evaluate(graph, inputs)
+            nonzero = system.nonzero.evaluate(graph, inputs)
+            sources = list(range(len(residuals)))
+            return cls(graph, inputs[:size], inputs[size:], residuals, sources, [], [], nonzero)
         values = written.evaluate(graph, inputs, functions.table())
         strict = (inequality.strict for inequality in written.inequalities)
         return cls(

@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--max-paths",
         type=int,
         metavar="N",
-        help="paths to spend on critical points (default 20000)",
+        help="list all local minima if N paths do it",
     )
     add("--condition", action="store_true", help="give each minimum's condition number")
     solve.add_listing_options(parser)
@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(system: System, arguments: Namespace) -> BestFits | FamilyFits:
-    from zerolocus.commands.fit import FIT_MAX_PATHS, fit
+    from zerolocus.commands.fit import fit
 
     solve.check_listing_options(arguments)
     weights = arguments.weights_file or arguments.weights
@@ -46,7 +46,7 @@ def run(system: System, arguments: Namespace) -> BestFits | FamilyFits:
         weights=weights,
         digits=arguments.digits,
         condition=arguments.condition,
-        max_paths=FIT_MAX_PATHS if arguments.max_paths is None else arguments.max_paths,
+        max_paths=arguments.max_paths,
         **run_options(arguments),
     )
 

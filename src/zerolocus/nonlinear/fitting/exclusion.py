@@ -131,7 +131,7 @@ class Excluder:
             fixed, best = search.fixed.part(boxes.member), search.best[boxes.member]
             found = bound.over(Intervals(boxes.low, boxes.high), fixed, best)
             search.record(boxes, found.at_centre, bound.cost)
-            kept = (found.lower <= best) & (found.lower < np.inf)
+            kept = ~((found.lower > best) | (found.lower == np.inf))
             if not count:
                 kept &= ~self._is_regular(search, boxes, fixed, found)
             # The form that comes closest to dropping the box says where to split it.

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from enum import Enum
-from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb, fmpq
 
 from zerolocus.model.builder import Value
 from zerolocus.model.numbers import ONE
 from zerolocus.model.precision import working_precision
 from zerolocus.model.solution import bits_for
 from zerolocus.nonlinear.balls import BallEvaluator, largest, rounded_to
+from zerolocus.nonlinear.fitting.candidate import Candidate, Convexity, Standing
 from zerolocus.nonlinear.fitting.objective import Objective
-from zerolocus.nonlinear.fitting.stratum import Jet, Stratum
+from zerolocus.nonlinear.fitting.stratum import Jet, Stratum, cannot_be_minimum
 from zerolocus.nonlinear.intervals import Floats, outwards, side_by_side
 from zerolocus.nonlinear.sweep import Sweep, enclosures
 
@@ -27,43 +25,6 @@ _PRECISIONS = 3
 _NEAR, _STRATA_TRIED = 1e-3, 6
 # A basin's radius is sought among the powers of two, down to the resolution of doubles.
 _BASIN_HALVINGS = 48
-
-
-class Standing(Enum):
-    """What is proved of a point."""
-
-    MINIMUM = 1
-    """A strict local minimum, alone in its box."""
-    NOT_A_MINIMUM = 2
-    """Not critical, not feasible, or a saddle."""
-    UNDECIDED = 3
-
-
-class _Proof(NamedTuple):
-    stratum: Stratum
-    state: list[arb]
-    penalties: list[arb]
-
-
-@dataclass
-class Candidate:
-    """A box of the unknowns, with the sum of squares on it."""
-
-    box: list[arb]
-    total: arb
-    standing: Standing = Standing.UNDECIDED
-    is_feasible: bool = False
-    """Proved, with strict inequalities taken as weak."""
-    is_allowed: bool | None = None
-    """Whether the strict inequalities and the `nonzero` conditions hold; None if undecided."""
-    proof: _Proof | None = None
-    """That the point is a minimum, if it is feasible."""
-    tolerance: float = 0
-    """If positive, the box is a mere point, and a minimum is only judged to lie this near it."""
-
-    @property
-    def point(self) -> Floats:
-        return np.array([float(x) for x in self.box])
 
 
 class Examiner:
@@ -121,7 +82,8 @@ class Examiner:
             found = self._examined(stratum, best.box, parameters, None)
             is_close = np.abs(found.point - point).max() <= 30 * _NEAR * size
             is_lower = found.total.mid() <= best.total.mid()
-            if found.proof and (is_close or is_lower):
+            is_level = not best.is_feasible or found.total.mid() <= best.total.mid() * (1 + 1e-9)
+            if found.proof and (is_lower or (is_close and is_level)):
                 return found
             is_open = found.standing is Standing.UNDECIDED
             if is_open and is_close and is_lower and found.is_feasible:
@@ -137,7 +99,7 @@ class Examiner:
             jet = stratum.jet(state, values)
             whole = self._judged(list(state[: stratum.size]), stratum.vanishing, values)
             is_critical = all(entry.contains(0) for entry in jet.residual.entries())
-            if not is_critical or _cannot_be_minimum(stratum, state, jet):
+            if not is_critical or cannot_be_minimum(stratum, state, jet):
                 whole.standing = Standing.NOT_A_MINIMUM
         if whole.standing is Standing.NOT_A_MINIMUM:
             return whole
@@ -156,11 +118,8 @@ class Examiner:
                 shape = np.nan_to_num(shape / shape.max(), nan=1) * reach
             failing, holding = -1, _BASIN_HALVINGS
             while holding - failing > 1:
-                trial = (
-                    (failing + holding) // 2
-                    if failing > 12 or holding < _BASIN_HALVINGS
-                    else failing + 9
-                )
+                # Most basins are found in the first few halvings.
+                trial = min((failing + holding) // 2, failing + 9)
                 box = [arb(x, r) for x, r in zip(centre, shape / 2**trial, strict=True)]
                 holds = all(map(arb.contains, box, minimum.box))
                 if holds and stratum.is_basin(box, state, penalties, values):
@@ -169,6 +128,36 @@ class Examiner:
                     failing = trial
         radii: Floats = shape / 2**holding * (holding < _BASIN_HALVINGS)
         return radii
+
+    def may_coincide(self, first: Candidate, second: Candidate) -> bool:
+        """Whether the boxes meet, with angles taken modulo a whole turn."""
+        with working_precision(self.bits):
+            gaps = [x - y for x, y in zip(first.box, second.box, strict=True)]
+            angles = self._objective.angles
+            return all(
+                ((gap / 2).sin() if k in angles else gap).contains(0) for k, gap in enumerate(gaps)
+            )
+
+    def holds(self, minimum: Candidate, other: Candidate, parameters: Sequence[fmpq]) -> bool:
+        """Whether the minimum beats every other feasible point in the other's box."""
+        assert minimum.proof is not None
+        stratum, state, penalties = minimum.proof
+        with working_precision(self.bits):
+            hull = list(map(arb.union, minimum.box, other.box))
+            return stratum.is_basin(hull, state, penalties, list(map(arb, parameters)))
+
+    def merged(self, first: Candidate, second: Candidate) -> Candidate:
+        """One candidate for two unproved ones that may coincide."""
+        with working_precision(4 * self.bits):
+            box = [
+                x.union(y) if x.overlaps(y) else x
+                for x, y in zip(first.box, second.box, strict=True)
+            ]
+            total = first.total.union(second.total)
+        is_allowed = second.is_allowed if first.is_allowed is None else first.is_allowed
+        return Candidate(
+            box, total, first.standing, first.is_feasible or second.is_feasible, is_allowed
+        )
 
     def _likely_strata(
         self, point: Floats, parameters: Sequence[fmpq], size: float
@@ -266,9 +255,9 @@ class Examiner:
             all(m > 0 for m, is_inequality in signed if is_inequality)
             and (penalties := stratum.convexifying(jet)) is not None
         ):
-            found.proof = _Proof(stratum, tight, penalties)
+            found.proof = Convexity(stratum, tight, penalties)
             found.standing = Standing.MINIMUM if found.is_feasible else Standing.UNDECIDED
-        elif _cannot_be_minimum(stratum, tight, jet):
+        elif cannot_be_minimum(stratum, tight, jet):
             found.standing = Standing.NOT_A_MINIMUM
         return found
 
@@ -303,25 +292,3 @@ class Examiner:
 
 def _resolution(state: Sequence[arb], bits: int) -> arb:
     return largest(state).max(arb(2) ** -(bits // 8)) * arb(2) ** -(bits // 2)
-
-
-def _cannot_be_minimum(stratum: Stratum, state: Sequence[arb], jet: Jet) -> bool:
-    """Whether a multiplier is negative, or S curves down along the stratum.
-
-    The inverse of the bordered matrix begins with the inverse of the Hessian on the tangent space.
-    """
-    matrix, size = jet.matrix, stratum.size
-    inverse = matrix.inv(nonstop=True)
-    if not all(entry.is_finite() for entry in inverse.entries()):
-        if stratum.is_inequality:
-            return False
-        inverse = matrix
-    signed = zip(state[size:], stratum.is_inequality, strict=True)
-    if any(m < 0 for m, is_inequality in signed if is_inequality):
-        return True
-    block = arb_mat([row[:size] for row in inverse.tolist()[:size]])
-    middle = np.array((block / largest([*block.entries(), arb(2) ** -4000])).tolist(), dtype=float)
-    if not np.isfinite(middle).all():
-        return False
-    direction = arb_mat([np.linalg.eigh(middle)[1][:, 0].tolist()])
-    return bool((direction * block * direction.transpose())[0, 0] < 0)

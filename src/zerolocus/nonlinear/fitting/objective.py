@@ -44,15 +44,23 @@ class Objective:
         self.squares = Squares([row for row, _ in kept], [weight for _, weight in kept])
         strictness: dict[Value, bool] = {}
         for value, is_strict in (*equations.inequalities, *equations.domain):
-            strictness[value] = strictness.get(value, False) or is_strict
+            whole = value if value.node == UNIT else Value(ONE, self.graph.node(value))
+            strictness[whole] = strictness.get(whole, False) or is_strict
         pairs_of_constraints = (Constraint(*pair) for pair in strictness.items())
         self.constraints = [c for c in pairs_of_constraints if not self._always_holds(c)]
         self.margins = [constraint.value for constraint in self.constraints]
         """The values that the constraints keep nonnegative."""
         self.calls = self.graph.calls_in([*self.squares.rows, *self.margins])
-        self.total = self.graph.combine(
-            ZERO, self.squares.weights, [self.graph.power(row, 2) for row in self.squares.rows]
-        )
+        squares = [self._square(row) for row in self.squares.rows]
+        self.total = self.graph.combine(ZERO, self.squares.weights, squares)
+
+    def _square(self, row: Value) -> Value:
+        """A distance that should be zero has a kink there, but its square has none."""
+        call = self.calls.get(row.node)
+        if call is None or not (call.name == "abs" or call.exponent == HALF):
+            return self.graph.power(row, 2)
+        inner = self.graph.power(Value(ONE, call.argument), 2 if call.name == "abs" else 1)
+        return scaled(inner, row.coefficient * row.coefficient)
 
     def _always_holds(self, constraint: Constraint) -> bool:
         value = constraint.value
@@ -156,9 +164,13 @@ class Objective:
         points it leaves one quadratic row, two linear rows and a floor.
         """
         try:
-            return self._separated(StepBudget(EXPANSION_STEPS, self.run))
+            rows, weights, _ = self._separated(StepBudget(EXPANSION_STEPS, self.run))
         except OutOfBudget:
-            return self.squares
+            rows, weights, _ = self.squares
+        pairs = list(zip(rows, weights, strict=True))
+        floor = sum((w * rational(r.coefficient) ** 2 for r, w in pairs if r.node == UNIT), ZERO)
+        kept = [(row, weight) for row, weight in pairs if row.node != UNIT]
+        return Squares([row for row, _ in kept], [weight for _, weight in kept], floor)
 
     def _separated(self, budget: StepBudget) -> Squares:
         expander, weights = Expander(self.graph, budget), self.squares.weights
@@ -190,15 +202,10 @@ class Objective:
                 result.weights.append(length)
                 for rest, c in zip(rests, column, strict=True):
                     rest.append(scaled(other, -c))
-        floor = ZERO
-        for rest, weight in zip(rests, weights, strict=True) if len(basis) < len(rows) else ():
-            left = self.graph.add(rest)
-            if left.node == UNIT:
-                floor += weight * rational(left.coefficient) ** 2
-            else:
-                result.rows.append(left)
-                result.weights.append(weight)
-        return result._replace(floor=floor)
+        if len(basis) < len(rows):
+            result.rows.extend(map(self.graph.add, rests))
+            result.weights.extend(weights)
+        return result
 
     def _shared_monomials(self, expander: Expander, rows: Sequence[Terms]) -> list[Monomial]:
         """All monomials if they are fewer than the rows, and otherwise those in unknowns alone."""

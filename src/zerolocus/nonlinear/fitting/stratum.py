@@ -12,11 +12,12 @@ any box on which F is strictly convex and g <= l / p, every other feasible point
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from flint import arb, arb_mat
 
 from zerolocus.model.builder import Value
 from zerolocus.model.numbers import ONE
-from zerolocus.nonlinear.balls import BallEvaluator
+from zerolocus.nonlinear.balls import BallEvaluator, largest
 from zerolocus.nonlinear.fitting.objective import Objective
 
 # The penalties rise by this factor until F is convex, at most so many times.
@@ -145,6 +146,28 @@ class Stratum:
             and all(p * g < m for g, m, p, is_inequality in sides if is_inequality)
             and is_positive_definite(jet.hessian)
         )
+
+
+def cannot_be_minimum(stratum: Stratum, state: Sequence[arb], jet: Jet) -> bool:
+    """Whether a multiplier is negative, or S curves down along the stratum.
+
+    The inverse of the bordered matrix begins with the inverse of the Hessian on the tangent space.
+    """
+    matrix, size = jet.matrix, stratum.size
+    inverse = matrix.inv(nonstop=True)
+    if not all(entry.is_finite() for entry in inverse.entries()):
+        if stratum.is_inequality:
+            return False
+        inverse = matrix
+    signed = zip(state[size:], stratum.is_inequality, strict=True)
+    if any(m < 0 for m, is_inequality in signed if is_inequality):
+        return True
+    block = arb_mat([row[:size] for row in inverse.tolist()[:size]])
+    middle = np.array((block / largest([*block.entries(), arb(2) ** -4000])).tolist(), dtype=float)
+    if not np.isfinite(middle).all():
+        return False
+    direction = arb_mat([np.linalg.eigh(middle)[1][:, 0].tolist()])
+    return bool((direction * block * direction.transpose())[0, 0] < 0)
 
 
 def is_positive_definite(matrix: Sequence[Sequence[arb]]) -> bool:

@@ -58,12 +58,15 @@ def _proved_by(
     for doubling in range(_DOUBLINGS + 1):
         bits = (bits_for(digits) + 32) << doubling
         with working_precision(2 * bits + 64):
-            refined = _refined(test, system, point, bits, budget)
+            try:
+                refined = _refined(test, system, point, bits, budget)
+            except ZeroDivisionError:
+                # A Jacobian that is singular in Arb may be regular with more bits.
+                if isinstance(test, GramTest) and not found:
+                    continue
+                break
             if refined is None:
-                # Doubles that stopped converging will not start again. Arb may, with more bits.
-                if isinstance(test, InverseTest) or found:
-                    break
-                continue
+                break
             point = _exact_root(system, refined, bits) or refined
             for shown in sorted({digits, digits << doubling}):
                 if balls := _enclosure(test, system, point, shown, bits):
@@ -86,7 +89,10 @@ def _refined(
     bits: int,
     budget: StepBudget,
 ) -> list[Ball] | None:
-    """The point to so many bits of its largest coordinate; None if the steps do not shrink."""
+    """The point to so many bits of its largest coordinate; None if the steps do not shrink.
+
+    Raises ZeroDivisionError if the Jacobian seems singular.
+    """
     previous, setbacks = None, 0
     for _ in range(bits):
         budget.run.check()
@@ -94,7 +100,7 @@ def _refined(
         if not all(value.is_finite() for value in values):
             return None
         if (step := test.step(point, values)) is None:
-            return None
+            raise ZeroDivisionError
         point = [(x - d).mid() for x, d in zip(point, step, strict=True)]
         length = largest(step)
         if length <= largest(point).max(arb(2) ** -(bits // 2)) * arb(2) ** -bits:

@@ -16,7 +16,7 @@ NEWTON, HOMOTOPY = "newton", "newton-homotopy"
 
 # The whole search factors the Jacobian at most so often: as many times as `_OPERATIONS` pay for,
 # within these ends. A failure then takes a few seconds at any size.
-_OPERATIONS, _FACTORISATIONS = 1.5e7, (400, 5_000)
+_OPERATIONS, _FACTORISATIONS = 8e6, (300, 3_000)
 _NEWTON_STEPS = 200
 _LEAST_DAMPING = 2.0**-20
 # Steps relative to the point. Below the first Newton has converged. Below the second it may have

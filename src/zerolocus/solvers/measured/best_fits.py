@@ -74,7 +74,7 @@ class BestFits(SolutionSet):
     >>> import zerolocus as zl
     >>> result = zl.fit(["x^2 = 4", "x = 1"])
     >>> result
-    <BestFits: 2 minima, the best with residual 0.970177, all certified; proved>
+    <BestFits: 2 minima, the best with residual 0.969253, all certified; proved>
     >>> result.attained, result.isolated, result.complete
     (True, True, True)
     """

@@ -12,10 +12,10 @@ from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import working_precision
 from zerolocus.model.system import System
+from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
 from zerolocus.nonlinear.fitting.critical import CriticalSystem, critical_systems
-from zerolocus.nonlinear.fitting.minima import Candidate, Examiner, Standing
+from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
-from zerolocus.solvers.emptiness import as_whole_set
 from zerolocus.solvers.measured.findings import Findings, Verdict
 from zerolocus.solvers.routes import Options, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
@@ -25,7 +25,7 @@ METHOD = "critical-points"
 # Critical points that 17 digits do not tell apart from their neighbours are solved to so many.
 _MORE_DIGITS = 60
 
-MemberSolver = Callable[[System, Sequence[Findings], int], Sequence[SolutionSet]]
+CriticalSolver = Callable[[System, Sequence[Findings], int], Sequence[SolutionSet]]
 """From a critical system, some members and the most paths, to each member's solutions."""
 
 
@@ -33,7 +33,7 @@ class CriticalPoints:
     """Adds the critical points to findings. A family brings its own way to solve for many rows."""
 
     def __init__(
-        self, objective: Objective, examiner: Examiner, solver: MemberSolver | None
+        self, objective: Objective, examiner: Examiner, solver: CriticalSolver | None
     ) -> None:
         self._objective, self._examiner, self._solver = objective, examiner, solver
 
@@ -79,7 +79,7 @@ class CriticalPoints:
                 reason = weakest.reason and f"for the critical points, {weakest.reason}"
                 is_finite = all(solved.finite for solved in solved_sets)
                 findings.enumeration = Verdict(METHOD, weakest.guarantee, reason, None, is_finite)
-                findings.has_bezout_count = self._meets_bezout(solved_sets[0])
+                findings.grows_everywhere = self._meets_bezout(solved_sets[0])
 
     def _solved(
         self, critical: CriticalSystem, members: Sequence[Findings], max_paths: int
@@ -90,8 +90,7 @@ class CriticalPoints:
 
     def _alone(self, critical: CriticalSystem, digits: int | None, max_paths: int) -> SolutionSet:
         run = self._objective.run
-        solved = solve_system(critical.system, Options(digits=digits, max_paths=max_paths), run)
-        return as_whole_set(solved, critical.system, run)
+        return solve_system(critical.system, Options(digits=digits, max_paths=max_paths), run)
 
     def _meets_bezout(self, solved: SolutionSet) -> bool:
         """Whether the leading form of S has no singular point, and so, being a sum of squares,
@@ -115,7 +114,7 @@ class CriticalPoints:
             if len(sharper) == len(solved) and sharper.counts.real is not None:
                 solved, candidates = sharper, self._candidates(critical, sharper, findings)
         for candidate in candidates:
-            findings.add(candidate, self._objective.angles)
+            findings.add(candidate, self._examiner)
         return solved.counts.real is not None
 
     def _candidates(

@@ -14,7 +14,8 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import working_precision
 from zerolocus.model.solution import Solution
 from zerolocus.nonlinear.balls import BallEvaluator
-from zerolocus.nonlinear.fitting.minima import Candidate, Standing
+from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
+from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import Floats
 from zerolocus.solvers.measured.best_fits import BestFits, Minimum
@@ -23,6 +24,8 @@ from zerolocus.solvers.measured.best_fits import BestFits, Minimum
 _CLEARLY_LOWER = 1e-9
 # Minima whose sums of squares agree to so many digits are ordered by their coordinates.
 _TIE_DIGITS = 24
+# Of a point's size: about where doubles stop telling 1 + x^4 from 1.
+_TOLERANCE = 1e-3
 
 
 class Verdict(NamedTuple):
@@ -46,13 +49,11 @@ class Findings:
     rough: list[Candidate] = field(default_factory=list)
     """The lowest ends of descents that led to no proof. They are equally good."""
     is_running_off: bool = False
-    """Whether the descent to the first of those was still moving."""
-    has_descended: bool = False
-    """Whether the descents from random starts have been made."""
+    """Whether the descent to the first of those was still moving outwards."""
     enumeration: Verdict | None = None
     """Set once all isolated critical points are known; `isolated` says that there are no others."""
-    has_bezout_count: bool = False
-    """Whether the unconstrained critical points of a polynomial are as many as can be."""
+    grows_everywhere: bool = False
+    """Whether the sum of squares is a polynomial that is known to grow in every direction."""
     paths: int = 0
     verdict: Verdict | None = None
 
@@ -64,16 +65,22 @@ class Findings:
     def has_all_critical_points(self) -> bool:
         return self.enumeration is not None and bool(self.enumeration.isolated)
 
-    def add(self, found: Candidate, angles: Sequence[int]) -> bool:
-        """Keep a critical point. Returns whether it is new; a proved one replaces its twin."""
+    def add(self, found: Candidate, examiner: Examiner) -> bool:
+        """Keep a critical point, unless it is known. Returns whether anything was learnt."""
         for k, known in enumerate(self.critical):
-            pairs = enumerate(zip(known.box, found.box, strict=True))
-            if all(_meet(x, y, j in angles) for j, (x, y) in pairs):
-                if known.standing is not Standing.MINIMUM and found.proof:
-                    self.critical[k] = found
-                    return True
-                if known.proof and not found.proof and found.standing is Standing.UNDECIDED:
-                    break
+            if not examiner.may_coincide(known, found):
+                continue
+            if known.proof and (found.proof or examiner.holds(known, found, self.values)):
+                is_better = (
+                    found.standing is Standing.MINIMUM and known.standing is not found.standing
+                )
+                self.critical[k] = found if is_better else known
+                return is_better
+            if found.proof and examiner.holds(found, known, self.values):
+                self.critical[k] = found
+                return True
+            if not known.proof and not found.proof:
+                self.critical[k] = examiner.merged(known, found)
                 return False
         self.critical.append(found)
         return True
@@ -95,8 +102,14 @@ class Findings:
         return self.rough if self.rough and self.rough[0].total.mid() < bar else []
 
 
-def _meet(x: arb, y: arb, is_angle: bool) -> bool:
-    return bool((((x - y) / 2).sin() if is_angle else x - y).contains(0))
+def tolerance_of(candidate: Candidate) -> float:
+    """The radius within which a minimum that has no certificate is located."""
+    size = float(np.abs(candidate.point).max())
+    return float(f"{max(_TOLERANCE * min(max(size, 1), 100), 1e-7 * size):.0e}")
+
+
+def _may_be_twins(unproved: Candidate, other: Candidate) -> bool:
+    return bool(other.proof) and all(map(arb.overlaps, unproved.box, other.box))
 
 
 def norm_of(candidate: Candidate) -> float:
@@ -129,6 +142,7 @@ class Reporter:
                 for c in findings.critical
                 if c.is_allowed is not False
                 and c.total.is_finite()
+                and (c.proof or not any(_may_be_twins(c, other) for other in findings.critical))
                 and (c.proof or c.standing is Standing.MINIMUM or any(c is b for b in best))
             ]
             if verdict.attained is False or findings.best_rough:
@@ -136,7 +150,7 @@ class Reporter:
             if verdict.attained is not False:
                 listed += findings.best_rough
             is_decided = all(c.standing is Standing.MINIMUM for c in findings.critical)
-            solutions = [self._minimum(c, findings.values) for c in sorted(listed, key=self._rank)]
+            solutions = [self._minimum(c, findings) for c in sorted(listed, key=self._rank)]
         is_complex = self._objective.equations.has_complex_unknowns
         return BestFits(
             variables=self._variables,
@@ -169,10 +183,15 @@ class Reporter:
             box[k] += 2 * arb.pi() * turns
         return box
 
-    def _minimum(self, candidate: Candidate, values: Sequence[fmpq]) -> Minimum:
-        equations = self._objective.equations
+    def _minimum(self, candidate: Candidate, findings: Findings) -> Minimum:
+        equations, values = self._objective.equations, findings.values
+        is_rough = any(candidate is c for c in findings.rough)
         is_certified = candidate.standing is Standing.MINIMUM and bool(candidate.is_allowed)
-        point = equations.complex_point(self._box(candidate))
+        box = self._box(candidate)
+        if is_rough:
+            # What is left of a coordinate on its way to 0 says nothing.
+            box = [x if abs(x) > tolerance_of(candidate) * 1e-15 else arb(0) for x in box]
+        point = equations.complex_point(box)
         may_be_real = all(z.imag.contains(0) for z in point)
         solution = Solution.from_balls(
             point,
@@ -180,8 +199,8 @@ class Reporter:
             certified=is_certified,
             digits=self._digits,
         )
-        if candidate.tolerance:
-            solution = replace(solution, radius=f"{candidate.tolerance:.1e}")
+        if is_rough:
+            solution = replace(solution, radius=f"{1.1 * tolerance_of(candidate):.2g}")
         parts: dict[int, list[arb]] = {}
         balls = self._residuals([*candidate.box, *map(arb, values)])
         if not all(ball.is_finite() for ball in balls):

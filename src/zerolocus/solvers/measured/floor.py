@@ -17,7 +17,8 @@ from zerolocus.model.precision import working_precision
 from zerolocus.model.result import plural
 from zerolocus.model.solution import bits_for
 from zerolocus.model.system import as_system
-from zerolocus.nonlinear.fitting.minima import Candidate, Examiner, Standing
+from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
+from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.roots.existence import proved_root
 from zerolocus.nonlinear.roots.jacobian import SparseSystem
@@ -27,7 +28,10 @@ from zerolocus.solvers.routes import Options, solve_system
 
 METHOD = "zero-residual"
 
+# For the proof of one zero: a fraction of a second.
 _BALL_PRODUCTS = 300_000
+# The rows are solved only if a descent came this near to the floor: relatively, or in norm.
+_NEAR_FLOOR = 1e-8
 
 
 def by_continuum(objective: Objective, examiner: Examiner, findings: Findings, digits: int) -> None:
@@ -82,12 +86,23 @@ def _zero_near(objective: Objective, point: Sequence[float], digits: int) -> lis
     return box
 
 
+def _is_near_floor(objective: Objective, findings: Findings) -> bool:
+    best = findings.best_rough or findings.best_critical
+    with working_precision(128):
+        floor = arb(objective.separated.floor)
+        return any(not c.total > floor * (1 + _NEAR_FLOOR) + _NEAR_FLOOR**2 for c in best)
+
+
 def by_solving(
     objective: Objective, examiner: Examiner, findings: Findings, digits: int, max_paths: int
 ) -> None:
     """Settle the findings if the rows are polynomials with finitely many zeros, one feasible."""
     graph, rows = objective.graph, objective.separated.rows
-    if graph.calls_in(rows) or len(rows) < objective.size:
+    if (
+        graph.calls_in(rows)
+        or len(rows) < objective.size
+        or not _is_near_floor(objective, findings)
+    ):
         return
     system = as_system(graph.program(objective.unknowns, rows))
     try:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from zerolocus.nonlinear.fitting.candidate import Standing
 from zerolocus.nonlinear.fitting.descent import Descent, Ends
-from zerolocus.nonlinear.fitting.minima import Examiner, Standing
+from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import Floats
 from zerolocus.solvers.measured.findings import Findings
@@ -21,6 +22,12 @@ _ENDS_EXAMINED, _FAILURES = 64, 4
 _SAME_POINT, _SAME_NORM = 1e-4, 1e-8
 # A valley is probed from starts this far away, relative to the point's size.
 _PROBE = 0.05
+# The best descent goes on for so many more rounds if it has not come to rest.
+_CONTINUATIONS = 3
+# A point this many times larger than every constant has run off. A norm below this may be noise.
+_FAR, _NOISE = 1e5, 1e-10
+# Only a coordinate beyond this can lie on a plateau.
+_PLATEAU = 3
 
 
 class LocalSearch:
@@ -38,8 +45,6 @@ class LocalSearch:
         count = _MEMBER_STARTS if self._objective.parameters or self._objective.is_convex else count
         starts = [self._descent.starts(count, m.floats, self._generator("starts")) for m in members]
         self.from_starts(members, starts)
-        for findings in members:
-            findings.has_descended = True
 
     def from_starts(self, members: Sequence[Findings], starts: Sequence[Floats]) -> list[bool]:
         """Returns whether each member gained a point. All have equally many starts."""
@@ -65,10 +70,12 @@ class LocalSearch:
             if is_hopeless or any(_are_close(point, other) for other in seen):
                 continue
             seen.append(point)
+            if not ends.is_at_rest[k]:
+                point = self._continued(point, findings)
             examined += 1
             found = self._examiner.near(point, findings.values)
             if found.proof:
-                has_gained |= findings.add(found, self._objective.angles)
+                has_gained |= findings.add(found, self._examiner)
                 seen.append(found.point)
                 continue
             failures += 1
@@ -78,13 +85,42 @@ class LocalSearch:
             found.standing = Standing.UNDECIDED
             bar = float(findings.rough[0].total) if findings.rough else np.inf
             if float(found.total) < bar * (1 - _SAME_NORM) - 1e-40:
-                findings.rough, findings.is_running_off = [found], not ends.is_at_rest[k]
+                findings.rough = [found]
+                findings.is_running_off = self._falls_outwards(found.point, findings)
                 has_gained |= bool(findings.best_rough)
             elif float(found.total) <= bar * (1 + _SAME_NORM) + 1e-40:
                 is_new = not any(_are_close(found.point, c.point) for c in findings.rough)
                 findings.rough += [found] * is_new
                 has_gained |= is_new and bool(findings.best_rough)
         return has_gained
+
+    def _continued(self, point: Floats, findings: Findings) -> Floats:
+        """The end of a descent that was cut short."""
+        for _ in range(_CONTINUATIONS):
+            ends = self._descent.ends(point[None], findings.floats[None])
+            point = ends.points[0] if ends.norms[0] < np.inf else point
+            if ends.is_at_rest[0]:
+                break
+        return point
+
+    def _falls_outwards(self, point: Floats, findings: Findings) -> bool:
+        """Whether the point is far beyond the data, or better ones lie much further out."""
+        size = np.abs(point).max()
+        if size > _FAR * self._descent.extent(findings.floats):
+            return True
+        # Arb sees the fall of 1 + exp(x) long after doubles have stopped.
+        here = self._examiner.at(point.tolist(), findings.values).total
+        for doubled in (point * (1 + np.eye(len(point))))[np.abs(point) > _PLATEAU]:
+            there = self._examiner.at(doubled.tolist(), findings.values)
+            if there.is_feasible and there.total < here and there.total > here * (1 - _SAME_NORM):
+                return True
+        starts = point * np.array([[1], [2], [8]])
+        ends = self._descent.ends(starts, np.repeat([findings.floats], len(starts), axis=0))
+        [own] = self._descent.norms(point[None], findings.floats)
+        is_further = np.abs(ends.points).max(axis=1) > max(1.2 * size, 1)
+        # Along a valley of zeros the norms are rounding noise, which rises and falls at random.
+        is_lower = ends.norms < own * (1 - _SAME_NORM if own > _NOISE else _NOISE)
+        return bool((is_further & is_lower).any())
 
     def is_in_valley(self, findings: Findings, point: Floats) -> bool:
         """Whether descents from around the point end at other points that are just as good."""
@@ -94,7 +130,7 @@ class LocalSearch:
         ends = self._descent.ends(starts, np.repeat([findings.floats], len(starts), axis=0))
         before = self._descent.norms(starts, findings.floats)
         gap = np.nanmax(before[1:] - ends.norms[0], initial=0)
-        is_level = ends.norms <= ends.norms[0] * (1 + 1e-13) + 1e-9 * gap
+        is_level = ends.norms <= ends.norms[0] * (1 + 1e-13) + 1e-6 * gap
         distances = (np.abs(ends.points - ends.points[0]) / scale).max(axis=1)
         return bool((is_level & (distances > _PROBE / 20)).sum() >= 2)
 

@@ -12,7 +12,7 @@ from zerolocus.nonlinear.fitting.descent import Descent
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.graph import NOUGHT
 from zerolocus.nonlinear.sweep import Sweep
-from zerolocus.solvers.measured.conditioning import Rounding, with_uncertain_data
+from zerolocus.solvers.measured.rounding import Rounding, with_uncertain_data
 
 _STARTS = 24
 # A miss is the rounding's if so many units in the last places explain it. With surplus equations

@@ -31,7 +31,8 @@ from zerolocus.solvers.solution_set import SolutionSet
 _BALL_PRODUCTS = 6_000_000
 # So many approximate roots are examined, at most.
 _CANDIDATES = 12
-_NOT_HOLOMORPHIC = frozenset({"abs", "sign", "min", "max", "atan2", "real_root"})
+# These have no complex derivative, so a system with one is taken in its real parts.
+_REAL_ONLY = OF_COMPLEX_UNKNOWNS | {"abs", "sign", "min", "max", "atan2", "real_root"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -87,18 +88,17 @@ class RootFinder:
     """A square system with a guess. The root is real if the guess and the coefficients are."""
 
     def __init__(self, system: System, guess: Sequence[Number], run: Run) -> None:
-        self._variables, self._run, written = system.variables, run, system.as_written()
-        is_real_only = bool(
-            written.real or written.inequalities or written.functions & _NOT_HOLOMORPHIC
-        )
+        self._variables, self._run, written = system.variables, run, system.written
         has_complex_guess = any(isinstance(x, Gaussian) for x in guess)
-        is_split = bool(written.functions & OF_COMPLEX_UNKNOWNS) or is_real_only
-        self.equations = (EquationGraph.in_real_parts if is_split else EquationGraph.of)(system)
-        self.is_complex = not is_split and (has_complex_guess or not written.program.is_real)
-        if self.equations.has_complex_unknowns:
-            guess = [part for x in guess for part in parts(x)]
-        elif has_complex_guess and is_split:
-            raise RefusalError(f"the guess must be real, since the system has {written.features()}")
+        if written and (written.real or written.inequalities or written.functions & _REAL_ONLY):
+            self.equations, self.is_complex = EquationGraph.in_real_parts(system), False
+            if self.equations.has_complex_unknowns:
+                guess = [part for x in guess for part in parts(x)]
+            elif has_complex_guess:
+                raise RefusalError(f"the guess must be real: the system has {written.features()}")
+        else:
+            self.equations = EquationGraph.of(system)
+            self.is_complex = has_complex_guess or not system.is_real
         self._guess = guess
         _require_square(self.equations)
         graph, unknowns = self.equations.graph, self.equations.unknowns

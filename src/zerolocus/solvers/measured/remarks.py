@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import combinations
 from typing import NamedTuple
 
 from zerolocus.model.errors import RefusalError, TimeLimitError
@@ -26,8 +27,8 @@ _HUGE = 100
 _SPLIT = 10
 # Relative distances beyond these are never called a tight cluster, or close to the real axis.
 _CLUSTER, _NEARLY_REAL = 0.05, 0.2
-# So many suspects of each kind are examined, and so many neighbours of each solution compared.
-_SUSPECTS, _NEIGHBOURS = 24, 4
+# So many suspects of each kind are examined.
+_SUSPECTS = 24
 # Beyond so many unknowns the examination itself would be noticed.
 _MOST_UNKNOWNS = 60
 
@@ -96,70 +97,81 @@ def _on_infinitely_many(system: System, run: Run) -> str:
 def _on_rounding(
     result: SolutionSet, system: System, run: Run, real: bool, positive: bool
 ) -> list[str]:
-    shapes = [DecimalShape.of(text) for text in system.decimals]
-    points = _points(result)
-    remarks = []
+    shapes, points = [DecimalShape.of(text) for text in system.decimals], _notable_points(result)
     if result.counts.real == 0:
         reach = min(_SPLIT * 10 ** ((1 - min(s.digits for s in shapes)) / 2), _NEARLY_REAL)
         close = [p for p in points if max(abs(z.imag) for z in p) <= reach * _size(p)]
-        if (close or not points) and system.as_written().program.is_real:
+        if (close or not len(result)) and system.is_real:
             from zerolocus.solvers.measured.near_misses import near_miss
 
             only_real = real or bool(points) or result.domain == "real"
-            remarks += near_miss(system, close[:_SUSPECTS], only_real, positive, run)
+            if remarks := near_miss(system, close, only_real, positive, run):
+                return remarks
     rounded = [shape.digits for shape in shapes if shape.digits >= _ROUNDED_DIGITS]
-    if remarks or not rounded or not points:
-        return remarks
+    if not rounded:
+        return []
     scale = 10.0 ** min(max(0, *(s.digits + s.exponent - 1 for s in shapes)), 300)
-    huge = sorted(
-        (k for k, p in enumerate(points) if _size(p) > _HUGE * scale),
-        key=lambda k: -_size(points[k]),
-    )
-    gaps = _close_pairs(points, min(_SPLIT * 10 ** ((1 - min(rounded)) / 3), _CLUSTER))
-    if huge or gaps:
-        from zerolocus.solvers.measured.conditioning import Sensitivity
+    huge = [point for point in points if _size(point) > _HUGE * scale]
+    pairs = _close_pairs(points, min(_SPLIT * 10 ** ((1 - min(rounded)) / 3), _CLUSTER))
+    if not huge and not pairs:
+        return []
+    from zerolocus.solvers.measured.conditioning import Sensitivity
 
-        shift = Sensitivity.of_solutions(system, result.domain, run, _ROUNDED_DIGITS).shift
-        # It is the rounding's doing if the last digits can move a solution by a good part of this.
-        sizes = [_size(points[k]) for k in huge[:_SUSPECTS]]
-        if fragile := [s for k, s in zip(huge, sizes, strict=False) if shift(result[k]) > s / 4]:
-            remarks.append(_on_huge(fragile, len(huge) > _SUSPECTS))
-        closest = sorted(gaps, key=gaps.__getitem__)[:_SUSPECTS]
-        if split := [gaps[k] for k in closest if k not in huge and shift(result[k]) > gaps[k] / 8]:
-            remarks.append(_on_clusters(split, len(gaps) > _SUSPECTS))
+    run.check()
+    # It is the rounding's doing if the last digits can change a size or a gap by a good part.
+    shift = Sensitivity.of_solutions(system, result.domain, _ROUNDED_DIGITS).shift
+    sizes = [_size(point) for point in huge if shift(point) > _size(point) / 4]
+    split = {
+        k: gap
+        for gap, i, j in pairs[:_SUSPECTS]
+        if points[i] not in huge and shift(points[i], points[j]) > gap / 4
+        for k in (i, j)
+    }
+    is_sample = len(points) < len(result)
+    remarks = [_on_huge(sizes, is_sample)] if sizes else []
+    if split:
+        remarks.append(_on_clusters(list(split.values()), is_sample or len(pairs) > _SUSPECTS))
     return remarks
 
 
-def _points(result: SolutionSet) -> list[Point]:
-    """Without NumPy for a short list, and without writing out the text of a long one."""
-    if len(result) > _SUSPECTS:
-        return list(result.points.tolist())
-    return [solution.coordinates for solution in result]
+def _notable_points(result: SolutionSet) -> list[Point]:
+    """The simple solutions; of a long list, the largest, the most nearly real and the closest."""
+    if len(result) <= _SUSPECTS:
+        points = [solution.coordinates for solution in result if solution.multiplicity == 1]
+        return [point for point in points if _size(point) < math.inf]
+    # A list this long has loaded NumPy already.
+    import numpy as np
+
+    array = result.points
+    if result.counts.with_multiplicity != len(result):
+        array = array[[solution.multiplicity == 1 for solution in result]]
+    array = array[np.abs(array.view(float)).max(axis=1) < 1e300]
+    sizes = np.abs(array).max(axis=1) + 1e-300
+    order = np.argsort((array * _form(len(result.variables))).sum(axis=1).real)
+    gaps = np.abs(np.diff(array[order], axis=0)).max(axis=1) / sizes[order[1:]]
+    closest = np.argsort(gaps)[: _SUSPECTS // 2]
+    by_reality = np.argsort(np.abs(array.imag).max(axis=1) / sizes)
+    chosen = np.argsort(-sizes)[:_SUSPECTS], by_reality[:4], order[closest], order[closest + 1]
+    return list(array[sorted(set(np.concatenate(chosen).tolist()))].tolist())
+
+
+def _form(size: int) -> list[complex]:
+    """A linear form that no symmetry of a system preserves. Close points are close in it."""
+    return [complex(math.cos(k * k), math.sin(k * k)) for k in range(1, size + 1)]
 
 
 def _size(point: Point) -> float:
     return max(max(abs(z.real), abs(z.imag)) for z in point)
 
 
-def _close_pairs(points: Sequence[Point], reach: float) -> dict[int, float]:
-    """For each point that has a neighbour within this share of its size, the distance to it."""
-    # Close points are close in any linear form. These coefficients share no symmetry of a system.
-    form = [
-        complex(math.cos(k * k), math.sin(k * k)) / len(points[0])
-        for k in range(1, len(points[0]) + 1)
-    ]
-    keys = [sum(map(complex.__mul__, form, point)).real for point in points]
-    order, gaps = sorted(range(len(points)), key=keys.__getitem__), dict[int, float]()
-    for place, k in enumerate(order):
-        limit = reach * _size(points[k])
-        for j in order[place + 1 : place + 1 + _NEIGHBOURS]:
-            if not keys[j] - keys[k] <= 2 * limit:
-                break
-            pairs = zip(points[k], points[j], strict=True)
-            if all(abs(a.real - b.real) + abs(a.imag - b.imag) <= limit for a, b in pairs):
-                gap = _size([a - b for a, b in zip(points[k], points[j], strict=True)])
-                gaps.update((i, min(gap, gaps.get(i, gap))) for i in (k, j))
-    return gaps
+def _close_pairs(points: Sequence[Point], reach: float) -> list[tuple[float, int, int]]:
+    """The gaps that are within this share of the points' size, with their indices, in order."""
+    limits, pairs = [reach * _size(point) for point in points], list[tuple[float, int, int]]()
+    for (i, first), (j, second) in combinations(enumerate(points), 2):
+        if abs(first[0].real - second[0].real) <= limits[i]:
+            gap = _size([a - b for a, b in zip(first, second, strict=True)])
+            pairs += [(gap, i, j)] * (gap <= limits[i])
+    return sorted(pairs)
 
 
 def _on_huge(sizes: Sequence[float], may_be_more: bool) -> str:
@@ -172,7 +184,7 @@ def _on_huge(sizes: Sequence[float], may_be_more: bool) -> str:
 
 
 def _on_clusters(gaps: Sequence[float], may_be_more: bool) -> str:
-    count = f"{'At least ' * may_be_more}{plural(max(len(gaps), 2), 'solution')}"
+    count = f"{'At least ' * may_be_more}{plural(len(gaps), 'solution')}"
     return (
         f"{count} lie within {max(gaps):.2g} of another. Such a tight cluster may be one multiple "
         f"solution, split because coefficients were rounded. {_ADVICE}"

@@ -3,8 +3,8 @@
 from flint import arb
 
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
 from zerolocus.nonlinear.fitting.exclusion import Scope
-from zerolocus.nonlinear.fitting.minima import Candidate, Standing
 from zerolocus.solvers.measured.findings import Findings, Verdict, norm_of
 
 BOXES, DESCENT = "branch-and-bound", "descent"
@@ -65,7 +65,7 @@ def at_critical_point(findings: Findings, evidence: Verdict) -> Verdict:
 def _located(evidence: Verdict) -> Verdict:
     reason = (
         "the best point is degenerate or not smooth, and has no certificate; "
-        "every point that fits as well lies within its radius"
+        "the global minimum lies within its radius"
     )
     return _weakened(evidence, Guarantee.NUMERICAL, reason)._replace(attained=True, isolated=None)
 
@@ -84,8 +84,8 @@ def unsettled(reason: str, remark: str | None = None) -> Verdict:
 def running_off(lowest: Candidate) -> Verdict:
     """For a descent that was still improving, or that ended at a pole or an open boundary."""
     remark = (
-        f"The infimum seems not to be attained: the residual is still falling, at "
-        f"{norm_of(lowest):.3g}, towards infinity or the edge of the domain. {_BOUND_THEM}"
+        "The infimum is not attained, as far as descent can tell: the residual is still falling, "
+        f"at {norm_of(lowest):.3g}, towards infinity or the edge of the domain. {_BOUND_THEM}"
     )
     return unsettled("the best point found is not a minimum", remark)
 
@@ -93,8 +93,8 @@ def running_off(lowest: Candidate) -> Verdict:
 def valley() -> Verdict:
     """For descents that end at different points of one height."""
     remark = (
-        "The minimum seems not to be isolated: other points near the first fit just as well, so "
-        "the data do not determine the unknowns. Fix one of them, or add an equation."
+        "The minimum is not isolated, as far as descent can tell: other points near the first fit "
+        "just as well, so the data do not determine the unknowns. Fix one, or add an equation."
     )
     return unsettled(
         "the best point found lies in a level valley, which no search can finish", remark
