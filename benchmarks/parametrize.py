@@ -96,7 +96,7 @@ def main() -> None:
         field = f"modulo {characteristic}" if characteristic else "over Q"
         if arguments.programs:
             header = ["parameters", "solutions", "steps", "building", "`at`", "solving anew"]
-            rows = (program_row(size, characteristic) for size in range(2, 7))
+            rows = (program_row(size, characteristic) for size in range(2, 6))
             print_table([f"quadrics {field}", *header], rows)
             continue
         print_table(
