@@ -136,8 +136,8 @@ def test_monodromy_serves_where_the_bound_is_out_of_reach():
     assert "monodromy" in repr(family)
     result = family.solve([[0.1, 0.2, -0.3, 1, 2, 3]])
     assert (len(result[0]), result[0].guarantee) == (20, "probable")
-    tangent = zl.Family(CIRCLES, max_paths=3).solve([2, 0])
-    assert (tangent.guarantee, "degenerate" in tangent.reason) == ("partial", True)
+    [tangent] = zl.Family(CIRCLES, max_paths=3).solve([2, 0])
+    assert [solution.multiplicity for solution in tangent] == [2]
 
 
 def test_a_wrong_generic_count_is_withdrawn_when_a_member_exceeds_it():

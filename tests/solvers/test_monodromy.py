@@ -284,6 +284,7 @@ def test_surplus_equations():
     text = planar_arm(lambda p, q: f"{p}/{q}")
     result = solved(text)
     assert_same_as_exact(result, text)
+    assert result.counts.certified == 2
     assert len(solved(planar_arm(lambda p, q: p / q))) == 0
 
 

@@ -212,11 +212,12 @@ class Family:
         rows = read_members(values, self.parameters, self.variables)
         run = dispatching(run, self._solver.system, client, checkpoint)
         try:
-            return self._answer(rows, self._solver.solve(rows, digits, bool(certify), run))
+            answer = self._answer(rows, self._solver.solve(rows, digits, bool(certify), run))
         except KeyboardInterrupt as stop:
             if members := vars(stop).pop("members", None):
                 vars(stop)["partial"] = self._answer(rows, members)
             raise
+        return answer.remarking(*run.dispatcher.remarks()) if run.dispatcher else answer
 
     @thread_safe
     def fit(

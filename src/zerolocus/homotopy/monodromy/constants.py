@@ -25,6 +25,10 @@ _Monomial = tuple[Number, tuple[int, ...]]
 """A short coefficient times the parameters with these numbers."""
 
 
+def has_long_constants(written: Written) -> bool:
+    return not all(map(_is_short, written.program.coefficients))
+
+
 def with_free_constants(written: Written) -> tuple[Written, tuple[Number, ...]]:
     """The system with further symbols in place of its long constants, and their values.
 

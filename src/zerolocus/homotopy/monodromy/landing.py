@@ -30,7 +30,7 @@ _RETRIES = (
 # When more than so many paths and this share fail, the member is special, and retries are wasted.
 _FEW_FAILURES, _FEW_FAILURES_SHARE = 16, 0.1
 # A parameter larger than this is approached geometrically first: a segment would lose its start.
-_LARGE = 16.0
+GROWTH = 16
 _LARGEST = 1e150
 
 
@@ -47,13 +47,17 @@ class Landing:
         self.root_of_path: Indices = np.zeros(0, dtype=np.int64)
         """For each of `starts`, the number of the root at which its path ends, or -1."""
         self._taken = 0
-        self._images = MemberRoots(generic.parameters, n, SymmetryGroup(n))
-        self.starts = Paths.starting_at(self._images.high)
-        """Where each path of `homotopy` begins; the orbits of the symmetries are written out."""
+        self._unknown = MemberRoots(generic.parameters, n, SymmetryGroup(n))
+        self.origins = Paths.starting_at(self._unknown.high)
+        """The generic roots, with the orbits of the symmetries written out."""
+        self.starts = self.origins
+        """The same roots where `homotopy` begins, after the parameters have grown."""
         with np.errstate(all="ignore"):
             values = np.array([double_double(v)[0] for v in family.values], dtype=complex)
             sizes = np.minimum(np.abs(values), _LARGEST)
-        self._growth = np.where(sizes > _LARGE, sizes, 1)
+        self.powers: Indices = (np.log(np.maximum(sizes, 1)) / np.log(GROWTH)).astype(np.int64)
+        """First each parameter is multiplied by this power of a factor that rises to GROWTH."""
+        self._growth = float(GROWTH) ** self.powers
         self.written = _about_values(family)
         """The family, with the user's values at 0."""
         slope = generic.parameters * self._growth - values
@@ -86,14 +90,16 @@ class Landing:
             return result
 
         orbits = images(paths)
-        distinct = np.sort(np.unique(self._images.places(orbits.high), return_index=True)[1])
+        distinct = np.sort(np.unique(self._unknown.places(orbits.high), return_index=True)[1])
         self._approach(paths)
         starts = images(paths)[distinct]
         self._follow(paths, _PLAIN)
         places = self._certify(images(paths)[distinct])
         self._taken, self.root_of_path = taken, np.concatenate([self.root_of_path, places])
-        both = zip(vars(self.starts).values(), vars(starts).values(), strict=True)
-        self.starts = Paths(*map(np.concatenate, both))
+        self.origins, self.starts = (
+            _joined(self.origins, orbits[distinct]),
+            _joined(self.starts, starts),
+        )
 
     def finish(self) -> None:
         """Carry what waits, retry the open paths if they are few, and add missing conjugates."""
@@ -145,6 +151,12 @@ class Landing:
         if proved.any():
             self.roots, places[arrived[proved]] = self.roots.merged(found[proved])
         return places
+
+
+def _joined(first: Paths, second: Paths) -> Paths:
+    return Paths(
+        *map(np.concatenate, zip(vars(first).values(), vars(second).values(), strict=True))
+    )
 
 
 def _about_values(family: SquareFamily) -> Written:

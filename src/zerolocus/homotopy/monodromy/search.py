@@ -62,7 +62,13 @@ class MonodromySearch:
 
     @property
     def roots(self) -> MemberRoots:
+        """The known roots of a generic member."""
         return self._first.roots
+
+    @property
+    def other_roots(self) -> MemberRoots:
+        """The same roots at another generic member."""
+        return max((node for node in self._first.graph.nodes if node is not self.roots), key=len)
 
     @cached_property
     def _widened(self) -> SquareFamily:
@@ -106,7 +112,9 @@ class MonodromySearch:
             traced = self._passes_trace_test()
             if traced is not None:
                 return TRACE_TEST if traced else None
-            return INDEPENDENT_RUNS if self._agrees_with_second_run() else None
+            # Several orbits in an irreducible family show that the loops are too small.
+            agrees = not first.is_reducible() and self._agrees_with_second_run()
+            return INDEPENDENT_RUNS if agrees else None
         first.admit(first.start_pairs.common_to_all_members(_COMMON_ROOT_TRIES))
         agrees = not self._has_multiple_root() and self._agrees_with_second_run()
         if not self.family.is_widened and (self._has_multiple_root() or not agrees):
@@ -173,6 +181,8 @@ class MonodromySearch:
         second.begin()
         if len(wide.group) > 1:
             second.try_fresh_start_pairs()
+        elif second.is_reducible():
+            return False
         added = np.zeros(len(wide.values) - len(self.family.values))
         for _ in range(_ATTEMPTS):
             own = first.roots.as_roots_of(np.concatenate([first.roots.parameters, added]))

@@ -20,6 +20,9 @@ from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 from zerolocus.model.written import Written, WrittenBuilder, WrittenValues
 
+# A segment from 0 to a larger constant term would lose its start in the rounding of t.
+_OFFSET_SIZES = (1e-3, 1e9)
+
 
 @dataclass(frozen=True)
 class SquareFamily:
@@ -33,6 +36,8 @@ class SquareFamily:
     """Symmetries of every member."""
     is_widened: bool = False
     """Whether the constant terms are parameters too, as far as the group allows."""
+    sizes: tuple[float, ...] = ()
+    """The typical moduli of the last parameters. Those of the others are 1."""
     keeps_long_constants: bool = False
     """If so, some roots may lie too far out for any loop, and independent runs miss them alike."""
 
@@ -46,9 +51,11 @@ class SquareFamily:
         return 100 * (self.tape.length + 4 * self.unknowns**2)
 
     def random_member(self, rng: random.Random, spread: float = 0) -> Points:
-        """Parameters with random phases, and moduli near 1 times exp(`spread` * a normal value)."""
+        """Parameters with random phases, and typical moduli times exp(`spread` * a normal)."""
         size = len(self.values)
-        return random_points(rng, size) * np.exp([spread * rng.gauss() for _ in range(size)])
+        moduli = np.exp([spread * rng.gauss() for _ in range(size)])
+        moduli[size - len(self.sizes) :] *= self.sizes
+        return random_points(rng, size) * moduli
 
     def evaluate(self, points: Points, parameters: Points) -> Points:
         """The equations in doubles. The last axes hold the coordinates; the others broadcast."""
@@ -88,12 +95,14 @@ class SquareFamily:
         Without symmetries its solutions are the graph of c = F(x; p), which is irreducible and
         smooth. So monodromy reaches all its roots from any one, but they may be many more.
         """
-        if len(self.group) == 1:
-            return self.with_offsets
-        # The mean of F over an orbit is a constant term that the group leaves alone.
         n, parameters = self.unknowns, self.random_member(rng)
         values = self.evaluate(self.group.images(random_points(rng, n + 2, n)), parameters)
-        sizes = np.abs(values).max(axis=(0, 1))
+        # Constant terms must be as large as the values of F, or their loops wind round nothing.
+        sizes = np.clip(np.nan_to_num(np.median(np.abs(values), axis=(0, 1))), *_OFFSET_SIZES)
+        if len(self.group) == 1:
+            wide = self.with_offsets
+            return replace(wide, sizes=(*wide.sizes[:-n], *sizes.tolist()))
+        # The mean of F over an orbit is a constant term that the group leaves alone.
         _, singular, basis = np.linalg.svd(values.mean(axis=1) / sizes)
         return replace(self.offset_by(basis[singular > 1e-10] * sizes), is_widened=True)
 
@@ -109,7 +118,8 @@ class SquareFamily:
             ]
 
         written = rewritten(self.written, len(directions), subtract)
-        return replace(self, written=written, values=self.values + (ZERO,) * len(directions))
+        values, sizes = self.values + (ZERO,) * len(directions), self.sizes + (1,) * len(directions)
+        return replace(self, written=written, values=values, sizes=sizes)
 
 
 def rewritten(

@@ -9,23 +9,33 @@ from dataclasses import replace
 import numpy as np
 
 from zerolocus.homotopy.double_listing import Listing
-from zerolocus.homotopy.listing import list_roots, multiple_solution
+from zerolocus.homotopy.listing import list_roots
 from zerolocus.homotopy.methods import MONODROMY
 from zerolocus.homotopy.monodromy.landing import Landing
+from zerolocus.homotopy.monodromy.least_squares import linearised
 from zerolocus.homotopy.monodromy.open_ends import LandingSearch
+from zerolocus.homotopy.monodromy.square_family import SquareFamily
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.root_filter import RootFilter, Verdict
-from zerolocus.homotopy.tracking import Flags
-from zerolocus.model.builder import Builder, Value
+from zerolocus.homotopy.root_filter import PRESUMED, WANTED, RootFilter, Verdict
+from zerolocus.homotopy.scaling import log_size
+from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import plural
-from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
+from zerolocus.model.solution import Solution, in_order
 from zerolocus.model.system import System
-from zerolocus.solvers.modular_count import DOUBT_EFFORT, ModularCount
+from zerolocus.solvers.evidence import Evidence
+from zerolocus.solvers.modular_count import SECOND, ModularCount
+from zerolocus.solvers.monodromy.exact_points import lifted_from_prime, rebuilt_from_roots
+from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
 
-_WANTED = (Verdict.KEPT, Verdict.PRESUMED_KEPT)
+_BY_COUNT = "the count agrees with the one modulo a random prime"
+# An endgame tells a curve from a multiple root by ranks in doubles. That is believed only if the
+# coefficients' sizes are within so many bits of each other.
+_WELL_SCALED_BITS = 24
+# Relative to the gradients: a root with smaller residuals is worth substituting exactly.
+_SMALL_RESIDUAL = 1e-9
 
 
 class Answers:
@@ -37,63 +47,104 @@ class Answers:
         self.landing = landing
         self._system, self._digits, self._modular_count = system, options.digits, modular_count
         n, square = len(system.variables), system.equations
-        self._problem = Problem(square, None, system.nonzero, n, False)
-        if self._problem.surplus:
+        self._is_square = len(square) == n
+        if not self._is_square:
             builder = Builder()
             unknowns = builder.new_inputs(n)
             symbols = [*unknowns, *map(Value, landing.family.values)]
-            square = builder.program(
-                unknowns, landing.family.written.evaluate(builder, symbols, {}).equations
-            )
+            equations = landing.family.written.evaluate(builder, symbols, {}).equations
+            square = builder.program(unknowns, equations)
         self._search = LandingSearch(square, landing)
-        self._filter = RootFilter(self._problem, self._search)
-        self._multiple: list[Solution] = []
-        self._has_component = False
-        self._paths_examined = 0
+        # The landing's certificates cover the conditions.
+        self._evidence = self._judging(Problem(system.equations, None, program_of((), n), n, False))
+        self._paths_examined, self._has_substituted = 0, False
+        self._exact: tuple[Solution, ...] | None = None
+
+    def _judging(self, problem: Problem) -> Evidence:
+        return Evidence(RootFilter(problem, self._search), self._modular_count)
+
+    @property
+    def _filter(self) -> RootFilter:
+        self._search.adopt_roots()
+        return self._evidence.root_filter
 
     @property
     def count(self) -> int:
-        """How many simple solutions are known."""
-        return int(self._wanted().sum())
+        """How many simple solutions there seem to be."""
+        return int(self._filter.having(*WANTED).sum())
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether each generic root has led to a simple root, so that there is room for no more."""
+        return len(self.landing.roots) == len(self.landing.starts)
 
     @property
     def exceeds_generic_count(self) -> bool:
         """Whether the member has more roots than paths, which shows that some were missed."""
         return len(self.landing.roots) > len(self.landing.starts)
 
+    def has_seen(self, other: Landing) -> bool:
+        """Whether every root of another landing at the same member is known here."""
+        roots = self._filter.search.roots
+        return len(roots.merged(other.roots)[0]) == len(roots)
+
     def by_modular_count(self) -> SolutionSet | None:
-        """The answer, if the solutions are as many as modulo a prime, for each multiplicity."""
+        """The answer, if the solutions are as many as modulo a prime, for each multiplicity.
+
+        If they are few, those that paths do not settle are lifted from the prime.
+        """
         if not self._agrees_with_modular_count():
+            exact = lifted_from_prime(self._modular_count, self._digits)
+            if exact is not None and len(exact) >= self._filter.having(Verdict.KEPT).sum():
+                return replace(exact, method=MONODROMY, paths=len(self.landing.starts))
             self._examine_open_paths()
+            self._decide_presumed()
         if not self._agrees_with_modular_count():
             return None
-        if self._multiple:
+        if self._evidence.multiple:
             reason = "the counts agree modulo a random prime; multiple solutions are not certified"
             return self.listed(Guarantee.NUMERICAL, reason)
-        return self.listed(
-            Guarantee.PROBABLE, "the count agrees with the one modulo a random prime"
-        )
+        return self.listed(Guarantee.PROBABLE, _BY_COUNT)
 
-    def by_generic_count(self, evidence: str) -> SolutionSet | None:
-        """The answer, given evidence that the generic roots are all known.
+    def by_substitution(self, count: int) -> SolutionSet | None:
+        """The answer, if exact substitution confirms as many roots as there are modulo a prime.
 
-        It is None if the count modulo a prime, which is asked for when paths are open, refutes it.
+        No interval is needed to drop the other roots of the square subsystem: the count does that.
         """
+        self._search.adopt_roots()
+        points, n = self._search.roots.high, len(self._system.variables)
+        member = SquareFamily(self._system.as_written(), n, (), self.landing.family.group)
+        none = np.zeros(0, dtype=complex)
+        values, _, _ = linearised(lambda x, _: member.evaluate(x, none), points, np.arange(0))
+        chosen = np.asarray((np.abs(values) < _SMALL_RESIDUAL).all(axis=1))
+        if chosen.sum() != count or self._has_substituted:
+            return None
+        self._has_substituted = True
+        solutions = rebuilt_from_roots(self._system, self._search, chosen, self._digits)
+        return None if solutions is None else self._answer(Guarantee.PROBABLE, _BY_COUNT, solutions)
+
+    def by_generic_count(self, evidence: str) -> SolutionSet:
+        """The answer, given evidence that the generic roots are all known."""
         generic = plural(len(self.landing.starts), "solution")
-        reason = f"for generic values of the constants there are {generic}: {evidence}"
-        if self._problem.surplus:
-            reason = f"a square subsystem has {generic} for generic constants: {evidence}"
-        if len(self.landing.roots) == len(self.landing.starts):
-            return self.listed(Guarantee.NUMERICAL, reason)
-        if self._modular_count.count(DOUBT_EFFORT / 10, self.count):
-            return self.by_modular_count()
-        if doubts := self._examine_open_paths():
-            doubt = (
-                f"{plural(doubts, 'path')} neither reached a solution nor could be seen to diverge"
+        whose = "it" if self._is_square else "a square subsystem"
+        reason = f"with random constants {whose} has {generic}, and {evidence}"
+        if not self.is_whole:
+            if doubts := self._examine_open_paths():
+                paths = plural(doubts, "path")
+                doubt = f"{paths} neither reached a solution nor could be seen to diverge"
+                return self.listed(Guarantee.PARTIAL, doubt)
+            reason += "; each of their paths reached a solution or was seen to diverge"
+        return self.unless_presumed(Guarantee.NUMERICAL, reason)
+
+    def unless_presumed(self, guarantee: Guarantee, reason: str) -> SolutionSet:
+        """The answer; `partial` if it cannot be decided that some value is exactly zero."""
+        if presumed := self._decide_presumed():
+            guarantee = Guarantee.PARTIAL
+            reason = (
+                f"at {plural(presumed, 'point')} an equation or a condition seems to vanish, "
+                "which could not be proved; --verify decides"
             )
-            return self.listed(Guarantee.PARTIAL, doubt)
-        reason += "; each of their paths reached a solution or was seen to diverge"
-        return self.listed(Guarantee.NUMERICAL, reason)
+        return self.listed(guarantee, reason)
 
     def at_once(self, reason: str) -> SolutionSet:
         """The partial answer for a run that has been stopped."""
@@ -105,8 +156,20 @@ class Answers:
         self, guarantee: Guarantee, reason: str | None, finite: bool | None = None
     ) -> SolutionSet:
         """The answer with the solutions that are known."""
-        solutions: Listing | tuple[Solution, ...]
-        solutions = list_roots(self._filter, self._wanted(), self._digits)
+        root_filter, multiple = self._filter, self._evidence.multiple
+        simple: Listing | tuple[Solution, ...] | None = self._exact
+        if simple is None or len(simple) != self.count:
+            simple = list_roots(root_filter, root_filter.having(*WANTED), self._digits)
+        solutions = in_order([*simple, *multiple]) if multiple else simple
+        return self._answer(guarantee, reason, solutions, finite)
+
+    def _answer(
+        self,
+        guarantee: Guarantee,
+        reason: str | None,
+        solutions: Listing | tuple[Solution, ...],
+        finite: bool | None = None,
+    ) -> SolutionSet:
         if counts := self._modular_count.counts:
             finite = counts.dimension <= 0
         return SolutionSet(
@@ -114,52 +177,57 @@ class Answers:
             seed=self.landing.run.seed,
             guarantee=guarantee,
             reason=reason,
-            solutions=in_order([*solutions, *self._multiple]) if self._multiple else solutions,
-            finite=False if finite is None and self._has_component else finite,
+            solutions=solutions,
+            finite=False if finite is None and self._evidence.has_component else finite,
             method=MONODROMY,
             paths=len(self.landing.starts),
         )
 
-    def _wanted(self) -> Flags:
-        """Which roots solve the user's system. The landing's certificates cover the conditions."""
-        self._search.adopt_roots()
-        if self._problem.surplus or self._search.attempts:
-            return self._filter.having(*_WANTED)
-        return np.ones(len(self._search.roots), dtype=bool)
+    def _unproved(self, *verdicts: Verdict) -> int:
+        """How many roots have one of these presumed verdicts, and no exact proof either."""
+        if self._exact is not None and len(self._exact) == self.count:
+            verdicts = tuple(v for v in verdicts if v is not Verdict.PRESUMED_KEPT)
+        return int(self._filter.having(*verdicts).sum()) if verdicts else 0
+
+    def _decide_presumed(self) -> int:
+        """Try to prove the zeros that seem to be, and return at how many roots that fails."""
+        root_filter = self._filter
+        if self._unproved(*PRESUMED):
+            root_filter.decide(SECOND)
+        if self._unproved(Verdict.PRESUMED_KEPT):
+            wanted = root_filter.having(*WANTED)
+            self._exact = rebuilt_from_roots(self._system, self._search, wanted, self._digits)
+        return self._unproved(*PRESUMED)
 
     def _agrees_with_modular_count(self) -> bool:
+        """A point that is only presumed to be a solution must not complete the count."""
         counts = self._modular_count.counts
-        found = Counter({1: self.count}) + Counter(s.multiplicity for s in self._multiple)
-        return counts is not None and dict(found) == counts.multiplicities
+        found = Counter({1: self.count}) + Counter(s.multiplicity for s in self._evidence.multiple)
+        agrees = counts is not None and dict(found) == counts.multiplicities
+        return agrees and not self._unproved(Verdict.PRESUMED_KEPT)
 
     def _examine_open_paths(self) -> int:
         """Follow the open paths in more precision and into endgames; how many stay in doubt."""
-        from zerolocus.homotopy.singular.dual_space import multiplicity
-        from zerolocus.homotopy.singular.open_paths import explain_open_paths
-
-        search, root_filter = self._search, self._filter
+        search = self._search
         if not self.landing.open.any():
             return 0
         if self._paths_examined < len(self.landing.starts):
             self._paths_examined = len(self.landing.starts)
+            problem = replace(self._evidence.root_filter.problem, nonzero=self._system.nonzero)
+            self._evidence = self._judging(problem)
             search.follow_open_paths()
-            for limbs in (2, 4):
-                search.raise_precision(diverged=True, limbs=limbs)
-            bits = max(root_filter.bits // 2, bits_for(self._digits or DOUBLE_DIGITS))
-            ends = explain_open_paths(search, bits)
-            self._has_component = any(
-                root_filter.judge(b, 128) in _WANTED for b in ends.on_components
-            )
-            self._multiple = []
-            for root in ends.roots:
-                if root_filter.judge(root.box, 2 * bits) in _WANTED:
-                    dimension: int | None = root.multiplicity
-                    if self._problem.surplus:
-                        point = [complex(x.mid()) for x in root.box]
-                        dimension = multiplicity(self._problem.equations, point, root.multiplicity)
-                    solution = multiple_solution(root_filter, root.box, dimension, self._digits)
-                    self._multiple.append(solution)
-        attempt = search.attempt
-        # Data within e of a special member have roots whose paths grow until t is about e.
-        early = attempt.diverged & (attempt.paths.time > 2.0 ** -(search.system.height + 10))
-        return attempt.doubts + int(early.sum())
+            if search.attempt.open.any():
+                self._run_endgames()
+            search.finish_in_arb()
+        return search.doubts
+
+    def _run_endgames(self) -> None:
+        evidence, attempt = self._evidence, self._search.attempt
+        OtherEngines(evidence, self._digits, _never, None).endgames()
+        sizes = [log_size(c) for c in self._search.system.program.coefficients]
+        if max(sizes) - min(sizes) > _WELL_SCALED_BITS and not self._modular_count.counts:
+            attempt.explained[:], evidence.multiple, evidence.has_component = False, [], False
+
+
+def _never(system: System) -> SolutionSet:
+    raise AssertionError("endgames solve no other system")

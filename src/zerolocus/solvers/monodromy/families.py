@@ -6,14 +6,14 @@ generic member, in any family that holds the system. So the choice decides the c
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from zerolocus.formats.reading import with_named_constants
 from zerolocus.formats.symmetry import read_symmetry
-from zerolocus.homotopy.monodromy.constants import with_free_constants
+from zerolocus.homotopy.monodromy.constants import has_long_constants, with_free_constants
 from zerolocus.homotopy.monodromy.square_family import SquareFamily
 from zerolocus.homotopy.monodromy.squaring import Squaring
 from zerolocus.homotopy.monodromy.symmetry import MOST_ELEMENTS, SignedPermutation, SymmetryGroup
@@ -27,10 +27,14 @@ from zerolocus.solvers.monodromy.identities import Identities
 Parametrised = tuple[System, Sequence[Number]]
 """A system with parameters, and the values that make it the one to solve."""
 
+_UNUSED = "The symmetry holds, but saved no work, since {}."
+
 
 @dataclass(frozen=True)
 class FamilyChoice:
-    families: list[SquareFamily]
+    """The families to try, and what the user should be told of their symmetries."""
+
+    families: Iterable[SquareFamily]
     """The cheapest first. A later one is for when an earlier one gives no complete answer."""
     remarks: list[str]
 
@@ -45,33 +49,40 @@ def families_around(
     """
     n, identities = len(system.variables), Identities(system, run)
     generators = [checked_symmetry(text, system, identities) for text in symmetry]
-    group, plain = SymmetryGroup(n, generators), SymmetryGroup(n)
+    group = SymmetryGroup(n, generators)
     remarks = []
     if len(group.generators) < len(generators):
         remarks.append(
             f"Only a part of the symmetries was used: the limit is {MOST_ELEMENTS} maps."
         )
-    is_square = len(system.equations) == n
-    candidates = list(_candidates(system, parametrised, identities, is_square))
-    for written, values in candidates if is_square else ():
+    if len(system.equations) > n:
+        remarks = [_UNUSED.format("equations are in surplus")] if generators else []
+        return FamilyChoice(_square_subsystems(system, parametrised, identities, run), remarks)
+    candidates = []
+    for written, values in _candidates(system, parametrised, identities, tracked_form):
         if all(identities.is_symmetry(written, generator) for generator in group.generators):
             return FamilyChoice([SquareFamily(written, n, values, group)], remarks)
-    if generators:
-        why = "other values of the constants break it" if is_square else "equations are in surplus"
-        remarks = [f"The symmetry holds, but saved no work, since {why}."]
-    written, values = candidates[0]
-    if is_square:
-        return FamilyChoice([SquareFamily(written, n, values, plain)], remarks)
-    # Surplus equations are consistent only because the constants are related, as the entries of a
-    # rotation are. Freeing those can add very many roots, so the first family moves constant
-    # terms alone, and only in the mixed equations.
-    own = _cleared(system)
-    squaring = Squaring.of(own, run.random("squaring"))
-    has_long = bool(candidates[-1][1])
+        candidates.append(SquareFamily(written, n, values, SymmetryGroup(n)))
+    return FamilyChoice(candidates[:1], [_UNUSED.format("other values of the constants break it")])
+
+
+def _square_subsystems(
+    system: System, parametrised: Parametrised | None, identities: Identities, run: Run
+) -> Iterator[SquareFamily]:
+    """Families around a square subsystem.
+
+    Surplus equations are consistent only because the constants are related, as the entries of a
+    rotation are. Freeing those can add very many roots, so the first family moves constant terms
+    alone, and only in the mixed equations.
+    """
+    n, own = len(system.variables), _cleared(system)
+    squaring, plain = Squaring.of(own, run.random("squaring")), SymmetryGroup(n)
+    has_long = has_long_constants(own)
     fixed = SquareFamily(squaring.applied(own), n, (), plain, keeps_long_constants=has_long)
-    offsets = np.eye(n, dtype=complex)[squaring.kept :]
-    free = SquareFamily(squaring.applied(written), n, values, plain)
-    return FamilyChoice([fixed.offset_by(offsets), *[free] * has_long], remarks)
+    yield fixed.offset_by(np.eye(n, dtype=complex)[squaring.kept :])
+    if has_long:
+        written, values = next(_candidates(system, parametrised, identities, _cleared))
+        yield SquareFamily(squaring.applied(written), n, values, plain)
 
 
 def checked_symmetry(text: str, system: System, identities: Identities) -> SignedPermutation:
@@ -87,11 +98,12 @@ def checked_symmetry(text: str, system: System, identities: Identities) -> Signe
 
 
 def _candidates(
-    system: System, parametrised: Parametrised | None, identities: Identities, divides: bool
+    system: System,
+    parametrised: Parametrised | None,
+    identities: Identities,
+    form: Callable[[System], Written],
 ) -> Iterator[tuple[Written, tuple[Number, ...]]]:
-    """Families with their values for the system. With `divides` they keep its denominators."""
-
-    form = tracked_form if divides else _cleared
+    """Families with their values for the system, the best first, written in this form."""
     own = form(system)
     if found := parametrised or with_named_constants(system):
         family, values = found

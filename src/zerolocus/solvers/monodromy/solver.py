@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from zerolocus.homotopy.methods import MONODROMY
@@ -17,8 +18,9 @@ from zerolocus.model.result import plural
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 from zerolocus.solvers.interruption import STOPS, stopped
-from zerolocus.solvers.modular_count import DOUBT_EFFORT, ModularCount
+from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.monodromy.answers import Answers
+from zerolocus.solvers.monodromy.exact_points import MOST_REBUILT
 from zerolocus.solvers.monodromy.families import Parametrised, families_around
 from zerolocus.solvers.root_bound import root_bound
 from zerolocus.solvers.routes import Options
@@ -75,8 +77,11 @@ def solve_by_monodromy(
     return answer.remarking(*choice.remarks)
 
 
-class _ExpectedCountError(Exception):
-    """Ends the loops: the user's member has as many certified roots as the user expects."""
+class _SettledError(Exception):
+    """Ends the loops early: the roots are as many as they are known to be."""
+
+    def __init__(self, answer: SolutionSet) -> None:
+        self.answer = answer
 
 
 class _Solver:
@@ -84,32 +89,45 @@ class _Solver:
         self._system, self._options, self._run = system, options, run
         self._modular_count = ModularCount(system, options.verify, run)
         self._expect = None if options.verify else options.expect
+        self._counted: int | None = None
+        """The modular count of a system with surplus equations, if all its solutions are simple."""
         self._answers: Answers | None = None
 
-    def solve(self, families: list[SquareFamily], most: float) -> SolutionSet:
+    def solve(self, families: Iterable[SquareFamily], most: float) -> SolutionSet:
+        """The answer, following at most so many roots in any run."""
+        if len(self._system.equations) > len(self._system.variables):
+            # Surplus equations make the count cheap, and only it can vouch for a subsystem.
+            counts = self._modular_count.count(CHEAP_EFFORT)
+            if counts and not counts.isolated:
+                reason = "none was found modulo a random prime"
+                empty = self._empty(Guarantee.PROBABLE, reason, counts.dimension < 0)
+                return self._beside_expected_count(empty)
+            if counts and set(counts.multiplicities) == {1} and counts.isolated <= MOST_REBUILT:
+                self._counted = counts.isolated
         try:
             answer = self._in_first_that_serves(families, most)
-        except _ExpectedCountError:
-            assert self._answers is not None
-            reason = f"the list is complete if the generic count is {self._expect}, as was stated"
-            return self._answers.listed(Guarantee.CONDITIONAL, reason)
+        except _SettledError as settled:
+            answer = settled.answer
         return self._beside_expected_count(answer)
 
     def interrupted(self, reason: str) -> SolutionSet:
         """The partial answer, without further work."""
-        if self._answers is not None:
-            return self._answers.at_once(reason)
+        if self._answers is None:
+            return self._empty(Guarantee.PARTIAL, reason, None)
+        return self._answers.at_once(reason)
+
+    def _empty(self, guarantee: Guarantee, reason: str, finite: bool | None) -> SolutionSet:
         return SolutionSet(
             variables=self._system.variables,
             seed=self._run.seed,
-            guarantee=Guarantee.PARTIAL,
+            guarantee=guarantee,
             reason=reason,
             solutions=(),
-            finite=None,
+            finite=finite,
             method=MONODROMY,
         )
 
-    def _in_first_that_serves(self, families: list[SquareFamily], most: float) -> SolutionSet:
+    def _in_first_that_serves(self, families: Iterable[SquareFamily], most: float) -> SolutionSet:
         """The first answer that is not partial, or else the last answer."""
         answer = None
         for family in families:
@@ -132,26 +150,32 @@ class _Solver:
         return self._answers
 
     def _on_round(self, family: SquareFamily, roots: MemberRoots) -> None:
-        may_be_all = self._expect is not None and len(roots) * len(family.group) >= self._expect
+        goal = self._counted or self._expect or math.inf
+        may_be_all = len(roots) * len(family.group) >= goal
         if may_be_all or len(roots) >= _BATCH:
             answers = self._answers_from(family, roots)
-            if may_be_all or answers.landing.waiting >= _BATCH:
+            if answers.landing.waiting >= (1 if may_be_all else _BATCH):
                 answers.landing.carry()
-            if may_be_all:
-                self._stop_if_expected(answers)
+                self._stop_at_known_count(answers)
 
-    def _stop_if_expected(self, answers: Answers) -> None:
+    def _stop_at_known_count(self, answers: Answers) -> None:
         """Missing conjugates are added first, so that a count that is too low is mostly noticed."""
-        if self._expect is not None and answers.count >= self._expect:
-            answers.landing.add_conjugates()
-            if answers.count == self._expect:
-                raise _ExpectedCountError
+        if not (goal := self._counted or self._expect) or len(answers.landing.roots) < goal:
+            return
+        answers.landing.add_conjugates()
+        if self._counted:
+            if (answer := answers.by_substitution(goal)) is not None:
+                raise _SettledError(answer)
+        elif answers.count > goal:
             self._expect = None
+        elif answers.count == goal:
+            reason = f"the list is complete if the generic count is {goal}, as was stated"
+            raise _SettledError(answers.unless_presumed(Guarantee.CONDITIONAL, reason))
 
     def _landed(self, search: MonodromySearch) -> Answers:
         answers = self._answers_from(search.family, search.roots)
         answers.landing.finish()
-        self._stop_if_expected(answers)
+        self._stop_at_known_count(answers)
         return answers
 
     def _with_evidence(self, search: MonodromySearch) -> SolutionSet:
@@ -160,20 +184,15 @@ class _Solver:
             answers = self._landed(search)
             if self._meets_root_bound(answers):
                 return answers.listed(Guarantee.PROVED, None, finite=True)
-            work = len(search.roots) * search.family.segment_work
-            effort = _LEAST_EFFORT + _EFFORT_PER_WORK * work
-            if search.family.keeps_long_constants:
-                effort = DOUBT_EFFORT
-            counts = self._modular_count.count(effort, answers.count)
-            if counts and (answer := answers.by_modular_count()) is not None:
+            if (answer := self._by_modular_count(search, answers)) is not None:
                 return answer
             evidence = search.evidence()
             answers = self._landed(search)
-            if counts and (answer := answers.by_modular_count()) is not None:
+            if (answer := self._by_modular_count(search, answers)) is not None:
                 return answer
-            if evidence and not counts and not answers.exceeds_generic_count:
+            if evidence and not self._modular_count.counts and not answers.exceeds_generic_count:
                 answer = answers.by_generic_count(evidence)
-                if answer is not None:
+                if answers.is_whole or answers.has_seen(self._second_landing(search)):
                     return answer
             if not evidence or not search.look_further():
                 break
@@ -182,6 +201,23 @@ class _Solver:
         else:
             reason = "the loops of monodromy found no more, but no test confirmed the count"
         return self._landed(search).listed(Guarantee.PARTIAL, reason)
+
+    def _by_modular_count(self, search: MonodromySearch, answers: Answers) -> SolutionSet | None:
+        """The count may take longer where the numerical evidence would be weak or dear."""
+        effort = _LEAST_EFFORT + _EFFORT_PER_WORK * len(search.roots) * search.family.segment_work
+        if search.family.keeps_long_constants:
+            effort = DOUBT_EFFORT
+        elif not answers.is_whole:
+            effort += DOUBT_EFFORT / 10
+        if self._modular_count.count(effort, answers.count) is None:
+            return None
+        return answers.by_modular_count()
+
+    def _second_landing(self, search: MonodromySearch) -> Landing:
+        """Paths from another generic member. If a diverging path hid a root, these may reach it."""
+        landing = Landing(search.family, search.other_roots, self._system.is_real, self._run)
+        landing.carry()
+        return landing
 
     def _meets_root_bound(self, answers: Answers) -> bool:
         system, count = self._system, answers.count
@@ -204,8 +240,7 @@ class _Solver:
             f"Of the {expect} solutions that were expected, only {found}: "
             "either that count is too high, or these data are special."
         )
-        assert self._answers is not None
-        if answer.guarantee is Guarantee.NUMERICAL and len(self._answers.landing.starts) < expect:
+        if answer.guarantee is Guarantee.NUMERICAL and answer.paths < expect:
             reason = f"{expect} solutions were expected, although {answer.reason}"
             answer = replace(answer, guarantee=Guarantee.PARTIAL, reason=reason)
         return answer.remarking(remark)
