@@ -17,7 +17,7 @@ from zerolocus.elimination.branches.pieces import PrimePiece, pieces_of, with_on
 from zerolocus.elimination.branches.problem import SymbolicSystem
 from zerolocus.elimination.branches.radicals import has_radicals
 from zerolocus.elimination.branches.sampling import Sampler, unknowns_of
-from zerolocus.elimination.branches.splitting import Case, Splitter
+from zerolocus.elimination.branches.splitting import SplitCase, Splitter
 from zerolocus.elimination.parameters.ratios import Multivariate, distinct, symbols_of, weight
 from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.model.budget import Budget, EffortError
@@ -133,7 +133,7 @@ class _BranchSolver:
             return Guarantee.PROBABLE, "; ".join(self._chances)
         return Guarantee.PROVED, None
 
-    def _solved(self, core: Case) -> list[SolvedSet]:
+    def _solved(self, core: SplitCase) -> list[SolvedSet]:
         """The pieces of a core: by elimination, or if that swells by interpolation."""
         problem = self._problem
         if not core.equations:
@@ -154,7 +154,7 @@ class _BranchSolver:
                 return self._rooted(list(pieces_of(problem, answer.case, answer.form)))
         return self._eliminated(core)
 
-    def _pieces(self, core: Case) -> list[PrimePiece]:
+    def _pieces(self, core: SplitCase) -> list[PrimePiece]:
         cases = self._splitter.triangular(core)
         return [piece for case in cases for piece in pieces_of(self._problem, case)]
 
@@ -170,7 +170,7 @@ class _BranchSolver:
             sets.append(SolvedSet(piece, rooted))
         return sets
 
-    def _eliminated(self, core: Case) -> list[SolvedSet]:
+    def _eliminated(self, core: SplitCase) -> list[SolvedSet]:
         return self._rooted(self._pieces(core))
 
     @cached_property
@@ -183,7 +183,7 @@ class _BranchSolver:
             return (sampler, points) if points.dimension <= 0 else None
         return None
 
-    def _is_empty(self, case: Case) -> bool:
+    def _is_empty(self, case: SplitCase) -> bool:
         """Whether a large case has no point at random parameters, modulo a prime."""
         problem, equations = self._problem, case.polynomials
         if len(equations) < 2 or sum(map(weight, equations)) < _FEW_TERMS:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from zerolocus.elimination.branches.problem import SymbolicSystem
 from zerolocus.elimination.branches.sampling import Sampler, program_in, unknowns_of
-from zerolocus.elimination.branches.splitting import Case, Link
+from zerolocus.elimination.branches.splitting import Link, SplitCase
 from zerolocus.elimination.parameters.generic_solutions import GenericSolutions
 from zerolocus.elimination.parameters.ratios import Multivariate, symbols_of
 from zerolocus.model.budget import Budget
@@ -24,14 +24,14 @@ _COUNT_EFFORT = 1e9
 
 
 class ResolvedCore(NamedTuple):
-    case: Case
+    case: SplitCase
     """Triangular, with the problem's spare symbol as its last link."""
     form: Multivariate
     """The linear form in the unknowns that the spare symbol stands for."""
     guarantee: Guarantee
 
 
-def resolved(problem: SymbolicSystem, core: Case, attempt: int) -> ResolvedCore | None:
+def resolved(problem: SymbolicSystem, core: SplitCase, attempt: int) -> ResolvedCore | None:
     """The core as one triangular case; None if it has infinitely many solutions, or none."""
     ring, ground = problem.ring, problem.ground
     unknowns = unknowns_of(problem, core.polynomials)

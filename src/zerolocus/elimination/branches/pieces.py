@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import islice
 
 from zerolocus.elimination.branches.problem import SymbolicSystem
-from zerolocus.elimination.branches.splitting import Case, Link
+from zerolocus.elimination.branches.splitting import Link, SplitCase
 from zerolocus.elimination.branches.tower import Level, Tower
 from zerolocus.elimination.parameters.ratios import Multivariate, Ratio, degree, symbols_of
 from zerolocus.model.budget import EffortError
@@ -90,7 +90,7 @@ class PrimePiece:
 
 
 def pieces_of(
-    problem: SymbolicSystem, case: Case, form: Multivariate | None = None
+    problem: SymbolicSystem, case: SplitCase, form: Multivariate | None = None
 ) -> Iterator[PrimePiece]:
     """The irreducible pieces of a triangular case. `form` is what the spare symbol stands for."""
     pieces = [PrimePiece(problem, problem.ground, {}, form)]

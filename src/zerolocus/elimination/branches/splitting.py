@@ -31,7 +31,7 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Case:
+class SplitCase:
     """The points at which the equations and the chain vanish, and nothing in `nonzero` does."""
 
     equations: tuple[Factors, ...] = ()
@@ -60,18 +60,18 @@ class _Pivot(NamedTuple):
 class Splitter:
     """Splits the cases of one problem. `is_empty` may spare it the work on those without points."""
 
-    def __init__(self, problem: SymbolicSystem, is_empty: Callable[[Case], bool]) -> None:
+    def __init__(self, problem: SymbolicSystem, is_empty: Callable[[SplitCase], bool]) -> None:
         self._problem, self._ring, self._is_empty = problem, problem.ring, is_empty
 
-    def cores(self, equations: Sequence[Multivariate]) -> Iterator[Case]:
+    def cores(self, equations: Sequence[Multivariate]) -> Iterator[SplitCase]:
         """The cases that factoring and substituting linear unknowns give, which costs little."""
-        return self._cases(self._with(Case(), equations, self._problem.nonzero), False)
+        return self._cases(self._with(SplitCase(), equations, self._problem.nonzero), False)
 
-    def triangular(self, core: Case) -> Iterator[Case]:
+    def triangular(self, core: SplitCase) -> Iterator[SplitCase]:
         """The cases of a core in which no equation is left."""
         return self._cases([core], True)
 
-    def _cases(self, pending: list[Case], to_the_end: bool) -> Iterator[Case]:
+    def _cases(self, pending: list[SplitCase], to_the_end: bool) -> Iterator[SplitCase]:
         while pending:
             case = pending.pop()
             if not case.equations:
@@ -108,8 +108,11 @@ class Splitter:
         return tuple(distinct(f for part in parts for f in self._factors(part, known)))
 
     def _with(
-        self, case: Case, equations: Sequence[Multivariate], nonzero: Sequence[Multivariate] = ()
-    ) -> list[Case]:
+        self,
+        case: SplitCase,
+        equations: Sequence[Multivariate],
+        nonzero: Sequence[Multivariate] = (),
+    ) -> list[SplitCase]:
         """The case with more equations and conditions; no case if they plainly conflict."""
         known = case.nonzero
         for condition in nonzero:
@@ -128,7 +131,7 @@ class Splitter:
         needed = (p for p in products if len(p) == 1 or not any(f in single for f in p))
         return [replace(case, equations=tuple(distinct(needed)), nonzero=known)]
 
-    def _by_factors(self, case: Case, factors: Factors) -> list[Case]:
+    def _by_factors(self, case: SplitCase, factors: Factors) -> list[SplitCase]:
         others = tuple(equation for equation in case.equations if equation is not factors)
         cases = []
         for k, factor in enumerate(factors):
@@ -136,7 +139,7 @@ class Splitter:
             cases += self._with(own, (), factors[:k])
         return cases
 
-    def _pivot(self, case: Case) -> _Pivot:
+    def _pivot(self, case: SplitCase) -> _Pivot:
         """The equation and unknown whose elimination promises the least growth."""
         polynomials, unknowns = case.polynomials, self._problem.unknowns
         degrees = [list(map(int, p.degrees()[: len(unknowns)])) for p in polynomials]
@@ -164,7 +167,7 @@ class Splitter:
                 choices.append((key, _Pivot(polynomial, unknown, rank[2], doubts)))
         return min(choices, key=lambda choice: choice[0])[1]
 
-    def _by_pivot(self, case: Case, pivot: _Pivot) -> list[Case]:
+    def _by_pivot(self, case: SplitCase, pivot: _Pivot) -> list[SplitCase]:
         """The case in which the initial vanishes, if it can, and the one in which it does not."""
         ring, (polynomial, unknown, size, doubts) = self._ring, pivot
         others = [p for p in case.polynomials if p is not polynomial]
