@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from zerolocus.homotopy.neighbours import is_shared
 from zerolocus.homotopy.retracking import carry
@@ -13,7 +14,7 @@ from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.sweep import Sweep, sweep
 from zerolocus.homotopy.tape import double_double
-from zerolocus.homotopy.tracking import Flags, Homotopy, Paths, resume
+from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, resume
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 
@@ -27,6 +28,8 @@ _STEADY_DECADES = 2.5
 _LARGEST, _EARLIEST = 1e280, 1e-280
 # At this condition number a path has used up what doubles could tell, and much of double-double.
 _ILL_CONDITIONED = 1e12
+# A path has kept growing if its mean rate is this share of the earlier one, which is an estimate.
+_SHARE_OF_RATE = 0.9
 # Coefficients of more bits are often rounded, which turns solutions at infinity into huge ones.
 LONG_COEFFICIENT_BITS = 12
 _SIZES = Ring(lambda number: abs(double_double(number)[0]))
@@ -133,16 +136,42 @@ class Attempt:
         if arrived.any():
             self.paths[arrived] = self.at_checkpoint(arrived)
         least_time = 10.0 ** (-30 * limbs)
+        if patient:
+            least_time = max(self._horizon ** (limbs / 2), _EARLIEST)
         settings = replace(
             self.settings,
             limbs=limbs,
             divergence_size=_LARGEST if patient else 10.0 ** (12 * limbs),
             divergence_decades=np.inf if patient else 2 * _STEADY_DECADES,
-            least_time=max(min(least_time, self._horizon), _EARLIEST) if patient else least_time,
+            least_time=least_time,
             max_steps=600,
         )
+        growing = np.flatnonzero(chosen & self.diverged)
+        before = self.paths[growing]
         resume(self.homotopy, self.paths, chosen, settings, self.run)
         self._is_followed |= chosen & patient
+        self._credit_growth(growing, before)
+
+    def _credit_growth(self, rows: Indices, before: Paths) -> None:
+        """Restore the record of paths that kept their rate of growth until they stalled.
+
+        The kernel takes the rate from derivatives, which rounding spoils in the last few steps. The
+        sizes at the two ends of the stretch are still good.
+        """
+        after = self.paths[rows]
+        with np.errstate(all="ignore"):
+            decades = np.log10(before.time / after.time)
+            gained = (self._bits(after) - self._bits(before)) * math.log10(2)
+            kept_on = gained >= _SHARE_OF_RATE * -before.valuation * decades
+        kept_on &= after.having(Status.STALLED) & (after.condition >= _ILL_CONDITIONED)
+        self.paths.growth_decades[rows[kept_on]] = (before.growth_decades + decades)[kept_on]
+        self.paths.valuation[rows[kept_on]] = before.valuation[kept_on]
+
+    def _bits(self, paths: Paths) -> NDArray[np.float64]:
+        """log2 of each path's largest coordinate, or in the torus also of its reciprocal."""
+        with np.errstate(divide="ignore"):
+            sizes = np.log2(np.abs(paths.high))
+        return np.asarray((np.abs(sizes) if self.start.torus else sizes).max(axis=1))
 
     @property
     def _horizon(self) -> float:
@@ -182,9 +211,7 @@ class Attempt:
         paths, height = self.paths, self._system.height
         spent = paths.condition >= _ILL_CONDITIONED
         if height > LONG_COEFFICIENT_BITS and (rows := np.flatnonzero(spent & self.diverged)).size:
-            with np.errstate(divide="ignore"):
-                sizes = np.log2(np.abs(paths.high[rows]))
-            spent[rows] = (np.abs(sizes) if self.start.torus else sizes).max(axis=1) >= 2 * height
+            spent[rows] = self._bits(paths[rows]) >= 2 * height
         return self.diverged & ~(self._is_followed & (spent | (paths.time <= self._horizon)))
 
     @property

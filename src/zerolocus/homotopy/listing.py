@@ -44,7 +44,7 @@ def list_roots(
         return Listing(*table[0].discs, table[1], certified)
     solutions, others = {}, np.flatnonzero(~plain).tolist()
     digits = max(digits or 0, DOUBLE_DIGITS)
-    closest = root_filter.zeros.bits_within(_ZERO_EFFORT / max(len(others), 1))
+    closest = _closest_look(root_filter, len(others), digits) if others else 0
     for done, k in enumerate(others):
         search.run.progress("refining", done, len(others))
         point, real = _resolved(root_filter, roots.box(k), bool(roots.real[k]), digits, closest)
@@ -116,6 +116,24 @@ def _lifted(
     return system, lifted
 
 
+def _closest_look(root_filter: RootFilter, roots: int, digits: int) -> int:
+    """The precision, in bits, up to which a coordinate that may be zero is followed.
+
+    It is that of a proof where so many roots can afford one. Otherwise it resolves a power, of the
+    system's degree, of a number as long as its coefficients.
+    """
+    zeros, system, program = (
+        root_filter.zeros,
+        root_filter.search.system,
+        root_filter.problem.coordinates,
+    )
+    affordable = zeros.bits_within(_ZERO_EFFORT / roots)
+    wanted = 1.1 * max(zeros.gaps(program)) + root_filter.bits
+    if wanted > affordable:
+        wanted = min(2 * max(system.degrees) * max(program.degrees()) * system.height, affordable)
+    return int(max(wanted, root_filter.closest_look)) + bits_for(digits)
+
+
 def _resolved(
     root_filter: RootFilter, box: Box, is_real: bool, digits: int, closest: int
 ) -> tuple[Box, bool | None]:
@@ -125,7 +143,6 @@ def _resolved(
     precision `closest`, in bits.
     """
     system, wanted = root_filter.search.system, bits_for(digits)
-    closest = max(closest, root_filter.closest_look, 2 * (root_filter.bits + wanted))
     has_real_coefficients = system.program.is_real and root_filter.problem.coordinates.is_real
     bits, failures = wanted + 32, 0
     while True:
@@ -140,14 +157,17 @@ def _resolved(
         )
         if not vague and real is not None:
             return point, real
-        if failures > 6 or bits > (MOST_BITS + 4 * wanted if is_owed else closest):
+        if failures > 6 or bits >= (MOST_BITS + 4 * wanted if is_owed else closest):
             return point, real
         root_filter.search.run.check()
-        bits = bits + 32 if bits == wanted + 32 else 2 * bits
+        if is_owed:
+            bits = bits + 32 if bits == wanted + 32 else 2 * bits
+        else:
+            bits = min(4 * bits, closest)
         if sharper := system.balls.sharpen(box, bits):
             box, is_real = sharper[0], is_real or bool(sharper[1])
         else:
-            failures += 1
+            failures, closest = failures + 1, 2 * closest
 
 
 def _quotients(values: Box, bits: int) -> Box:

@@ -29,7 +29,7 @@ from zerolocus.model.run import Run
 
 # From so many total-degree paths, a pilot of so many shows whether to look for a better start.
 _PILOT_FROM, _PILOT_PATHS = 500, 16
-# Paths are numbered by machine integers, and start roots are tabulated by degree.
+# Paths are numbered by machine integers. Above this degree, a point of size 4 overflows a double.
 _MOST_NUMBERED, _MOST_PILOT_DEGREE = 2**62, 500
 # So many paths of the chosen start system tell the share that is wasted, to about a fifteenth.
 _SAMPLE_PATHS = 48
@@ -155,26 +155,33 @@ class PathSearch:
                 return False
         return True
 
-    def may_have_far_fewer_roots(self) -> bool:
-        """For a system with too many paths: False if its roots are surely too many as well.
+    @property
+    def has_moderate_degree(self) -> bool:
+        """Whether paths from random points can be followed without overflow."""
+        return max(self.system.degrees) <= _MOST_PILOT_DEGREE
 
-        Also False if its degree is beyond what a path from a random point can be followed at.
-        """
-        if max(self.system.degrees) > _MOST_PILOT_DEGREE:
+    def may_have_far_fewer_roots(self) -> bool:
+        """For a system with too many paths: False if its roots are surely too many as well."""
+        if not self.has_moderate_degree:
             return False
-        return self.planner.bezout >= _MOST_NUMBERED or not self._pilot_arrives
+        if self.planner.bezout >= _MOST_NUMBERED:
+            return True
+        # Two arrivals in a sample stand for a twentieth of the paths, which is still too many.
+        return self._arrivals(TOTAL_DEGREE) < 2
 
     def useful_share(self) -> float:
         """An estimate of the share of the first pass's paths that end at simple roots."""
         if self.method == TOTAL_DEGREE and self._pilot_arrives:
             return 1
+        return self._arrivals(self.method) / _SAMPLE_PATHS
+
+    def _arrivals(self, method: str) -> int:
+        """How many of a sample of this start system's paths end at a certified root."""
         run = replace(self.run, dispatcher=None)
-        start = self.planner.sample(self.method, _SAMPLE_PATHS, run)
-        attempt = Attempt(self.system, start, False, run)
+        attempt = Attempt(self.system, self.planner.sample(method, _SAMPLE_PATHS, run), False, run)
         attempt.follow()
         ends = attempt.paths[attempt.paths.having(Status.REACHED)]
-        _, proved = certify_points(self.system.tape, ends.high, ends.low, False, run)
-        return int(proved.sum()) / max(start.count, 1)
+        return int(certify_points(self.system.tape, ends.high, ends.low, False, run)[1].sum())
 
     @cached_property
     def sharpest_method(self) -> str:

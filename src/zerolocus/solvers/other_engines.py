@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from zerolocus.homotopy.listing import multiple_solution
+from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.root_filter import WANTED, Verdict
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
@@ -65,7 +66,10 @@ class OtherEngines:
             # The search has certified more, so that engine was unlucky.
             return None
         paths = self.evidence.search.paths
-        return replace(answer, paths=answer.paths + paths) if paths else answer
+        if not paths:
+            return answer
+        # Reading `solutions` would write a long list out as text.
+        return replace(answer, paths=answer.paths + paths, solutions=answer._stored)
 
     def split(self) -> SolutionSet | None:
         """The union of the cases into which factors or zero coordinates split the system."""
@@ -74,11 +78,16 @@ class OtherEngines:
         from zerolocus.solvers.presolve.factors import solve_by_factors
         from zerolocus.solvers.presolve.strata import solve_by_strata
 
+        system, problem = self._system, self.evidence.root_filter.problem
+        if problem.lift is not None or problem.unknowns > problem.listed:
+            problem = Problem.of(system, unroll=False)
         # With a count, lifting can still find the multiplicities that the strata leave undecided.
         is_counted = self.evidence.modular_count.counts is not None
-        answer = self._complete(solve_by_strata(self._system, self._solve, self._run, is_counted))
+        answer = self._complete(
+            solve_by_strata(system, problem, self._solve, self._run, is_counted)
+        )
         if answer is None:
-            answer = self._complete(solve_by_factors(self._system, self._solve, self._run))
+            answer = self._complete(solve_by_factors(system, problem, self._solve, self._run))
         return answer
 
     def monodromy(self, paths: int) -> SolutionSet | None:

@@ -36,6 +36,8 @@ _ARB_EFFORT = 5e7
 # Below so many paths, tracking them all takes less time than monodromy takes to start. Cleared
 # denominators make far harder paths, so with them the threshold is lower.
 _MANY_PATHS, _MANY_PATHS_WITH_DENOMINATORS = 6000, 600
+# From this Bezout number, surplus equations go to monodromy before any root bound is worked out.
+_MANY_MIXED_PATHS = 20_000
 # If a smaller share of the paths ends at simple roots, the others cost more than monodromy would.
 _LEAST_USEFUL_SHARE = 1 / 3
 _RUNS = 3
@@ -154,12 +156,19 @@ class Stages:
     def _avoid_wasted_paths(self) -> SolutionSet | None:
         """Another engine's answer, if the paths are too many or mostly lead nowhere."""
         engines, search = self.engines, self.search
+        bezout = search.planner.bezout
+        # Mixing gives every equation the highest degree, so no root bound will be near the count.
+        is_inflated = self.root_filter.problem.surplus and bezout >= _MANY_MIXED_PATHS
+        if is_inflated and search.has_moderate_degree:
+            answer = engines.monodromy(bezout)
+            if answer is not None:
+                return answer
         try:
             paths = search.planned_paths
         except RefusalError:
             answer = engines.split()
             if answer is None and search.may_have_far_fewer_roots():
-                answer = engines.monodromy(search.planner.bezout)
+                answer = engines.monodromy(bezout)
             answer = engines.longest_partial if answer is None else answer
             if answer is None:
                 raise
@@ -268,10 +277,10 @@ class Stages:
         if self.modular_count.counts is not None or not self._may_lack_roots:
             return
         attempt = self.search.attempt
-        for limbs in (2, 4):
-            unconfirmed = attempt.unconfirmed
-            if self.evidence.can_show_divergence(attempt) and not attempt.doubts:
-                self.search.follow_further(unconfirmed, limbs, patient=True)
+        if self.evidence.can_show_divergence(attempt) and not attempt.doubts:
+            self.search.follow_further(attempt.unconfirmed, 2, patient=True)
+            if (left := attempt.unconfirmed | attempt.open).sum() <= _FEW_HARD_PATHS:
+                self.search.follow_further(left, 4, patient=True)
 
     def _look_for_components(self) -> None:
         """A rotated start system decides `finite`, if its paths are affordable."""

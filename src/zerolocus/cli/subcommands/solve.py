@@ -168,7 +168,7 @@ def show(result: SolutionSet | FamilySolutions, arguments: Namespace) -> str:
         return _show_family(result, arguments)
     if arguments.to:
         return solution_list(result, arguments.to)
-    if not result.solutions:
+    if not len(result):
         return headline(result) + _shortfall(result, arguments.stated)
-    listing = solution_table(result.variables, result.solutions, arguments)
+    listing = solution_table(result.variables, result, arguments)
     return f"{headline(result)}\n\n{listing}"

@@ -28,12 +28,14 @@ _Factors = dict[str, tuple[Polynomial, int]]
 """Irreducible factors over Q with their exponents, under a text that is the same for equal ones."""
 
 
-def solve_by_factors(system: System, solve: Solver, run: Run) -> SolutionSet | None:
+def solve_by_factors(
+    system: System, problem: Problem, solve: Solver, run: Run
+) -> SolutionSet | None:
     """The answer from splitting at one factor or one equation; `solve` splits the parts further.
 
-    None if no equation factors, or if a solution may lie on two factors of the same equation.
+    `problem` is the system's, in its own unknowns. None if no equation factors, or if a solution
+    may lie on two factors of the same equation.
     """
-    problem = Problem.of(system, unroll=False)
     if problem.polynomials is None:
         return None
     equations = list(problem.polynomials)

@@ -33,15 +33,18 @@ _BY_PRIME = "multiplicities at zero coordinates were computed modulo a random pr
 
 
 def solve_by_strata(
-    system: System, solve: Solver, run: Run, needs_multiplicities: bool = False
+    system: System, problem: Problem, solve: Solver, run: Run, needs_multiplicities: bool = False
 ) -> SolutionSet | None:
     """The union of the strata; None if no subspace holds a component or a multiple root.
 
-    Also None if the strata are too many, or a point may not be isolated. A multiplicity that is out
-    of reach is left undecided, unless the caller `needs_multiplicities`.
+    `problem` is the system's, in its own unknowns. Also None if the strata are too many, or a
+    point may not be isolated. A multiplicity that is out of reach is left undecided, unless the
+    caller `needs_multiplicities`.
     """
-    problem = Problem.of(system, unroll=False)
     if problem.polynomials is None or problem.torus:
+        return None
+    origin = (0,) * problem.unknowns
+    if sum(origin not in p.terms for p in problem.polynomials) <= problem.surplus:
         return None
     strata = _Strata(system, problem, problem.polynomials, needs_multiplicities, run)
     try:
@@ -70,25 +73,25 @@ class _Strata:
 
     def cases(self) -> list[Case]:
         """One for each stratum that can hold an isolated point or a component; or none at all."""
-        cases: list[Case] = []
-        wide: list[int] = []
+        # For each stratum, how many more equations than unknowns it has.
+        spare: dict[int, int] = {}
         is_worth_it = False
         for zeros in sorted(self._possible(), key=lambda zeros: (zeros.bit_count(), zeros)):
-            if any(zeros & other == other for other in wide):
+            # With too few equations, no point of the subspace is isolated, whatever else is zero.
+            if any(count < 0 and zeros & other == other for other, count in spare.items()):
                 continue
-            vanishing, part = self._vanishing(zeros), self._on_subspace(zeros)
-            spare = self._problem.surplus + zeros.bit_count() - len(vanishing)
-            if spare < 0:
-                # Too few equations are left for any point of the subspace to be isolated.
-                wide.append(zeros)
-            else:
-                part = part.in_torus()
+            vanishing = self._vanishing(zeros)
+            spare[zeros] = self._problem.surplus + zeros.bit_count() - len(vanishing)
             is_singular = any(_order(p, zeros) > 1 for p in vanishing)
-            is_worth_it |= spare < 0 or (spare == 0 and is_singular)
-            cases.append(Case(part, partial(self._placed, part, zeros)))
-            if len(cases) > _MOST_STRATA:
+            is_worth_it |= spare[zeros] < 0 or (spare[zeros] == 0 and is_singular)
+            if len(spare) > _MOST_STRATA:
                 return []
-        return cases if is_worth_it else []
+        cases = []
+        for zeros, count in spare.items() if is_worth_it else ():
+            part = self._on_subspace(zeros)
+            part = part if count < 0 else part.in_torus()
+            cases.append(Case(part, partial(self._placed, part, zeros)))
+        return cases
 
     def _possible(self) -> Iterator[int]:
         """The sets of zero coordinates that leave no equation with just a single term."""
