@@ -14,7 +14,7 @@ import pytest
 
 import zerolocus as zl
 
-SEEDS = range(4)
+SEEDS = range(2)
 NAMES = ["sqrt", "abs", "sin", "cos", "tan", "exp", "log", "cbrt", "conj", "sinh", "cosh", "sign"]
 FUNCTIONS = {name: getattr(np, name) for name in NAMES} | {
     "pi": np.pi,

@@ -26,6 +26,7 @@ from zerolocus.solvers.written.listing import listed
 from zerolocus.solvers.written.points import Placement
 
 _INFINITE = "The real solutions are infinitely many; sample-real gives a point on each component."
+_NO_COMPONENTS = "For decompose, give each irrational constant a name and a polynomial equation."
 _AT_A_KINK = "A solution at which a function has no derivative, as sqrt has none at 0, counts once."
 _LONE = "A real solution that lies among infinitely many complex ones counts once."
 
@@ -95,8 +96,8 @@ class Rewriting:
             placement.point.multiplicity = 1
             placements.append(placement)
             self.remarks.append(_LONE)
-        if finite is False and self.cases[0].is_real:
-            self.remarks.append(_INFINITE)
+        if finite is False:
+            self.remarks.append(_INFINITE if self.cases[0].is_real else _NO_COMPONENTS)
         return placements, finite
 
     def _is_at_a_kink(self, placement: Placement) -> bool | None:
