@@ -64,6 +64,7 @@ def test_relations():
         ("e^x = 2*e", "Euler's number or an unknown"),
         ("x = pi\npi := 3", "already used"),
         ("pi*r = 2; pi + r = 3", "the number or a variable"),
+        ("x = π".encode("cp1253").decode("cp1252"), "code page"),
         ("√2x = 1", "root ends"),
         ("|x = 1", "never closed"),
         ("x = log(0)", "finite"),

@@ -204,6 +204,8 @@ class Doubts:
         name, inputs = token.text, self.assembly.inputs
         if name in _INFINITE:
             return "is not a finite number"
+        if name == "\xf0":
+            return "could be π in a Greek code page: save the file as UTF-8"
         if _SQUARE_BRACKET_CALL.match(name):
             return "could be an indexed unknown or a function, which takes round brackets"
         follows_digit = self.text.content[token.offset - 1 : token.offset].isdigit()

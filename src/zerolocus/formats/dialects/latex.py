@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from zerolocus.formats.dialects.latex_rows import split_rows, unchained, without_domains
 from zerolocus.formats.dialects.scopes import Formula
-from zerolocus.formats.dialects.script import Statement
+from zerolocus.formats.dialects.script import Translation
 from zerolocus.formats.dialects.tables import IMAGINARY_UNIT, PI
 from zerolocus.formats.dialects.trees import blank
 from zerolocus.formats.functions import is_function
@@ -17,7 +18,6 @@ from zerolocus.formats.tokens import (
     Text,
     Token,
 )
-from zerolocus.model.errors import InputError
 
 _MATH = re.compile(
     r"\$\$(?P<a>[^$]*+)\$\$|\$(?P<b>[^$]++)\$|(?<!\\)\\\[(?P<c>.*?)(?:\\\]|\Z)"
@@ -37,7 +37,7 @@ _TOKEN = re.compile(
     rf"(?P<words>{_WORDS})|(?P<domain>\\in\s*\\(?:mathbb\s*\{{?\s*[A-Z]\s*\}}?|Bbb\s*[A-Z]|R\b))"
     rf"|(?P<number>[0-9]++(?:(?:\.|\{{,\}})[0-9]++)?|\.[0-9]++)"
     rf"|(?P<command>\\[A-Za-z]+|(?:{FUNCTIONS})(?=\s*[({{^]))|(?P<superscript>[⁺⁻]?[{SUPERSCRIPTS}]+)"
-    r"|(?P<name>[^\W\d_][₀-₉]*)|(?P<symbol>\\\\|[<>!=]=|[\S\n])"
+    r"|(?P<letters>[A-Za-z]{2,}+)|(?P<name>[^\W\d_][₀-₉]*)|(?P<symbol>\\\\|[<>!=]=|[\S\n])"
 )
 _SIGNS = {"cdot": "*", "times": "*", "ast": "*", "div": "/", "lt": "<", "gt": ">", "circ": "°"}
 _SIGNS |= dict.fromkeys(("le", "leq", "leqslant"), "<=") | dict.fromkeys(("ne", "neq"), "!=")
@@ -46,19 +46,19 @@ _SIGNS |= dict.fromkeys(("vert", "lvert", "rvert"), "|")
 _SIGNS |= dict.fromkeys(("quad", "qquad", "cr", "newline"), "\\\\") | {"land": ";", "wedge": ";"}
 _LETTERS = re.compile(rf"(?:var)?(?:{GREEK}|zeta|eta|iota|nu|xi|upsilon|chi)|ell", re.I)
 _JOINING_WORDS = re.compile(r"(?:and|where|with|subject to|s\.t\.|such that|\(\d+\)|[,;. ])*", re.I)
+_SHORT_WORDS = re.compile("and|or|for|if|the|let|mod|pi")
 _STYLES = ("mathbf", "mathit", "mathsf", "boldsymbol", "bm")
 _ACCENTS = ("hat", "tilde", "widehat", "widetilde")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_SEPARATORS = (",", ";", "\\\\", "\n")
 
 
-def read_latex(text: Text, symbols: list[str]) -> Statement:
+def read_latex(text: Text, symbols: list[str]) -> Translation:
     """The relations in the text's mathematics. `symbols` are names that are never constants."""
     content = _LAYOUT.sub(
         lambda x: x["rows"].ljust(len(x[0])) if x["rows"] else blank(x), text.content
     )
     spans = [found.span(str(found.lastgroup)) for found in _MATH.finditer(text.content)]
-    stated = Statement()
+    stated = Translation()
     outside = _LAYOUT.sub(blank, _MATH.sub(blank, text.content)) if spans else ""
     if found := re.search("[=<>]", outside):
         raise text.error("this relation stands outside the $ signs of the others", found.start())
@@ -68,8 +68,8 @@ def read_latex(text: Text, symbols: list[str]) -> Statement:
     for start, end in spans or [(0, len(content))]:
         tokens = _Converter(text, list(_tokens(content, start, end))).whole()
         if len(spans) < 2 or any(token.kind in (*RELATIONS, "domain") for token in tokens):
-            rows += _rows(text, tokens)
-    rows = _without_domains(text, rows, stated)
+            rows += split_rows(text, tokens)
+    rows = without_domains(text, rows, stated)
     names = {token.text for row in rows for token in row if token.kind == "name"}
     equations = sum(token.kind == "=" for row in rows for token in row)
     unknowns = {name for name in names if not is_function(name)} - {PI, IMAGINARY_UNIT}
@@ -78,19 +78,35 @@ def read_latex(text: Text, symbols: list[str]) -> Statement:
             "i is the imaginary unit; a 'variables:' line can make it an unknown."
         )
         rows = [[t._replace(text=IMAGINARY_UNIT) if t.text == "i" else t for t in r] for r in rows]
-    stated.formulas = [Formula(part) for row in rows for part in _unchained(row)]
+    stated.formulas = [Formula(part) for row in rows for part in unchained(row)]
     return stated
 
 
 def _tokens(content: str, start: int, end: int) -> Iterator[Token]:
     for found in _TOKEN.finditer(content, start, end):
         kind, word = str(found.lastgroup), found[0]
-        if kind == "command":
+        if kind == "letters" and not _is_word(word):
+            yield from (Token("name", x, k) for k, x in enumerate(word, found.start()))
+            continue
+        if word == "and":
+            kind = ";"
+        elif kind == "command":
             word = word.lstrip("\\")
             kind = _SIGNS.get(word, kind)
         elif kind == "symbol":
             kind = SYNONYMS.get(word, word)
         yield Token(kind, word.replace("{,}", "."), found.start())
+
+
+def _is_word(letters: str) -> bool:
+    """Whether letters in a row look like a word, where xyz and abcde look like products."""
+    has_vowel = len(letters) > 3 and not set(letters).isdisjoint("eiou")
+    is_known = (
+        _SHORT_WORDS.fullmatch(letters) or _LETTERS.fullmatch(letters) or is_function(letters)
+    )
+    return bool(is_known and letters not in ("re", "im", "mu", "nu", "xi")) or (
+        has_vowel and list(letters) != sorted(letters)
+    )
 
 
 class _Converter:
@@ -135,6 +151,9 @@ class _Converter:
                 cause = "this could be a mixed number or a product: write '+' or \\cdot"
                 raise self.text.error(cause, token.offset)
             return [token, *fraction]
+        if token.kind == "letters":
+            cause = f"{token} could be a word or a product: write \\text{{...}} or \\cdot"
+            raise self.text.error(cause, token.offset)
         if token.kind == "words":
             return self._words(token)
         return self._command(token) if token.kind == "command" else [token]
@@ -282,87 +301,3 @@ def _call(
 ) -> list[Token]:
     inner = [*first, Token(",", ",", at.offset), *second] if second else first
     return _bracketed([Token("name", name, at.offset), *_bracketed(inner, at)], at)
-
-
-def _rows(text: Text, tokens: list[Token]) -> list[list[Token]]:
-    """The relations, with the rows that go on with the one above joined to it."""
-    rows: list[list[Token]] = []
-    is_soft = False
-    has_relations = any(token.kind in RELATIONS for token in tokens)
-    for run, separator in _runs(tokens):
-        if run and run[-1].kind == ".":
-            run.pop()
-        is_number = [t.kind for t in run] == ["(", "number", ")"]
-        if run and not is_number:
-            states = [any(t.kind in (*RELATIONS, "domain") for t in r) for r in (*rows[-1:], run)]
-            goes_on = (
-                rows
-                and is_soft
-                and (
-                    run[0].kind in (*RELATIONS, "*", "/")
-                    or rows[-1][-1].kind in (*RELATIONS, "+", "-", "*", "/")
-                    or (run[0].kind in ("+", "-") and has_relations and not all(states))
-                )
-            )
-            if goes_on:
-                rows[-1] += run
-            elif rows and run[0].kind == "+" and is_soft and not all(states):
-                raise text.error("this row could go on with the one above", run[0].offset)
-            else:
-                rows.append(run)
-            is_soft = True
-        is_soft = is_soft and separator not in (",", ";")
-    return rows
-
-
-def _runs(tokens: list[Token]) -> Iterator[tuple[list[Token], str]]:
-    run: list[Token] = []
-    depth = 0
-    for token in tokens:
-        depth += (token.kind == "(") - (token.kind == ")")
-        if token.kind in _SEPARATORS and not depth:
-            yield run, token.kind
-            run = []
-        else:
-            run.append(token)
-    yield run, ""
-
-
-def _without_domains(text: Text, rows: list[list[Token]], stated: Statement) -> list[list[Token]]:
-    """The rows, where `x, y > 0` holds for each name, and `x, y \\in R` becomes an assumption."""
-    result: list[list[Token]] = []
-    waiting: list[Token] = []
-    has_relations = any(token.kind in RELATIONS for row in rows for token in row)
-    for row in rows:
-        is_listed = row[0].kind == "name" and len(row) > 1 and row[1].kind not in ("=", "^")
-        if has_relations and len(row) == 1 and row[0].kind == "name":
-            waiting += row
-            continue
-        if is_listed and len(row) == 2 and row[1].kind == "domain":
-            letter = row[1].text.rstrip("} ")[-1]
-            if letter not in "RC":
-                raise text.error("of domains, the real and complex numbers are read", row[1].offset)
-            stated.assumed += [(name.text, "real") for name in (*waiting, row[0]) if letter == "R"]
-        elif has_relations and not any(token.kind in RELATIONS for token in row):
-            raise _no_relation(text, row[0])
-        elif waiting and not (is_listed and row[1].kind in RELATIONS):
-            raise _no_relation(text, waiting[0])
-        else:
-            result += [[name, *row[1:]] for name in waiting] + [row]
-        waiting = []
-    if waiting:
-        raise _no_relation(text, waiting[0])
-    return result
-
-
-def _no_relation(text: Text, token: Token) -> InputError:
-    return text.error("this has no '=', as the other rows have: is a comma decimal?", token.offset)
-
-
-def _unchained(row: list[Token]) -> list[list[Token]]:
-    """a = b = c as a = b and b = c."""
-    places = [k for k, token in enumerate(row) if token.kind in RELATIONS]
-    if len(places) < 2 or any(row[k].kind != "=" for k in places):
-        return [row]
-    ends = [-1, *places, len(row)]
-    return [row[ends[k] + 1 : ends[k + 2]] for k in range(len(places))]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from zerolocus.formats.ambiguity import reject_doubtful_names, settle_euler
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.dialects.scopes import Formula
-from zerolocus.formats.dialects.script import ScriptReader, Statement
+from zerolocus.formats.dialects.script import ScriptReader, Translation
 from zerolocus.formats.dialects.tables import DIALECTS, IMAGINARY_UNIT, LATEX_MARKS, PI, Dialect
 from zerolocus.formats.dialects.trees import Listing, blank
 from zerolocus.formats.expressions import ExpressionReader, Notation, located
@@ -47,7 +47,7 @@ def read_pasted(
     lines = text.content.split("\n")
     headers.content = "\n".join(x if _HEADER.match(x) else " " * len(x) for x in lines)
     place = sum(len(line) + 1 for line in lines[: (error.line or 1) - 1]) + (error.column or 0)
-    scores = _scores(body.content, place)
+    scores = _scores(body.without_comments("#").content, place)
     best = max(scores.values())
     readings: list[tuple[str, System, Assembly]] = []
     errors: list[InputError] = []
@@ -91,7 +91,7 @@ def _scores(content: str, place: int) -> dict[Dialect | None, int]:
     }
 
 
-def _translated(text: Text, dialect: Dialect | None, symbols: list[str]) -> Statement:
+def _translated(text: Text, dialect: Dialect | None, symbols: list[str]) -> Translation:
     try:
         if dialect is None:
             from zerolocus.formats.dialects.latex import read_latex
@@ -103,7 +103,7 @@ def _translated(text: Text, dialect: Dialect | None, symbols: list[str]) -> Stat
 
 
 def _assembled(
-    text: Text, stated: Statement, assembly: Assembly, add_conditions: Callable[[], object]
+    text: Text, stated: Translation, assembly: Assembly, add_conditions: Callable[[], object]
 ) -> System:
     if not stated.formulas:
         raise InputError("there is no equation")
@@ -129,7 +129,7 @@ def _assembled(
     return _with_assumed(assembly.system(order), stated.assumed)
 
 
-def _declare(text: Text, stated: Statement, assembly: Assembly) -> None:
+def _declare(text: Text, stated: Translation, assembly: Assembly) -> None:
     """The field, the unknowns and the parameters. Headers and options come first."""
     ring = stated.ring
     if characteristic := stated.characteristic or (ring and ring.characteristic):
@@ -151,7 +151,7 @@ def _declare(text: Text, stated: Statement, assembly: Assembly) -> None:
     assembly.declare_parameters([x for x in dict.fromkeys(parameters) if not assembly.knows(x)])
 
 
-def _needed_steps(stated: Statement, formulas: Sequence[Formula]) -> list[str]:
+def _needed_steps(stated: Translation, formulas: Sequence[Formula]) -> list[str]:
     """The steps that the formulas use, in order. The others may hold anything."""
     needed = {token.text for formula in formulas for token in formula.tokens}
     for name, step in reversed(stated.steps.items()):

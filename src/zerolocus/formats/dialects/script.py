@@ -26,7 +26,7 @@ _LABEL_LETTERS = "fghpqFGHPQIJ"
 
 
 @dataclass
-class Statement:
+class Translation:
     """What a pasted text says, in our own tokens."""
 
     formulas: list[Formula] = field(default_factory=list)
@@ -50,11 +50,11 @@ class ScriptReader:
         self.listing, self.scope = listing, Scope()
         self.translator = Translator(listing, symbols)
         self.declarations = Declarations(self.translator, self.scope)
-        self.stated = Statement(steps=self.translator.steps)
+        self.stated = Translation(steps=self.translator.steps)
         self._end = Place(self.scope, len(listing.content) + 1)
         self._conditions: list[tuple[Nodes, Place]] = []
 
-    def read(self) -> Statement:
+    def read(self) -> Translation:
         """The system. InputError if a statement that could change it cannot be read."""
         found = list(with_blocks(self.listing, statements(self.listing), self.scope))
         calls = (pair for pair in enumerate(map(self._call_in, found)) if pair[1])

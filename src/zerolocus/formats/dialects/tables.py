@@ -93,7 +93,7 @@ MATHEMATICA = Dialect(
 MAPLE = Dialect(
     "Maple",
     marks=r"""
-        :=[^:;=]*=
+        :=[^:;=\n]*=
         (?m)^[^:\n]*:=[^\n]*:[ \t]*$
         \bf?solve\s*\((?:\s*\{|[^=,'"\n]*?[-+*^][^=,\n]*+(?<![<>!~])=(?!=))
         ?=[^=\n]*\band\b[^=\n]*[=<>]
@@ -156,14 +156,15 @@ JULIA = Dialect(
         (?m)^\s{0,20}using\s+[A-Z]|\bjulia>
         \bfunction\s+\w+!?\(|\bnlsolve\b|\bpolynomial_ring\b|\bSystem\(
         (?<![\w.])[\d.]++im\b
-        ?[\w)] ?// ?[\w(]
+        ?[\w)]//[\d(]
         ?\w ~ [\w(-]""",
     comments=rf"\#=(?s:.*?)(?:=\#|\Z)|{_HASH}|\b(?:const|local)\b|@(?:time|show|btime)\b"
     r"|\b(?:HomotopyContinuation|HC|Symbolics|Base|Oscar|Groebner)\.",
     prompt="julia>",
     harmless=r"using|import|print(?:ln)?|display|show|Pkg|Random",
     solvers="solve|nlsolve|symbolic_solve|monodromy_solve|groebner(_basis)?|real_solutions|dim",
-    symbols={"=": ":=", "//": "÷", "~": "=", "->": "->", "=>": "=>", ".^": "^", ".*": "*"},
+    symbols={"=": ":=", "//": "÷", "~": "=", "->": "->", "=>": "=>", ".^": "^", ".*": "*"}
+    | {"**": "**"},
     constants={"im": IMAGINARY_UNIT, "pi": PI, "π": PI, "\u212f": "exp(1)"},
     functions=_UNCHANGED
     | _each("System ideal Ideal vcat SVector", LIST)
