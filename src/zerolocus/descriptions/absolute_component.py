@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
+from typing import TYPE_CHECKING
 
 from flint import acb, acb_poly, arb, fmpq_poly
 
-from zerolocus.descriptions.chow_form import ChowForm
 from zerolocus.descriptions.component import Component
 from zerolocus.descriptions.conjugate_family import (
     FIRST_BITS,
@@ -35,6 +35,9 @@ from zerolocus.model.rings import COMPLEX_BALLS, Ring
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order
 from zerolocus.model.system import System
+
+if TYPE_CHECKING:
+    from zerolocus.descriptions.chow_form import ChowForm
 
 
 def absolute_components(piece: Variety, space: System, run: Run) -> list[Component]:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Complex, Rational, Real
+from typing import TYPE_CHECKING
 
 from flint import acb, arb
 
-from zerolocus.descriptions.chow_form import ChowForm
 from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.elimination.varieties.variety import (
@@ -31,7 +31,9 @@ from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, Space
 from zerolocus.model.system import System
 from zerolocus.solvers.components import exact_points
-from zerolocus.solvers.exact_listing import prime_field_solution
+
+if TYPE_CHECKING:
+    from zerolocus.descriptions.chow_form import ChowForm
 
 # Relative, for a point in doubles: it leaves seven digits for rounding and conditioning.
 _TOLERANCE = 1e-9
@@ -75,6 +77,9 @@ class Component:
     @cached_property
     def chow_form(self) -> ChowForm:
         """The component's `ChowForm`, which is expanded only on request."""
+        # Imported here, since it loads NumPy.
+        from zerolocus.descriptions.chow_form import ChowForm
+
         space, text = self._space, self._chow_form
         source = text if text and self._found is None else (self._variety,)
         shape = self.dimension, self.degree
@@ -270,6 +275,9 @@ class Component:
             witness = random_witness(system, self.dimension, self.degree, run)
 
     def _modular_samples(self) -> Iterator[Sequence[Solution]]:
+        # Imported here, since it loads NumPy.
+        from zerolocus.solvers.exact_listing import prime_field_solution
+
         variety, run, p = self._variety, self._run, self._space.characteristic
         if not self.dimension:
             yield [prime_field_solution(x, 1) for x in prime_field_points(variety.fibre(p, run))]

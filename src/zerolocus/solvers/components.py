@@ -1,4 +1,7 @@
-"""The equidimensional parts of a system and its isolated points, each by the quickest engine."""
+"""The equidimensional parts of a system and its isolated points, each by the quickest engine.
+
+What lists points loads NumPy, so it is imported only where there are points to list.
+"""
 
 from collections.abc import Mapping
 from functools import cached_property, reduce
@@ -18,8 +21,6 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, in_order
 from zerolocus.model.system import System
-from zerolocus.solvers.exact import meets_bezout, solve_isolated
-from zerolocus.solvers.exact_listing import Lister, prime_field_solutions, solve_exactly
 from zerolocus.solvers.solution_set import SolutionSet
 
 # Beyond so many isolated points of a finite set, homotopy is quicker than lifting them to Q.
@@ -75,6 +76,8 @@ class ComponentFinder:
         """Give the isolated points over Q their exact form, by the fastest route."""
         if not self.isolated_count or self._system.characteristic:
             return
+        from zerolocus.solvers.exact import solve_isolated
+
         parts = (
             self._lifted if self._suits_lifting else solve_isolated(self._system, self._run).parts
         )
@@ -86,6 +89,9 @@ class ComponentFinder:
         system, count = self._system, self.isolated_count
         if not count:
             return ()
+        from zerolocus.solvers.exact import meets_bezout
+        from zerolocus.solvers.exact_listing import prime_field_solutions, solve_exactly
+
         if system.characteristic:
             return prime_field_solutions(self._isolated.points)
         can_lift = self._parts is not None and system.is_real
@@ -142,6 +148,8 @@ def exact_points(
     system: System, points: Resolution, multiple: Mapping[int, fmpz_poly], digits: int, run: Run
 ) -> tuple[Solution, ...]:
     """Solutions of the system, certified by substitution where that is affordable."""
+    from zerolocus.solvers.exact_listing import Lister
+
     is_cheap = exact_work(system.equations, points) <= EXACT_WORK
     is_exact = is_cheap and holds_exactly(system.equations, points, run)
     return tuple(Lister(points, multiple, is_exact, system, run).solutions(digits))

@@ -95,9 +95,8 @@ class EigenSolver:
             points = isolated_zeros(basis, slopes, is_generic)
             if points is None:
                 continue
-            self._budget.spend(
-                10 * system.equations.length * sum(f.degree for f in points.values())
-            )
+            # Charged without a look at the cap, which would now lose the points.
+            self._budget.spent += 10 * system.equations.length * basis.degree
             wanted = {m: _last_coordinates(fibre, size) for m, fibre in points.items()}
             if all(fibre.solves(equations) for fibre in wanted.values()):
                 wanted = {m: fibre.outside(conditions) for m, fibre in wanted.items()}

@@ -9,19 +9,25 @@ whose part at each root of a's minimal polynomial is one component.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from flint import fmpq, fmpq_poly
 
 from zerolocus.elimination.algebra.fibre import Fibre, Frame
-from zerolocus.elimination.algebra.fields import Field, Poly, UnluckyError, retried
-from zerolocus.elimination.algebra.quotient import Quotient, padded
+from zerolocus.elimination.algebra.fields import (
+    Field,
+    Poly,
+    UnluckyError,
+    random_prime_field,
+    retried,
+)
+from zerolocus.elimination.algebra.quotient import Quotient
 from zerolocus.elimination.algebra.resolution import Resolution, resolution_of
 from zerolocus.elimination.ideals.f4 import GroebnerBasis, Polynomials, Terms, monomial
-from zerolocus.elimination.varieties.ground import over_ground_field, with_prime
+from zerolocus.elimination.varieties.ground import with_prime
 from zerolocus.elimination.varieties.ground_ideal import GroundIdeal
 from zerolocus.elimination.varieties.ground_ring import GroundRing, as_polynomial
+from zerolocus.elimination.varieties.partial_traces import block_labels
 from zerolocus.elimination.varieties.trace_test import constant_functions
 from zerolocus.elimination.varieties.variety import Variety, equations_of
 from zerolocus.elimination.varieties.witness import Witness
@@ -31,7 +37,7 @@ from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
-# Random values of the free unknowns and weights of a linear form are integers up to this size.
+# Random values of the free unknowns are integers up to this size.
 _SMALL = 99
 
 
@@ -61,54 +67,33 @@ def _constants(variety: Variety, fibre: Fibre, run: Run) -> list[Poly]:
 def labelled(variety: Variety, count: int, name: str, run: Run) -> Variety:
     """The variety with one more coordinate, which has another value on each of its components.
 
-    That value is the sum of a linear form over the component's points in the witness set.
+    That value is the sum of a polynomial over the component's points in the witness set.
     """
     system, witness = variety.defining(run), variety.witness(run)
     points = witness.resolution(system, run)
+    form = (*points.form, 0)
 
     def attempt(number: int) -> tuple[fmpq_poly, fmpq_poly]:
         if not variety.dimension:
             return points.q.derivative().left_shift(1) % points.q, points.q
-        rng = run.random(f"label {number}")
-        slopes = [rng.randint(1, _SMALL) for _ in points.form]
-
-        def image(prime: int, run: Run) -> dict[tuple[int, int], int]:
-            fibre = variety.fibre(prime, run)
-            label = _partial_trace(fibre, _constants(variety, fibre, run), fibre.linear(slopes))
-            wider = replace(fibre, coordinates=(*fibre.coordinates, label))
-            if (resolution := resolution_of(wider, (*points.form, 0))) is None:
-                raise UnluckyError
-            polys = resolution.numerators[-1], fibre.algebra.minimal_polynomial(label)
-            return {(j, k): int(c) for j, x in enumerate(polys) for k, c in enumerate(x.coeffs())}
-
-        found = over_ground_field(system, image, run.fork(f"label {number}"))
-        numerator, minimal = (
-            fmpq_poly([found.get((j, k), 0) for k in range(variety.degree + 1)]) for j in (0, 1)
-        )
-        if minimal.degree() != count:
+        own = run.fork(f"label {number}")
+        rng, field = own.random("form"), random_prime_field(system, own.random("prime"))
+        fibre = variety.fibre(field.characteristic, own)
+        constants = _constants(variety, fibre, own)
+        mixed = fibre.algebra.linear(field.zero, [field.random(rng) for _ in constants], constants)
+        resolution = resolution_of(replace(fibre, coordinates=(*fibre.coordinates, mixed)), form)
+        if resolution is None or len(constants) != count:
             raise UnluckyError
-        return numerator, minimal
+        other = random_prime_field(system, own.random("check"))
+        constant = resolution.fibre(field).coordinates[-1]
+        return block_labels(points.q, constant, count, other, own)
 
     numerator, minimal = retried(attempt)
-    resolution = Resolution((*points.form, 0), points.q, (*points.numerators, numerator))
-    wider = Witness.of([[*form, 0] for form in witness.slices], [resolution])
+    resolution = Resolution(form, points.q, (*points.numerators, numerator))
+    wider = Witness.of([[*row, 0] for row in witness.slices], [resolution])
     return Variety(
         _with_root(system, name, minimal), variety.dimension, variety.degree, wider, True
     )
-
-
-def _partial_trace(fibre: Fibre, constants: Sequence[Poly], function: Poly) -> Poly:
-    """At each point, the function's sum over the points of the same component."""
-    algebra, field = fibre.algebra, fibre.field
-    slope, count = fibre.q.derivative(), len(constants)
-    traces = [algebra.residues(algebra.multiply(c, slope)) for c in constants]
-    products = field.dots(traces, [padded(field, x, fibre.degree) for x in (*constants, function)])
-    gram, right = ([row[part] for row in products] for part in (slice(count), slice(count, None)))
-    try:
-        means = field.matrix(gram).solve(field.matrix(right)).entries()
-    except ZeroDivisionError:
-        raise UnluckyError from None
-    return algebra.linear(field.zero, means, constants) * (fibre.degree // count)
 
 
 def _with_root(system: System, name: str, minimal: fmpq_poly) -> System:

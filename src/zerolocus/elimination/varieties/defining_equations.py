@@ -17,7 +17,6 @@ from flint import fmpq
 
 from zerolocus.elimination.algebra.fields import Poly, UnluckyError
 from zerolocus.elimination.algebra.nullspace import MAX_UNKNOWNS, Row, relations, rows_of
-from zerolocus.elimination.kronecker.equidimensional import equidimensional
 from zerolocus.elimination.kronecker.local_rings import split_regular
 from zerolocus.elimination.varieties.ground import over_ground_field, with_prime
 from zerolocus.elimination.varieties.hypersurface import hypersurface_factors
@@ -109,6 +108,9 @@ def defining_basis(
 
     The variety's own degree is always enough, by the cones over its projections.
     """
+    # Imported here, since it loads NumPy.
+    from zerolocus.elimination.kronecker.equidimensional import equidimensional
+
     tested = -1
     for bound, basis in enumerate(graded_basis(sampler, len(variables), prime, run), 1):
         if bound >= degree:

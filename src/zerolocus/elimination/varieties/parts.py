@@ -32,7 +32,8 @@ from zerolocus.model.system import System
 
 # In units of `Budget`. Most textbook ideals split within the first turn.
 _FIRST_TURN, _GROWTH = 5e7, 3
-# A route that seems less promising gets this share of a turn.
+# A route that seems less promising gets this share of a turn. Splitting that is stuck in its first
+# case, and the Kronecker solver beside splitting that advances, get its square.
 _LESSER_SHARE = 1 / 4
 # Points in a smaller prime field are left to the Kronecker solver, which moves to an extension.
 _USABLE_PRIME = 2**14
@@ -83,7 +84,7 @@ class PartFinder:
                 raise EffortError(f"the components need more than the {effort:.3g} units allowed")
             is_splitting = bool(self._search and self._search.has_split)
             if self._search:
-                share = 1 if is_splitting or turn == _FIRST_TURN else _LESSER_SHARE
+                share = 1 if is_splitting or turn == _FIRST_TURN else _LESSER_SHARE**2
                 if found := self._in_turn(self._by_splitting, turn * share):
                     return found
                 is_splitting = bool(self._search and self._search.has_split)

@@ -30,7 +30,6 @@ from zerolocus.elimination.algebra.fields import (
 )
 from zerolocus.elimination.algebra.portable import Portable
 from zerolocus.elimination.algebra.quotient import Quotient
-from zerolocus.elimination.kronecker.equidimensional import equidimensional
 from zerolocus.elimination.modular_points import modular_points
 from zerolocus.elimination.varieties.defining_equations import (
     defining_basis,
@@ -180,6 +179,9 @@ class Variety:
         # Generic combinations of a prime ideal's many generators have a far higher degree than it.
         if self.primes and not field.modulus and not field.order >> PRIME_BITS:
             return retried(by_slicing)
+        # Imported here, since it loads NumPy.
+        from zerolocus.elimination.kronecker.equidimensional import equidimensional
+
         for part in equidimensional(system, run, field=field).components:
             if part.dimension == self.dimension:
                 return part.fibre

@@ -1,0 +1,95 @@
+"""Components and eliminations of seeded sparse ideals, compared with Singular's.
+
+`python benchmarks/against_singular.py [FIRST LAST]` takes the seeds from FIRST up to LAST, by
+default 0 and 1000. Every fourth ideal is over a prime field. One Singular process checks them all:
+
+- each prime of `minAssGTZ` has the dimension and degree of one of our components, and is the ideal
+  of its equations;
+- the equations of `eliminate --keep` have the same radical as Singular's elimination ideal.
+"""
+
+import random
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+
+import ideals
+from harness import find_peer
+
+import zerolocus as zl
+
+PRIMES = (32003, 7, 2**31 - 1, 101)
+CHECKS = """LIB "primdec.lib";
+proc inside(ideal a, ideal b) { return(size(reduce(a, std(b))) == 0); }
+proc same_components(ideal given, list ours, list shapes) {
+    list theirs; if (dim(std(given)) >= 0) { theirs = minAssGTZ(given); }
+    int j; int k; int found; ideal basis;
+    for (j = 1; j <= size(theirs); j++) {
+        basis = std(theirs[j]); found = 0;
+        for (k = 1; k <= size(ours); k++) {
+            if (shapes[k] == intvec(dim(basis), mult(basis))) { if (inside(ours[k], basis)) {
+                found = found + inside(basis, ours[k]);
+            } }
+        }
+        if (found != 1) { return(0); }
+    }
+    return(size(theirs) == size(ours));
+}
+proc same_zeros(ideal a, ideal b) {
+    if (inside(a, b) && inside(b, a)) { return(1); }
+    return(inside(a, radical(b)) && inside(b, radical(a)));
+}
+"""
+
+
+def check(seed: int) -> tuple[float, str]:
+    """Our CPU time for one ideal, and the commands with which Singular judges our answers."""
+    names, generators = ideals.random_sparse(seed)
+    p = 0 if seed % 4 else PRIMES[seed // 4 % len(PRIMES)]
+    rng = random.Random(seed)
+    kept = rng.sample(names, rng.randint(1, len(names) - 1))
+    system = zl.read(generators, names, characteristic=p)
+    start = time.process_time()
+    components = zl.decompose(system, irreducible=True, equations=True, threads=1).components
+    projection = zl.eliminate(system, keep=kept)
+    spent = time.process_time() - start
+
+    def ideal(polynomials: Sequence[str]) -> str:
+        return f"ideal({', '.join(polynomials) or 0})"
+
+    ours = ", ".join(ideal(c.equations()) for c in components)
+    shapes = ", ".join(f"intvec({c.dimension}, {c.degree})" for c in components)
+    dropped = "*".join(name for name in names if name not in kept)
+    return spent, (
+        f"ring r = {p}, ({', '.join(names)}), dp; ideal given = {ideal(generators)};\n"
+        f'print("verdict {seed} " + string(same_components(given, list({ours}), list({shapes})))'
+        f' + " " + string(same_zeros(eliminate(given, {dropped}), {ideal(projection.equations)})));'
+        "\nkill r;\n"
+    )
+
+
+def main(first: int = 0, last: int = 1000) -> int:
+    singular = find_peer("Singular")
+    if singular is None:
+        return 1
+    times, commands = zip(*map(check, range(first, last)), strict=True)
+    slowest = max(range(len(times)), key=times.__getitem__)
+    print(
+        f"ours: {sum(times):.1f} s; at most {times[slowest]:.2f} s, on {first + slowest}"
+    )
+    script = CHECKS + "".join(commands) + "quit;"
+    output = subprocess.run([singular, "-q"], input=script, capture_output=True, text=True).stdout
+    print(
+        *(line for line in output.splitlines() if line.lstrip().startswith("?")), sep="\n", end=""
+    )
+    rows = (line.split()[1:] for line in output.splitlines() if line.startswith("verdict"))
+    verdicts = {int(seed): flags for seed, *flags in rows}
+    wrong = {seed: verdicts.get(seed) for seed in range(first, last)}
+    wrong = {seed: flags for seed, flags in wrong.items() if flags != ["1", "1"]}
+    print(f"{last - first - len(wrong)} of {last - first} agree", *wrong.items(), sep="\n")
+    return bool(wrong)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
