@@ -19,7 +19,7 @@ from harness import find_peer
 
 import zerolocus as zl
 
-PRIMES = (32003, 7, 2**31 - 1, 101)
+PRIMES = (32003, 7, 2**29 - 3, 101)
 CHECKS = """LIB "primdec.lib";
 proc inside(ideal a, ideal b) { return(size(reduce(a, std(b))) == 0); }
 proc same_components(ideal given, list ours, list shapes) {
@@ -75,9 +75,7 @@ def main(first: int = 0, last: int = 1000) -> int:
         return 1
     times, commands = zip(*map(check, range(first, last)), strict=True)
     slowest = max(range(len(times)), key=times.__getitem__)
-    print(
-        f"ours: {sum(times):.1f} s; at most {times[slowest]:.2f} s, on {first + slowest}"
-    )
+    print(f"ours: {sum(times):.1f} s; at most {times[slowest]:.2f} s, on {first + slowest}")
     script = CHECKS + "".join(commands) + "quit;"
     output = subprocess.run([singular, "-q"], input=script, capture_output=True, text=True).stdout
     print(

@@ -1,24 +1,27 @@
-"""`decompose --irreducible` beside Singular's minAssGTZ, over Q, on systems of mixed dimension.
+"""`decompose --irreducible` beside Singular's minAssGTZ, over Q, on one thread.
 
-Both are timed as whole processes on one thread. `python benchmarks/decompose.py [SECONDS]` gives
-Singular so long for each system. Where it does not finish, each dimension's degree is compared
-with its answer modulo a prime.
+`python benchmarks/decompose.py [SECONDS [WORD ...]]` gives Singular so many CPU seconds for each
+system, and takes the rows whose names hold one of the words. Both are timed in CPU seconds from the
+text to the components, without start-up: our modules are loaded, and so is Singular's library.
+Where Singular does not finish, each dimension's degree is compared with its answer modulo a prime.
 """
 
-import json
 import random
 import re
+import resource
+import subprocess
 import sys
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
 import families
-from harness import ZEROLOCUS, find_peer, print_setting, print_table, ratio, seconds, timed_process
+import ideals
+from harness import find_peer, print_setting, print_table, ratio, seconds
 
 import zerolocus as zl
 
-OUR_LIMIT = 60
 PEER_LIMIT = 30
 PRIME = 32003
 Shape = Counter[tuple[int, int]]
@@ -43,14 +46,6 @@ def nested(size: int, degrees: Sequence[int], power: int = 1) -> list[str]:
     return [f"{dense(size, 2, random.Random(0))}*{equation}" for equation in equations]
 
 
-def adjacent_minors(rows: int, columns: int) -> list[str]:
-    return [
-        f"x{i}{j}*x{i + 1}{j + 1} - x{i}{j + 1}*x{i + 1}{j}"
-        for i in range(rows - 1)
-        for j in range(columns - 1)
-    ]
-
-
 def union(size: int, first: Sequence[int], second: Sequence[int]) -> list[str]:
     """The product of the ideals of two random complete intersections."""
     rng = random.Random(size)
@@ -65,7 +60,25 @@ def beside_a_quadric(first: int, second: int) -> list[str]:
 
 
 SYSTEMS = {
-    "adjacent minors, 3 by 4": adjacent_minors(3, 4),
+    "2-minors, 3 by 3": ideals.minors(2, 3, 3),
+    "2-minors, 3 by 6": ideals.minors(2, 3, 6),
+    "3-minors, 4 by 4": ideals.minors(3, 4, 4),
+    "3-minors, 3 by 6": ideals.minors(3, 3, 6),
+    "3-minors, symmetric 5 by 5": ideals.symmetric_minors(3, 5),
+    "3-minors, Hankel 3 by 7": ideals.hankel_minors(3, 3, 7),
+    "square zero, 3 by 3": ideals.square_zero(3),
+    "commuting matrices, 3 by 3": ideals.commuting(3),
+    "2-permanents, 3 by 3": ideals.permanents(2, 3, 3),
+    "2-permanents, 4 by 4": ideals.permanents(2, 4, 4),
+    "3-permanents, 3 by 4": ideals.permanents(3, 3, 4),
+    "adjacent minors, 3 by 4": ideals.adjacent_minors(3, 4),
+    "adjacent minors, 4 by 4": ideals.adjacent_minors(4, 4),
+    "adjacent minors, 3 by 6": ideals.adjacent_minors(3, 6),
+    "binomial edges of a 9-cycle": ideals.binomial_cycle_edges(9),
+    "monomial edges of an 18-cycle": ideals.cycle_edges(18),
+    "independence, 2 by 2 by 3": ideals.independence([2, 2, 3], [(0, 1), (0, 2)]),
+    "independence, 2 by 3 by 3": ideals.independence([2, 3, 3], [(0, 1), (0, 2)]),
+    "independence, binary 4-cycle": ideals.independence([2, 2, 2, 2], [(0, 2), (1, 3)]),
     "cyclic-6 without its last equation": families.cyclic(6)[:-1],
     "cyclic-5 and a hyperplane": on_a_hypersurface(families.cyclic(5), "x0 - 2"),
     "katsura-3 and a doubled quadric": on_a_hypersurface(families.katsura(3), "(x0*x3 - 2)^2"),
@@ -80,26 +93,34 @@ SYSTEMS = {
 
 
 def ours(equations: Sequence[str]) -> tuple[float, Shape]:
-    argv = [ZEROLOCUS, "decompose", "-", "--irreducible", "--json", "--threads", "1"]
-    time, output = timed_process(argv, OUR_LIMIT, "\n".join(equations))
-    components = json.loads(output)["components"] if output else []
-    return time, Counter((c["dimension"], c["degree"]) for c in components)
+    start = time.process_time()
+    components = zl.decompose(equations, irreducible=True, threads=1).components
+    return time.process_time() - start, Counter((c.dimension, c.degree) for c in components)
 
 
 def theirs(
-    program: str, equations: Sequence[str], limit: float, characteristic: int = 0
+    program: str, equations: Sequence[str], limit: int, characteristic: int = 0
 ) -> tuple[float, Shape | None]:
     system = zl.read(equations)
     ideal = ", ".join(p.text(system.variables) for p in system.polynomials)
-    script = f"""LIB "primdec.lib"; ring r = {characteristic}, ({", ".join(system.variables)}), dp;
-        list parts = minAssGTZ(ideal({ideal})); int k; ideal basis;
+    script = f"""LIB "primdec.lib"; system("--ticks-per-sec", 1000); int start = timer;
+        ring r = {characteristic}, ({", ".join(system.variables)}), dp;
+        list parts = minAssGTZ(ideal({ideal})); print("time " + string(timer - start));
+        int k; ideal basis;
         for (k = 1; k <= size(parts); k++) {{
             basis = std(parts[k]);
             print("component " + string(dim(basis)) + " " + string(mult(basis)));
         }} quit;"""
-    time, output = timed_process([program, "-q"], limit, script)
-    found = re.findall(r"component (\d+) (\d+)", output or "")
-    return time, Counter((int(r), int(degree)) for r, degree in found) or None
+    output = subprocess.run(
+        [program, "-q"],
+        input=script,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (limit, limit)),
+    ).stdout
+    found, ticks = re.findall(r"component (\d+) (\d+)", output), re.search(r"time (\d+)", output)
+    shape = Counter((int(r), int(degree)) for r, degree in found)
+    return (max(int(ticks[1]), 1) / 1000, shape) if ticks and shape else (limit, None)
 
 
 def totals(shape: Shape) -> Counter[int]:
@@ -113,11 +134,16 @@ def described(shape: Shape) -> str:
     return "; ".join(f"{r}: {degree} in {counts[r]}" for r, degree in degrees) or "no answer"
 
 
-def rows(limit: float) -> Iterator[list[str]]:
+def rows(limit: int, words: Sequence[str]) -> Iterator[list[str]]:
     singular = find_peer("Singular")
+    # These load the modules that the rows need.
+    for equations in (on_a_hypersurface(families.katsura(n), "x0 - 5") for n in (2, 5)):
+        ours(equations)
     for name, equations in SYSTEMS.items():
-        time, shape = ours(equations)
-        row = [name, described(shape), seconds(time)]
+        if words and not any(word in name for word in words):
+            continue
+        own_time, shape = ours(equations)
+        row = [name, described(shape), seconds(own_time)]
         if singular is None:
             yield [*row, "", "", ""]
             continue
@@ -128,7 +154,7 @@ def rows(limit: float) -> Iterator[list[str]]:
             _, modular = theirs(singular, equations, limit, PRIME)
             same = modular and totals(modular) == totals(shape)
             agree = f"modulo {PRIME}" if same else "NO" if modular else "no answer"
-        yield [*row, bound + seconds(peer_time), bound + ratio(peer_time / time), agree]
+        yield [*row, bound + seconds(peer_time), bound + ratio(peer_time / own_time), agree]
 
 
 if __name__ == "__main__":
@@ -141,4 +167,4 @@ if __name__ == "__main__":
         "ratio",
         "agree",
     ]
-    print_table(header, rows(float(sys.argv[1]) if sys.argv[1:] else PEER_LIMIT))
+    print_table(header, rows(int(sys.argv[1]) if sys.argv[1:] else PEER_LIMIT, sys.argv[2:]))
