@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.descriptions.eliminant import Eliminant, eliminant_of
 from zerolocus.descriptions.projection import Projection, projection_of
-from zerolocus.formats.reading import Names, Source, read, read_polynomial
-from zerolocus.formats.reading import _names as names_of
+from zerolocus.formats.reading import Names, Source, names_of, read, read_polynomial
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.run import Run

@@ -76,7 +76,8 @@ class _Residues:
     """Polynomials modulo q and a power of a prime."""
 
     def __init__(self, q: fmpq_poly, modulus: fmpz) -> None:
-        self._modulus, self._context = int(modulus), fmpz_mod_poly_ctx(modulus)
+        self._modulus = int(modulus)
+        self._context: Any = fmpz_mod_poly_ctx(modulus)
         self.q = self.image(q)
 
     def image(self, polynomial: Any) -> Poly:
