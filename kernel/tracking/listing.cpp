@@ -47,7 +47,8 @@ class Table {
                 const auto x = coordinate(a, i), y = coordinate(b, i);
                 const double first = imaginary ? x.imag() : x.real(),
                              second = imaginary ? y.imag() : y.real();
-                if (first != second) return first < second;
+                if (first < second || second < first) return first < second;
+                if (std::isnan(first) != std::isnan(second)) return std::isnan(second);
             }
         }
         return false;

@@ -74,6 +74,7 @@ struct Path {
     int false_starts = 0;
     int retreats = 0, single_from = 0;  // how often it left single precision; when it may return
     bool started = false;
+    bool is_rough = false;    // whether its point was rounded to floats at its last handover
     double nonlinearity = 1;  // second correction over the square of the first
     double expected_error = 0, error_ratio = 1;
     double condition = 0;
@@ -97,6 +98,7 @@ struct Path {
 
     // At t = 0, steps of length 0 follow, which polish the end point.
     void accept() {
+        is_rough = false;
         t = next_t();
         if (!started) rejections = 0;
         started = true;
@@ -117,9 +119,12 @@ struct Path {
 
     // A path that starts this near its end either arrives in one step, or is in trouble.
     bool is_late() const { return t < 0.01; }
-    // Floats resolve the step, and no verdict is near.
+    // Floats resolve the step, and neither a verdict nor a bundle of paths is near. Paths to a
+    // multiple root draw together like a power of t, and in factored equations their condition
+    // does not show it.
     bool is_plain(const TrackJob& job) const {
-        return fraction > 1e-4 && t > std::max(job.least_time, 1e-20) && steps < job.max_steps &&
+        const bool is_early = t * std::max(longest_rate, 1.0) > 1e-4 && t > job.least_time;
+        return is_early && fraction > 1e-4 && nonlinearity < 1000 && steps < job.max_steps &&
                growing_since < 100 * t;
     }
     bool may_stay_single(const TrackJob& job) const {

@@ -89,8 +89,6 @@ class Tracker {
     // The estimate of rounding errors is a worst case, several times the usual. Single precision
     // can afford no margin, and needs none: a noise that is set too low only rejects steps.
     static constexpr double noise_factor = (is_single ? 0.25 : 4) * roundoff<Real>;
-    // The largest correction, times the condition, at which the series is taken.
-    static constexpr double settled_correction = is_single ? 4 : 0.5;
 
     struct Outlook {
         Lanes last, before_last, misfit, size, valuation, twist;
@@ -127,6 +125,7 @@ class Tracker {
     void hand_over(int lane) {
         Path& path = paths_[lane];
         if (is_single) path.leave_single_precision();
+        path.is_rough = path.started;
         if (path.started) predictor_.save(lane, leaving_->predictors);
         leaving_->paths.push_back(path);
         path = Path{};
@@ -144,12 +143,29 @@ class Tracker {
         --busy_lanes_;
     }
 
+    // At t = 0, but not at a root that Newton's method confirms.
+    void finish_unconverged(int lane) {
+        paths_[lane].condition = INFINITY;
+        finish(lane, Status::reached);
+    }
+
+    // Floats have left a point from which doubles cannot go on, so the path does without them.
+    void start_again(int lane) {
+        Path path(job_, paths_[lane].index);
+        path.single_from = std::numeric_limits<int>::max();
+        paths_[lane] = Path{};
+        --busy_lanes_;
+        // Lower lanes may be idle, but they have had their turn in this step.
+        admit(path);
+    }
+
     void after_success(int lane, const Corrections& corrections, const Outlook& outlook) {
         Path& path = paths_[lane];
         path.accept();
         if (path.t == 0) {
             if (is_single) return hand_over(lane);
-            if (corrections.is_converged() || ++path.polishes > 3) finish(lane, Status::reached);
+            if (corrections.is_converged()) return finish(lane, Status::reached);
+            if (++path.polishes > 3) finish_unconverged(lane);
             return;
         }
         path.observe({outlook.valuation[lane], outlook.twist[lane]});
@@ -160,8 +176,17 @@ class Tracker {
             if (end) return finish(lane, *end);
         }
         path.plan(corrections, series, job_.caution);
-        if (is_single ? !path.may_stay_single(job_) : leaving_ && path.may_turn_single(job_))
-            hand_over(lane);
+        const bool leaves = is_single ? !path.may_stay_single(job_)
+                                      : leaving_ && path.may_turn_single(job_) && fits_floats(lane);
+        if (leaves) hand_over(lane);
+    }
+
+    // Whether floats have the range for the squares of the lane's coordinates.
+    bool fits_floats(int lane) const {
+        for (int i = 0; i < n_; ++i) {
+            if (!(weights_[i][lane] > 1e-18 && weights_[i][lane] < 1e18)) return false;
+        }
+        return true;
     }
 
     void after_failure(int lane, const Corrections& corrections, bool looked_converged) {
@@ -172,10 +197,11 @@ class Tracker {
             path.reject(false);
             if (path.rejections > 1) hand_over(lane);
         } else if (path.t == 0) {
-            finish(lane, Status::reached);
+            path.is_rough ? start_again(lane) : finish_unconverged(lane);
         } else if (path.started) {
             path.reject(looked_converged);
-            if (path.is_stuck(corrections, noise_factor)) finish(lane, Status::stalled);
+            if (!path.is_stuck(corrections, noise_factor)) return;
+            path.is_rough ? start_again(lane) : finish(lane, Status::stalled);
         } else if (++path.rejections > 8 ||
                    !(corrections.first < 0.05 && corrections.second < 0.05)) {
             finish(lane, Status::stalled);
@@ -265,12 +291,12 @@ class Tracker {
     // times the condition. So iterate on, and tell in which lanes that converges. Lanes that need
     // no further iteration only repeat their last one.
     Mask settle(Mask accepted, Lanes correction, Lanes condition) {
-        Mask unsettled = accepted & (correction * condition > all(settled_correction));
+        Mask unsettled = accepted & (correction * condition > all(0.5));
         for (int iteration = 0; iteration < 8 && any(unsettled); ++iteration) {
             apply_correction(unsettled);
             const Lanes next = find_correction();
-            const Mask settled = (next * condition <= all(settled_correction)) |
-                                 (next <= all(noise_factor) * condition);
+            const Mask settled =
+                (next * condition <= all(0.5)) | (next <= all(noise_factor) * condition);
             const Mask contracts = next < all(0.25) * correction;
             accepted &= ~unsettled | settled | contracts;
             unsettled &= contracts & ~settled;

@@ -107,6 +107,10 @@ _IMAGINARY_UNIT = pow(2, (_PRIME - 1) // 4, _PRIME)
 
 def fingerprint(system: System) -> str:
     """From the polynomials' values at one point, so that it survives any rewriting of them."""
+    if not system.is_polynomial:
+        # Functions and inequalities have no residues, so the steps themselves are compared.
+        with_functions = repr((system.symbols, system.written, system.algebraic))
+        return hashlib.sha256(with_functions.encode()).hexdigest()
     point = [int(hashlib.sha256(name.encode()).hexdigest(), 16) for name in system.symbols]
     values = [
         [value % _PRIME for value in program.evaluate(_Residues(_residue), point)]

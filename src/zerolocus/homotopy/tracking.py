@@ -110,6 +110,9 @@ class Paths:
 
     @property
     def condition(self) -> NDArray[np.float64]:
+        """How much rounding errors are magnified; infinite at an end that Newton's method left
+        unconfirmed.
+        """
         return self.reports[:, 3]
 
     @property
