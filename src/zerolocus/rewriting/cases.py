@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zerolocus.model.program import Program
-from zerolocus.rewriting.constants import Atom, ClosedForm
+from zerolocus.rewriting.constants import ClosedForm, Irrational
 from zerolocus.rewriting.forms import LinearForm
 from zerolocus.rewriting.survey import Signs
 
@@ -27,13 +27,15 @@ class SignTest:
 
 
 class SignCondition(NamedTuple):
+    """A quantity, and the signs that it may have at a solution."""
+
     test: SignTest
     signs: Signs
     is_wall: bool = False
     """Whether it is on angles, and can start or stop holding where its boundary vanishes."""
 
 
-class Chart(NamedTuple):
+class UnknownChart(NamedTuple):
     """How an unknown or a call is recovered from the polynomial unknowns, from number `first` on.
 
     `kind` is "plain"; "complex", for a real and an imaginary part; "angle", for the cosine and
@@ -53,13 +55,13 @@ class PolynomialCase:
 
     size: int
     parameter_count: int
-    atoms: tuple[Atom, ...]
+    atoms: tuple[Irrational, ...]
     equations: Program
     nonzero: Program
     conditions: tuple[SignCondition, ...]
     kinks: tuple[Program, ...]
     """Where one of these vanishes, some function of the system has no derivative."""
-    charts: Mapping[int, Chart]
+    charts: Mapping[int, UnknownChart]
     """By node."""
     coordinates: tuple[LinearForm, ...]
     """The user's unknowns, as forms in the nodes of `charts`."""

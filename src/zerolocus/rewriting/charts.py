@@ -6,7 +6,7 @@ from functools import reduce
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, ZERO
-from zerolocus.rewriting.cases import Chart, PolynomialCase
+from zerolocus.rewriting.cases import PolynomialCase, UnknownChart
 from zerolocus.rewriting.constant_functions import exp
 from zerolocus.rewriting.constants import IMAGINARY, UNITY, ClosedForm
 from zerolocus.rewriting.draft import Draft, Quantity
@@ -18,11 +18,11 @@ from zerolocus.rewriting.windows import Window, as_float
 
 
 class Atlas:
-    """Gives each unknown, and each value of an inverse function, its `Chart` in a draft."""
+    """Gives each unknown, and each value of an inverse function, its `UnknownChart` in a draft."""
 
     def __init__(self, survey: Survey, windows: dict[int, Window], draft: Draft) -> None:
         self._survey, self._windows, self._draft, self._ring = survey, windows, draft, draft.ring
-        self._charts: dict[int, Chart] = {}
+        self._charts: dict[int, UnknownChart] = {}
         self._exponentials: dict[int, SplitFraction] = {}
         self._constrained: set[int] = set()
         count = len(survey.system.variables)
@@ -34,21 +34,23 @@ class Atlas:
         for node in sorted({*free, *survey.angles, *survey.exponents}):
             self._charts[node] = self._chart(node)
 
-    def _chart(self, node: int) -> Chart:
+    def _chart(self, node: int) -> UnknownChart:
         survey, draft, index = self._survey, self._draft, len(self._draft.unknowns)
         if node in survey.angles:
             point = self._exponentials[node] = whole(draft.unknown(), draft.unknown())
             draft.equate(whole(self._ring.size(point.numerator)), self._ring.constant(ONE))
             scale, (low, high, _) = survey.angles[node], self._windows[node]
-            return Chart("angle", index, scale, (low * as_float(scale), high * as_float(scale)))
+            return UnknownChart(
+                "angle", index, scale, (low * as_float(scale), high * as_float(scale))
+            )
         if node in survey.exponents:
             self._exponentials[node] = whole(draft.unknown())
             self._ring.inverse(self._exponentials[node])
             draft.require(self._exponentials[node], POSITIVE)
-            return Chart("exponent", index, survey.exponents[node])
+            return UnknownChart("exponent", index, survey.exponents[node])
         parts = [draft.unknown() for _ in range(1 + survey.has_complex_unknowns)]
         self.plain[node] = whole(*parts)
-        return Chart("complex" if survey.has_complex_unknowns else "plain", index, UNITY)
+        return UnknownChart("complex" if survey.has_complex_unknowns else "plain", index, UNITY)
 
     def value(self, form: LinearForm) -> SplitFraction:
         """A form in plain unknowns, as a polynomial."""

@@ -19,8 +19,8 @@ from zerolocus.rewriting.constants import (
     NOUGHT,
     PI,
     UNITY,
-    Atom,
     ClosedForm,
+    Irrational,
     Monomial,
     sharp_ball,
 )
@@ -39,12 +39,14 @@ _LARGEST_ARGUMENT = 20
 
 
 def reciprocal(x: ClosedForm) -> ClosedForm:
+    """1 / x; UndefinedValueError if x is 0."""
     if not exact_sign(x.real) and not exact_sign(x.imag):
         raise UndefinedValueError("a denominator is 0")
     return x.inverse()
 
 
 def modulus(x: ClosedForm) -> ClosedForm:
+    """The absolute value."""
     return root(x.real**2 + x.imag**2, 2) if x.imag else x.scaled(exact_sign(x))
 
 
@@ -60,12 +62,12 @@ def root(x: ClosedForm, degree: int) -> ClosedForm:
     if (sign := exact_sign(x)) <= 0:
         return root(-x, degree) * rotation(PI.scaled(fmpq(1, degree))) if sign else NOUGHT
     if (number := x.rational) is None:
-        return ClosedForm.of(Atom("root", (x,), degree))
+        return ClosedForm.of(Irrational("root", (x,), degree))
     product = UNITY
     for base, power in _factors(number):
         share = fmpq(power, degree)
         whole = base.root(int(share.q))
-        factor = ClosedForm.of(Atom("root", (ClosedForm.of(fmpq(base)),), int(share.q)))
+        factor = ClosedForm.of(Irrational("root", (ClosedForm.of(fmpq(base)),), int(share.q)))
         product *= (ClosedForm.of(fmpq(whole)) if whole**share.q == base else factor) ** int(
             share.p
         )
@@ -73,6 +75,7 @@ def root(x: ClosedForm, degree: int) -> ClosedForm:
 
 
 def real_root(x: ClosedForm, degree: int) -> ClosedForm:
+    """The real root of odd degree."""
     return root(modulus(_real(x)), degree).scaled(exact_sign(x.real))
 
 
@@ -110,14 +113,17 @@ def _rotation(monomial: Monomial, multiple: fmpq) -> ClosedForm:
         point = x + IMAGINARY * y
         return (point * modulus(point).inverse()) ** int(multiple.p)
     angle = ClosedForm({monomial: multiple})
-    return ClosedForm.of(Atom("cos", (angle,))) + IMAGINARY * ClosedForm.of(Atom("sin", (angle,)))
+    return ClosedForm.of(Irrational("cos", (angle,))) + IMAGINARY * ClosedForm.of(
+        Irrational("sin", (angle,))
+    )
 
 
-def _lone_atom(monomial: Monomial) -> Atom | None:
+def _lone_atom(monomial: Monomial) -> Irrational | None:
     return monomial[0][0] if len(monomial) == 1 and monomial[0][1] == 1 else None
 
 
 def exp(x: ClosedForm) -> ClosedForm:
+    """The exponential. Short multiples of one argument are powers of one atom."""
     if not abs(sharp_ball(x.real, 8)) < 2**_LARGEST_ARGUMENT and exact_sign(x.real):
         raise RefusalError(f"an exponential of a constant beyond 2^{_LARGEST_ARGUMENT} is too long")
     product = rotation(x.imag)
@@ -130,11 +136,12 @@ def exp(x: ClosedForm) -> ClosedForm:
             is_short = abs(multiple.p) <= _MAX_MULTIPLE
             argument = unit if is_short else unit.scaled(fmpq(abs(multiple.p)))
             exponent = int(multiple.p) if is_short else 1 if multiple > 0 else -1
-            product *= ClosedForm.of(Atom("exp", (argument,))) ** exponent
+            product *= ClosedForm.of(Irrational("exp", (argument,))) ** exponent
     return product
 
 
 def log(x: ClosedForm) -> ClosedForm:
+    """The logarithm whose imaginary part lies in (-pi, pi]."""
     if exact_sign(x.imag) or exact_sign(x.real) < 0:
         return log(modulus(x)) + IMAGINARY * atan2(x.imag, x.real)
     x = x.real
@@ -142,9 +149,9 @@ def log(x: ClosedForm) -> ClosedForm:
         raise UndefinedValueError("a logarithm is taken of 0")
     [(monomial, coefficient), *others] = x.terms.items()
     if others or not all(atom.function in ("root", "exp") for atom, _ in monomial):
-        return ClosedForm.of(Atom("log", (x,)))
+        return ClosedForm.of(Irrational("log", (x,)))
     terms = [
-        ClosedForm.of(Atom("log", (ClosedForm.of(fmpq(base)),))).scaled(exponent)
+        ClosedForm.of(Irrational("log", (ClosedForm.of(fmpq(base)),))).scaled(exponent)
         for base, exponent in _factors(rational(coefficient))
     ]
     for atom, exponent in monomial:
@@ -157,6 +164,7 @@ def log(x: ClosedForm) -> ClosedForm:
 
 
 def power(base: ClosedForm, exponent: ClosedForm) -> ClosedForm:
+    """exp(exponent * log(base)), as a radical where the exponent is rational."""
     if not exact_sign(base.real) and not exact_sign(base.imag):
         if exponent and exact_sign(exponent.real) <= 0:
             raise UndefinedValueError("0 is raised to a power that is not positive")
@@ -183,7 +191,7 @@ def atan2(y: ClosedForm, x: ClosedForm) -> ClosedForm:
         if field.holds(cross.atoms) and field.element(cross).is_zero():
             return angle
     side = exact_sign(y)
-    return ClosedForm.of(Atom("atan2", (y.scaled(side), x))).scaled(side)
+    return ClosedForm.of(Irrational("atan2", (y.scaled(side), x))).scaled(side)
 
 
 def _real(x: ClosedForm) -> ClosedForm:

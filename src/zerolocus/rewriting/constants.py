@@ -25,8 +25,8 @@ _LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
-class Atom:
-    """A real number that is kept as a symbol.
+class Irrational:
+    """An atom: a real number that is kept as a symbol.
 
     `function` is "pi"; "root" (of this `degree`), "log" or "exp" of a real argument, positive for
     the first two; "inverse"; "cos" or "sin"; "atan2" of y and x; or "zero", the real zero number
@@ -50,7 +50,7 @@ class Atom:
         return _atom_ball(self, ctx.prec)
 
 
-Monomial = tuple[tuple[Atom, int], ...]
+Monomial = tuple[tuple[Irrational, int], ...]
 """Atoms in the order of their names, with their powers, which may be negative."""
 
 
@@ -61,13 +61,15 @@ class ClosedForm:
     terms: Mapping[Monomial, Number]
 
     @classmethod
-    def of(cls, value: Number | int | Atom) -> ClosedForm:
-        if isinstance(value, Atom):
+    def of(cls, value: Number | int | Irrational) -> ClosedForm:
+        """A number or an atom, as a closed form."""
+        if isinstance(value, Irrational):
             return cls({((value, 1),): ONE})
         return cls({(): fmpq(value) if isinstance(value, int) else value} if value else {})
 
     @classmethod
     def total(cls, constants: Iterable[ClosedForm]) -> ClosedForm:
+        """The sum."""
         terms: dict[Monomial, Number] = {}
         for constant in constants:
             for monomial, c in constant.terms.items():
@@ -75,7 +77,7 @@ class ClosedForm:
         return cls({monomial: c for monomial, c in terms.items() if c})
 
     @classmethod
-    def monomial(cls, powers: Mapping[Atom, int]) -> ClosedForm:
+    def monomial(cls, powers: Mapping[Irrational, int]) -> ClosedForm:
         """The normal form of a product of atoms."""
         kept, factors = [], []
         for atom in sorted(powers, key=lambda atom: atom.name):
@@ -85,7 +87,7 @@ class ClosedForm:
                 factors.append(atom.arguments[0] ** whole)
             elif atom.function == "sin" and power >= 2:
                 whole, power = divmod(power, 2)
-                factors.append((UNITY - cls.of(Atom("cos", atom.arguments)) ** 2) ** whole)
+                factors.append((UNITY - cls.of(Irrational("cos", atom.arguments)) ** 2) ** whole)
             elif atom.function == "inverse" and power < 0:
                 factors.append(atom.arguments[0] ** -power)
                 power = 0
@@ -119,7 +121,7 @@ class ClosedForm:
         return self.real - self.imag * IMAGINARY
 
     @cached_property
-    def atoms(self) -> list[Atom]:
+    def atoms(self) -> list[Irrational]:
         """Those that occur here, but not those that occur only in their arguments."""
         return list(dict.fromkeys(atom for monomial in self.terms for atom, _ in monomial))
 
@@ -139,7 +141,7 @@ class ClosedForm:
             return ClosedForm.monomial({atom: -power for atom, power in monomial}).scaled(ONE / c)
         if self.imag:
             return self.conjugate * (self.real**2 + self.imag**2).inverse()
-        return ClosedForm.of(Atom("inverse", (self,)))
+        return ClosedForm.of(Irrational("inverse", (self,)))
 
     def ball(self) -> acb:
         """An enclosure at the current precision. Cancellation can make it wide."""
@@ -203,7 +205,7 @@ class ClosedForm:
 NOUGHT = ClosedForm.of(0)
 UNITY = ClosedForm.of(1)
 IMAGINARY = ClosedForm.of(Gaussian(ZERO, ONE))
-PI = ClosedForm.of(Atom("pi"))
+PI = ClosedForm.of(Irrational("pi"))
 
 
 def _product(left: Monomial, right: Monomial) -> ClosedForm:
@@ -224,13 +226,13 @@ def real_roots(polynomial: fmpq_poly) -> list[arb]:
     return sorted((z.real for z in complex_roots(polynomial) if z.imag.is_zero()), key=arb.mid)
 
 
-def polynomial_of(atom: Atom) -> fmpq_poly:
+def polynomial_of(atom: Irrational) -> fmpq_poly:
     """The polynomial of a "zero" atom."""
     return fmpq_poly([c.rational or ZERO for c in atom.arguments])
 
 
 @lru_cache(maxsize=4096)
-def _atom_ball(atom: Atom, bits: int) -> arb:
+def _atom_ball(atom: Irrational, bits: int) -> arb:
     with working_precision(bits):
         if atom.function == "pi":
             return arb.pi()

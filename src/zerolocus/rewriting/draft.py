@@ -13,8 +13,8 @@ from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.polynomial import Exponent
 from zerolocus.model.program import Linear, Program
 from zerolocus.real.counts import UndecidedError
-from zerolocus.rewriting.cases import Chart, PolynomialCase, SignCondition, SignTest
-from zerolocus.rewriting.constants import Atom, ClosedForm
+from zerolocus.rewriting.cases import PolynomialCase, SignCondition, SignTest, UnknownChart
+from zerolocus.rewriting.constants import ClosedForm, Irrational
 from zerolocus.rewriting.forms import LinearForm
 from zerolocus.rewriting.fractions import NIL, SplitFraction, SplitFractions, whole
 from zerolocus.rewriting.number_field import exact_sign
@@ -39,8 +39,8 @@ class Draft:
         self.ring = SplitFractions(self._builder, is_real)
         self.unknowns: list[Value] = []
         self.parameters = self._builder.new_inputs(parameter_count)
-        self._atoms: dict[Atom, Value] = {}
-        self._inverted: dict[Atom, Atom] = {}
+        self._atoms: dict[Irrational, Value] = {}
+        self._inverted: dict[Irrational, Irrational] = {}
         self._has_doubtful_coefficient = False
         self._equations: dict[Value, None] = {}
         self._conditions: list[tuple[Quantity, Signs, bool]] = []
@@ -48,6 +48,7 @@ class Draft:
         self._bounds: dict[tuple[int, int], tuple[fmpq, bool]] = {}
 
     def unknown(self) -> Value:
+        """A new polynomial unknown."""
         self.unknowns.append(self._builder.new_input())
         return self.unknowns[-1]
 
@@ -57,7 +58,7 @@ class Draft:
         for monomial in constant.terms:
             powers = []
             for atom, power in monomial:
-                used = atom if power > 0 else Atom("inverse", (ClosedForm.of(atom),))
+                used = atom if power > 0 else Irrational("inverse", (ClosedForm.of(atom),))
                 if power < 0:
                     self._inverted[used] = atom
                 if used not in self._atoms:
@@ -100,6 +101,7 @@ class Draft:
                 self._conditions.append(((boundary, value), signs, False))
 
     def require_of_angles(self, quantity: Quantity, signs: Signs, is_wall: bool) -> None:
+        """A form in angles must have one of the signs; see `SignCondition`."""
         self._conditions.append((quantity, signs, is_wall))
 
     def kink_at(self, x: SplitFraction) -> None:
@@ -147,7 +149,7 @@ class Draft:
             return value if terms else NIL
         sums: dict[Exponent, list[ClosedForm]] = {}
         for exponent, number in terms.items():
-            powers: Counter[Atom] = Counter()
+            powers: Counter[Irrational] = Counter()
             for atom, power in zip(self._atoms, exponent[size:], strict=True):
                 inverted = self._inverted.get(atom)
                 powers[inverted or atom] += -power if inverted else power
@@ -188,10 +190,11 @@ class Draft:
 
     def finished(
         self,
-        charts: Mapping[int, Chart],
+        charts: Mapping[int, UnknownChart],
         coordinates: Sequence[LinearForm],
         signs: Sequence[Quantity | None],
     ) -> PolynomialCase:
+        """The case, given the user's unknowns as `coordinates` and their `signs` as quantities."""
         if not self.unknowns:
             # Every unknown was defined, and the engines need one.
             self.equate(whole(self.unknown()))

@@ -8,6 +8,7 @@ class TranscendentalError(RefusalError):
 
     @classmethod
     def because(cls, cause: str) -> "TranscendentalError":
+        """The error that names this cause, and the command to use instead."""
         return cls(
             f"this system is transcendental: {cause}. "
             "find-root certifies one solution of such a system, from a guess"

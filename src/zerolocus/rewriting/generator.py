@@ -8,7 +8,14 @@ from flint import acb, arb, fmpq, fmpq_mpoly_ctx, fmpq_poly
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.precision import working_precision
 from zerolocus.rewriting.constant_functions import rotation
-from zerolocus.rewriting.constants import IMAGINARY, PI, Atom, ClosedForm, complex_roots, real_roots
+from zerolocus.rewriting.constants import (
+    IMAGINARY,
+    PI,
+    ClosedForm,
+    Irrational,
+    complex_roots,
+    real_roots,
+)
 from zerolocus.rewriting.number_field import MAX_FIELD_DEGREE
 
 
@@ -64,5 +71,7 @@ def _real_zero(polynomial: fmpq_poly, ball: Callable[[], arb]) -> ClosedForm:
             [(factor, place)] = found
             if factor.degree() == 1:
                 return ClosedForm.of(-factor[0] / factor[1])
-            return ClosedForm.of(Atom("zero", tuple(map(ClosedForm.of, factor.coeffs())), place))
+            return ClosedForm.of(
+                Irrational("zero", tuple(map(ClosedForm.of, factor.coeffs())), place)
+            )
         bits *= 2

@@ -77,6 +77,7 @@ class _Lifter:
         self._roots: dict[tuple[bool, int], SplitFraction] = {}
 
     def case(self) -> PolynomialCase:
+        """The case; EmptyCaseError if its conditions plainly contradict each other."""
         survey = self._survey
         for node in range(survey.written.symbol_count):
             self._take_form(node, survey.forms[node])

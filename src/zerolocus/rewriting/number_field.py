@@ -19,8 +19,8 @@ from zerolocus.real.counts import UndecidedError
 from zerolocus.rewriting.constants import (
     NOUGHT,
     PI,
-    Atom,
     ClosedForm,
+    Irrational,
     complex_roots,
     polynomial_of,
     sharp_ball,
@@ -40,11 +40,13 @@ class RealNumberField:
 
     modulus: fmpq_poly
     generator: ClosedForm
-    values: Mapping[Atom, fmpq_poly]
+    values: Mapping[Irrational, fmpq_poly]
     """The atoms that lie in the field, as polynomials in t."""
 
     @classmethod
-    def holding(cls, atoms: Iterable[Atom], max_degree: int = MAX_FIELD_DEGREE) -> RealNumberField:
+    def holding(
+        cls, atoms: Iterable[Irrational], max_degree: int = MAX_FIELD_DEGREE
+    ) -> RealNumberField:
         """The field of as many of the atoms as are algebraic and fit, taken in their order."""
         field = cls(_T, NOUGHT, {})
         for atom in atoms:
@@ -55,7 +57,7 @@ class RealNumberField:
     def degree(self) -> int:
         return int(self.modulus.degree())
 
-    def holds(self, atoms: Iterable[Atom]) -> bool:
+    def holds(self, atoms: Iterable[Irrational]) -> bool:
         return all(atom in self.values for atom in atoms)
 
     def element(self, constant: ClosedForm) -> fmpq_poly:
@@ -87,7 +89,7 @@ class RealNumberField:
             result = result * result * (base if bit == "1" else 1) % self.modulus
         return result
 
-    def _with(self, atom: Atom, max_degree: int) -> RealNumberField | None:
+    def _with(self, atom: Irrational, max_degree: int) -> RealNumberField | None:
         """The field with one more atom; None if that is not known to be algebraic, or too large."""
         if atom in self.values:
             return self
@@ -100,7 +102,7 @@ class RealNumberField:
         larger = field._extended(atom, relation)
         return larger if larger.degree <= max_degree else None
 
-    def _relation(self, atom: Atom, max_degree: int) -> list[fmpq_poly] | None:
+    def _relation(self, atom: Irrational, max_degree: int) -> list[fmpq_poly] | None:
         """The coefficients, but for the leading 1, of a squarefree polynomial of the atom."""
         most = min(_MAX_DIMENSION // self.degree, 2 * max_degree)
         if atom.function == "inverse":
@@ -114,7 +116,7 @@ class RealNumberField:
         monic = polynomial / polynomial.leading_coefficient()
         return [fmpq_poly([monic[k]]) for k in range(monic.degree())]
 
-    def _extended(self, atom: Atom, relation: Sequence[fmpq_poly]) -> RealNumberField:
+    def _extended(self, atom: Irrational, relation: Sequence[fmpq_poly]) -> RealNumberField:
         modulus = self.modulus
         if len(relation) == 1:
             return RealNumberField(modulus, self.generator, {**self.values, atom: -relation[0]})
@@ -127,7 +129,7 @@ class RealNumberField:
         return RealNumberField(factor, generator, {**values, atom: new_atom % factor})
 
 
-def _cosine_polynomial(atom: Atom) -> fmpq_poly | None:
+def _cosine_polynomial(atom: Irrational) -> fmpq_poly | None:
     """The minimal polynomial of the cosine or sine of a rational multiple of pi."""
     if atom.function not in ("cos", "sin") or (ratio := atom.arguments[0].ratio(PI)) is None:
         return None

@@ -20,7 +20,7 @@ from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System, as_system
 from zerolocus.rewriting.cases import PolynomialCase
-from zerolocus.rewriting.constants import Atom, ClosedForm, sharp_ball
+from zerolocus.rewriting.constants import ClosedForm, Irrational, sharp_ball
 from zerolocus.rewriting.number_field import RealNumberField
 
 # A stand-in has this many random bits after its true ones. By Schwartz and Zippel, it lies on a
@@ -31,7 +31,10 @@ _RANDOM_BITS = 24
 class Realisation:
     """The atoms of `field` are adjoined. The others get stand-ins that are right in `bits`."""
 
-    def __init__(self, case: PolynomialCase, field: RealNumberField, bits: int, run: Run) -> None:
+    def __init__(
+        self, case: PolynomialCase, field: RealNumberField, bits: int, run: Run, side: int = 1
+    ) -> None:
+        self._side = side
         self.case, self.field, self.bits, self._run = case, field, bits, run
         self.size = case.size + (field.degree > 1)
         """The number of unknowns, of which the last may be the field's generator."""
@@ -47,10 +50,14 @@ class Realisation:
         member._parameters, member._programs = parameters, {}
         return member
 
-    def _stand_in(self, atom: Atom) -> fmpq:
+    def mirrored(self) -> Realisation:
+        """The same, with each stand-in as far from its atom on the other side."""
+        return Realisation(self.case, self.field, self.bits, self._run, -self._side)
+
+    def _stand_in(self, atom: Irrational) -> fmpq:
         if atom.function in ("cos", "sin"):
             half = (atom.arguments[0].scaled(fmpq(1, 2)),)
-            sine, cosine = (ClosedForm.of(Atom(name, half)) for name in ("sin", "cos"))
+            sine, cosine = (ClosedForm.of(Irrational(name, half)) for name in ("sin", "cos"))
             t = self._near(sine * cosine.inverse())
             return (1 - t * t if atom.function == "cos" else 2 * t) / (1 + t * t)
         if atom.function == "inverse" and not self.field.values.keys() & atom.arguments[0].atoms:
@@ -65,13 +72,11 @@ class Realisation:
         return self._near(ClosedForm.of(atom))
 
     def _near(self, constant: ClosedForm) -> fmpq:
-        mantissa, exponent = sharp_ball(constant, self.bits + 8).real.mid().man_exp()
-        spare = mantissa.bit_length() - self.bits
-        leading = mantissa >> spare if spare >= 0 else mantissa << -spare
-        noise = self._run.random(f"stand-in {constant}").getrandbits(_RANDOM_BITS) | 1
-        return ((leading << _RANDOM_BITS) + noise) * power_of_two(
-            int(exponent) + spare - _RANDOM_BITS
-        )
+        true = sharp_ball(constant, self.bits + 2 * _RANDOM_BITS).real.mid()
+        mantissa, exponent = true.man_exp()
+        unit = power_of_two(int(exponent) + mantissa.bit_length() - self.bits - _RANDOM_BITS)
+        noise = self._run.random(f"stand-in {constant}").randrange(2**8, 2**_RANDOM_BITS)
+        return ((true.fmpq() / unit).floor() + self._side * noise) * unit
 
     def program(self, program: Program) -> Program:
         """One of the case's programs, in the `size` unknowns and any parameters without values."""
@@ -92,7 +97,7 @@ class Realisation:
             self._programs[id(program)] = program, builder.program(inputs, outputs)
         return self._programs[id(program)][1]
 
-    def _value(self, atom: Atom, builder: Builder, generator: Value) -> Value:
+    def _value(self, atom: Irrational, builder: Builder, generator: Value) -> Value:
         if atom in self.stand_ins:
             return Value(self.stand_ins[atom])
         return _univariate(builder, self.field.values[atom].coeffs(), generator)

@@ -23,7 +23,7 @@ from zerolocus.model.program import Program
 from zerolocus.model.specialisation import substituted
 from zerolocus.model.system import System
 from zerolocus.rewriting.cases import PolynomialCase
-from zerolocus.rewriting.constants import PI, Atom
+from zerolocus.rewriting.constants import PI, Irrational
 
 # An order up to this leaves about a thousand primes of the engine's size to choose from.
 _MAX_ORDER = 2 ** (PRIME_BITS - 16)
@@ -47,14 +47,14 @@ def modular_image(case: PolynomialCase, rng: Random) -> System | None:
     return System(names, image(case.equations), image(case.nonzero), characteristic=residues.prime)
 
 
-def _with_inner_atoms(atoms: Sequence[Atom]) -> Iterator[Atom]:
+def _with_inner_atoms(atoms: Sequence[Irrational]) -> Iterator[Irrational]:
     for atom in atoms:
         yield atom
         if atom.function == "inverse":
             yield from _with_inner_atoms(atom.arguments[0].atoms)
 
 
-def _order(atom: Atom) -> int:
+def _order(atom: Irrational) -> int:
     """The order of the root of unity that the atom needs; 0 if it has no known residue."""
     if atom.function in ("pi", "inverse"):
         return 1
@@ -73,7 +73,7 @@ def _order(atom: Atom) -> int:
 class _AtomResidues:
     """A ring homomorphism from the atoms to F_p, for a random p that is 1 modulo `order`."""
 
-    def __init__(self, order: int, atoms: Sequence[Atom], rng: Random) -> None:
+    def __init__(self, order: int, atoms: Sequence[Irrational], rng: Random) -> None:
         self._order, self._rng = order, rng
         most = 2**PRIME_BITS // order
         candidates = (rng.randrange(most // 2, most) * order + 1 for _ in count())
@@ -97,7 +97,8 @@ class _AtomResidues:
     def _exponential(self, name: str, size: fmpq) -> int:
         return pow(self._independent(name), int((size * self._denominator).p), self.prime)
 
-    def of(self, atom: Atom) -> int:
+    def of(self, atom: Irrational) -> int:
+        """The atom's residue."""
         p = self.prime
         if atom.function in ("pi", "log"):
             return self._independent(atom.name)

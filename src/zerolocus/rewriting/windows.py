@@ -19,6 +19,8 @@ _SLACK = 1e-9
 
 
 class Window(NamedTuple):
+    """An interval, in doubles, that holds every value of an angle that is listed."""
+
     low: float
     high: float
     half_width: ClosedForm | None
@@ -80,4 +82,5 @@ def _half_width(scale: ClosedForm) -> ClosedForm:
 
 
 def as_float(constant: ClosedForm) -> float:
+    """The nearest double to a real constant."""
     return float(sharp_ball(constant, 53).real.mid())

@@ -46,10 +46,12 @@ class Ledger:
     methods: list[str] = field(default_factory=list)
 
     def weaken(self, guarantee: Guarantee, reason: str | None) -> None:
+        """Take this guarantee and its reason, if it is weaker than the present one."""
         if guarantee < self.guarantee:
             self.guarantee, self.reason = guarantee, reason
 
     def include(self, other: Ledger) -> None:
+        """Add the evidence and the work of a part of the answer."""
         self.weaken(other.guarantee, other.reason)
         self.paths += other.paths
         self.methods += other.methods

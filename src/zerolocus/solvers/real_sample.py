@@ -37,6 +37,8 @@ MAX_FACES = 2_000
 
 
 class SamplePoint(NamedTuple):
+    """A real point of the set, which may still fail an inequality."""
+
     point: IsolatedPoint
     """Its coordinates are the set's, then the reciprocal of `nonzero`, then multipliers."""
     face: tuple[int, ...]

@@ -132,12 +132,28 @@ def test_a_curve_that_only_a_relation_between_radicals_makes():
         "x = sin(2); x >= 2*sin(1)*cos(1)",
         "x^2 + y^2 = sin(2) - 2*sin(1)*cos(1); x < 1",
         "x = 1/(sin(2) - 2*sin(1)*cos(1))",
+        "variables: x, y, z\n x = sin(2); x = 2*sin(1)*cos(1); y > z",
+        "x^2 + y^2 = sin(2)^2; x >= 2*sin(1)*cos(1)",
+        "x^2 + y^2 = 4*sin(1)^2*cos(1)^2; x >= sin(2)",
         "x = 2^(1/3)*sin(2); x = 2^(4/3)*sin(1)*cos(1)",
         "x - y = 2^(1/3)*sin(2); x - y = 2^(4/3)*sin(1)*cos(1)",
     ],
 )
 def test_what_needs_a_transcendental_zero_is_undecided(text):
     assert zl.solve(text).guarantee == "partial"
+
+
+def test_sample_real_does_not_lose_a_point_to_a_relation():
+    for text in (
+        "x^2 + y^2 = sin(2)^2; x >= 2*sin(1)*cos(1)",
+        "x + y = sin(2); x + y = 2*sin(1)*cos(1)",
+    ):
+        assert zl.sample_real(text).empty is not True
+
+
+def test_algebraic_constants_stay_exact_beside_transcendental_ones():
+    [solution] = zl.solve("x = 2*pi*sin(pi/6); x = pi")
+    assert solution["x"] == pytest.approx(PI)
 
 
 def test_transcendental_near_misses_are_decided():

@@ -26,6 +26,7 @@ from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.solvers.written.points import CasePoint, Placement
 from zerolocus.solvers.written.stand_ins import (
+    has_true_dimension,
     hides_solutions,
     is_free_of_relations,
     made_square,
@@ -42,11 +43,15 @@ _FEW_SOLUTIONS = 128
 # Up to this Bezout number, all the complex solutions are found in about a second.
 _SMALL_BEZOUT_NUMBER = 1_000
 
+RELATION_MATTERS = "the solutions depend on a relation between the constants, which is undecided"
 _ASSUMES_NO_RELATION = "it assumes that no hidden relation between the irrational constants matters"
 
 
 @dataclass
 class CaseAnswer:
+    """What is known about the solutions of one case, from one realisation of it."""
+
+    realisation: Realisation
     placements: list[Placement] = field(default_factory=list)
     """The solutions that are isolated among the complex ones."""
     lone: list[Placement] = field(default_factory=list)
@@ -56,7 +61,6 @@ class CaseAnswer:
     ledger: Ledger = field(default_factory=Ledger)
     known: list[CasePoint] = field(default_factory=list)
     """The isolated points, before any condition."""
-
     is_infinite: bool = False
     """Whether the complex solutions are infinitely many, or may be."""
 
@@ -88,7 +92,7 @@ def solve_case(case: PolynomialCase, options: Options, run: Run) -> CaseAnswer:
     if rough.ledger.guarantee is Guarantee.PROVED or run.seconds_left < 0:
         return rough
     is_cheap = is_small and small.degree * len(rough.known) <= _FEW_SOLUTIONS
-    if not is_cheap and not rough.is_partial and _is_confirmed(rough, case, run):
+    if not is_cheap and not rough.is_partial and _is_confirmed(rough, options, run):
         return rough
     large = small if is_small else RealNumberField.holding(case.atoms)
     if large.holds(case.atoms):
@@ -96,31 +100,35 @@ def solve_case(case: PolynomialCase, options: Options, run: Run) -> CaseAnswer:
             exact = attempt(large, 0)
             if not exact.is_partial or rough.is_partial:
                 return exact
-        if not rough.is_partial and (not is_cheap or _is_confirmed(rough, case, run)):
+        if not rough.is_partial and (not is_cheap or _is_confirmed(rough, options, run)):
             return rough
     fine = attempt(small, fine_bits(options.digits))
     if not fine.is_partial:
-        _is_confirmed(fine, case, run)
+        _is_confirmed(fine, options, run)
     return rough if fine.is_partial and len(rough.placements) > len(fine.placements) else fine
 
 
-def _is_confirmed(answer: CaseAnswer, case: PolynomialCase, run: Run) -> bool:
-    """Look for solutions that stand-ins would miss, and weaken the answer by what is seen."""
-    if answer.ledger.guarantee is Guarantee.PROVED or answer.is_infinite:
-        return True
-    if is_free_of_relations(Realisation(case, RealNumberField.holding(case.atoms, 1), 8, run)):
+def _is_confirmed(answer: CaseAnswer, options: Options, run: Run) -> bool:
+    """Look for what the stand-ins would get wrong, and weaken the answer by what is seen."""
+    realisation = answer.realisation
+    if answer.ledger.guarantee is Guarantee.PROVED or is_free_of_relations(realisation):
         return True
     try:
-        hides = hides_solutions(case, answer.known, run)
+        if answer.is_infinite:
+            # A relation at which the real set changes has a stand-in on either side of it.
+            other = CaseAttempt(realisation.mirrored(), options, run).answer()
+            is_alike = (other.finite, len(other.lone)) == (answer.finite, len(answer.lone))
+            matters: bool | None = not (is_alike and has_true_dimension(realisation, run))
+        else:
+            matters = hides_solutions(realisation.case, answer.known, run)
     except (TimeLimitError, UndecidedError):
-        hides = None
-    if hides is None:
+        matters = None
+    if matters is None:
         answer.ledger.weaken(Guarantee.CONDITIONAL, _ASSUMES_NO_RELATION)
-    elif hides:
+    elif matters:
         answer.finite = None
-        reason = "there seem to be more solutions, by a relation between the constants"
-        answer.ledger.weaken(Guarantee.PARTIAL, f"{reason} that is undecided")
-    return not hides
+        answer.ledger.weaken(Guarantee.PARTIAL, RELATION_MATTERS)
+    return not matters
 
 
 def assume_generic(realisation: Realisation, ledger: Ledger) -> None:
@@ -143,11 +151,12 @@ class CaseAttempt:
     ) -> None:
         self._solved = solved
         self._realisation, self._case, self._run = realisation, realisation.case, run
-        self._options, self._answer = options, CaseAnswer()
+        self._options, self._answer = options, CaseAnswer(realisation)
         self._ledger = self._answer.ledger
         self._is_rough = realisation.bits == ROUGH_BITS
 
     def answer(self) -> CaseAnswer:
+        """The solutions. What is undecided, or out of time, makes the answer `partial`."""
         answer = self._answer
         try:
             self._solve()
@@ -165,12 +174,14 @@ class CaseAttempt:
             answer.finite = None
         if answer.finite or answer.is_partial or self._solved is not None:
             return
+        if answer.finite is None and not is_underdetermined and not self._is_small():
+            return
         answer.is_infinite = True
         if self._realisation.stand_ins:
             if self._is_rough:
                 raise UndecidedError("the solutions may be infinitely many")
             assume_generic(self._realisation, self._ledger)
-        if case.is_real and (answer.finite is False or is_underdetermined or self._is_small()):
+        if case.is_real:
             self._decide_the_real_set()
 
     def _take_isolated_points(self) -> bool | None:

@@ -18,6 +18,7 @@ from zerolocus.rewriting.survey import OF_COMPLEX
 from zerolocus.solvers.isolated_points import BallSystemWithConstants, Ledger, stacked
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.written.case_solver import (
+    RELATION_MATTERS,
     SMALL_FIELD,
     assume_generic,
     fine_bits,
@@ -27,7 +28,12 @@ from zerolocus.solvers.written.listing import listed
 from zerolocus.solvers.written.points import Placement
 from zerolocus.solvers.written.real_sets import RealSet
 from zerolocus.solvers.written.solver import Rewriting
-from zerolocus.solvers.written.stand_ins import made_square, transferred
+from zerolocus.solvers.written.stand_ins import (
+    has_true_dimension,
+    is_free_of_relations,
+    made_square,
+    transferred,
+)
 
 
 def sample_system(
@@ -63,10 +69,17 @@ def _sample_case(
             return
     field = RealNumberField.holding(case.atoms, SMALL_FIELD)
     realisation = Realisation(case, field, fine_bits(digits), run)
-    if realisation.stand_ins:
-        assume_generic(realisation, ledger)
-    for placement in RealSet(realisation, digits, ledger, run).sample():
-        yield _for_true_constants(placement, run) if realisation.stand_ins else placement
+    if not realisation.stand_ins:
+        yield from RealSet(realisation, digits, ledger, run).sample()
+        return
+    assume_generic(realisation, ledger)
+    placements = list(RealSet(realisation, digits, ledger, run).sample())
+    yield from (_for_true_constants(placement, run) for placement in placements)
+    if not is_free_of_relations(realisation):
+        # A relation at which the real set changes has a stand-in on either side of it.
+        others = list(RealSet(realisation.mirrored(), digits, ledger, run).sample())
+        if len(others) != len(placements) or not has_true_dimension(realisation, run):
+            ledger.weaken(Guarantee.PARTIAL, RELATION_MATTERS)
 
 
 def _for_true_constants(placement: Placement, run: Run) -> Placement:

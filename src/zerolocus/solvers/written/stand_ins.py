@@ -154,6 +154,18 @@ def hides_solutions(case: PolynomialCase, known: Sequence[CasePoint], run: Run) 
     return _meets_sections(case, [point.box(0) for point in known], run)
 
 
+def has_true_dimension(realisation: Realisation, run: Run) -> bool:
+    """False if, modulo a prime, the true constants give a set of another dimension."""
+    from zerolocus.elimination.modular_points import point_counts  # It loads the exact engine.
+    from zerolocus.rewriting.residues import modular_image
+
+    if (image := modular_image(realisation.case, run.random("residues"))) is not None:
+        with suppress(RefusalError):
+            true, own = (point_counts(s, run, _COUNT_EFFORT) for s in (image, realisation.system))
+            return true.dimension == own.dimension
+    return True
+
+
 def _meets_sections(case: PolynomialCase, known: Sequence[Box], run: Run) -> bool | None:
     """Whether some linear section seems to hold a new solution; None if one is not solved.
 
