@@ -164,6 +164,15 @@ PASTES = [
         r"\sin^2\theta_1 + \cos 2\theta_{1} = \left|x-\frac12\right| = \sqrt[3]{2}\,x",
         "sin(theta_1)^2 + cos(2*theta_1) = abs(x - 1/2); abs(x - 1/2) = cbrt(2)*x",
     ),
+    ("LaTeX", r"x^2 + y^2 &= 5 & (1) \\ xy &= 2 & (2)", CONICS),
+    ("LaTeX", r"\begin{align} x &= 1 & -y &= 2 \end{align}", "x = 1; -y = 2"),
+    ("LaTeX", r"\begin{array}{ccc} x & + & y & = & 3 & + & 2x \end{array}", "x + y = 3 + 2*x"),
+    (
+        "Julia",
+        "@var x[1:2] a\nSystem([x[1]x[2] - a], parameters=[a])",
+        "parameters: a\nx[1]*x[2] - a",
+    ),
+    ("Python", "import sympy as s\nx = s.Symbol('x')\ns.solve(x - s.sqrt(3))", "x - sqrt(3)"),
     ("LaTeX", r"z\bar{z} + 2iz = \cos 30^\circ", "z*conj(z) + 2*I*z = cos(pi/6)"),
     (
         "LaTeX",

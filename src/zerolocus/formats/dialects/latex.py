@@ -29,7 +29,7 @@ _MATH = re.compile(
 _LAYOUT = re.compile(
     r"(?<!\\)%.*|(?P<rows>\\\\)(?:\[[^\]\n]{0,20}\])?"
     r"|\\begin\{(?:array|alignat|alignedat)\*?\}\{[^{}]*\}|\\(?:begin|end|tag|label)\*?\{[^{}]*\}"
-    r"|\\(?:left|right)\s*\.|\\[,;:! ]|[&~]|\\[{}]|\\[lr]brace"
+    r"|\\(?:left|right)\s*\.|\\[,;:! ]|~|\\[{}]|\\[lr]brace"
     r"|\\(?:left|right|[bB]igg?[lr]?|displaystyle|textstyle|nonumber|notag|limits)(?![A-Za-z])"
 )
 _WORDS = r"\\(?:text\w*|mbox|mathrm|operatorname)\s*\{[^{}]*\}"
@@ -47,6 +47,10 @@ _SIGNS |= dict.fromkeys(("quad", "qquad", "cr", "newline"), "\\\\") | {"land": "
 _LETTERS = re.compile(rf"(?:var)?(?:{GREEK}|zeta|eta|iota|nu|xi|upsilon|chi)|ell", re.I)
 _JOINING_WORDS = re.compile(r"(?:and|where|with|subject to|s\.t\.|such that|\(\d+\)|[,;. ])*", re.I)
 _SHORT_WORDS = re.compile("and|or|for|if|the|let|mod|pi")
+_RELATION = re.compile(r" *+(?:[=<>]|\\[lgn]eq?\b)")
+_RELATION_SO_FAR = re.compile(_RELATION.pattern + r".*[\w})|][\s&]*$")
+# Characters before an & that are searched for its row's relation.
+_LONGEST_ROW = 1000
 _STYLES = ("mathbf", "mathit", "mathsf", "boldsymbol", "bm")
 _ACCENTS = ("hat", "tilde", "widehat", "widetilde")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -78,7 +82,7 @@ def read_latex(text: Text, symbols: list[str]) -> Translation:
             "i is the imaginary unit; a 'variables:' line can make it an unknown."
         )
         rows = [[t._replace(text=IMAGINARY_UNIT) if t.text == "i" else t for t in r] for r in rows]
-    stated.formulas = [Formula(part) for row in rows for part in unchained(row)]
+    stated.formulas = [Formula(part) for row in rows for part in unchained(text, row)]
     return stated
 
 
@@ -88,14 +92,22 @@ def _tokens(content: str, start: int, end: int) -> Iterator[Token]:
         if kind == "letters" and not _is_word(word):
             yield from (Token("name", x, k) for k, x in enumerate(word, found.start()))
             continue
+        if word == "&" and not _ends_column(content, found.start()):
+            continue
         if word == "and":
             kind = ";"
         elif kind == "command":
             word = word.lstrip("\\")
             kind = _SIGNS.get(word, kind)
         elif kind == "symbol":
-            kind = SYNONYMS.get(word, word)
+            kind = "\\\\" if word == "&" else SYNONYMS.get(word, word)
         yield Token(kind, word.replace("{,}", "."), found.start())
+
+
+def _ends_column(content: str, offset: int) -> bool:
+    """Whether this & follows a whole relation, and so does more than align its parts."""
+    row = re.split(r"\\\\|\n", content[max(offset - _LONGEST_ROW, 0) : offset])[-1]
+    return bool(_RELATION_SO_FAR.search(row)) and not _RELATION.match(content, offset + 1)
 
 
 def _is_word(letters: str) -> bool:

@@ -1,12 +1,16 @@
 """Where the relations of a LaTeX display end, once its commands are our own tokens."""
 
+import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from zerolocus.formats.dialects.script import Translation
 from zerolocus.formats.tokens import RELATIONS, Text, Token
 from zerolocus.model.errors import InputError
 
 _SEPARATORS = (",", ";", "\\\\", "\n")
+_SPACE = re.compile(r"(?:[\s~&]|\\[,;:])\Z")
+_COMMAND = re.compile(r"\\[A-Za-z]+ \Z")
 
 
 def split_rows(text: Text, tokens: list[Token]) -> list[list[Token]]:
@@ -18,6 +22,7 @@ def split_rows(text: Text, tokens: list[Token]) -> list[list[Token]]:
         if run and run[-1].kind == ".":
             run.pop()
         is_number = [t.kind for t in run] == ["(", "number", ")"]
+        _reject_number(text, run)
         if run and not is_number:
             states = [any(t.kind in (*RELATIONS, "domain") for t in r) for r in (*rows[-1:], run)]
             goes_on = (
@@ -38,6 +43,23 @@ def split_rows(text: Text, tokens: list[Token]) -> list[list[Token]]:
             is_soft = True
         is_soft = is_soft and separator not in (",", ";")
     return rows
+
+
+def _reject_number(text: Text, run: list[Token]) -> None:
+    """Refuse a number in brackets that stands a little apart, at either end of a relation."""
+    for k in (0, len(run) - 3) if len(run) > 3 else ():
+        if [token.kind for token in run[k : k + 3]] == ["(", "number", ")"]:
+            apart = _is_apart(text, *run[k - 1 : k + 1]) if k else _is_apart(text, *run[2:4])
+            if apart and text.content[run[k].offset] == "(":
+                cause = "a number in brackets could label the equation: drop it, or write \\cdot"
+                raise text.error(cause, run[k].offset)
+
+
+def _is_apart(text: Text, left: Token, right: Token) -> bool:
+    """Whether these are two factors with space between them, beyond what ends a command."""
+    are_factors = left.kind in ("name", "number", ")") and right.kind in ("name", "number", "(")
+    before = text.content[max(right.offset - 20, 0) : right.offset]
+    return are_factors and _SPACE.search(before) is not None and not _COMMAND.search(before)
 
 
 def _runs(tokens: list[Token]) -> Iterator[tuple[list[Token], str]]:
@@ -86,9 +108,13 @@ def _no_relation(text: Text, token: Token) -> InputError:
     return text.error("this is no equation; a decimal comma is written {,}", token.offset)
 
 
-def unchained(row: list[Token]) -> list[list[Token]]:
+def unchained(text: Text, row: list[Token]) -> list[list[Token]]:
     """a = b = c as a = b and b = c."""
     places = [k for k, token in enumerate(row) if token.kind in RELATIONS]
+    for left, right in pairwise(row[places[0] : places[-1]] if places else []):
+        if _is_apart(text, left, right):
+            cause = "this space could part two relations or two factors: write ',' or \\cdot"
+            raise text.error(cause, right.offset)
     if len(places) < 2 or any(row[k].kind != "=" for k in places):
         return [row]
     ends = [-1, *places, len(row)]

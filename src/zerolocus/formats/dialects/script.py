@@ -17,6 +17,7 @@ from zerolocus.formats.dialects.scopes import (
     with_blocks,
 )
 from zerolocus.formats.dialects.solver_calls import SolverCall, find_call, read_call
+from zerolocus.formats.dialects.tables import JULIA
 from zerolocus.formats.dialects.translation import Translator
 from zerolocus.formats.dialects.trees import Listing, Node, Nodes, arguments, shape, split
 from zerolocus.formats.tokens import RELATIONS, STEM
@@ -52,11 +53,14 @@ class ScriptReader:
         self.declarations = Declarations(self.translator, self.scope)
         self.stated = Translation(steps=self.translator.steps)
         self._end = Place(self.scope, len(listing.content) + 1)
+        self._solvers = listing.dialect.solvers
         self._conditions: list[tuple[Nodes, Place]] = []
 
     def read(self) -> Translation:
         """The system. InputError if a statement that could change it cannot be read."""
         found = list(with_blocks(self.listing, statements(self.listing), self.scope))
+        if self.listing.dialect is JULIA and not any(map(self._call_in, found)):
+            self._solvers = "System"  # It lists the unknowns and the parameters.
         calls = (pair for pair in enumerate(map(self._call_in, found)) if pair[1])
         last, call = next(calls, (len(found), None))
         as_equations = not call and self._has_no_assignments(found)
@@ -82,7 +86,7 @@ class ScriptReader:
     def _call_in(self, statement: Nodes) -> SolverCall | None:
         if statement[0].text in ("from", "import", "using", "with"):
             return None
-        return find_call(self.listing, statement)
+        return find_call(self.listing, statement, self._solvers)
 
     def _is_another(self, call: SolverCall, other: SolverCall) -> bool:
         is_solver = "solve" in other.name.text.lower()

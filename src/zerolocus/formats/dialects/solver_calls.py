@@ -46,12 +46,12 @@ class Request:
     remarks: list[str] = field(default_factory=list)
 
 
-def find_call(listing: Listing, statement: Nodes) -> SolverCall | None:
-    """The innermost call of a solver in the statement, if there is one."""
+def find_call(listing: Listing, statement: Nodes, solvers: str) -> SolverCall | None:
+    """The innermost call in the statement of a function whose name matches `solvers`."""
     dialect, content, found = listing.dialect, listing.text.content, None
     for nodes in (statement, *(node.inner for node in walk(statement) if node.inner)):
         for k, node in enumerate(nodes[:-1]):
-            if node.kind != "name" or not re.fullmatch(dialect.solvers, node.text):
+            if node.kind != "name" or not re.fullmatch(solvers, node.text):
                 continue
             if node.text == "root" and ("scipy" not in content or "sympy" in content):
                 continue  # SymPy's root is a radical, and SciPy's a solver.
@@ -113,6 +113,8 @@ class _CallReader:
                 raise self.listing.error(f"the {key} must be a list of names", value[0])
             (request.unknowns if key == "variables" else request.parameters).extend(names)
         elif key == "target_parameters":
+            if not request.parameters or not self._equations:
+                raise self.listing.error("there are no parameters to take these values", value[0])
             symbols: Item = [self.translator.symbol(name, value[0]) for name in request.parameters]
             sides = [symbols, self.translator.item(value, self.place)]
             rules = self.translator.related(sides, [value[0]._replace(kind="=")])
@@ -233,7 +235,7 @@ class _CallReader:
         outside = [n for n in walk(nodes) if not first <= n.start < call.arguments[-1][-1].end]
         request.real |= any(node.text == "RealDomain" for node in outside)
         names = [n.text for n in outside if n.kind == "name"]
-        names = [x for x in names if not re.fullmatch(self.dialect.solvers, x)]
+        names = [x for x in names if not re.fullmatch(f"{self.dialect.solvers}|System", x)]
         others = [
             x for x in names if x not in request.unknowns and not _PLAIN_WRAPPERS.fullmatch(x)
         ]

@@ -37,6 +37,8 @@ class Translator(Composer):
         super().__init__(listing)
         self.symbols = dict.fromkeys(symbols)
         """The names that are declared as symbols, in order. Such a name is never a constant."""
+        self._in_chain = False
+        """In `a == b <line end> c == d`, a comma is missing: b c is no product."""
         self.rings: set[str] = set()
         self.is_declaring = False
         """Whether a list of unknowns is being read, in which x[t] is a name."""
@@ -60,7 +62,10 @@ class Translator(Composer):
         if "&&" in kinds:
             return self._sides(nodes, ("&&",), place)
         if signs := [node for node in nodes if node.kind in _RELATING]:
-            return self.related(self._sides(nodes, tuple(_RELATING), place), signs)
+            self._in_chain = len(signs) > 1
+            sides = self._sides(nodes, tuple(_RELATING), place)
+            self._in_chain = False
+            return self.related(sides, signs)
         return self._arithmetic(nodes, place)
 
     def _sides(self, nodes: Nodes, kinds: Sequence[str], place: Place) -> list[Item]:
@@ -123,9 +128,13 @@ class Translator(Composer):
         if is_touching and len(split(right.inner, ",")[0]) == 1:
             cause = f"{left.text}(...) could be a function or a product: write {left.text}*(...)"
             raise self.listing.error(cause, right)
-        if dialect.products and not left.kind == right.kind == "number":
+        is_chain = self._in_chain and "\n" in self.listing.gap(left, right)
+        if dialect.products and not is_chain and not left.kind == right.kind == "number":
             return
-        if right.kind not in ("name", "(") or left.kind not in ("number", "(", "superscript"):
+        is_factor = left.kind in ("number", "(", "superscript") or (
+            left.kind == "[" and left.end == right.start
+        )
+        if right.kind not in ("name", "(") or not is_factor or is_chain:
             raise self.listing.error("an operator or a separator is missing here", right)
         sign = before[-2].kind if len(before) > 1 else ""
         if dialect is SINGULAR and left.kind == "number":

@@ -41,6 +41,8 @@ class Listing:
     def __init__(self, text: Text, dialect: Dialect) -> None:
         self.text, self.dialect = text, dialect
         typed, self.has_output = _typed_lines(text.content, dialect)
+        for alias in set(re.findall(r"\bimport +(?:sympy|numpy|math) +as +(\w+)", typed)):
+            typed = re.sub(rf"(?<![\w.]){alias}\.(?!cbrt)", blank, typed)
         self.content = _skipping(dialect).sub(_blank_comment, typed)
         """The text with spaces in place of all that is skipped, so that places stay."""
 
