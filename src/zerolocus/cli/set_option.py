@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
+from zerolocus.formats.reading import read
 from zerolocus.model.errors import InputError
 from zerolocus.model.system import System
 
@@ -39,6 +40,5 @@ def _with_settings(system: System, arguments: Namespace) -> System:
     if not arguments.set:
         return system
     from zerolocus.formats.values import read_settings
-    from zerolocus.model.specialisation import specialised
 
-    return specialised(system, read_settings(arguments.set, system))
+    return read(system, values=read_settings(arguments.set, system))

@@ -1,4 +1,8 @@
-"""`gcd`: the common roots of sparse polynomials in one variable, at any degree."""
+"""`gcd`: the common roots of sparse polynomials in one variable, at any degree.
+
+This is Theorem 4.5 of Amoroso, Leroux and Sombra, "Overdetermined systems of sparse polynomial
+equations". `lacunary/univariate.py` has the method.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +15,7 @@ from zerolocus.formats.reading import Names, Source, read
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
-from zerolocus.lacunary.relations import PRODUCT_NORM
+from zerolocus.lacunary.relations import CREDIBLE_NORM
 from zerolocus.lacunary.univariate import SparseRoots, common_roots
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
@@ -32,7 +36,28 @@ class TorsionCoset(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class CommonRoots(Result):
-    """The common roots are those of `nontorsion`, the cosets in `torsion`, and 0 if `zero`."""
+    """The answer of `gcd`: the common roots, described without expanding the gcd.
+
+    Attributes
+    ----------
+    nontorsion : mapping
+        A divisor of every polynomial, from exponents to coefficients. It has the common roots
+        other than 0 and the roots of unity.
+    torsion : tuple
+        Cosets of roots of unity: the x for which x^`exponent` is a primitive root of some `order`.
+    zero : bool
+        Whether 0 is a common root.
+    coprime : bool or None
+        Whether there is no common root; None if a `partial` answer has found none.
+    relation_bound : int or None
+        Unless the answer is proved, the norm up to which relations among the exponents were used.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.gcd(["x^600 - 1", "x^400 - 1"]).torsion
+    (TorsionCoset(exponent=200, order=1, factor=None),)
+    """
 
     command: ClassVar[str] = "gcd"
 
@@ -97,9 +122,43 @@ def gcd(
     threads: int | None = None,
     timeout: float | None = None,
 ) -> CommonRoots:
-    """The common complex roots of polynomials in one variable with few terms and any degree.
+    """Find the common complex roots of polynomials in one variable with few terms and any degree.
 
     Coefficients are rational, Gaussian, or in the field of an `algebraic:` header.
+
+    Parameters
+    ----------
+    system : str, Path, System or equations
+        Anything that `read` takes.
+    variables : str or sequence, optional
+        The unknowns and their order, as names or symbols.
+    seed : int
+        Fixes the random choices. The same input and seed give the same answer.
+    threads : int, optional
+        How many threads to use; by default, one for each core.
+    timeout : float, optional
+        The seconds allowed.
+
+    Returns
+    -------
+    CommonRoots
+        Every listed root is a common root. That none is missing is `proved`, or `conditional` on
+        a bound in the theorem of Bombieri and Zannier. If the terms are too many for the degree
+        to test that bound in earnest, the answer is `partial`.
+
+    Raises
+    ------
+    InputError
+        If the input is malformed or ambiguous.
+    RefusalError
+        If there are several variables, or too many widely spaced exponents.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> d = 10**30
+    >>> dict(zl.gcd([f"(x^7 - 2)*(x^{d} + 3)", f"(x^7 - 2)*(x^{d} + x + 5)"]).nontorsion)
+    {7: '1', 0: '-2'}
     """
     run = Run.start(seed, threads, timeout)
     system = read(system, variables=variables)
@@ -143,7 +202,7 @@ def _excluded(
     field: NumberField,
     run: Run,
 ) -> SparseRoots:
-    """The evidence that a `nonzero` condition removes none of the roots."""
+    """The evidence that a `nonzero` condition removes no root. If it removes one, this refuses."""
     if len(roots.nontorsion) == 1 and not roots.torsion:
         return roots
     shared = common_roots([*polynomials, *filter(None, [condition])], field, run)
@@ -156,6 +215,7 @@ def _excluded(
 
 
 def _guarantee(bound: int | None, has_all_torsion: bool) -> tuple[Guarantee, str | None]:
+    """The guarantee and its reason, when relations up to the norm `bound` were used."""
     if not has_all_torsion:
         return Guarantee.PARTIAL, (
             "the search for roots of unity reached its limit: the roots listed are common roots, "
@@ -163,7 +223,7 @@ def _guarantee(bound: int | None, has_all_torsion: bool) -> tuple[Guarantee, str
         )
     if bound is None:
         return Guarantee.PROVED, None
-    if bound < PRODUCT_NORM:
+    if bound < CREDIBLE_NORM:
         return Guarantee.PARTIAL, (
             "there are too many terms for this degree to use all short relations among the "
             "exponents: the roots listed are common roots, but there may be more"

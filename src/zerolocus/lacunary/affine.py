@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from zerolocus.lacunary import laurent
 from zerolocus.lacunary.cell import Cell
-from zerolocus.lacunary.complete_intersections import MAX_STEPS, Descent, LocallyClosedSet
+from zerolocus.lacunary.complete_intersections import MAX_STEPS, REACH, Descent, LocallyClosedSet
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
+from zerolocus.lacunary.relations import Relations
+from zerolocus.lacunary.strata import is_onto
 from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.run import Run
@@ -20,6 +22,7 @@ MAX_TORI = 4_096
 MAX_TERMS = 2_000
 """How many terms its equations and conditions may have in all."""
 
+# In steps of the search for those sets, which also meets choices that lead to none.
 _MOST_CHOICES = 32 * MAX_TORI
 
 
@@ -38,7 +41,9 @@ class Part(NamedTuple):
 def parts(
     equations: list[Laurent], nonzero: list[Laurent], count: int, field: NumberField, run: Run
 ) -> list[Part]:
-    """A partition of the solutions. When time runs out, what is left stays unreduced."""
+    """A partition of the solutions in `count` unknowns. If time runs out, the rest stays
+    unreduced.
+    """
     terms = sum(map(len, equations + nonzero))
     if terms > MAX_TERMS:
         raise RefusalError(f"the system has {terms} terms, and the limit is {MAX_TERMS}")
@@ -159,4 +164,17 @@ def _key(part: Part) -> tuple[object, ...]:
 
 
 def weakest_bound(found: list[Part]) -> int | None:
+    """The least norm up to which relations were used on an unproved part; None if there is none."""
     return min((part.piece.bound for part in found if part.piece.bound is not None), default=None)
+
+
+def has_points(part: Part, run: Run) -> bool:
+    """Whether a part is proved not to be empty. False means only that no proof was found.
+
+    A hypersurface has points, and so has a stratum whose monomials can take any values.
+    """
+    equations, nonzero, bound = part.piece
+    if bound is None and len(equations) > 1:
+        with suppress(RefusalError):
+            return is_onto(Relations(equations + nonzero, REACH, run).lift(REACH))
+    return bound is None and len(equations) <= 1

@@ -19,6 +19,7 @@ from zerolocus.lacunary.torsion import long_gcd
 from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.run import Run
 
+# In terms looked at: a few hundredths of a second, since the search usually finds nothing.
 _MOST_STEPS = 40_000
 
 
@@ -40,7 +41,10 @@ def divisor_of_blocks(
 def _factor(
     polynomials: list[Laurent], reach: int, field: NumberField, budget: StepBudget
 ) -> Laurent | None:
-    """As in the search for roots of unity, the step shrinks until no term is alone in its block."""
+    """One common factor that is not cyclotomic, or None.
+
+    As in the search for roots of unity, the step shrinks until no term is alone in its block.
+    """
     shortest = min(polynomials, key=len)
     pending = [(gap, gap) for (gap,) in reversed(laurent.differences(shortest))]
     seen = {step for step, _ in pending}

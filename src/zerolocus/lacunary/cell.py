@@ -16,25 +16,31 @@ from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
 from zerolocus.toric.polytopes import subtract
 
+# Up to this degree a polynomial is written densely, to see whether it is cyclotomic.
 _CYCLOTOMIC_DEGREE = 2_000
 
 
 class Cell(NamedTuple):
+    """The points of the torus at which the equations vanish and no `nonzero` condition does."""
+
     equations: list[Laurent]
     nonzero: list[Laurent]
     periods: Matrix
     """A Hermite basis of exponents e for which x^e = 1 follows from the equations."""
 
     def on(self, hypersurface: Laurent) -> Cell:
+        """The part of the cell on a hypersurface."""
         return self._replace(equations=[*self.equations, hypersurface])
 
     def off(self, hypersurface: Laurent) -> Cell:
+        """The part of the cell outside a hypersurface."""
         return self._replace(nonzero=[*self.nonzero, hypersurface])
 
 
 def tidied(cell: Cell, field: NumberField, run: Run) -> Cell | None:
-    """The same set with exponents reduced by its periods (Algorithms 2.1 and 5.3); None if it is
-    plainly empty.
+    """The same set with its exponents reduced by its periods (Algorithms 2.1 and 5.3).
+
+    It is None if the set is plainly empty.
     """
     equations, nonzero, periods = cell
     while True:
@@ -91,6 +97,7 @@ def _width(polynomial: Laurent) -> int:
 
 
 def distinct(polynomials: Iterable[Laurent]) -> list[Laurent]:
+    """The polynomials that are not zero, each once."""
     kept: list[Laurent] = []
     for polynomial in polynomials:
         if polynomial and polynomial not in kept:

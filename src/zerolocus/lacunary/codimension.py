@@ -11,6 +11,7 @@ from zerolocus.model.polynomial import Exponent
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Vectors
 
+# The most choices of edges, and terms of one equation, for which the test stays quick.
 _MOST_CHOICES = 20_000
 _MOST_TERMS = 200
 
@@ -21,9 +22,10 @@ def is_complete_intersection(
     field: NumberField,
     triangular: Sequence[Laurent] | None = None,
 ) -> bool:
-    """False means only that no proof was found.
+    """Whether k equations are proved to cut out a set of codimension k, or nothing.
 
-    `triangular` is a triangular set of which the equations are the pull-back.
+    False means only that no proof was found. `triangular` is a triangular set of which the
+    equations are the pull-back.
     """
     if len(equations) <= 1:
         return True
@@ -59,9 +61,10 @@ def _parts_along(equation: Laurent, vectors: Vectors) -> list[Laurent]:
 
 
 def _by_newton_polytopes(equations: list[Laurent], field: NumberField) -> bool:
-    """Each cone of a component's tropical variety is normal to an edge of every Newton polytope.
+    """Whether the edges of the Newton polytopes leave no room for a component that is too large.
 
-    So a component that is too large makes one choice of edges dependent (Bieri and Groves).
+    Each cone of a component's tropical variety is normal to an edge of every Newton polytope. So
+    such a component makes one choice of edges dependent (Bieri and Groves).
     """
     if max(map(len, equations)) > _MOST_TERMS:
         return False

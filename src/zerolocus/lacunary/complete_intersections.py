@@ -21,6 +21,7 @@ from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import Lift, Relations
 from zerolocus.lacunary.strata import PulledStratum, in_plain_basis, is_onto, pulled_strata
 from zerolocus.lacunary.univariate import common_roots
+from zerolocus.lacunary.valuations import is_empty_by_valuations
 from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent
@@ -31,14 +32,21 @@ REACH = 128
 MAX_STEPS = 20_000_000
 """The work allowed for a whole system, in steps of very roughly a microsecond."""
 
+# In steps: what one elimination gets, and what one gets that only tidies the answer.
 _ATTEMPT = 2_000_000
 _QUICK_ATTEMPT = 200_000
+# The recursion stops at this depth. Each level fixes a monomial, so few are ever needed.
 _DEEPEST = 24
+# The degrees of the two lifts that are tried. Elimination is rarely quick above the first.
 _PLAIN_DEGREE = 24
 _SMALL_DEGREE = 6
 
 
 class LocallyClosedSet(NamedTuple):
+    """A piece of the answer: the points of the torus where the equations vanish, and no
+    condition.
+    """
+
     equations: list[Laurent]
     nonzero: list[Laurent]
     bound: int | None = None
@@ -48,6 +56,10 @@ class LocallyClosedSet(NamedTuple):
 
 @dataclass(frozen=True)
 class Descent:
+    """The recursion that partitions a cell, cutting out torsion cosets and starting again on
+    them.
+    """
+
     field: NumberField
     budget: StepBudget
     searches: bool = True
@@ -59,7 +71,9 @@ class Descent:
         return _rejoined([self._pruned(self._plainer(piece)) for piece in self._pieces(cell)])
 
     def _plainer(self, piece: LocallyClosedSet) -> LocallyClosedSet:
-        """A piece of low degree as a triangular set in the variables themselves, if no longer."""
+        """A piece of low degree as a triangular set in the variables themselves, if that is no
+        longer.
+        """
         cell = Cell(piece.equations, [], [])
         if piece.bound is None and len(cell.equations) > 1:
             lift = Lift(cell.equations, lattice.identity(len(min(cell.equations[0]))), REACH)
@@ -70,6 +84,7 @@ class Descent:
         return piece
 
     def _pruned(self, piece: LocallyClosedSet) -> LocallyClosedSet:
+        """The piece without the conditions that its equations and other conditions imply."""
         kept = distinct(piece.nonzero)
         for condition in sorted(kept, key=len, reverse=True) * (piece.bound is None):
             others = [g for g in kept if g is not condition]
@@ -78,17 +93,25 @@ class Descent:
         return piece._replace(nonzero=kept)
 
     def _is_empty(self, cell: Cell) -> bool:
+        """Whether a quick reduction proves the cell empty."""
         return next(self._quick()._pieces(cell), None) is None
+
+    def _is_empty_by_valuations(self, cell: Cell) -> bool:
+        return self.searches and is_empty_by_valuations(cell.equations, self.budget.run)
 
     def _quick(self) -> Descent:
         return replace(self, budget=self.budget.part(_QUICK_ATTEMPT), searches=False)
 
     def _wall(self, vector: list[int], order: int) -> Laurent:
+        """The polynomial that vanishes where x^vector is a primitive root of unity of this
+        order.
+        """
         return laurent.normalized(laurent.cyclotomic(order, vector), self.field)
 
     def _pieces(self, given: Cell) -> Iterator[LocallyClosedSet]:
+        """A partition of a cell. Where a limit stops the work, the cell itself is its one piece."""
         cell = tidied(given, self.field, self.budget.run)
-        if cell is None:
+        if cell is None or (not self.depth and self._is_empty_by_valuations(cell)):
             return
         deeper = replace(self, depth=self.depth + 1)
         if cell.equations and self.depth < _DEEPEST:
@@ -105,7 +128,7 @@ class Descent:
         yield LocallyClosedSet(cell.equations, cell.nonzero, None if is_proved else 0)
 
     def _along(self, cell: Cell, line: Exponent) -> Iterator[LocallyClosedSet]:
-        """Replace the equations in one monomial by their common roots."""
+        """The pieces, after the equations in one monomial are replaced by their common roots."""
         group = [p for p in cell.equations if directions.line_of(p) == line]
         roots = common_roots(
             [directions.along(p, line) for p in group], self.field, self.budget.run
@@ -129,6 +152,7 @@ class Descent:
         return pieces()
 
     def _stratified(self, cell: Cell) -> Iterator[LocallyClosedSet]:
+        """The pieces from the strata of a lift; OutOfBudget if no lift can be stratified."""
         relations = Relations(cell.equations + cell.nonzero, REACH, self.budget.run)
         plain, small = relations.lift(_PLAIN_DEGREE), relations.lift(_SMALL_DEGREE)
         # Longer relations help if they stand apart from the rest; chance ones only hinder.
@@ -150,6 +174,9 @@ class Descent:
         return None
 
     def _settled(self, stratum: PulledStratum) -> Iterator[LocallyClosedSet]:
+        """The pieces of one stratum: itself if it is proved, and else whatever finer search
+        gives.
+        """
         cell = stratum.cell
         periods = periods_of(cell.equations, self.field, self.budget.run)
         has_news = not all(directions.is_member(vector, cell.periods) for vector in periods)
@@ -157,7 +184,7 @@ class Descent:
             yield LocallyClosedSet(cell.equations, cell.nonzero)
         elif has_news or _crowded_line(cell.equations):
             yield from self._pieces(cell)
-        else:
+        elif not self._is_empty_by_valuations(cell):
             finite = self._finite_part(cell)
             if finite and not finite.orbits:
                 return
@@ -194,7 +221,7 @@ class Descent:
     def _split(
         self, stratum: PulledStratum, finite: FinitePart | None
     ) -> Iterator[LocallyClosedSet]:
-        """Cut out the torsion cosets on which the stratum has too large a dimension."""
+        """The pieces, after cutting out the torsion cosets on which the stratum is too large."""
         cell, bound, tried = stratum.cell, stratum.lift.bound, []
         try:
             for vector, order in self._candidates(stratum, finite):

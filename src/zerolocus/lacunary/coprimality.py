@@ -3,80 +3,55 @@
 Each test is sound and none always succeeds: False means only that no proof was found.
 """
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 
-from flint import fmpz, fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpz_poly, nmod_mat, nmod_poly
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.cosets import prime_powers
+from zerolocus.lacunary.absolute_values import is_torsion_by_absolute_values
 from zerolocus.lacunary.cyclotomic_part import deflated, without_torsion
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import Lift
 from zerolocus.lacunary.torsion import split_cyclotomic
-from zerolocus.model.numbers import random_primes, remove_factor
+from zerolocus.lacunary.valuations import is_empty_by_valuations
+from zerolocus.model.numbers import random_primes
 from zerolocus.model.run import Run
 
+# Remainders are taken up to this degree of the divisor, and this product of it with the squarings:
+# about a second.
 _POWERING_WORK = 1_000_000
 _SMALL_DEGREE = 2_000
+# Plane curves are intersected if they meet in at most so many points, since matrices of that size
+# follow.
 _MOST_POINTS = 200
-_FACTORABLE_BITS = 80
 
 
 def share_only_torsion(polynomials: Sequence[Laurent], field: NumberField, run: Run) -> bool:
+    """Whether every common nonzero root of the polynomials is proved to be a root of unity."""
     if any(len(polynomial) == 1 for polynomial in polynomials):
         return True
     given = deflated([laurent.normalized(p, field) for p in polynomials])[0]
     return (
-        _by_absolute_values(given)
+        is_torsion_by_absolute_values(given)
+        or is_empty_by_valuations(given, run)
         or any(_is_cyclotomic(polynomial, field, run) for polynomial in given)
         or _by_remainders(given, field, run)
     )
 
 
 def _is_cyclotomic(polynomial: Laurent, field: NumberField, run: Run) -> bool:
+    """Whether all the roots are roots of unity."""
     top = laurent.degree(polynomial)
     is_symmetric = all((top - e,) in polynomial for (e,) in polynomial)
     return is_symmetric and len(without_torsion(polynomial, field, run)) == 1
 
 
-def _by_absolute_values(polynomials: list[Laurent]) -> bool:
-    """A number that is no root of unity is small at one place and large at another.
-
-    That is Kronecker's theorem with the product formula. It is enough to rule out either.
-    """
-    rational = [p for p in polynomials if all(c.degree() == 0 for c in p.values())]
-    ascending = [[(e, int(p[(e,)][0].p)) for (e,) in sorted(p)] for p in rational]
-    inverted = [[(terms[-1][0] - e, c) for e, c in reversed(terms)] for terms in ascending]
-    return bool(rational) and (_is_never_small(ascending) or _is_never_small(inverted))
-
-
-def _is_never_small(polynomials: list[list[tuple[int, int]]]) -> bool:
-    if all(2 * abs(terms[0][1]) < sum(abs(c) for _, c in terms) for terms in polynomials):
-        return False
-    common = math.gcd(*(terms[0][1] for terms in polynomials))
-    return common.bit_length() <= _FACTORABLE_BITS and not any(
-        set.intersection(*(_positive_valuations(terms, prime) for terms in polynomials))
-        for prime in prime_powers(common)
-    )
-
-
-def _positive_valuations(terms: list[tuple[int, int]], prime: int) -> set[Fraction]:
-    """The positive valuations of the roots, from the falling sides of the Newton polygon."""
-    points = [(e, remove_factor(fmpz(c), fmpz(prime))[1]) for e, c in terms]
-    (start, level), slopes = points[0], set()
-    while lower := [
-        (Fraction(level - v, e - start), e, v) for e, v in points if v < level and e > start
-    ]:
-        slope, start, level = max(lower)
-        slopes.add(slope)
-    return slopes
-
-
 def _by_remainders(polynomials: list[Laurent], field: NumberField, run: Run) -> bool:
-    """One polynomial has a low degree: reduce the others by it, modulo a prime."""
+    """Whether the others are coprime, modulo a prime, to one polynomial of low degree.
+
+    That one's cyclotomic factors are left out.
+    """
     small, *others = sorted(polynomials, key=laurent.degree)
     size = laurent.degree(small) * field.degree
     squarings = sum(e.bit_length() for p in others for (e,) in p)
@@ -97,9 +72,10 @@ def _by_remainders(polynomials: list[Laurent], field: NumberField, run: Run) -> 
 
 
 def plane_curves_share_only_torsion(lift: Lift, field: NumberField, run: Run) -> bool:
-    """The same for two coprime polynomials in u = x^a and v = x^b, which meet in a finite set.
+    """Whether a lift of two coprime polynomials in u = x^a and v = x^b proves the same.
 
-    A common root needs u^b = v^a at one of its points.
+    The two plane curves meet in a finite set, and a common root needs u^b = v^a at one of its
+    points.
     """
     if lift.rank != 2 or 2 * lift.degree**2 * field.degree > _MOST_POINTS:
         return False

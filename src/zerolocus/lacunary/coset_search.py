@@ -36,13 +36,13 @@ MAX_TRIED_ORDER = 6
 _ELIMINATION_STEPS = 300_000
 _TOLERANCE = 1e-9
 
-TorsionClass = list[tuple[list[int], int]]
+CosetEquations = list[tuple[list[int], int]]
 """Exponents, each with the order of the root of unity that its monomial is."""
 
 
 def cosets_within(
     equations: list[Laurent], field: NumberField, budget: StepBudget
-) -> Iterator[TorsionClass]:
+) -> Iterator[CosetEquations]:
     """The torsion cosets on which the equations vanish identically, the larger ones first.
 
     As in one variable, a lattice grows until every term has another in its class.
@@ -77,7 +77,7 @@ def _steps_from_lone_term(split: list[dict[Exponent, Laurent]]) -> list[Exponent
 
 def _characters(
     sums: list[Laurent], hermite: Matrix, field: NumberField, budget: StepBudget
-) -> Iterator[TorsionClass]:
+) -> Iterator[CosetEquations]:
     """The roots of unity for the monomials of a lattice that make each sum vanish."""
     order = _common_order(sums, len(hermite), field)
     budget.spend(order ** len(hermite) // 4)
@@ -113,8 +113,11 @@ def _common_order(sums: list[Laurent], rank: int, field: NumberField) -> int:
 
 
 def special_cosets(
-    lift: Lift, field: NumberField, budget: StepBudget, is_promising: Callable[[TorsionClass], bool]
-) -> Iterator[TorsionClass]:
+    lift: Lift,
+    field: NumberField,
+    budget: StepBudget,
+    is_promising: Callable[[CosetEquations], bool],
+) -> Iterator[CosetEquations]:
     """Torsion cosets over which the lift may have large fibres.
 
     A coset of codimension t gains nothing unless more than t independent short monomials of the

@@ -12,6 +12,7 @@ from zerolocus.lacunary import laurent
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 
+# Up to this period a coset's orders are listed, to see whether other cosets cover it.
 _SMALL_PERIOD = 10_000
 
 
@@ -91,7 +92,10 @@ def _is_covered(coset: TorsionClass, others: list[TorsionClass], field: NumberFi
 
 
 def _merged(pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
-    """x^(bp) has order m, prime to p, exactly when x^b has order m or mp."""
+    """The larger cosets that pairs of these make up.
+
+    x^(bp) has order m, prime to p, exactly when x^b has order m or mp.
+    """
     return {
         (exponent * prime, order // prime)
         for exponent, order in pairs

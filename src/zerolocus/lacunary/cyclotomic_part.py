@@ -13,6 +13,7 @@ from zerolocus.model.run import Run
 MAX_QUOTIENT_TERMS = 1_000
 """A cyclotomic factor stays when the quotient would be longer than this and than the dividend."""
 
+# Up to this degree, a polynomial of many terms is divided by FLINT's dense arithmetic.
 _DENSE_DEGREE = 300_000
 
 

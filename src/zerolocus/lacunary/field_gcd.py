@@ -29,10 +29,11 @@ def exact_quotient(dividend: Laurent, divisor: Laurent, field: NumberField) -> L
 
 
 def _modular_gcd(polynomials: list[Laurent], field: NumberField, run: Run) -> Laurent:
-    """Combine the gcds at primes of degree one until what they suggest divides every input.
+    """The gcd over a number field, from its images at primes of degree one.
 
-    While a leading coefficient survives, an image is a multiple of the gcd's own. So a common
-    divisor with the leading monomial of an image is the gcd.
+    They are combined until what they suggest divides every input. While a leading coefficient
+    survives, an image is a multiple of the gcd's own. So a common divisor with the leading monomial
+    of an image is the gcd.
     """
     elements = [c for polynomial in polynomials for c in polynomial.values()]
     lead = polynomials[0][max(polynomials[0])]

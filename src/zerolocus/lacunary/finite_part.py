@@ -16,11 +16,14 @@ from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
 from zerolocus.toric.polytopes import subtract
 
+# The degree of the lift, and how many sets of equations are tried, largest first.
 _MOST_DEGREE = 128
 _MOST_SUBSETS = 64
 
 
 class FinitePart(NamedTuple):
+    """The finitely many values that some monomials can take at a solution."""
+
     basis: Matrix
     orbits: list[GaloisOrbit]
     """At every solution, the monomials with the exponents in `basis` lie in one of these."""
@@ -29,7 +32,10 @@ class FinitePart(NamedTuple):
 def finite_part(
     equations: list[Laurent], field: NumberField, budget: StepBudget
 ) -> FinitePart | None:
-    """The values left by the largest such set of equations, less those that the others refute."""
+    """The values that the largest such set of equations leaves, less those that the others refute.
+
+    It is None if no set of the equations leaves finitely many.
+    """
     subsets = (s for size in range(len(equations), 0, -1) for s in combinations(equations, size))
     for subset in islice(subsets, _MOST_SUBSETS):
         budget.spend(200 * sum(map(len, subset)))
@@ -47,7 +53,10 @@ def finite_part(
 
 
 def _is_refuted(orbit: GaloisOrbit, lift: Lift, equations: list[Laurent], run: Run) -> bool:
-    """Modulo a prime, where powers cost nothing, something that must be zero is not."""
+    """Whether an equation is proved not to vanish on the orbit, modulo a prime.
+
+    Powers cost nothing there.
+    """
     numbers = {str(c): orbit.number(c) for equation in equations for c in equation.values()}
     places = orbit.field.places(run.random("refutation"), [*orbit.coordinates, *numbers.values()])
     place = next(place for place in places if all(map(place, orbit.coordinates)))
@@ -80,7 +89,7 @@ def _is_refuted(orbit: GaloisOrbit, lift: Lift, equations: list[Laurent], run: R
 
 
 def _vanishes(part: Laurent, orbit: GaloisOrbit, transform: Matrix) -> bool:
-    """An exact test, made only while the exponents are small."""
+    """Whether the part is exactly zero on the orbit. It is tested only for small exponents."""
     offsets = [subtract(exponent, min(part)) for exponent in part]
     exponents = lattice.multiply(offsets, transform[: len(offsets[0])])
     if max(abs(x) for exponent in exponents for x in exponent) > _MOST_DEGREE:

@@ -50,6 +50,7 @@ def text(polynomial: Laurent, names: Sequence[str]) -> str:
 
 
 def collect(terms: Iterable[tuple[Exponent, Element]]) -> Laurent:
+    """The sum of terms that may repeat or cancel."""
     total: Laurent = {}
     for exponent, c in terms:
         total[exponent] = total[exponent] + c if exponent in total else c
@@ -57,6 +58,7 @@ def collect(terms: Iterable[tuple[Exponent, Element]]) -> Laurent:
 
 
 def mapped(polynomial: Laurent, change: Callable[[Exponent], Exponent]) -> Laurent:
+    """The polynomial with each exponent changed by a function."""
     return collect((change(exponent), c) for exponent, c in polynomial.items())
 
 
@@ -150,7 +152,9 @@ def degree(polynomial: Laurent) -> int:
 
 
 def ring(count: int) -> fmpq_mpoly_ctx:
-    """Polynomials in `count` variables and, last and lowest, the field's generator."""
+    """The context of polynomials in `count` variables and, last and lowest, the field's
+    generator.
+    """
     return fmpq_mpoly_ctx.get(("y", count + 1), "lex")
 
 

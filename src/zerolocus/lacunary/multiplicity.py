@@ -21,6 +21,8 @@ Row = dict[Exponent, acb]
 
 
 class Multiplicity(NamedTuple):
+    """The dimension of a local ring, as far as derivatives up to some `order` show it."""
+
     value: int | None
     """None if the local ring was still growing at `order`."""
     order: int
@@ -44,7 +46,7 @@ def restricted(polynomial: Laurent, units: Sequence[int], orders: Sequence[int])
 def multiplicity(
     equations: list[Laurent], units: Sequence[int], point: PreimagePoint, size: int, run: Run
 ) -> Multiplicity:
-    """At a common zero whose coordinates outside `units` vanish."""
+    """The multiplicity of a common zero whose coordinates outside `units` vanish."""
     if size == 1 and not units:
         return Multiplicity(min(min(equation)[0] for equation in equations), 0, True)
 
@@ -84,7 +86,7 @@ def _rows(
 
 
 def _rank(rows: Iterator[Row], most: int, run: Run) -> tuple[int, bool]:
-    """A proved lower bound, and whether it is known to be the rank."""
+    """A proved lower bound on the rank, and whether it is known to be the rank."""
     pivots: list[tuple[Exponent, Row]] = []
     is_certain = True
     for row in rows:

@@ -23,12 +23,15 @@ _RELATION_BITS = 24
 
 @dataclass(frozen=True)
 class GaloisOrbit:
+    """Conjugate points, as one point with coordinates in a number field."""
+
     field: NumberField
     coordinates: list[Element]
     generator: Element
     """The image of the generator of the coefficient field."""
 
     def number(self, coefficient: Element) -> Element:
+        """A coefficient of the system, as an element of the orbit's field."""
         return coefficient(self.generator) % self.field.modulus
 
     def monomial(self, exponent: Sequence[int]) -> Element:
@@ -127,9 +130,10 @@ def _roots(
 def _roots_by_norm(
     polynomial: Laurent, field: NumberField
 ) -> Iterator[tuple[NumberField, Element, Element]]:
-    """Each factor of the norm is the product of T - z - s * a over one orbit of pairs (z, a).
+    """What `_roots` gives, from the factors of the polynomial's norm.
 
-    Its derivative in s gives a in terms of T, for any s that separates the pairs (Kronecker).
+    Each factor is the product of T - z - s * a over one orbit of pairs (z, a). Its derivative in s
+    gives a in terms of T, for any s that separates the pairs (Kronecker).
     """
     context = fmpq_mpoly_ctx.get(("T", "s", "a"), "lex")
     t, s, a = context.gens()
@@ -153,6 +157,6 @@ def _in_first_variable(polynomial: fmpq_mpoly) -> fmpq_poly:
 
 
 def point_count(strata: list[Stratum]) -> int:
-    """At most how many points finite strata have, over the coefficient field."""
+    """An upper bound on the points of finite strata, over the coefficient field."""
     degrees = ([int(p.degrees()[leading_variable(p)]) for p in s.equations] for s in strata)
     return sum(map(math.prod, degrees))

@@ -60,7 +60,7 @@ class FiniteSet:
 
     @property
     def size(self) -> int:
-        """An upper bound, which is exact for simple zeros."""
+        """An upper bound on the number of points, which is exact for simple zeros."""
         return self.branches * point_count(self.strata)
 
     def preimages(self, field: NumberField, budget: StepBudget) -> list[Preimage]:
@@ -93,7 +93,7 @@ class Preimage:
         return lattice.inverse(self.basis) if self.basis else ([], 1)
 
     def points(self) -> Iterator[PreimagePoint]:
-        """At the current precision; the generator I of Gaussian numbers keeps its meaning."""
+        """The points, at the current precision. The generator I keeps its meaning."""
         numerators, denominator = self._inverse
         hermite = lattice.hermite_basis(lattice.transpose(self.basis))
         for root in self.orbit.field.embeddings():
@@ -153,6 +153,8 @@ Angle = fmpq | arb
 
 @dataclass(frozen=True)
 class PreimagePoint:
+    """One point of a `Preimage`, held by the logarithms of its coordinates."""
+
     preimage: Preimage
     root: acb
     sizes: list[arb]

@@ -30,7 +30,15 @@ MAX_EXPONENTS = 128
 PRODUCT_NORM = 2
 """The norm of a + b = c + d, the relation that the exponents of every product have."""
 
+CREDIBLE_NORM = 8
+"""A search of the relations that stops below this norm supports no claim that nothing is missing.
+
+Everyday identities need such relations: a + b + c divides a^3 + b^3 + c^3 - 3abc.
+"""
+
+# Exponents below this are reduced as they are, and longer ones modulo primes.
 _WORD = 1 << 60
+# With more exponents than this, those within each of these gaps in turn are grouped into runs.
 _FEW_EXPONENTS = 36
 _GAPS = (2, 16, 128)
 
@@ -55,6 +63,7 @@ class Lift:
         return max((max(column) - min(column) for column in columns), default=0)
 
     def pull_back(self, polynomial: Laurent) -> Laurent:
+        """A polynomial in the y_i as one in x, without a monomial factor."""
         pulled = laurent.transformed(polynomial, lattice.transpose(self.basis))
         return laurent.shifted_to_origin(pulled)
 
@@ -98,6 +107,7 @@ class Relations:
         return lift
 
     def _with_first(self, used: int) -> Lift:
+        """The lift that uses the first so many relations of the reduced basis."""
         if used not in self._lifts:
             # A vector outside the span of the first relations is as long as some later height.
             bounds = (math.isqrt(max(height - 1, 0)) for height in self._heights[used:])
@@ -107,7 +117,10 @@ class Relations:
 
     @cached_property
     def _of_products(self) -> Lift:
-        """Where chance relations are nearly as short, reduction cannot single out the shortest."""
+        """The lift that uses just the relations of `PRODUCT_NORM`, which are found by search.
+
+        Where chance relations are nearly as short, reduction cannot single these out.
+        """
         return self._lift(_shortest_relations(self._vectors), PRODUCT_NORM)
 
     def _lift(self, relations: Matrix, bound: int) -> Lift:
@@ -195,7 +208,7 @@ def _squared_heights(basis: Matrix) -> list[int]:
 
 
 def _kernel(relations: Matrix, count: int) -> Matrix:
-    """As `lattice.kernel`, but by one reduction, which is far faster for short relations."""
+    """A basis of the integer kernel, by one reduction: for short relations that is far faster."""
     scale = 1 << 24
     while relations:
         rows = [

@@ -12,10 +12,14 @@ from zerolocus.lacunary.triangular import Stratifier, Stratum
 from zerolocus.model.budget import StepBudget
 from zerolocus.toric import lattice
 
+# Quotients of terms are tried as coordinates up to so many terms, since they are quadratically
+# many.
 _MOST_TERMS = 40
 
 
 class PulledStratum(NamedTuple):
+    """A stratum of a lift, as a cell in the original variables."""
+
     cell: Cell
     lift: Lift
     """Of the equations alone, which it turns into a triangular set."""
@@ -31,7 +35,9 @@ def is_onto(lift: Lift) -> bool:
 def lifted_strata(
     lift: Lift, equations: int, field: NumberField, budget: StepBudget
 ) -> list[Stratum]:
-    """The first so many polynomials of the lift are equations, and the rest are conditions."""
+    """The strata of a lift whose first so many polynomials are equations, and the rest
+    conditions.
+    """
     given = [laurent.to_flint(polynomial, lift.rank) for polynomial in lift.polynomials]
     stratifier = Stratifier(lift.rank, field, budget)
     for polynomial in given:

@@ -26,6 +26,7 @@ from zerolocus.model.run import Run
 MAX_SEARCH_STEPS = 10_000_000
 """How many terms the search may look at in all."""
 
+# A polynomial with more terms than this, and more than one in `_DENSITY`, is searched densely.
 _MANY_TERMS = 48
 _DENSITY = 64
 _EVERYTHING = TorsionClass(0, 1)
@@ -117,7 +118,7 @@ def _search(
 
 
 def long_gcd(left: int, right: int) -> int:
-    """FLINT's is the quicker on long numbers."""
+    """The gcd of two integers, by FLINT where they are long."""
     return int(fmpz(left).gcd(right)) if left >> 2000 else math.gcd(left, right)
 
 

@@ -23,12 +23,15 @@ from zerolocus.lacunary.field_gcd import field_gcd
 from zerolocus.model.budget import StepBudget
 from zerolocus.model.numbers import residue
 
+# So many primes are tried for a point of a stratum. Each succeeds with a fair chance.
 _SAMPLES = 24
 _LOW_DEGREE = 16
 _MOST_NORM_TERMS = 5_000
 
 
 class Stratum(NamedTuple):
+    """Equations and conditions in the variables of a lift."""
+
     equations: list[fmpq_mpoly]
     """In a finished stratum, from the lowest leading variable up."""
     nonzero: list[fmpq_mpoly]
@@ -49,7 +52,7 @@ def coefficients(polynomial: fmpq_mpoly, variable: int) -> dict[int, fmpq_mpoly]
 
 
 class Stratifier:
-    """Eliminates in the ring `laurent.ring(count)`, within a budget."""
+    """Splits systems in the ring `laurent.ring(count)` into triangular sets, within a budget."""
 
     def __init__(self, count: int, field: NumberField, budget: StepBudget) -> None:
         self._count = count
@@ -184,7 +187,10 @@ class Stratifier:
         return polynomial
 
     def _is_empty(self, stratum: Stratum) -> bool:
-        """A point modulo a large prime spares the exact test, which alone may say yes."""
+        """Whether a triangular stratum has no point.
+
+        A point modulo a large prime spares the exact test, which alone may say yes.
+        """
         elements = [UNITY * c for p in (*stratum.equations, *stratum.nonzero) for c in p.coeffs()]
         rng = self._budget.run.random("points of strata")
         places = islice(self._field.places(rng, elements), _SAMPLES)

@@ -15,6 +15,8 @@ from zerolocus.model.run import Run
 
 @dataclass(frozen=True)
 class SparseRoots:
+    """The common nonzero roots of some polynomials: those of a divisor, and roots of unity."""
+
     nontorsion: Laurent
     """A divisor of every polynomial."""
     torsion: list[TorsionClass]
@@ -24,7 +26,7 @@ class SparseRoots:
 
 
 def common_roots(polynomials: Sequence[Laurent], field: NumberField, run: Run) -> SparseRoots:
-    """The roots that nonzero polynomials share."""
+    """The nonzero roots that nonzero polynomials in one variable share."""
     given, step = deflated([laurent.normalized(p, field) for p in polynomials])
     if any(len(polynomial) == 1 for polynomial in given):
         return SparseRoots({(0,): UNITY}, [])

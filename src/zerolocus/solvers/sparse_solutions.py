@@ -9,13 +9,12 @@ from flint import acb
 
 from zerolocus.lacunary import affine, laurent
 from zerolocus.lacunary.affine import Part
-from zerolocus.lacunary.complete_intersections import MAX_STEPS, REACH
+from zerolocus.lacunary.complete_intersections import MAX_STEPS
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.multiplicity import multiplicity, restricted
 from zerolocus.lacunary.points import FiniteSet, Preimage, PreimagePoint
-from zerolocus.lacunary.relations import PRODUCT_NORM, Relations
-from zerolocus.lacunary.strata import is_onto
+from zerolocus.lacunary.relations import CREDIBLE_NORM
 from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee, weakest
@@ -68,14 +67,14 @@ def solve_sparse(system: System, digits: int | None, run: Run) -> SolutionSet | 
     bound = affine.weakest_bound([part for part in parts if part.codimension >= size])
     doubts = listing.doubts | _doubts(bound)
     guarantee = weakest(Guarantee.PROVED, *doubts.values())
-    is_finite = None if larger or (bound is not None and bound < PRODUCT_NORM) else True
+    is_finite = None if larger or (bound is not None and bound < CREDIBLE_NORM) else True
     return SolutionSet(
         variables=system.variables,
         seed=run.seed,
         guarantee=guarantee,
         reason="; ".join(doubts) or None,
         solutions=in_order(solutions),
-        finite=False if any(_has_points(part, run) for part in larger) else is_finite,
+        finite=False if any(affine.has_points(part, run) for part in larger) else is_finite,
         method=METHOD,
     )
 
@@ -83,23 +82,14 @@ def solve_sparse(system: System, digits: int | None, run: Run) -> SolutionSet | 
 def _doubts(bound: int | None) -> dict[str, Guarantee]:
     if bound is None:
         return {}
-    if bound < PRODUCT_NORM:
-        return {"a limit on work left a piece of `reduce` unsolved": Guarantee.PARTIAL}
+    if bound < CREDIBLE_NORM:
+        return {"a piece of `reduce` is past its limits on terms or on work": Guarantee.PARTIAL}
     return {
         f"no solution is missing if the relations among the exponents of norm up to {bound}, with "
         "the torsion cosets searched, suffice for the effective Zilber conjecture": (
             Guarantee.CONDITIONAL
         )
     }
-
-
-def _has_points(part: Part, run: Run) -> bool:
-    """Whether a piece is a hypersurface in its torus, or comes from a stratum that has points."""
-    equations, nonzero, bound = part.piece
-    if bound is None and len(equations) > 1:
-        with suppress(RefusalError):
-            return is_onto(Relations(equations + nonzero, REACH, run).lift(REACH))
-    return bound is None and len(equations) <= 1
 
 
 def _in_torus(polynomial: Laurent, part: Part, size: int) -> Laurent:
@@ -195,7 +185,8 @@ class _Listing:
     def _vanishes(self, polynomial: Laurent, point: PreimagePoint) -> bool:
         value = point.value(polynomial)
         if value.contains(0) and not value.is_zero():
-            self.doubts["a condition was found to vanish only numerically"] = Guarantee.NUMERICAL
+            reason = "a point was left out where a condition is too small to tell from zero"
+            self.doubts[reason] = Guarantee.PARTIAL
         return bool(value.contains(0))
 
     def _values(

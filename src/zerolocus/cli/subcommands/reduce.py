@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from zerolocus.cli.arguments import run_options
 from zerolocus.cli.layout import headline
+from zerolocus.model.result import plural
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--torus", action="store_true", help="only solutions without a zero coordinate"
     )
+    parser.add_argument("--all", action="store_true", help="also list the pieces taken to be empty")
 
 
 def run(system: System, arguments: Namespace) -> Reduction:
@@ -26,8 +28,11 @@ def run(system: System, arguments: Namespace) -> Reduction:
 
 
 def show(result: Reduction, arguments: Namespace) -> str:
-    count = len(result.variables)
-    blocks = (_block(number, piece, count) for number, piece in enumerate(result.pieces, 1))
+    shown, count = result.pieces if arguments.all else result.significant, len(result.variables)
+    blocks = [_block(number, piece, count) for number, piece in enumerate(shown, 1)]
+    if folded := len(result.pieces) - len(shown):
+        noun = plural(folded, "piece")
+        blocks.append(f"# {noun} with more equations than unknowns, taken to be empty: see --all")
     return "\n\n".join([headline(result), *blocks])
 
 
