@@ -342,9 +342,6 @@ def names_of(names: Names) -> list[str]:
     return split_names(names)
 
 
-_names = names_of
-
-
 def _name_texts(names: object) -> list[str]:
     if isinstance(names, str):
         return [normalised(names)]

@@ -83,7 +83,7 @@ class Evaluator:
             raise InputError(f"a point modulo {prime} has integer coordinates")
         columns = list(points.reshape(-1, points.shape[-1]).astype(object).T)
         values = np.zeros((len(columns[0]), len(program)), object)
-        for k, column in enumerate(program.evaluate(_Residues(prime), columns)):
+        for k, column in enumerate(program.evaluate(_ResidueArrays(prime), columns)):
             values[:, k] = column % prime
         shaped = values.reshape((*points.shape[:-1], len(program)))
         return shaped.astype(np.int64) if prime < 2**63 else shaped
@@ -138,7 +138,7 @@ def _double(number: Number) -> Any:
     return np.complex128(value) if isinstance(number, Gaussian) else np.float64(value.real)
 
 
-class _Residues(Ring[Any]):
+class _ResidueArrays(Ring[Any]):
     def __init__(self, prime: int) -> None:
         super().__init__(lambda number: residue(number, prime))
         self._prime = prime

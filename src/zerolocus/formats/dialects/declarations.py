@@ -4,7 +4,7 @@ import itertools
 import re
 from dataclasses import dataclass, field
 
-from zerolocus.formats.dialects.scopes import Binding, Item, Place, Scope
+from zerolocus.formats.dialects.scopes import Binding, Item, Namespace, Viewpoint
 from zerolocus.formats.dialects.tables import JULIA, MACAULAY2, MATLAB, SAGE, SINGULAR
 from zerolocus.formats.dialects.translation import Translator
 from zerolocus.formats.dialects.trees import Node, Nodes, arguments, shape, split
@@ -21,7 +21,7 @@ _SINGULAR_DEFAULT_RING = "32003, (x, y, z), dp"
 
 
 @dataclass
-class Ring:
+class DeclaredRing:
     """A polynomial ring, whose variables are the unknowns."""
 
     variables: list[str]
@@ -33,19 +33,19 @@ class Ring:
 class Declarations:
     """Reads the statements that declare, and binds their names in the script's scope."""
 
-    def __init__(self, translator: Translator, scope: Scope) -> None:
-        self.translator, self.scope, self.listing = translator, scope, translator.listing
-        self.ring: Ring | None = None
+    def __init__(self, translator: Translator, scope: Namespace) -> None:
+        self.translator, self.scope, self.paste = translator, scope, translator.paste
+        self.ring: DeclaredRing | None = None
         self.assumed: list[tuple[str, str]] = []
         """Pairs of a symbol and one of `ASSUMPTIONS`."""
         self._node: Node
 
     def read(self, statement: Nodes) -> bool:
         """Take note of the statement; False if it declares nothing."""
-        self._node, dialect = statement[0], self.listing.dialect
+        self._node, dialect = statement[0], self.paste.dialect
         left = split(statement, (":=",))[0]
         right = statement[len(left) + 1 :] or statement
-        source = self.listing.source(statement)
+        source = self.paste.source(statement)
         if dialect is MATLAB and self._node.text == "syms":
             self._read_syms(source)
         elif dialect is JULIA and self._node.text in _MACROS:
@@ -71,15 +71,15 @@ class Declarations:
         listed = [symbols] if isinstance(symbols, str) else symbols
         items: list[Item] = [self.translator.symbol(x, self._node, declare=True) for x in listed]
         item = items[0] if isinstance(symbols, str) else items
-        place = Place(self.scope, self._node.start)
+        place = Viewpoint(self.scope, self._node.start)
         self.scope.bind(Binding(name, self._node, place, item=item, is_declaration=True))
 
     def _bind_targets(self, left: Nodes, names: list[str]) -> None:
-        targets = re.findall(STEM, self.listing.source(left)) or names
+        targets = re.findall(STEM, self.paste.source(left)) or names
         if len(targets) == 1 < len(names):
             self._bind(targets[0], names)
         elif len(targets) != len(names):
-            raise self.listing.error(f"{len(names)} symbols get {len(targets)} names", self._node)
+            raise self.paste.error(f"{len(names)} symbols get {len(targets)} names", self._node)
         else:
             for target, name in zip(targets, names, strict=True):
                 self._bind(target, name)
@@ -92,7 +92,7 @@ class Declarations:
             if word in sizes or word in kinds:
                 continue
             if not re.fullmatch(STEM, word):
-                raise self.listing.error(f"{word} is not the name of a symbol", self._node)
+                raise self.paste.error(f"{word} is not the name of a symbol", self._node)
             names = self._vector(word, sizes[0]) if sizes else [word]
             for name in names:
                 self._bind(name, name)
@@ -102,7 +102,7 @@ class Declarations:
     def _vector(self, stem: str, size: str) -> list[str]:
         found = re.fullmatch(r"\[ ?(?:1[ ,]+(\d+)|(\d+)[ ,]+1) ?\]", size)
         if not found:
-            raise self.listing.error("of arrays of symbols, only vectors are read", self._node)
+            raise self.paste.error("of arrays of symbols, only vectors are read", self._node)
         return [f"{stem}{k}" for k in _span("1", found[1] or found[2])]
 
     def _read_macro(self, source: str) -> None:
@@ -118,7 +118,7 @@ class Declarations:
 
     def _grid(self, bounds: list[list[str]]) -> list[tuple[str, ...]]:
         if not all(len(pair) == 2 and all(x.strip().isdecimal() for x in pair) for pair in bounds):
-            raise self.listing.error("a range of indices needs two whole numbers", self._node)
+            raise self.paste.error("a range of indices needs two whole numbers", self._node)
         rows = itertools.product(*(_span(*pair) for pair in bounds))
         return list(itertools.islice(rows, MAX_VARIABLES + 1))
 
@@ -130,21 +130,21 @@ class Declarations:
             if binding is None or not binding.nodes or binding.targets:
                 return found[0]
             binding.is_used = True
-            return self.listing.source(binding.nodes)
+            return self.paste.source(binding.nodes)
 
         return re.sub(STEM, assigned, re.sub(STEM, assigned, source)[:1000])
 
     def _read_maker(self, left: Nodes, bracket: Node) -> bool:
         """`x, y = symbols("x y", real=True)` and its like."""
-        given, is_matlab = arguments(bracket), self.listing.dialect is MATLAB
+        given, is_matlab = arguments(bracket), self.paste.dialect is MATLAB
         strings = [run[0].text.lstrip("r")[1:-1] for run in given if shape(run) == "string"]
         if not strings or (is_matlab and not re.fullmatch(STEM, strings[0])):
             return False
         names = self._listed(strings[:1] if is_matlab else strings)
         if sizes := [run for run in given if shape(run) == "["]:
-            names = self._vector(names[0], self.listing.source(sizes[0]))
+            names = self._vector(names[0], self.paste.source(sizes[0]))
         self._bind_targets(left, names)
-        options = " ".join(self.listing.source(run) for run in given[1:] if run)
+        options = " ".join(self.paste.source(run) for run in given[1:] if run)
         pattern = rf"\b({ASSUMPTIONS}) ?= ?True|(?:domain ?= ?|^| )['\"]({ASSUMPTIONS})['\"]"
         kinds = ["".join(pair) for pair in re.findall(pattern, options)]
         self.assumed += [(name, kind) for name in names for kind in kinds]
@@ -161,7 +161,7 @@ class Declarations:
             else:
                 names.append(word)
         if not names:
-            raise self.listing.error("this declares no name", self._node)
+            raise self.paste.error("this declares no name", self._node)
         return names
 
     def _makes_ring(self, source: str, right: Nodes) -> bool:
@@ -171,10 +171,10 @@ class Declarations:
         """`R.<x,y> = QQ[]`, `R = PolynomialRing(QQ, "x,y")`, `R, (x,y) = QQ[:x,:y]` and so on."""
         is_call = right[-1].kind == "("
         given = arguments(right[-1])
-        coefficients = self.listing.source(given[0] if is_call and given else right[:-1])
+        coefficients = self.paste.source(given[0] if is_call and given else right[:-1])
         if is_call and not re.fullmatch("PolynomialRing|polynomial_ring", right[0].text):
-            raise self.listing.error("this ring is not read: give a polynomial ring", self._node)
-        rest = [self.listing.source(run) for run in given[is_call:]]
+            raise self.paste.error("this ring is not read: give a polynomial ring", self._node)
+        rest = [self.paste.source(run) for run in given[is_call:]]
         rest = [re.sub("^names ?=", "", x) for x in rest if not re.match(r"(?!names)\w+ ?=", x)]
         targets = [node for node in left[1:] if node.kind in ("name", "(")]
         if any(node.kind == "<" for node in left):
@@ -184,25 +184,27 @@ class Declarations:
             counts = [x for x in map(self._resolved, rest) if x.isdecimal()]
             if counts and len(names) == 1:
                 names = [names[0] + k for k in _span("0", counts[0])[:-1]]
-        self._set_ring(Ring(names, self._characteristic(coefficients)))
+        self._set_ring(DeclaredRing(names, self._characteristic(coefficients)))
         if targets:
             self._bind_targets(targets, names)
 
     def _read_macaulay2_ring(self, right: Nodes) -> None:
         first = next(k for k, node in enumerate(right) if node.kind == "[")
         if not first or any(node.kind != "[" for node in right[first:]):
-            raise self.listing.error("this ring is not read: give a polynomial ring", self._node)
+            raise self.paste.error("this ring is not read: give a polynomial ring", self._node)
         groups = [
             [
                 name
                 for run in arguments(bracket)
                 if not any(node.kind == "=>" for node in run)
-                for name in self._sequence(self.listing.source(run).replace(" ", ""))
+                for name in self._sequence(self.paste.source(run).replace(" ", ""))
             ]
             for bracket in right[first:]
         ]
-        characteristic = self._characteristic(self.listing.source(right[:first]))
-        self._set_ring(Ring(groups[-1], characteristic, [x for row in groups[:-1] for x in row]))
+        characteristic = self._characteristic(self.paste.source(right[:first]))
+        self._set_ring(
+            DeclaredRing(groups[-1], characteristic, [x for row in groups[:-1] for x in row])
+        )
 
     def _sequence(self, source: str) -> list[str]:
         """The names in x, a..d, x_1..x_3, x_(1,1)..x_(2,2), x(1..3) or x(1..2)(1..2)."""
@@ -216,7 +218,7 @@ class Declarations:
             bounds = [pair.split("..") for pair in self._resolved(found[2])[1:-1].split(")(")]
             return [f"{found[1]}({')('.join(row)})" for row in self._grid(bounds)]
         if not re.fullmatch(rf"{STEM}(?:\([\d,]+\))*", source):
-            raise self.listing.error(f"{source[:30]!r} is not a name or a range", self._node)
+            raise self.paste.error(f"{source[:30]!r} is not a name or a range", self._node)
         return [source]
 
     def _read_singular_ring(self, source: str) -> None:
@@ -226,10 +228,10 @@ class Declarations:
             source.replace(" ", ""),
         )
         if not found:
-            raise self.listing.error("expected a ring such as 0, (x, y), dp", self._node)
+            raise self.paste.error("expected a ring such as 0, (x, y), dp", self._node)
         coefficients, *others = (found[1] or found[2] or "").split(",")
         listed = re.findall(member, found[3] or found[4] or found[5] or "")
-        ring = Ring([name for part in listed for name in self._sequence(part)])
+        ring = DeclaredRing([name for part in listed for name in self._sequence(part)])
         others = [name for part in others if not part.isdecimal() for name in self._sequence(part)]
         if coefficients == "complex":
             ring.imaginary_unit = others[0] if others else "i"
@@ -246,13 +248,13 @@ class Declarations:
             cause = (
                 f"the coefficients {source[:30]} are not read: use the rationals or a prime field"
             )
-            raise self.listing.error(cause, self._node)
+            raise self.paste.error(cause, self._node)
         return int(found[1])
 
-    def _set_ring(self, ring: Ring) -> None:
+    def _set_ring(self, ring: DeclaredRing) -> None:
         if self.ring or not ring.variables:
             cause = "a second ring is not read" if self.ring else "this ring has no variable"
-            raise self.listing.error(cause, self._node)
+            raise self.paste.error(cause, self._node)
         self.ring = ring
         for name in (*ring.variables, *ring.parameters, *filter(None, [ring.imaginary_unit])):
             self._bind(name, name)

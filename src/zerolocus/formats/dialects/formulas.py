@@ -6,7 +6,7 @@ from functools import cache
 from itertools import pairwise
 
 from zerolocus.formats.dialects.scopes import Formula, Function, Item
-from zerolocus.formats.dialects.trees import Listing, Node
+from zerolocus.formats.dialects.trees import Node, Paste
 from zerolocus.formats.tokens import Token
 from zerolocus.model.errors import RefusalError
 
@@ -18,11 +18,11 @@ _FREE_TOKENS, _TOKENS_PER_CHARACTER = 200_000, 100
 class Composer:
     """Joins formulas, and names those that are shared, so that each is read only once."""
 
-    def __init__(self, listing: Listing) -> None:
-        self.listing = listing
+    def __init__(self, paste: Paste) -> None:
+        self.paste = paste
         self.steps: dict[str, Formula] = {}
         """The shared formulas, each after those that it uses. No user's name has their `#`."""
-        self._left = _FREE_TOKENS + _TOKENS_PER_CHARACTER * len(listing.content)
+        self._left = _FREE_TOKENS + _TOKENS_PER_CHARACTER * len(paste.content)
 
     def spend(self, tokens: int) -> None:
         """Count work, and refuse once there is too much for a text of this length."""
@@ -59,7 +59,7 @@ class Composer:
             return item
         kind = "a list or a matrix" if isinstance(item, list) else "an equation"
         kind = "a function" if isinstance(item, Function) else kind
-        raise self.listing.error(f"arithmetic on {kind} is not read: write it out", node)
+        raise self.paste.error(f"arithmetic on {kind} is not read: write it out", node)
 
     def flattened(self, item: Item) -> Iterator[Formula | Function]:
         """The members of nested lists."""
@@ -93,7 +93,7 @@ class Composer:
         """The relations between neighbouring sides. Lists are compared member by member."""
         if len(signs) > 1:
             if len({sign.kind.rstrip("=") for sign in signs}) > 1 or signs[0].kind == "!=":
-                raise self.listing.error("write the parts of this chain apart", signs[1])
+                raise self.paste.error("write the parts of this chain apart", signs[1])
             pairs = zip(pairwise(sides), signs, strict=True)
             return [self.related(pair, [sign]) for pair, sign in pairs]
         sign = signs[0]
@@ -104,7 +104,7 @@ class Composer:
                 for row, other in ((left, right), (right, left))
             )
             if len(left) != len(right):
-                raise self.listing.error("the two sides are lists of different lengths", sign)
+                raise self.paste.error("the two sides are lists of different lengths", sign)
             return [self.related(pair, signs) for pair in zip(left, right, strict=True)]
         first, second = (self.expression(side, sign) for side in sides)
         kind = "=" if sign.kind in (":=", "=>", ":") else sign.kind
@@ -116,7 +116,7 @@ class Composer:
         for rule in self.flattened(rules):
             tokens = rule.tokens if isinstance(rule, Formula) else ()
             if len(tokens) < 3 or tokens[1].kind != "=" or tokens[0].text in self.steps:
-                raise self.listing.error("a substitution must give values to single names", node)
+                raise self.paste.error("a substitution must give values to single names", node)
             value = self.shared(tokens[0].text, self._with_names(tokens[2:], rule))
             values.setdefault(tokens[0].text, self.expression(value, node))
         replaced = frozenset(values)
@@ -136,7 +136,7 @@ class Composer:
         if isinstance(item, list):
             return [self._replace(member, values, node) for member in self.flattened(item)]
         if isinstance(item, Function):
-            raise self.listing.error("a substitution into a function is not read", node)
+            raise self.paste.error("a substitution into a function is not read", node)
         parts: list[Formula | Token] = []
         for k, token in enumerate(item.tokens):
             # The unknown of diff(f, x) is its last token, and cannot be given a value there.

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from zerolocus.formats.dialects.scopes import Formula, Function, Item, Place, indexed_name
+from zerolocus.formats.dialects.scopes import Formula, Function, Item, Viewpoint, indexed_name
 from zerolocus.formats.dialects.tables import (
     IMAGINARY_UNIT,
     LIST,
@@ -23,7 +23,7 @@ _BUILT_IN = re.compile("[A-Z][a-z]{2}.*")
 
 
 def read_operand(
-    translator: Translator, nodes: Nodes, start: int, place: Place
+    translator: Translator, nodes: Nodes, start: int, place: Viewpoint
 ) -> tuple[Item, int]:
     """The operand that starts at this place among the nodes, and the place after it."""
     reader = _Operand(translator, nodes, start, place)
@@ -31,9 +31,9 @@ def read_operand(
 
 
 class _Operand:
-    def __init__(self, translator: Translator, nodes: Nodes, start: int, place: Place) -> None:
+    def __init__(self, translator: Translator, nodes: Nodes, start: int, place: Viewpoint) -> None:
         self.translator, self.nodes, self.position, self.place = translator, nodes, start, place
-        self.listing, self.dialect = translator.listing, translator.listing.dialect
+        self.paste, self.dialect = translator.paste, translator.paste.dialect
 
     def _next(self, count: int = 1) -> Nodes:
         return self.nodes[self.position : self.position + count]
@@ -69,9 +69,9 @@ class _Operand:
             return translator.members(node, self.place)
         inner = node.inner
         if node.kind == "string":
-            inner = self.listing.parse(node.start + 1 + node.text.startswith("r"), node.end - 1)
+            inner = self.paste.parse(node.start + 1 + node.text.startswith("r"), node.end - 1)
         if not inner:
-            raise self.listing.error("there is nothing inside", node)
+            raise self.paste.error("there is nothing inside", node)
         return translator.grouped(translator.item(inner, self.place), node)
 
     def _named(self, node: Node) -> Item:
@@ -79,11 +79,11 @@ class _Operand:
         name = self._subscripted(node)
         if name.startswith("@"):
             if dialect is not MATLAB or not isinstance(handle := self._bound(name[1:]), Function):
-                raise self.listing.error(f"{name} is not defined in this text", node)
+                raise self.paste.error(f"{name} is not defined in this text", node)
             return handle
         following = self._next()[0] if self._next() else None
         bracket = following if following and following.kind in BRACKETS else None
-        entry = bracket and indexed_name(self.listing, name, bracket)
+        entry = bracket and indexed_name(self.paste, name, bracket)
         if entry and (item := self._bound(entry)) is not None:
             self._take()
             return item
@@ -117,7 +117,7 @@ class _Operand:
         return translator.symbol(name, node)
 
     def _is_quoted(self, node: Node) -> bool:
-        return self.dialect is MACAULAY2 and self.listing.content.count('"', 0, node.start) % 2 == 1
+        return self.dialect is MACAULAY2 and self.paste.content.count('"', 0, node.start) % 2 == 1
 
     def _bound(self, name: str) -> Item | None:
         """What the script assigned to the name, if anything."""
@@ -140,9 +140,9 @@ class _Operand:
         """The name, joined with the subscript of Macaulay2's x_(1,2) or of Subscript[x, 1]."""
         kinds = shape(self._next())
         if node.text == "Subscript" and kinds == "[":
-            return "_".join(self.listing.source(part) for part in arguments(self._take()))
+            return "_".join(self.paste.source(part) for part in arguments(self._take()))
         if self.dialect is MACAULAY2 and node.text.endswith("_") and kinds in ("(", "{"):
-            return node.text + self.listing.source([self._take()]).replace(" ", "")
+            return node.text + self.paste.source([self._take()]).replace(" ", "")
         return node.text
 
     def _with_brackets(self, node: Node, name: str, is_declared: bool) -> Item:
@@ -151,18 +151,18 @@ class _Operand:
         is_known = is_function(name) or any(
             key in self.dialect.functions for key in (name, f"{name}/{len(arguments(bracket))}")
         )
-        whole = name + self.listing.source([bracket]).replace(" ", "")
+        whole = name + self.paste.source([bracket]).replace(" ", "")
         if is_known and not is_declared and whole not in translator.symbols:
             if bracket.kind != self.dialect.call:
-                raise self.listing.error(f"{name} is a function: use round brackets", node)
+                raise self.paste.error(f"{name} is a function: use round brackets", node)
             if self.dialect.functions.get(name) == LIST:
                 parts = [run for run in arguments(bracket) if shape(run)[:7] != "name :="]
                 # Julia's ideal(R, [f, g]) names its ring first.
-                parts = [run for run in parts if self.listing.source(run) not in translator.rings]
+                parts = [run for run in parts if self.paste.source(run) not in translator.rings]
                 return [translator.item(run, self.place) for run in parts]
             return self._built_in(node, self._arguments(bracket))
         translator.refuse_control(node)
-        entry = indexed_name(self.listing, name, bracket)
+        entry = indexed_name(self.paste, name, bracket)
         if bracket.kind == "(":
             is_array = self.dialect is SINGULAR or (
                 self.dialect is MATLAB and _ARRAY.fullmatch(name)
@@ -174,9 +174,9 @@ class _Operand:
         if not entry or bracket.kind != self.dialect.index or not (is_array or is_declared):
             cause = f"{whole[:40]} is not a function that is read, nor an indexed unknown"
             is_short = bracket.kind == "(" and len(name) < 3
-            raise self.listing.error(cause + ": for a product, write '*'" * is_short, node)
+            raise self.paste.error(cause + ": for a product, write '*'" * is_short, node)
         while shape(self._next()) == bracket.kind and (
-            longer := indexed_name(self.listing, entry, self._next()[0])
+            longer := indexed_name(self.paste, entry, self._next()[0])
         ):
             entry = longer
             self._take()
@@ -213,16 +213,16 @@ class _Operand:
         if template is None and is_function(name):
             template = f"{name}({', '.join(f'${k + 1}' for k in range(len(given)))})"
         if template is None or not given:
-            raise self.listing.error(f"{name} is not a function that is read", node)
+            raise self.paste.error(f"{name} is not a function that is read", node)
         return translator.filled(template, given, node)
 
     def _member(self, members: list[Item], bracket: Node) -> Item:
-        entry = indexed_name(self.listing, "", bracket)
+        entry = indexed_name(self.paste, "", bracket)
         for index in entry[1:-1].split(",") if entry else ["-1"]:
             position = int(index) - self.dialect.first_index
             is_matrix = self.dialect.spaces_separate and "," in (entry or "")
             if is_matrix or not isinstance(members, list) or not 0 <= position < len(members):
-                raise self.listing.error("this index is not one whole number in range", bracket)
+                raise self.paste.error("this index is not one whole number in range", bracket)
             members = members[position]  # type: ignore[assignment]
         return self.translator.grouped(members, bracket)
 
@@ -232,12 +232,12 @@ class _Operand:
         factors = re.findall(r"(\D)(\d*)", node.text)
         if not translator.symbols and len(node.text) > 1:
             cause = f"{node.text} could be a name or a monomial: include the 'ring' line"
-            raise self.listing.error(cause, node)
+            raise self.paste.error(cause, node)
         if not all(letter in translator.symbols for letter, _ in factors):
             return translator.symbol(node.text, node)
         if len(factors) > 1 and shape(self._next()) == "^":
             cause = f"Singular raises all of {node.text} to this power, not its last letter alone"
-            raise self.listing.error(f"{cause}: write the '*' or brackets", node)
+            raise self.paste.error(f"{cause}: write the '*' or brackets", node)
         template = "*".join(f"${k + 1}^{power or 1}" for k, (_, power) in enumerate(factors))
         letters = [translator.symbol(letter, node) for letter, _ in factors]
         return translator.filled(template, letters, node)

@@ -10,7 +10,7 @@ from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.dialects.scopes import Formula
 from zerolocus.formats.dialects.script import ScriptReader, Translation
 from zerolocus.formats.dialects.tables import DIALECTS, IMAGINARY_UNIT, LATEX_MARKS, PI, Dialect
-from zerolocus.formats.dialects.trees import Listing, blank
+from zerolocus.formats.dialects.trees import Paste, blank
 from zerolocus.formats.expressions import ExpressionReader, Notation, located
 from zerolocus.formats.native import HEADER_KEYS
 from zerolocus.formats.tokens import Text, natural_order
@@ -97,7 +97,7 @@ def _translated(text: Text, dialect: Dialect | None, symbols: list[str]) -> Tran
             from zerolocus.formats.dialects.latex import read_latex
 
             return read_latex(text, symbols)
-        return ScriptReader(Listing(text, dialect), symbols).read()
+        return ScriptReader(Paste(text, dialect), symbols).read()
     except RecursionError:
         raise RefusalError("the functions or brackets of this text nest too deep") from None
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from zerolocus.formats.dialects.tables import JULIA, MACAULAY2, MATHEMATICA, MATLAB, SINGULAR
-from zerolocus.formats.dialects.trees import Listing, Node, Nodes, arguments, shape, split, walk
+from zerolocus.formats.dialects.trees import Node, Nodes, Paste, arguments, shape, split, walk
 from zerolocus.formats.statements import unclear_continuation
 from zerolocus.formats.tokens import RELATIONS, Token
 
@@ -32,10 +32,10 @@ class Formula(NamedTuple):
         return self.tokens[0].text if is_alone else None
 
 
-class Place(NamedTuple):
+class Viewpoint(NamedTuple):
     """Where names are looked up: in a scope, before the statement that starts at `offset`."""
 
-    scope: Scope
+    scope: Namespace
     offset: int
 
 
@@ -44,7 +44,7 @@ class Function(NamedTuple):
 
     parameters: Sequence[str]
     body: Sequence[Nodes]
-    place: Place
+    place: Viewpoint
 
 
 Item = Formula | Function | list["Item"]
@@ -56,12 +56,12 @@ class Binding:
 
     name: str
     node: Node
-    place: Place
+    place: Viewpoint
     nodes: Nodes = ()
     item: Item | None = None
     targets: Sequence[str] = ()
     """For `a, b = pair`: all the names on the left."""
-    sees: Place | None = None
+    sees: Viewpoint | None = None
     """Where its names are looked up, if that is not at its own place."""
     is_list: bool = False
     is_declaration: bool = False
@@ -69,10 +69,10 @@ class Binding:
 
 
 @dataclass(eq=False)
-class Scope:
+class Namespace:
     """The bindings of the script or of one call, by name and in order."""
 
-    outer: Place | None = None
+    outer: Viewpoint | None = None
     bindings: dict[str, list[Binding]] = field(default_factory=dict)
     members: dict[str, dict[str, None]] = field(default_factory=dict)
     """For each array that is filled entry by entry, such as F, the names F(1), F(2), ..."""
@@ -92,9 +92,9 @@ class Scope:
         return self.outer.scope.find(name, self.outer.offset, late) if self.outer else None
 
 
-def statements(listing: Listing) -> list[Nodes]:
+def statements(paste: Paste) -> list[Nodes]:
     """The statements at the top level, without their terminators."""
-    nodes, dialect = listing.parse(), listing.dialect
+    nodes, dialect = paste.parse(), paste.dialect
     has_terminators = any(node.kind == ";" for node in nodes)
     result: list[list[Node]] = [[]]
     for node in nodes:
@@ -102,7 +102,7 @@ def statements(listing: Listing) -> list[Nodes]:
         if node.kind == ";":
             result.append([])
             continue
-        is_new_line = current and "\n" in listing.gap(current[-1], node)
+        is_new_line = current and "\n" in paste.gap(current[-1], node)
         if is_new_line and current[-1].kind not in _UNFINISHED and node.kind not in _JOINING:
             is_wrapped = node.kind in ("+", "-") or node.text == "assuming"
             if not (is_wrapped and has_terminators and not dialect.lines_end_statements):
@@ -112,9 +112,9 @@ def statements(listing: Listing) -> list[Nodes]:
         current.append(node)
     found = [statement for statement in result if statement]
     for k in range(1, len(found)):
-        _check_signed_line(listing, found[k - 1], found[k])
+        _check_signed_line(paste, found[k - 1], found[k])
     parts = (part for statement in found for part in _without_wrapper(statement))
-    return [part for statement in parts for part in _at_commas(listing, statement)]
+    return [part for statement in parts for part in _at_commas(paste, statement)]
 
 
 def _without_wrapper(statement: Nodes) -> list[Nodes]:
@@ -127,42 +127,42 @@ def _without_wrapper(statement: Nodes) -> list[Nodes]:
     return [*values, *(run for run in split(inner[2:], ";") if run)]
 
 
-def _check_signed_line(listing: Listing, before: Nodes, line: Nodes) -> None:
+def _check_signed_line(paste: Paste, before: Nodes, line: Nodes) -> None:
     """A line that starts with a sign is new only if the layout or its relation shows it."""
     first = line[0]
-    if first.kind in ("+", "-") and listing.gap(before[-1], first).isspace():
+    if first.kind in ("+", "-") and paste.gap(before[-1], first).isspace():
         stating = {":=", *RELATIONS}
         if not all(any(node.kind in stating for node in nodes) for nodes in (before, line)):
-            raise unclear_continuation(listing.text, Token(first.kind, first.text, first.start))
+            raise unclear_continuation(paste.text, Token(first.kind, first.text, first.start))
 
 
-def _at_commas(listing: Listing, statement: Nodes) -> list[Nodes]:
+def _at_commas(paste: Paste, statement: Nodes) -> list[Nodes]:
     """`a = 1, b = 2` is two statements, while `a, b = 1, 2` and `ideal i = f, g` are one."""
     parts = split(statement, ",")
     if len(parts) > 1 and all(any(node.kind == ":=" for node in part) for part in parts):
         return parts
-    is_command = listing.dialect is MATLAB and statement[0].kind == "name"
+    is_command = paste.dialect is MATLAB and statement[0].kind == "name"
     return [part for part in parts if part] if is_command else [statement]
 
 
-def with_blocks(listing: Listing, found: list[Nodes], scope: Scope) -> Iterator[Nodes]:
+def with_blocks(paste: Paste, found: list[Nodes], scope: Namespace) -> Iterator[Nodes]:
     """The statements outside `function` and `def` blocks, which are bound in the scope."""
     k = 0
     while k < len(found):
         header = found[k]
         k += 1
         if header[0].text == "def" and shape(header).startswith("name name ( :"):
-            column, end = listing.text.column(header[0].start), k
-            while end < len(found) and listing.text.column(found[end][0].start) > column:
+            column, end = paste.text.column(header[0].start), k
+            while end < len(found) and paste.text.column(found[end][0].start) > column:
                 end += 1
             body = [part for part in (header[4:], *found[k:end]) if part]
-        elif header[0].text == "function" and listing.dialect in (MATLAB, JULIA):
+        elif header[0].text == "function" and paste.dialect in (MATLAB, JULIA):
             end = _block_end(found, k)
             body = [part for part in found[k:end] if part[0].text != "end"]
         else:
             yield header
             continue
-        _bind_block(listing, header, body, scope)
+        _bind_block(paste, header, body, scope)
         k = end
 
 
@@ -179,7 +179,7 @@ def _block_end(found: list[Nodes], start: int) -> int:
     return len(found)
 
 
-def _bind_block(listing: Listing, header: Nodes, body: list[Nodes], scope: Scope) -> None:
+def _bind_block(paste: Paste, header: Nodes, body: list[Nodes], scope: Namespace) -> None:
     returns = shape(header).startswith(("name name := name", "name [ := name"))
     name, *rest = header[3:] if returns else [*header[1:], *header[:1]]
     parameters = _parameters(rest[0]) if rest and rest[0].kind == "(" else []
@@ -191,8 +191,8 @@ def _bind_block(listing: Listing, header: Nodes, body: list[Nodes], scope: Scope
         body.append(rest[0].inner[:1])
         del parameters[0]
     if not body:
-        raise listing.error(f"the function {name.text} is empty", name)
-    place = Place(scope, len(listing.content))
+        raise paste.error(f"the function {name.text} is empty", name)
+    place = Viewpoint(scope, len(paste.content))
     scope.bind(Binding(name.text, name, place, item=Function(parameters, body, place)))
 
 
@@ -200,7 +200,7 @@ def _parameters(bracket: Node) -> list[str]:
     return [argument[0].text for argument in arguments(bracket)]
 
 
-def anonymous(nodes: Nodes, place: Place) -> Function | None:
+def anonymous(nodes: Nodes, place: Viewpoint) -> Function | None:
     """The function, if the nodes are `@(x) ...`, `lambda x: ...` or `x -> ...`."""
     kinds = shape(nodes)
     if kinds.startswith("@ ( "):
@@ -215,44 +215,44 @@ def anonymous(nodes: Nodes, place: Place) -> Function | None:
     return None
 
 
-def indexed_name(listing: Listing, stem: str, bracket: Node) -> str | None:
+def indexed_name(paste: Paste, stem: str, bracket: Node) -> str | None:
     """Such as x(1) or a[1,2], if the bracket holds whole numbers only."""
-    digits = listing.content[bracket.start + 1 : bracket.end - 1].replace(" ", "")
+    digits = paste.content[bracket.start + 1 : bracket.end - 1].replace(" ", "")
     if bracket.kind == "[" and len(bracket.inner) == 1 and bracket.inner[0].kind == "[":
         digits = digits[1:-1]
     if not re.fullmatch("[0-9]{1,9}(?:,[0-9]{1,9})*+", digits):
         return None
-    return f"{stem}{bracket.kind}{digits}{listing.content[bracket.end - 1]}"
+    return f"{stem}{bracket.kind}{digits}{paste.content[bracket.end - 1]}"
 
 
-def assign(listing: Listing, statement: Nodes, scope: Scope) -> bool:
+def assign(paste: Paste, statement: Nodes, scope: Namespace) -> bool:
     """Bind the names that the statement assigns to; False if it is no assignment."""
     statement = _as_assignment(statement)
     left = split(statement, (":=",))[0]
-    right, place = statement[len(left) + 1 :], Place(scope, statement[0].start)
+    right, place = statement[len(left) + 1 :], Viewpoint(scope, statement[0].start)
     if not left or not right:
         return False
     is_list = False
-    if listing.dialect is SINGULAR and left[0].text in _TYPES and len(left) > 1:
+    if paste.dialect is SINGULAR and left[0].text in _TYPES and len(left) > 1:
         is_list, left = left[0].text == "ideal", left[1:]
     first, kinds = left[0], shape(left)
     if kinds == "name":
         # In Singular, `i = f` leaves an ideal an ideal.
         earlier = scope.bindings.get(first.text)
         is_list = is_list or bool(earlier and earlier[-1].is_list)
-        is_delayed = listing.dialect is MATHEMATICA and statement[1].text == ":="
-        sees = Place(scope, len(listing.content)) if is_delayed else None
+        is_delayed = paste.dialect is MATHEMATICA and statement[1].text == ":="
+        sees = Viewpoint(scope, len(paste.content)) if is_delayed else None
         scope.bind(Binding(first.text, first, place, right, sees=sees, is_list=is_list))
         scope.members.pop(first.text, None)
-    elif kinds in ("name (", "name [") and (name := indexed_name(listing, first.text, left[1])):
+    elif kinds in ("name (", "name [") and (name := indexed_name(paste, first.text, left[1])):
         scope.bind(Binding(name, first, place, right))
         scope.members.setdefault(first.text, {})[name] = None
-    elif kinds == f"name {listing.dialect.call}" and _are_parameters(listing, left[1]):
+    elif kinds == f"name {paste.dialect.call}" and _are_parameters(paste, left[1]):
         names = _parameters(left[1])
         names = [name.partition("_")[0] for name in names] if left[1].kind == "[" else names
         scope.bind(Binding(first.text, first, place, item=Function(names, [right], place)))
     else:
-        return _unpack(listing, left, right, place)
+        return _unpack(paste, left, right, place)
     return True
 
 
@@ -270,18 +270,18 @@ def _as_assignment(statement: Nodes) -> Nodes:
     return [name._replace(start=first.start), first._replace(kind=":=", text="="), listed]
 
 
-def _are_parameters(listing: Listing, bracket: Node) -> bool:
+def _are_parameters(paste: Paste, bracket: Node) -> bool:
     if bracket.kind == "[":
         return all("_" in argument[0].text for argument in arguments(bracket))
     is_plain = all(node.kind in ("name", ",") for node in walk(bracket.inner))
-    return is_plain and listing.dialect is not MACAULAY2
+    return is_plain and paste.dialect is not MACAULAY2
 
 
-def _unpack(listing: Listing, left: Nodes, right: Nodes, place: Place) -> bool:
+def _unpack(paste: Paste, left: Nodes, right: Nodes, place: Viewpoint) -> bool:
     """`a, b = ...`, with or without brackets around the names."""
     targets = left[0].inner if len(left) == 1 else left
     runs = [run for run in split(targets, ",") if run]
-    if listing.dialect is MATLAB and len(left) == 1:
+    if paste.dialect is MATLAB and len(left) == 1:
         runs = [[node] for node in targets if node.kind != ","]
     if not runs or any(shape(run) != "name" for run in runs):
         return False

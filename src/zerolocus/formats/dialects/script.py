@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from zerolocus.formats.dialects.declarations import ASSUMPTIONS, Declarations, Ring
+from zerolocus.formats.dialects.declarations import ASSUMPTIONS, Declarations, DeclaredRing
 from zerolocus.formats.dialects.scopes import (
     Binding,
     Formula,
     Function,
     Item,
-    Place,
-    Scope,
+    Namespace,
+    Viewpoint,
     assign,
     statements,
     with_blocks,
@@ -19,7 +19,7 @@ from zerolocus.formats.dialects.scopes import (
 from zerolocus.formats.dialects.solver_calls import SolverCall, find_call, read_call
 from zerolocus.formats.dialects.tables import JULIA
 from zerolocus.formats.dialects.translation import Translator
-from zerolocus.formats.dialects.trees import Listing, Node, Nodes, arguments, shape, split
+from zerolocus.formats.dialects.trees import Node, Nodes, Paste, arguments, shape, split
 from zerolocus.formats.tokens import RELATIONS, STEM
 
 # One letter on the left of `=` is more likely an unknown than a label, but for these.
@@ -38,7 +38,7 @@ class Translation:
     parameters: list[str] = field(default_factory=list)
     assumed: list[tuple[str, str]] = field(default_factory=list)
     real: bool = False
-    ring: Ring | None = None
+    ring: DeclaredRing | None = None
     characteristic: int = 0
     minimal_polynomial: Formula | None = None
     remarks: list[str] = field(default_factory=list)
@@ -47,19 +47,19 @@ class Translation:
 class ScriptReader:
     """Reads the statements in order, as far as the first call of a solver."""
 
-    def __init__(self, listing: Listing, symbols: list[str]) -> None:
-        self.listing, self.scope = listing, Scope()
-        self.translator = Translator(listing, symbols)
+    def __init__(self, paste: Paste, symbols: list[str]) -> None:
+        self.paste, self.scope = paste, Namespace()
+        self.translator = Translator(paste, symbols)
         self.declarations = Declarations(self.translator, self.scope)
         self.stated = Translation(steps=self.translator.steps)
-        self._end = Place(self.scope, len(listing.content) + 1)
-        self._solvers = listing.dialect.solvers
-        self._conditions: list[tuple[Nodes, Place]] = []
+        self._end = Viewpoint(self.scope, len(paste.content) + 1)
+        self._solvers = paste.dialect.solvers
+        self._conditions: list[tuple[Nodes, Viewpoint]] = []
 
     def read(self) -> Translation:
         """The system. InputError if a statement that could change it cannot be read."""
-        found = list(with_blocks(self.listing, statements(self.listing), self.scope))
-        if self.listing.dialect is JULIA and not any(map(self._call_in, found)):
+        found = list(with_blocks(self.paste, statements(self.paste), self.scope))
+        if self.paste.dialect is JULIA and not any(map(self._call_in, found)):
             self._solvers = "System"  # It lists the unknowns and the parameters.
         calls = (pair for pair in enumerate(map(self._call_in, found)) if pair[1])
         last, call = next(calls, (len(found), None))
@@ -77,7 +77,7 @@ class ScriptReader:
             stated.minimal_polynomial = self.translator.expression(value, minimal[-1].node)
         for nodes, place in self._conditions:
             self._state(self.translator.item(nodes, place), nodes[0], is_assumed=True)
-        if self.listing.has_output:
+        if self.paste.has_output:
             stated.remarks.append("Lines without a prompt are taken for output, and are ignored.")
         stated.ring, stated.symbols = self.declarations.ring, list(self.translator.symbols)
         stated.assumed += self.declarations.assumed
@@ -86,25 +86,25 @@ class ScriptReader:
     def _call_in(self, statement: Nodes) -> SolverCall | None:
         if statement[0].text in ("from", "import", "using", "with"):
             return None
-        return find_call(self.listing, statement, self._solvers)
+        return find_call(self.paste, statement, self._solvers)
 
     def _is_another(self, call: SolverCall, other: SolverCall) -> bool:
         is_solver = "solve" in other.name.text.lower()
-        first, second = (self.listing.source(c.arguments[0]) for c in (call, other))
+        first, second = (self.paste.source(c.arguments[0]) for c in (call, other))
         return is_solver and first != second
 
     def _has_no_assignments(self, found: list[Nodes]) -> bool:
         """Whether `=` makes equations here, as in `x^2 + y = 1; y = Sqrt[5]*x`."""
         if any(node.text == ":=" for statement in found for node in statement):
             return False
-        scope, is_unknown = Scope(), False
+        scope, is_unknown = Namespace(), False
         for statement in found:
             left, *sides = split(statement, (":=",))
             if not all((left, *sides)):
                 return False
             if not sides:
                 continue
-            if not assign(self.listing, statement, scope):
+            if not assign(self.paste, statement, scope):
                 return not any(node.kind in (".", "[", ",") or node.text == "ring" for node in left)
             name, kinds = left[0].text, {node.kind for node in sides[0]}
             is_letter = len(left) == len(name) == 1 and name not in _LABEL_LETTERS
@@ -116,32 +116,32 @@ class ScriptReader:
     def _take_note(self, statement: Nodes, as_equations: bool) -> bool:
         """Act on a declaration, an assignment or an assumption; False for any other statement."""
         translator, first = self.translator, statement[0]
-        source = self.listing.source(statement[:8])
+        source = self.paste.source(statement[:8])
         if re.match(r"with ?\( ?RealDomain", source):
             self.stated.real = True
         if first.text in ("assume", "assumeAlso", "additionally") and shape(statement) == "name (":
             self._read_assumption(statement[1])
         elif source.startswith("from") and re.match(r"from (?:sympy\.)? ?abc import", source):
-            names = re.findall(STEM, self.listing.source(statement).partition("import")[2])
+            names = re.findall(STEM, self.paste.source(statement).partition("import")[2])
             translator.symbols.update(dict.fromkeys(names))
         elif first.text.startswith("Clear") and shape(statement) == "name [":
             for run in arguments(statement[1]):
                 self.scope.bindings.pop(run[0].text, None)
         elif not translator.is_harmless(statement) and not self.declarations.read(statement):
             translator.refuse_control(first)
-            return not as_equations and assign(self.listing, statement, self.scope)
+            return not as_equations and assign(self.paste, statement, self.scope)
         return True
 
     def _read_assumption(self, bracket: Node) -> None:
-        given, place = arguments(bracket), Place(self.scope, bracket.start)
-        kind = self.listing.source(given[-1]).strip("'\"") if given else ""
+        given, place = arguments(bracket), Viewpoint(self.scope, bracket.start)
+        kind = self.paste.source(given[-1]).strip("'\"") if given else ""
         if len(given) == 2 and kind == "clear":
             return
         if len(given) == 2 and re.fullmatch(ASSUMPTIONS, kind):
             items = self.translator.flattened(self.translator.item(given[0], place))
             names = [item.symbol if isinstance(item, Formula) else None for item in items]
             if not all(names):
-                raise self.listing.error(f"only a name can be assumed {kind}", bracket)
+                raise self.paste.error(f"only a name can be assumed {kind}", bracket)
             self.stated.assumed += [(name, kind) for name in names if name]
         else:
             self._conditions += [(run, place) for run in given]
@@ -152,7 +152,7 @@ class ScriptReader:
             is_displayed = len(statement) == 1 or any(n.kind in RELATIONS for n in statement)
             if not is_displayed or any(node.kind == ":=" for node in statement):
                 raise self.translator.unread(statement)
-        place = Place(self.scope, call.name.start)
+        place = Viewpoint(self.scope, call.name.start)
         request = read_call(self.translator, call, place)
         stated = self.stated
         stated.unknowns, stated.parameters = request.unknowns or None, request.parameters
@@ -167,7 +167,7 @@ class ScriptReader:
             name = formula.symbol or ""
             if name.isidentifier() and name not in self.translator.symbols and uses[name] == 1:
                 cause = f"{name} is not defined in this text"
-                raise self.listing.text.error(cause, formula.tokens[0].offset)
+                raise self.paste.text.error(cause, formula.tokens[0].offset)
         if request.positive:
             names = request.unknowns or sorted({x for f in stated.formulas for x in f.names})
             stated.assumed += [(name, "positive") for name in names]
@@ -176,12 +176,12 @@ class ScriptReader:
         """Without a solver: the statements that stand alone, and the assignments left unused."""
         translator = self.translator
         for statement in bare:
-            place = Place(self.scope, statement[0].start)
+            place = Viewpoint(self.scope, statement[0].start)
             if shape(statement) != "name":
                 self._state(translator.item(statement, place), statement[0])
             elif not translator.find(statement[0].text, place):
                 cause = f"{statement[0].text} could be a title: make it a comment, or an equation"
-                raise self.listing.error(cause, statement[0])
+                raise self.paste.error(cause, statement[0])
         bindings = sorted(
             (b for row in self.scope.bindings.values() for b in row if self._may_state(b)),
             key=lambda binding: binding.node.start,
@@ -202,7 +202,7 @@ class ScriptReader:
         for binding, item in unused.items():
             if binding is not self.scope.bindings[binding.name][-1]:
                 cause = f"{binding.name} is assigned again before it is used: give it another name"
-                raise self.listing.error(cause, binding.node)
+                raise self.paste.error(cause, binding.node)
             self._state(item, binding.node)
 
     def _may_state(self, binding: Binding) -> bool:
@@ -230,12 +230,12 @@ class ScriptReader:
             if isinstance(member, Function):
                 for formula in self.translator.flattened(self._called(member, node)):
                     if isinstance(formula, Function):
-                        raise self.listing.error("this function returns a function", node)
+                        raise self.paste.error("this function returns a function", node)
                     self._state(formula, node)
             elif any(token.kind == "∈" for token in member.tokens):
                 stated.assumed.append(self._membership(member, node))
             elif is_assumed and not member.is_relation:
-                raise self.listing.error("this assumption is not read", node)
+                raise self.paste.error("this assumption is not read", node)
             elif not (is_assumed and stated.unknowns and member.names.isdisjoint(stated.unknowns)):
                 stated.formulas.append(member)
 
@@ -243,5 +243,5 @@ class ScriptReader:
         texts = [token.text for token in formula.tokens]
         kind = texts[-1].lower().removesuffix("s").replace("positivereal", "positive")
         if len(texts) != 3 or not re.fullmatch(ASSUMPTIONS, kind):
-            raise self.listing.error("of domains, the reals and the signs of a name are read", node)
+            raise self.paste.error("of domains, the reals and the signs of a name are read", node)
         return texts[0], kind

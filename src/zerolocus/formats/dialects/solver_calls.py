@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from zerolocus.formats.dialects.scopes import Formula, Item, Place
+from zerolocus.formats.dialects.scopes import Formula, Item, Viewpoint
 from zerolocus.formats.dialects.tables import MACAULAY2, MAPLE, MATLAB, SAGE
 from zerolocus.formats.dialects.translation import Translator
-from zerolocus.formats.dialects.trees import Listing, Node, Nodes, arguments, shape, split, walk
+from zerolocus.formats.dialects.trees import Node, Nodes, Paste, arguments, shape, split, walk
 from zerolocus.model.errors import InputError
 
 _REALS = re.compile(r"(?:S\.)?Reals|RR|AA|RDF|real|RealField.*|\u211d")
@@ -46,9 +46,9 @@ class Request:
     remarks: list[str] = field(default_factory=list)
 
 
-def find_call(listing: Listing, statement: Nodes, solvers: str) -> SolverCall | None:
+def find_call(paste: Paste, statement: Nodes, solvers: str) -> SolverCall | None:
     """The innermost call in the statement of a function whose name matches `solvers`."""
-    dialect, content, found = listing.dialect, listing.text.content, None
+    dialect, content, found = paste.dialect, paste.text.content, None
     for nodes in (statement, *(node.inner for node in walk(statement) if node.inner)):
         for k, node in enumerate(nodes[:-1]):
             if node.kind != "name" or not re.fullmatch(solvers, node.text):
@@ -68,15 +68,15 @@ def find_call(listing: Listing, statement: Nodes, solvers: str) -> SolverCall | 
     return found
 
 
-def read_call(translator: Translator, call: SolverCall, place: Place) -> Request:
+def read_call(translator: Translator, call: SolverCall, place: Viewpoint) -> Request:
     """The system, unknowns and domain of the call. A remark names what else in it is ignored."""
     return _CallReader(translator, call, place).read()
 
 
 class _CallReader:
-    def __init__(self, translator: Translator, call: SolverCall, place: Place) -> None:
+    def __init__(self, translator: Translator, call: SolverCall, place: Viewpoint) -> None:
         self.translator, self.call, self.place = translator, call, place
-        self.listing, self.dialect = translator.listing, translator.listing.dialect
+        self.paste, self.dialect = translator.paste, translator.paste.dialect
         self.request = Request()
         self._equations = [call.arguments[0]]
 
@@ -106,15 +106,15 @@ class _CallReader:
                     self._read_option(run[0].text, run[2:])
 
     def _read_option(self, key: str, value: Nodes) -> None:
-        request, source = self.request, self.listing.source(value)
+        request, source = self.request, self.paste.source(value)
         if key in ("variables", "parameters"):
             names = self._names(value)
             if names is None:
-                raise self.listing.error(f"the {key} must be a list of names", value[0])
+                raise self.paste.error(f"the {key} must be a list of names", value[0])
             (request.unknowns if key == "variables" else request.parameters).extend(names)
         elif key == "target_parameters":
             if not request.parameters or not self._equations:
-                raise self.listing.error("there are no parameters to take these values", value[0])
+                raise self.paste.error("there are no parameters to take these values", value[0])
             symbols: Item = [self.translator.symbol(name, value[0]) for name in request.parameters]
             sides = [symbols, self.translator.item(value, self.place)]
             rules = self.translator.related(sides, [value[0]._replace(kind="=")])
@@ -128,15 +128,15 @@ class _CallReader:
         elif key in ("Real", "real"):
             request.real |= source.lower() in ("true", "1")
         elif key in ("args", "Modulus", "modulus"):
-            raise self.listing.error(f"this value of {key} is not read: write it in", value[0])
+            raise self.paste.error(f"this value of {key} is not read: write it in", value[0])
         elif key in ("domain", "ring") and not self._read_domain(value):
             self._ignore(value)
 
     def _read_domain(self, argument: Nodes) -> bool:
-        source = self.listing.source(argument)
+        source = self.paste.source(argument)
         if _DISCRETE.fullmatch(source):
             cause = f"solutions in {source} alone are not searched for: leave the domain out"
-            raise self.listing.error(cause, argument[0])
+            raise self.paste.error(cause, argument[0])
         self.request.real |= bool(_REALS.fullmatch(source))
         self.request.positive |= source == "PositiveReals"
         return source == "PositiveReals" or any(p.fullmatch(source) for p in (_REALS, _COMPLEXES))
@@ -216,10 +216,10 @@ class _CallReader:
             binding = self.translator.find(node.text, self.place)
             if binding and not binding.is_declaration:
                 cause = f"{node.text} is listed as an unknown, but was assigned a value before"
-                raise self.listing.error(cause, node)
+                raise self.paste.error(cause, node)
 
     def _ignore(self, argument: Nodes) -> None:
-        shown = self.listing.source(argument)[:40]
+        shown = self.paste.source(argument)[:40]
         self.request.remarks.append(f"The argument {shown} of {self.call.name.text} is ignored.")
 
     def _read_surroundings(self) -> None:
@@ -227,7 +227,7 @@ class _CallReader:
         nodes = split(call.statement, (":=",))[-1]
         if len(clauses := [k for k, node in enumerate(nodes) if node.text == "assuming"]) == 1:
             clause, nodes = nodes[clauses[0] + 1 :], nodes[: clauses[0]]
-            source = self.listing.source(clause)
+            source = self.paste.source(clause)
             request.real |= source == "real"
             request.positive |= source == "positive"
             request.assumptions += [clause] if source not in ("real", "positive", "") else []

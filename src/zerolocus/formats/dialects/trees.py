@@ -35,7 +35,7 @@ class Node(NamedTuple):
 Nodes = Sequence[Node]
 
 
-class Listing:
+class Paste:
     """A text in one dialect, which `parse` turns into nodes."""
 
     def __init__(self, text: Text, dialect: Dialect) -> None:
