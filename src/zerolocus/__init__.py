@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from zerolocus.formats.symbolic import constant, pi, variables
     from zerolocus.model.errors import InputError, RefusalError, TimeLimitError, ZerolocusError
     from zerolocus.model.guarantee import Guarantee
+    from zerolocus.model.progress import show_progress
     from zerolocus.model.result import Result
     from zerolocus.model.solution import Solution
     from zerolocus.model.system import System
@@ -85,6 +86,7 @@ _MODULES = {
     "formats.symbolic": ("constant", "pi", "variables"),
     "model.errors": ("InputError", "RefusalError", "TimeLimitError", "ZerolocusError"),
     "model.guarantee": ("Guarantee",),
+    "model.progress": ("show_progress",),
     "model.result": ("Result",),
     "model.solution": ("Solution",),
     "model.system": ("System",),
@@ -149,6 +151,7 @@ __all__ = [
     "read",
     "reduce",
     "sample_real",
+    "show_progress",
     "solve",
     "variables",
 ]

@@ -67,6 +67,13 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     return arguments
 
 
+def default_arguments(command: str) -> argparse.Namespace:
+    """The arguments of a command that is given no option, not even one that it requires."""
+    parser = _command_parser(command)
+    defaults = {action.dest: parser.get_default(action.dest) for action in parser._actions}
+    return argparse.Namespace(**(parser._defaults | defaults))
+
+
 def _subcommand(name: str) -> ModuleType:
     return import_module(f"zerolocus.cli.subcommands.{name.replace('-', '_')}")
 
@@ -134,7 +141,9 @@ def _output_path(text: str) -> Path | None:
 def _add_plot_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--plot", type=Path, metavar="FILE", help="also draw a picture: .png, .svg or .pdf")
-    add("--plot-kind", metavar="KIND", help="complex, curves, polygons or circuit")
+    add(
+        "--plot-kind", metavar="KIND", help="complex, curves, polygons, circuit, branches or counts"
+    )
 
 
 def _add_common_options(command: argparse.ArgumentParser) -> None:

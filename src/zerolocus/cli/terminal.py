@@ -6,12 +6,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from zerolocus.model.progress import QUIET_SECONDS, is_progress_shown
 from zerolocus.model.run import progress_listener
 
 if TYPE_CHECKING:
     from rich.progress import Progress
-
-_QUIET_SECONDS = 0.5
 
 
 def write_answer(pieces: Iterable[str]) -> None:
@@ -29,7 +28,7 @@ class _Bar:
         self.display: Progress | None = None
 
     def __call__(self, stage: str, done: int, total: int | None) -> None:
-        if time.monotonic() - self.started < _QUIET_SECONDS:
+        if time.monotonic() - self.started < QUIET_SECONDS:
             return
         if self.display is None:
             self.display = _new_display()
@@ -60,7 +59,7 @@ def _new_display() -> "Progress":
 def progress_bar() -> Iterator[None]:
     """Show the engines' progress on standard error, if that is a terminal and the run is long."""
     bar = _Bar()
-    token = progress_listener.set(bar if sys.stderr.isatty() else None)
+    token = progress_listener.set(bar if sys.stderr.isatty() and is_progress_shown() else None)
     try:
         yield
     finally:

@@ -140,6 +140,11 @@ class Result:
     def __hash__(self) -> int:
         return hash(self.to_json())
 
+    def __str__(self) -> str:
+        # By name, since cli/ stands above this layer.
+        text: str = import_module("zerolocus.cli.printing").printed(self)
+        return text
+
     def __repr__(self) -> str:
         head = f"<{type(self).__name__}: {self.summary()}; {self.guarantee}>"
         return "\n".join([head, *self.remarks])

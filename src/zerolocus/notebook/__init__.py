@@ -1,0 +1,1 @@
+"""How answers and long work look in a Jupyter notebook."""
