@@ -71,10 +71,11 @@ def test_refusals(command, text, flags, message):
     assert (status, message in output) == (2, True)
 
 
-def test_running_out_of_time_leaves_null(command):
-    status, text = command("\n".join(example_2_21()), "--json", "--timeout", "1e-9")
-    answer = json.loads(text)
-    assert (status, answer["real"], answer["reason"]) == (3, None, "the time allowed ran out")
+def test_running_out_of_time_leaves_null():
+    # It is read beforehand, since reading heeds the time limit too.
+    answer = zl.count_real(zl.read(example_2_21()), timeout=1e-9).to_dict()
+    assert (answer["guarantee"], answer["real"]) == ("partial", None)
+    assert answer["reason"] == "the time allowed ran out"
 
 
 @pytest.mark.parametrize("system", [CIRCLE, example_2_21(), [f"x{k}^2 = 2" for k in range(70)]])
