@@ -1,3 +1,4 @@
+import copy
 import itertools
 import json
 import pickle
@@ -13,9 +14,9 @@ import zerolocus as zl
 from zerolocus.cli.main import main
 from zerolocus.formats.doubles import decimal_excess
 from zerolocus.formats.values import read_members
-from zerolocus.model.run import Run
+from zerolocus.model.run import Run, progress_listener
 from zerolocus.model.specialisation import member
-from zerolocus.solvers import generic_member
+from zerolocus.solvers import generic_member, members
 from zerolocus.solvers.root_bound import root_bound
 
 CONICS = "parameters: a, b\nx^2 + y^2 = a\nx*y = b"
@@ -210,3 +211,116 @@ def test_command_line(tmp_path, capsys):
 def test_an_imaginary_part_below_the_range_of_doubles_still_counts():
     result = zl.Family("parameters: a\nx^2 = a").solve([["2 + I/10^400"]])
     assert [solution.real for solution in result[0]] == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "expected"),
+    [
+        ("1e-220*x = a", 1e100, "1e320"),
+        ("1e220*x = a", 1e-100, "1e-320"),
+        ("1e-400*x = a", 3, "3e400"),
+        ("x = a", "1/10^400", "1e-400"),
+        ("x = a", 5e-324, "5e-324"),
+        ("x = a", "10^400", "1e400"),
+        ("x = a - 1", "1 + 1/10^60", "1e-60"),
+        ("x = a^3", 1e-120, "1e-360"),
+        ("x = a^3", 1e120, "1e360"),
+    ],
+)
+def test_solutions_and_values_beyond_the_range_of_doubles(text, value, expected):
+    [[solution]] = zl.Family(text, parameters="a").solve([[value]])
+    [(real, imaginary)] = solution.point
+    assert abs(Decimal(real) / Decimal(expected) - 1) < 1e-14
+    assert imaginary == "0"
+    assert Decimal(solution.radius) < Decimal(expected) or Decimal(expected) < Decimal("1e-290")
+
+
+def test_denominators_stay_in_the_paths_and_in_the_certificates():
+    text = "parameters: a, b, c\na/x + b/(x - 1) + c/(x - y)\n1/y + 2/(y - 1) + c/(y - x)"
+    result = assert_as_solved_alone(text, [[1, 2, 3], [0.5, -3, 2], [0, 1, 1]])
+    assert (result.generic_count, result[0].method, result[0].paths) == (2, "parameter", 2)
+
+
+def test_without_certificates_the_answer_says_so():
+    family, values = zl.Family(CONICS), [[5, 2], [1, 2], [2, 1]]
+    quick, certain = family.solve(values, certify=False), family.solve(values)
+    assert np.allclose(quick.points, certain.points, equal_nan=True)
+    assert quick.real_counts.tolist() == [4, 0, 2]
+    assert (quick[0].guarantee, quick[0].counts.certified) == ("numerical", 0)
+    assert quick.guarantee == "numerical"
+
+
+def test_an_expected_count_and_a_symmetry():
+    family = zl.Family(oscillators(3), expect=20)
+    assert (family.generic_count, family.guarantee) == (20, "conditional")
+    assert family.solve([0.1, 0.2, -0.3, 1, 2, 3]).guarantee == "conditional"
+    assert "too low" in zl.Family(oscillators(3), expect=3).solve([]).remarks[0]
+    assert zl.Family(CONICS, symmetry=[{"x": "y", "y": "x"}, "x->-x, y->-y"]).generic_count == 4
+    with pytest.raises(zl.InputError, match="not a symmetry"):
+        zl.Family(CONICS, symmetry="x->-x")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (CIRCLES, {"real": True}),
+        ("parameters: a, b\nnonzero: x - 1\nx^2/(y + a) = b\nx*y + I = 1", {"torus": True}),
+        ("parameters: a, b\nx^2 = a\nx^3 = b", {}),
+        ("parameters: a, b\nsqrt(x) = a\nx > b", {}),
+    ],
+)
+def test_a_saved_family_gives_the_same_answers(tmp_path, monkeypatch, text, options):
+    family, values = zl.Family(text, seed=5, **options), [[1, 1], [0.5, -1]]
+    family.save(tmp_path / "family.json")
+    expected = family.solve(values)
+    if family.generic_count:
+        monkeypatch.setattr(members, "generic_member", None)
+    copies = [zl.Family.load(tmp_path / "family.json"), zl.load(tmp_path / "family.json")]
+    copies += [zl.Family.kept_in(tmp_path / "family.json", text, seed=5, **options)]
+    copies += [pickle.loads(pickle.dumps(family)), copy.deepcopy(family)]
+    for other in copies:
+        assert repr(other) == repr(family)
+        assert other.solve(values) == expected
+
+
+def test_a_saved_family_keeps_awkward_names():
+    sympy = pytest.importorskip("sympy")
+    x, k = sympy.symbols("x_{1} k_{2}")
+    loaded = zl.Family.load(zl.Family([x**2 - k], parameters=[k]).to_dict())
+    assert (loaded.variables, loaded.parameters) == (("x_{1}",), ("k_{2}",))
+    assert loaded.solve({"k_{2}": [4]})[0].real_points.tolist() == [[-2], [2]]
+
+
+def test_a_changed_or_foreign_file_is_refused_and_left_alone(tmp_path):
+    data = zl.Family(CONICS).to_dict()
+    fewer = data | {"generic": data["generic"] | {"points": data["generic"]["points"][1:]}}
+    for changed, message in [
+        (fewer, "changed since"),
+        (data | {"system": CIRCLES}, "changed since"),
+        (data | {"format": 2}, "later version"),
+        ({"format": 1, "command": "saved-family"}, "is missing"),
+        (zl.solve("x").to_dict(), "not a family"),
+    ]:
+        with pytest.raises(zl.InputError, match=message):
+            zl.Family.load(changed)
+    path = tmp_path / "family.json"
+    zl.Family.kept_in(path, CONICS)
+    saved = path.read_bytes()
+    for text, options in [(CIRCLES, {}), (CONICS, {"real": True}), (CONICS, {"seed": 1})]:
+        with pytest.raises(zl.InputError, match="holds another family"):
+            zl.Family.kept_in(path, text, **options)
+    assert path.read_bytes() == saved
+
+
+def test_ctrl_c_keeps_the_members_that_are_done():
+    def listener(stage, done, total):
+        if stage == "solving degenerate members":
+            raise KeyboardInterrupt
+
+    family, token = zl.Family(CONICS), progress_listener.set(listener)
+    try:
+        with pytest.raises(KeyboardInterrupt) as stop:
+            family.solve([[5, 2], [2, 1]])
+    finally:
+        progress_listener.reset(token)
+    assert stop.value.partial.guarantees == ("proved", "partial")

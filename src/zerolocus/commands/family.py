@@ -22,10 +22,11 @@ from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number
+from zerolocus.model.system import System
 from zerolocus.solvers.distribution import dispatching
 from zerolocus.solvers.members import MemberSolver
 from zerolocus.solvers.routes import Options
-from zerolocus.solvers.saved_family import family_data, family_from_data
+from zerolocus.solvers.saved_family import family_data, family_from_data, is_saved_form
 from zerolocus.solvers.solution_set import SolutionSet
 
 if TYPE_CHECKING:
@@ -88,28 +89,11 @@ class Family:
         timeout: float | None = None,
     ) -> None:
         run = Run.start(seed, threads, timeout)
-        if method not in ("auto", "exact", MONODROMY, *METHODS):
-            known = ", ".join((*METHODS, MONODROMY))
-            raise InputError(f"method must be auto, {known} or exact, not {method!r}")
-        options = Options(
-            method=None if method == "auto" else method,
-            max_paths=whole_number("max_paths", max_paths, 1),
-            verify=verify,
-            real=real or positive,
-            positive=positive,
-            expect=None if expect is None else whole_number("expect", expect, 1),
-            symmetry=symmetry_texts(symmetry),
-        )
-        if (expect is not None or options.symmetry) and method not in ("auto", MONODROMY):
-            raise InputError(f"expect and symmetry are for monodromy, not for method {method!r}")
-        system = read(system, variables=variables, parameters=parameters)
-        features = ("parameters", "finite_field", "algebraic", "complex_coefficients", "written")
-        system.require("a family", **dict.fromkeys(features, True))
-        if not system.parameters:
-            raise InputError("a family needs parameters: declare them in a 'parameters:' line")
-        self._solver = MemberSolver.of(
-            system.in_torus() if torus or positive else system, options, run
-        )
+        checked = _checked(
+            system, variables, parameters, torus, real, positive, method, expect, symmetry,
+            max_paths, verify,
+        )  # fmt: skip
+        self._solver = MemberSolver.of(*checked, run)
         self._seed, self._threads = run.seed, threads
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -331,3 +315,73 @@ class Family:
         family._solver, family._seed = family_from_data(parsed_json(source))
         family._threads = None
         return family
+
+    @classmethod
+    def kept_in(cls, path: str | PathLike[str], system: Source, **options: Any) -> Family:
+        """The family, from this file if it has been saved there, and otherwise made and saved.
+
+        Parameters
+        ----------
+        path
+            The file.
+        system, **options
+            As for `Family`.
+
+        Raises
+        ------
+        InputError
+            If the file holds anything but this family, with these options and this seed. It is
+            then left as it is.
+        """
+        if not Path(path).exists():
+            family = cls(system, **options)
+            family.save(path)
+            return family
+        run = {
+            name: options.pop(name) for name in ("seed", "threads", "timeout") if name in options
+        }
+        wanted = MemberSolver(*_checked(system, **options), None)
+        try:
+            family = cls.load(Path(path))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        if not is_saved_form(family.to_dict(), wanted, Run.start(**run).seed):
+            raise InputError(f"{path} holds another family, or other options: name a new file")
+        family._threads = run.get("threads")
+        return family
+
+
+def _checked(
+    system: Source,
+    variables: Names = None,
+    parameters: Names = None,
+    torus: bool = False,
+    real: bool = False,
+    positive: bool = False,
+    method: str = "auto",
+    expect: int | None = None,
+    symmetry: object = None,
+    max_paths: int = DEFAULT_MAX_PATHS,
+    verify: bool = False,
+) -> tuple[System, Options]:
+    """The arguments of `Family`, read and checked."""
+    if method not in ("auto", "exact", MONODROMY, *METHODS):
+        known = ", ".join((*METHODS, MONODROMY))
+        raise InputError(f"method must be auto, {known} or exact, not {method!r}")
+    options = Options(
+        method=None if method == "auto" else method,
+        max_paths=whole_number("max_paths", max_paths, 1),
+        verify=verify,
+        real=real or positive,
+        positive=positive,
+        expect=None if expect is None else whole_number("expect", expect, 1),
+        symmetry=symmetry_texts(symmetry),
+    )
+    if (expect is not None or options.symmetry) and method not in ("auto", MONODROMY):
+        raise InputError(f"expect and symmetry are for monodromy, not for method {method!r}")
+    system = read(system, variables=variables, parameters=parameters)
+    features = ("parameters", "finite_field", "algebraic", "complex_coefficients", "written")
+    system.require("a family", **dict.fromkeys(features, True))
+    if not system.parameters:
+        raise InputError("a family needs parameters: declare them in a 'parameters:' line")
+    return system.in_torus() if torus or positive else system, options

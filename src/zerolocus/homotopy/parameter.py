@@ -40,6 +40,8 @@ _DETOURS = (
 _KERNEL_EXPONENT, _USER_EXPONENT = 465, 900
 # A disc about 0 with a smaller radius is taken for the coordinate 0, where that is plausible.
 _ZERO_RADIUS = 1e-24
+# Without a certificate, an end with a larger condition number could be one half of a double root.
+_TRUSTED_CONDITION = 1e5
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ class ParameterHomotopy:
             if not len(pending):
                 break
             detour = np.exp(2j * np.pi * np.array([rng.random() for _ in self._base]))
-            again = self._attempt(exact[pending], detour, settings, run, prove)
+            again = self._attempt(exact[pending], detour, settings, run, True)
             better = again.good.sum(axis=1) > members.good[pending].sum(axis=1)
             members[pending[better]] = again[better]
         return members
@@ -134,7 +136,7 @@ class ParameterHomotopy:
         if detour is None and again.any():
             # One path in a thousand jumps or stalls, so a large member needs its own paths mended.
             mended = _ends(homotopy, starts[again], rows[again], _CAREFUL, run)
-            ends[again] = self._certified(mended, exact[rows[again]], run, prove)
+            ends[again] = self._certified(mended, exact[rows[again]], run, True)
             _, second = _meeting(ends, rows)
         ends.good[second] = False
         return Members(*(c.reshape(len(exact), roots, *c.shape[1:]) for c in vars(ends).values()))
@@ -184,6 +186,8 @@ class ParameterHomotopy:
             is_zero = (moduli <= radius) & (radius < _ZERO_RADIUS) & (self.shifts < _USER_EXPONENT)
             good = np.asarray((fits | is_zero).all(axis=1))
             good &= real | (np.abs(high.imag) > 2 * radius).any(axis=1)
+        if not prove:
+            good &= ends.condition < _TRUSTED_CONDITION
         return Members(high, low, radius, real, good, is_zero.sum(axis=1))
 
 

@@ -23,6 +23,7 @@ KIND = "saved-family"
 """The value of the key `command`."""
 _FORMAT = 1
 _OPTIONS = ("method", "max_paths", "verify", "real", "positive", "expect")
+_IDENTITY = ("variables", "parameters", "system", "options", "seed")
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError)
 
 
@@ -70,6 +71,13 @@ def family_from_data(data: object) -> tuple[MemberSolver, int]:
     except _DAMAGE as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"this saved family is damaged: {cause}") from None
+
+
+def is_saved_form(data: Json, solver: MemberSolver, seed: int) -> bool:
+    """Whether a loaded family's data have this solver's system and options, and this seed."""
+    # Reading a text may reorder its steps, so both systems go through one.
+    other = family_data(_rebuilt(family_data(solver, seed)), seed)
+    return all(data[key] == other[key] for key in _IDENTITY)
 
 
 def _rebuilt(data: Json) -> MemberSolver:
