@@ -241,6 +241,13 @@ def test_denominators_stay_in_the_paths_and_in_the_certificates():
     assert (result.generic_count, result[0].method, result[0].paths) == (2, "parameter", 2)
 
 
+def test_an_ill_conditioned_member_keeps_the_generic_guarantee():
+    family = zl.Family("parameters: a\n(x^20 - 2)*((x - 3)^2 - a)")
+    [result] = family.solve([["1/10^36"]])
+    assert (result.counts.certified, result.guarantee) == (22, "proved")
+    assert len({solution.point for solution in result}) == 22
+
+
 def test_without_certificates_the_answer_says_so():
     family, values = zl.Family(CONICS), [[5, 2], [1, 2], [2, 1]]
     quick, certain = family.solve(values, certify=False), family.solve(values)

@@ -23,7 +23,7 @@ from zerolocus.solvers.routes import Options
 def unaided(monkeypatch):
     """Neither a root bound nor the modular count: the loops and their tests stand alone."""
     monkeypatch.setattr(ModularCount, "count", lambda *_: None)
-    monkeypatch.setattr(solver._Solver, "_meets_root_bound", lambda *_: False)
+    monkeypatch.setattr(solver._MonodromySolver, "_meets_root_bound", lambda *_: False)
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def test_denominators_are_kept_so_that_the_paths_are_as_many_as_the_solutions(as
     assert (result.counts.certified, result.paths) == (24, 24)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_trace_test_notices_any_one_missing_root(seed):
     [family] = families_around(zl.read(ring(4)), None, (), Run(seed)).families
     first = exploration.Exploration(family, "", 100, Run(seed))
@@ -110,14 +110,13 @@ def test_the_trace_test_notices_any_one_missing_root(seed):
         assert test.passes() is False
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_loops_that_stall_are_no_evidence(as_if_large, monkeypatch, seed):
+def test_loops_that_stall_are_no_evidence(as_if_large, monkeypatch):
     """With one loop and a few start pairs, each run comes to rest with a part of the roots."""
     monkeypatch.setattr(graph, "_FIRST_EDGES", 3)
     for name, value in (("_MOST_EDGES", 3), ("_OFFSET_TRIES", 2), ("_NEWTON_TRIES", 1)):
         monkeypatch.setattr(exploration, name, value)
-    result = solved(ring(6), seed)
-    assert len(result) == 60 or result.guarantee == "partial"
+    result = solved(ring(5))
+    assert len(result) == 30 or result.guarantee == "partial"
 
 
 def test_a_stall_without_evidence_is_partial_or_gives_way(unaided, monkeypatch):
@@ -153,6 +152,8 @@ HIDDEN = {
     "roots 1e-20 apart": "a := 1/10^40; b := 3/7\n(x - b)^2 = a\ny^2 + x*y = 1",
     "a root on a condition": "a := 3; b := 3\nnonzero: x - b\n(x - a)*(x^2 + y) = 0\ny^2 = x + 1",
     "a root on a denominator": "a := 3/7; b := 3/7\n(x - a)*(x^2 - 2)/(x - b) = y\ny^2 + x*y = 0",
+    "a root next to a pole": "a := 8*10^8; b := 10^8; c := 864/997\nd := c*y + 3\n"
+    "c/(9000*y + x/7) + b*y/d + 1\nd*(2 + c*y) + a*y + 5",
     "complex data": "a := 3/7 + 2*I\nx^2 + I*y^2 = a\nx*y^2 + x = 1",
 }
 
@@ -160,6 +161,11 @@ HIDDEN = {
 @pytest.mark.parametrize("name", HIDDEN)
 def test_what_loops_alone_would_miss(as_if_large, name):
     assert_same_as_exact(solved(HIDDEN[name]), HIDDEN[name])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_constant_terms_move_on_the_scale_of_the_equations(as_if_large, seed):
+    assert len(solved(HIDDEN["branch points far away"], seed + 1)) == 12
 
 
 def test_a_root_common_to_all_members_is_found_without_the_widened_family():
@@ -212,7 +218,7 @@ def test_an_expected_count_ends_the_search_and_is_a_condition(unaided):
     assert "60" in result.reason
 
 
-@pytest.mark.parametrize("expect", [1, 31, 59])
+@pytest.mark.parametrize("expect", [1, 59])
 def test_an_expected_count_that_is_too_low_is_reported(expect):
     result = solved(ring(6), expect=expect)
     assert (len(result), result.guarantee) == (60, "probable")

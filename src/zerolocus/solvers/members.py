@@ -8,26 +8,26 @@ from functools import cached_property
 
 import numpy as np
 
-from zerolocus.formats.doubles import FloatRows, decimal_excess
 from zerolocus.formats.table import Row
 from zerolocus.homotopy.double_listing import Listing
 from zerolocus.homotopy.member_listing import good_roots, listing_of, refined
 from zerolocus.homotopy.methods import MONODROMY
 from zerolocus.homotopy.parameter import ParameterHomotopy
 from zerolocus.homotopy.roots import CertifiedRoots
-from zerolocus.homotopy.tape import double_double
-from zerolocus.homotopy.tracking import Flags, Points
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee, weakest
-from zerolocus.model.numbers import height, parts
+from zerolocus.model.numbers import height
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.specialisation import member, specialised
 from zerolocus.model.system import System
 from zerolocus.solvers.generic_member import GenericMember, generic_member
 from zerolocus.solvers.interruption import STOPS
+from zerolocus.solvers.member_values import double_doubles as double_doubles
+from zerolocus.solvers.member_values import is_in_range
 from zerolocus.solvers.monodromy.families import tracked_form
-from zerolocus.solvers.routes import Options, solve_system
+from zerolocus.solvers.monodromy.hard_members import carried_with_care
+from zerolocus.solvers.routes import Options, keep_real, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
 
 METHOD = "parameter"
@@ -40,8 +40,9 @@ _SUBFAMILY_FROM = 8
 # With numbers of at most so many bits, a coordinate below the kernel's radius is taken for 0, as
 # in `solve`. Longer ones can differ by less than that.
 _SHORT_BITS = 24
-# Two doubles hold 32 digits of a value whose size is between the reciprocal of this and this.
-_RANGE = 1e250
+# A member that lacks at most this share of its roots usually has ill-conditioned ones. Following
+# their paths further is then far cheaper than solving it afresh.
+_FEW_LACKING = 0.1
 _UNCERTIFIED = "the solutions were not certified, as was asked"
 
 
@@ -132,7 +133,7 @@ class _Batch:
             self.run.progress("solving members", first, len(self.rows))
             rows = self.rows[first : first + size]
             exact = double_doubles(rows)
-            numbers = np.flatnonzero(_is_in_range(rows, exact))
+            numbers = np.flatnonzero(is_in_range(rows, exact))
             if len(numbers):
                 members = homotopy.solve(exact[numbers], self.run, self.certify)
                 for j in np.flatnonzero(members.zeros.sum(axis=1) > homotopy.zeros).tolist():
@@ -219,7 +220,13 @@ class _Batch:
 
     def _alone(self, row: Row, salvage: CertifiedRoots | None) -> SolutionSet:
         options = replace(self._special_options, digits=self.digits)
-        alone = replace(self.run, dispatcher=None)
+        alone, generic = replace(self.run, dispatcher=None), self.solver.generic
+        if generic and salvage and len(salvage) >= (1 - _FEW_LACKING) * len(generic.points):
+            start = generic.values, generic.points
+            carried = carried_with_care(self.solver.system, row, start, options, alone)
+            if carried is not None:
+                answer = self._answer(generic.guarantee, generic.reason, carried)
+                return keep_real(answer, options.positive) if options.real else answer
         try:
             solved = solve_system(member(self.solver.system, row), options, alone)
         except RefusalError as error:
@@ -247,20 +254,3 @@ class _Batch:
             return []
         shorter = [tuple(row[k] for k in free) for row in rows]
         return solver.solve(shorter, self.digits, self.certify, self.run)
-
-
-def double_doubles(rows: Sequence[Row]) -> Points:
-    """For each row, the nearest doubles and then what they leave."""
-    if isinstance(rows, FloatRows):
-        return np.hstack([rows.array, decimal_excess(rows.array)]).astype(complex)
-    halves = (zip(*map(double_double, row), strict=True) for row in rows)
-    return np.array([high + low for high, low in halves], dtype=complex)
-
-
-def _is_in_range(rows: Sequence[Row], exact: Points) -> Flags:
-    """The rows whose parts all fit two doubles. A part that underflows would pass for 0."""
-    sizes = np.abs(np.ascontiguousarray(exact[:, : exact.shape[1] // 2]).view(float))
-    is_zero = sizes == 0
-    if not isinstance(rows, FloatRows):
-        is_zero = np.array([[not part for value in row for part in parts(value)] for row in rows])
-    return np.asarray((is_zero | ((sizes > 1 / _RANGE) & (sizes < _RANGE))).all(axis=1))

@@ -68,8 +68,8 @@ class SquareFamily:
             return _stacked([*values.nonzero, *(1 / v for v in values.calls)], points, parameters)
 
     @cached_property
-    def _arrays(self) -> _Arrays:
-        return _Arrays()
+    def _arrays(self) -> _DoubleArrays:
+        return _DoubleArrays()
 
     def _evaluate(self, points: Points, parameters: Points) -> WrittenValues[Points]:
         inputs = [*np.moveaxis(points, -1, 0).copy(), *np.moveaxis(parameters, -1, 0).copy()]
@@ -143,7 +143,7 @@ def random_points(rng: random.Random, *shape: int) -> Points:
     return np.asarray(moduli * np.exp(2j * np.pi * turns))
 
 
-class _Arrays(Ring[Points]):
+class _DoubleArrays(Ring[Points]):
     """Arrays of doubles, for one program: its constants are rounded once."""
 
     def __init__(self) -> None:

@@ -76,7 +76,8 @@ class Answers:
     @property
     def is_whole(self) -> bool:
         """Whether each generic root has led to a simple root, so that there is room for no more."""
-        return len(self.landing.roots) == len(self.landing.starts)
+        self._search.adopt_roots()
+        return len(self._search.roots) == len(self.landing.starts)
 
     @property
     def exceeds_generic_count(self) -> bool:
@@ -87,6 +88,12 @@ class Answers:
         """Whether every root of another landing at the same member is known here."""
         roots = self._filter.search.roots
         return len(roots.merged(other.roots)[0]) == len(roots)
+
+    def reaches_every_root(self) -> bool:
+        """Whether each path ends at a solution of its own, at some precision of the kernel."""
+        if self.landing.open.any():
+            self._follow_open_paths()
+        return int(self._filter.having(Verdict.KEPT).sum()) == len(self.landing.starts)
 
     def by_modular_count(self) -> SolutionSet | None:
         """The answer, if the solutions are as many as modulo a prime, for each multiplicity.
@@ -128,8 +135,9 @@ class Answers:
         generic = plural(len(self.landing.starts), "solution")
         whose = "it" if self._is_square else "a square subsystem"
         reason = f"with random constants {whose} has {generic}, and {evidence}"
+        doubts = 0 if self.is_whole else self._examine_open_paths()
         if not self.is_whole:
-            if doubts := self._examine_open_paths():
+            if doubts:
                 paths = plural(doubts, "path")
                 doubt = f"{paths} neither reached a solution nor could be seen to diverge"
                 return self.listed(Guarantee.PARTIAL, doubt)
@@ -213,13 +221,16 @@ class Answers:
             return 0
         if self._paths_examined < len(self.landing.starts):
             self._paths_examined = len(self.landing.starts)
-            problem = replace(self._evidence.root_filter.problem, nonzero=self._system.nonzero)
-            self._evidence = self._judging(problem)
-            search.follow_open_paths()
+            self._follow_open_paths()
             if search.attempt.open.any():
                 self._run_endgames()
             search.finish_in_arb()
         return search.doubts
+
+    def _follow_open_paths(self) -> None:
+        problem = replace(self._evidence.root_filter.problem, nonzero=self._system.nonzero)
+        self._evidence = self._judging(problem)
+        self._search.follow_open_paths()
 
     def _run_endgames(self) -> None:
         evidence, attempt = self._evidence, self._search.attempt

@@ -62,7 +62,7 @@ def solve_by_monodromy(
         most = max(options.max_paths / _SEGMENTS_PER_ROOT, min(options.max_paths, _FEW_ROOTS))
         if paths is not None and paths <= options.max_paths:
             most = min(most, paths * _SHARE_OF_PATHS)
-        solver = _Solver(system, options, run)
+        solver = _MonodromySolver(system, options, run)
         try:
             answer = solver.solve(choice.families, most)
         except STOPS as stop:
@@ -84,7 +84,7 @@ class _SettledError(Exception):
         self.answer = answer
 
 
-class _Solver:
+class _MonodromySolver:
     def __init__(self, system: System, options: Options, run: Run) -> None:
         self._system, self._options, self._run = system, options, run
         self._modular_count = ModularCount(system, options.verify, run)
