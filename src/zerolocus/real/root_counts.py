@@ -49,7 +49,11 @@ class RealRootCounter:
     def __init__(self, system: System, engines: Engines, run: Run) -> None:
         self._engines, self._run = engines, run
         self._torus = Torus(engines, run)
-        piece = expanded(system, _MAX_TERMS)
+        try:
+            piece = expanded(system, _MAX_TERMS)
+        except TimeLimitError as error:
+            self._factors = [_unknown(range(len(system.variables)), None, error)]
+            return
         parts = piece.components() if piece else []
         self._as_given = system if len(parts) == 1 else None
         self._factors = list(map(self._factor, parts)) or [self._unexpanded(system)]
