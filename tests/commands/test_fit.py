@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import sympy
 from noisy_problems import noisy_problem, scipy_residuals
+from scipy import optimize
 
 import zerolocus as zl
 from zerolocus.cli.main import main
@@ -72,6 +73,29 @@ def test_all_minima_in_order_without_the_maximum():
 def test_equally_good_minima_are_all_listed(text, points):
     result = zl.fit(text)
     assert result.guarantee >= zl.Guarantee.PROBABLE and result.real_points.tolist() == points
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # Far out, one unknown is huge and the other is not.
+        "x*y = 6.1; x = 2; x^2 = 4.1",
+        "a + a*b = 3.1; 2*a + 4*a*b = 9.9; 3*a + 9*a*b = 21.2; a = 1.1",
+        "a*exp(b) = 1.2; a*exp(2*b) = 0.61; a*exp(3*b) = 0.3; a*exp(4*b) = 0.16",
+        "a*2^b = 2.9; a*3^b = 5.1; a*5^b = 11.3; a*7^b = 18.4",
+    ],
+)
+def test_models_with_products_are_proved_without_bounds(text):
+    result, system = zl.fit(text), zl.read(text)
+    assert result.guarantee >= zl.Guarantee.PROBABLE
+    local = optimize.least_squares(lambda x: np.real(system(x)), [1, 1], xtol=1e-14, ftol=1e-14)
+    assert list(result[0]) == pytest.approx(local.x, rel=1e-5)
+
+
+def test_an_exact_tangency_of_distances():
+    result = zl.fit("sqrt(x^2 + y^2) = 1; sqrt((x - 3)^2 + y^2) = 2")
+    assert result.guarantee >= zl.Guarantee.PROBABLE and result[0].certified
+    assert (list(result[0]), result[0].residual) == ([1, 0], 0)
 
 
 def test_weights():
@@ -220,7 +244,7 @@ def test_too_costly_is_partial_with_the_best_found(monkeypatch):
 
 
 def test_a_time_limit_gives_a_partial_answer():
-    result = zl.fit(noisy_problem(1).equations, timeout=1e-6)
+    result = zl.fit(zl.read(noisy_problem(1).equations), timeout=1e-6)
     assert (result.guarantee, result.reason) == ("partial", "the time allowed ran out")
 
 

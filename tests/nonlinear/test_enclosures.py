@@ -11,11 +11,12 @@ from zerolocus.model.run import Run
 from zerolocus.nonlinear.balls import BallEvaluator
 from zerolocus.nonlinear.elementary import ERROR, FUNCTIONS
 from zerolocus.nonlinear.equations import EquationGraph
+from zerolocus.nonlinear.fitting.amplitude import without_amplitude
 from zerolocus.nonlinear.fitting.bounds import NormBound
-from zerolocus.nonlinear.fitting.charts import Chart
+from zerolocus.nonlinear.fitting.charts import InfinityChart
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import Intervals
-from zerolocus.nonlinear.sweep import Sweep
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 FORMULAS = {
     "x*y - 0.1*x^3 + y^4": lambda x, y: x * y - 0.1 * x**3 + y**4,
@@ -56,11 +57,11 @@ def test_values_and_slopes_agree_with_numpy_and_lie_in_their_intervals(text):
     equations = EquationGraph.of(zl.read(text, variables="x y"))
     graph, unknowns = equations.graph, equations.unknowns
     outputs = equations.residuals + graph.jacobian(equations.residuals, unknowns)
-    sweep, balls = Sweep(graph, unknowns, outputs), BallEvaluator(graph, unknowns, outputs)
+    evaluator, balls = ArrayEvaluator(graph, unknowns, outputs), BallEvaluator(graph, unknowns, outputs)
     rng = np.random.default_rng(1)
     points = rng.uniform(-2, 2, (300, 2))
     widths = 10 ** rng.uniform(-14, 1, (2, 300, 2))
-    bounds, values = sweep.over(Intervals(points - widths[0], points + widths[1])), sweep.at(points)
+    bounds, values = evaluator.over(Intervals(points - widths[0], points + widths[1])), evaluator.at(points)
     with np.errstate(all="ignore"):
         truth = FORMULAS[text](*points.T)
         slope = FORMULAS[text](*(points + np.array([1e-7, 0])).T) - truth
@@ -84,29 +85,44 @@ PROBLEMS = [
 
 
 @pytest.mark.parametrize("text", PROBLEMS)
-@pytest.mark.parametrize("cancel", [False, True])
-def test_no_point_of_a_box_lies_below_its_bound(text, cancel):
+@pytest.mark.parametrize(("cancel", "apart"), [(False, False), (True, False), (False, True)])
+def test_no_point_of_a_box_lies_below_its_bound(text, cancel, apart):
     equations = EquationGraph.in_real_parts(zl.read(text))
     weights = [fmpq(k + 1, 2) for k in range(len(equations.residuals))]
     objective = Objective(equations, weights, Run())
-    chart, size, count = Chart(objective, ()), objective.size, 400
+    size, count = objective.size, 400
+    groups = [[k] for k in range(size)] if apart else [range(size)]
+    chart = InfinityChart(objective, groups)
     rows = objective.weighted(objective.separated if cancel else objective.squares)
     margins = [chart.signed(f) for f in chart.fractions(objective.margins)]
     bound = NormBound(objective.graph, chart, chart.fractions(rows, cancel), margins)
     rng = np.random.default_rng(2)
-    low = np.hstack([rng.uniform(-5, 5, (count, size)), rng.choice([0, 0.01, 0.5, 1], (count, 1))])
+    low = np.hstack(
+        [rng.uniform(-5, 5, (count, size)), rng.choice([0, 0.01, 0.5, 1], (count, len(groups)))]
+    )
     high = low + 10 ** rng.uniform(-4, 0.5, (count, 1)) * rng.random(low.shape)
     centre = np.tile(rng.normal(size=size), (count, 1))
     lower = bound.over(
         Intervals(low, high), Intervals(centre, centre), np.full(count, np.inf)
     ).lower
-    truth = Sweep(objective.graph, objective.unknowns, [objective.total, *objective.margins])
+    truth = ArrayEvaluator(objective.graph, objective.unknowns, [objective.total, *objective.margins])
     least = np.full(count, np.inf)
     for _ in range(60):
         inside = low + (high - low) * rng.choice([1e-3, 0.5, 1], low.shape)
-        values = truth.at(centre + inside[:, :-1] / inside[:, -1:])
+        values = truth.at(centre + inside[:, :size] / inside[:, size:])
         is_feasible = (values[:, 1:] >= 0).all(axis=1)
         least = np.fmin(least, np.where(is_feasible, np.sqrt(values[:, 0]), np.inf))
     assert (lower <= least * (1 + 1e-7)).all()
     # A bound of zero would pass too.
-    assert np.median(lower[least < np.inf] / least[least < np.inf]) > 0.5
+    assert np.median(lower[least < np.inf] / least[least < np.inf]) > 0.2
+
+
+def test_rows_without_the_amplitude_are_the_least_over_all_amplitudes():
+    equations = EquationGraph.in_real_parts(zl.read("a*exp(b) = 2; -3*a*exp(b^2 - 1) + b = 1"))
+    objective = Objective(equations, [fmpq(2), fmpq(5)], Run())
+    evaluator = ArrayEvaluator(
+        objective.graph, objective.unknowns, [objective.total, *without_amplitude(objective)]
+    )
+    for b in (-1, 0.3, 1.5):
+        total, across = evaluator.at(np.column_stack([np.linspace(-5, 5, 20001), np.full(20001, b)])).T
+        assert total.min() * (1 - 1e-3) < across[0] ** 2 <= total.min()

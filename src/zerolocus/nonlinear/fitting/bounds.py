@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from zerolocus.model.builder import Value
-from zerolocus.nonlinear.fitting.charts import Chart, ChartFraction
+from zerolocus.nonlinear.fitting.charts import InfinityChart, ChartFraction
 from zerolocus.nonlinear.graph import Graph
 from zerolocus.nonlinear.intervals import EPSILON, TINY, Floats, Intervals, Mask, side_by_side
-from zerolocus.nonlinear.sweep import Sweep
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 _ACTIVE_SET_STEPS = 4
 # A row whose denominator varies by more than this factor is bounded through its numerator.
@@ -52,15 +52,18 @@ class NormBound:
     """Bounds for one way of writing the rows, under constraints that are `margins` >= 0."""
 
     def __init__(
-        self, graph: Graph, chart: Chart, rows: Sequence[ChartFraction], margins: Sequence[Value]
+        self, graph: Graph, chart: InfinityChart, rows: Sequence[ChartFraction], margins: Sequence[Value]
     ) -> None:
         tops, bottoms = zip(*map(chart.top_and_bottom, rows), strict=True)
         values = [*map(chart.value, rows), *tops, *margins]
         slopes = graph.jacobian(values, chart.coordinates)
-        self._at_points = Sweep(graph, chart.inputs, values)
-        self._on_boxes = Sweep(graph, chart.inputs, [*values, *bottoms, *slopes])
+        self._at_points = ArrayEvaluator(graph, chart.inputs, values)
+        self._on_boxes = ArrayEvaluator(graph, chart.inputs, [*values, *bottoms, *slopes])
         self._rows, self._values = len(rows), len(values)
-        self._grows = np.array([row.order > 0 for row in rows])
+        self._size = chart.size
+        self._grows = np.zeros((len(rows), len(chart.coordinates)))
+        for grows, row in zip(self._grows, rows, strict=True):
+            grows[chart.size :][: len(row.order)] = [exponent > 0 for exponent in row.order]
         self.cost = self._at_points.size + self._on_boxes.size + 2 * len(slopes) + 100
         """The operations for one box, roughly."""
 
@@ -78,10 +81,9 @@ class NormBound:
         # Of each residual, either itself or its numerator over the largest denominator.
         is_steady = bottoms.largest < _STEADY * bottoms.smallest
         shrink = np.where(is_steady, 1, 1 / np.maximum(bottoms.largest, TINY))
-        chosen = np.hstack(
-            [np.arange(m) + m * ~is_steady, 0 * shrink[:, :1] + np.arange(2 * m, count)]
-        )
-        index = np.arange(len(middle))[:, None], np.nan_to_num(chosen).astype(np.intp)
+        chosen = np.tile(np.r_[:m, 2 * m : count], (len(middle), 1))
+        chosen[:, :m] += m * ~is_steady
+        index = np.arange(len(middle))[:, None], chosen
         factors = np.hstack([shrink, np.ones((len(middle), count - 2 * m))])
         model, blame = _linear_model(
             values.part(index), centre.part(index), slopes.part(index), width, factors
@@ -101,8 +103,9 @@ class NormBound:
             * (total.sum(axis=1, keepdims=True) + TINY)
             / 4
         )
-        loss = (np.abs(model.middle[:, :m]) * (self._grows & ~is_steady)).sum(axis=1)
-        total[:, -1] += loss * width[:, -1] / boxes.high[:, -1] * _LINEAR_SHARE
+        # Dividing a numerator by the largest t loses as much as t varies.
+        loss = np.einsum("bi,ik->bk", np.abs(model.middle[:, :m]) * ~is_steady, self._grows)
+        total += np.where(loss > 0, loss * width / boxes.high * _LINEAR_SHARE, 0)
 
         open_ = np.flatnonzero(lower <= enough)
         if len(open_):
@@ -110,7 +113,7 @@ class NormBound:
             lower[open_] = np.maximum(lower[open_], dual)
         at_centre = _length(centre.largest[:, :m]) * (1 + (m + 8) * EPSILON)
         at_centre[(centre.low[:, 2 * m :] <= 0).any(axis=1)] = np.inf
-        is_sloped = slopes.smallest[:, 2 * m :, :-1].max(axis=2) > 0
+        is_sloped = slopes.smallest[:, 2 * m :, : self._size].max(axis=2) > 0
         return BoxBounds(lower, at_centre, total, touched, is_sloped)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from zerolocus.nonlinear.fitting.stratum import Stratum
+from zerolocus.nonlinear.fitting.stratum import FitStratum
 from zerolocus.nonlinear.intervals import Floats
 
 
@@ -24,7 +24,7 @@ class Standing(Enum):
 class Convexity(NamedTuple):
     """A critical point of a stratum, and penalties that make its F strictly convex there."""
 
-    stratum: Stratum
+    stratum: FitStratum
     state: list[arb]
     penalties: list[arb]
 

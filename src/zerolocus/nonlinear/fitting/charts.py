@@ -3,12 +3,17 @@
 The unknowns are x = c + v / t, for a centre c. With t = 1, v ranges over a central box. With t from
 0 to 1, v ranges over that box's faces, which covers everything outside it. Each expression becomes
 a numerator over a denominator that are both finite at t = 0 and at the expression's poles.
+
+Each group of unknowns has a t of its own. One group for all shows how differences behave far out,
+and a group for each shows what happens when one unknown runs off and the others stay.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
+from itertools import zip_longest
+from operator import add, sub
 from typing import NamedTuple
 
 from flint import fmpq
@@ -24,38 +29,46 @@ from zerolocus.nonlinear.graph import HALF, NOUGHT, UNITY, Elementary, Operation
 Poles = tuple[tuple[int, int], ...]
 """Nodes in order, each with a positive exponent."""
 
+Order = tuple[fmpq, ...]
+"""An exponent for each t. Zeros at the end may be left out."""
+
 
 class ChartFraction(NamedTuple):
     """numerator / (t^order * the product of the poles)."""
 
     numerator: Value
-    order: fmpq = ZERO
+    order: Order = ()
     poles: Poles = ()
 
 
-class Chart:
-    """Writes the objective's expressions in v, t and c. Those of `bounded` are just c + v."""
+class InfinityChart:
+    """Writes the objective's expressions in v, t and c. An unknown in no group is just c + v."""
 
-    def __init__(self, objective: Objective, bounded: Collection[int]) -> None:
+    def __init__(self, objective: Objective, groups: Sequence[Sequence[int]]) -> None:
         self._graph = graph = objective.graph
-        self.coordinates = graph.new_inputs(objective.size + 1)
-        """v, then t."""
-        *offsets, self._t = self.coordinates
-        centre = graph.new_inputs(objective.size)
+        self.size = objective.size
+        offsets, self._ts = graph.new_inputs(self.size), graph.new_inputs(len(groups))
+        self.coordinates = [*offsets, *self._ts]
+        centre = graph.new_inputs(self.size)
         self.inputs = [*self.coordinates, *centre, *objective.parameters]
         self._unknowns = {
-            x.node: [ChartFraction(v, ZERO if k in bounded else ONE), ChartFraction(c)]
+            x.node: [
+                ChartFraction(v, tuple(fmpq(k in group) for group in groups)),
+                ChartFraction(c),
+            ]
             for k, (x, v, c) in enumerate(zip(objective.unknowns, offsets, centre, strict=True))
         }
         self._expander = Expander(graph, StepBudget(EXPANSION_STEPS, objective.run))
         # For each node, its value at t = 0 and (node - that value) / t, if that has a formula.
-        self._series: dict[int, tuple[Value, Value] | None] = {self._t.node: (NOUGHT, UNITY)}
+        self._series: dict[int, tuple[Value, Value] | None] = {
+            t.node: (NOUGHT, UNITY) for t in self._ts[:1]
+        }
 
     def fractions(self, values: Sequence[Value], cancel: bool = False) -> list[ChartFraction]:
         """The values in the chart. With `cancel`, a sum that vanishes at t = 0 is divided by t.
 
         That keeps a difference of two distances finite at infinity, at the price of a singular
-        point at v = 0.
+        point at v = 0. It is done only if there is one group.
         """
         known = {UNIT: ChartFraction(UNITY)}
         for node, operation in self._graph.needed_by(values):
@@ -78,13 +91,15 @@ class Chart:
         """A numerator and a denominator, neither with a negative power of t."""
         times = self._graph.multiply
         return (
-            times(fraction.numerator, self._t_to(max(-fraction.order, ZERO))),
-            times(self._product(fraction.poles), self._t_to(max(fraction.order, ZERO))),
+            times(fraction.numerator, self._t_to(_each(max, _times(fraction.order, -ONE), ()))),
+            times(self._product(fraction.poles), self._t_to(_each(max, fraction.order, ()))),
         )
 
     def value(self, fraction: ChartFraction) -> Value:
         """The fraction, divided out."""
-        return self._graph.multiply(self._without_t(fraction), self._t_to(-fraction.order))
+        return self._graph.multiply(
+            self._without_t(fraction), self._t_to(_times(fraction.order, -ONE))
+        )
 
     def signed(self, fraction: ChartFraction) -> Value:
         """A value without a denominator that has the fraction's sign."""
@@ -98,11 +113,16 @@ class Chart:
         factors = (self._graph.power(Value(ONE, node), exponent) for node, exponent in poles)
         return reduce(self._graph.multiply, factors, UNITY)
 
-    def _t_to(self, exponent: fmpq) -> Value:
-        if exponent.q != 1:
-            return self._graph.call("root", self._t, exponent)
-        base = self._graph.call("reciprocal", self._t) if exponent < 0 else self._t
-        return self._graph.power(base, abs(int(exponent.p)))
+    def _t_to(self, order: Order) -> Value:
+        graph, product = self._graph, UNITY
+        for t, exponent in zip(self._ts, order, strict=False):
+            if exponent.q != 1:
+                factor = graph.call("root", t, exponent)
+            else:
+                base = graph.call("reciprocal", t) if exponent < 0 else t
+                factor = graph.power(base, abs(int(exponent.p)))
+            product = graph.multiply(product, factor)
+        return product
 
     def _applied(
         self, operation: Product | Power | Elementary, operands: Sequence[ChartFraction]
@@ -112,36 +132,43 @@ class Chart:
             poles = dict(first.poles)
             poles.update((node, poles.get(node, 0) + exponent) for node, exponent in last.poles)
             numerator = graph.multiply(first.numerator, last.numerator)
-            return ChartFraction(numerator, first.order + last.order, tuple(sorted(poles.items())))
+            return ChartFraction(
+                numerator, _each(add, first.order, last.order), tuple(sorted(poles.items()))
+            )
         if isinstance(operation, Power):
             k = operation.exponent
             powers = tuple((node, k * exponent) for node, exponent in first.poles)
-            return ChartFraction(graph.power(first.numerator, k), k * first.order, powers)
+            return ChartFraction(
+                graph.power(first.numerator, k), _times(first.order, fmpq(k)), powers
+            )
         if operation.name == "reciprocal":
             pole = graph.node(first.numerator), 1
-            return ChartFraction(self._product(first.poles), -first.order, (pole,))
+            return ChartFraction(self._product(first.poles), _times(first.order, -ONE), (pole,))
         degree = {"root": operation.exponent, "abs": ONE, "sign": ZERO}.get(operation.name)
         if degree is None:
             return ChartFraction(graph.apply(operation, [self.value(first)]))
-        return ChartFraction(graph.apply(operation, [self._without_t(first)]), degree * first.order)
+        return ChartFraction(
+            graph.apply(operation, [self._without_t(first)]), _times(first.order, degree)
+        )
 
     def _sum(self, terms: Sequence[ChartFraction], cancel: bool) -> ChartFraction:
         graph = self._graph
-        alike: dict[tuple[fmpq, Poles], list[Value]] = {}
+        alike: dict[tuple[Order, Poles], list[Value]] = {}
         common: dict[int, int] = {}
         for numerator, order, poles in terms:
             if numerator.coefficient:
-                alike.setdefault((order, poles), []).append(numerator)
+                whole = _each(add, order, (ZERO,) * len(self._ts))
+                alike.setdefault((whole, poles), []).append(numerator)
                 common.update((node, max(common.get(node, 0), k)) for node, k in poles)
-        top = max((order for order, _ in alike), default=ZERO)
+        top = tuple(map(max, zip(*(order for order, _ in alike), strict=True)))
         summands = []
         for (order, poles), numerators in alike.items():
             lacking = tuple((node, k - dict(poles).get(node, 0)) for node, k in common.items())
-            factor = graph.multiply(self._t_to(top - order), self._product(lacking))
+            factor = graph.multiply(self._t_to(_each(sub, top, order)), self._product(lacking))
             summands.append(graph.multiply(graph.add(numerators), factor))
         total = graph.add(summands)
-        while cancel and top > 0 and (quotient := self._over_t(total)) is not None:
-            total, top = quotient, top - 1
+        while cancel and len(top) == 1 and top[0] > 0 and (quotient := self._over_t(total)):
+            total, top = quotient, (top[0] - 1,)
         return ChartFraction(total, top, tuple(sorted(common.items())))
 
     def _over_t(self, value: Value) -> Value | None:
@@ -184,3 +211,11 @@ class Chart:
         if operation.exponent == HALF and graph.is_evidently_nonnegative(starts[0]):
             return start, graph.divide(slopes[0], graph.add([itself, start]))
         return None
+
+
+def _each(operation: Callable[[fmpq, fmpq], fmpq], left: Order, right: Order) -> Order:
+    return tuple(operation(a, b) for a, b in zip_longest(left, right, fillvalue=ZERO))
+
+
+def _times(order: Order, factor: fmpq) -> Order:
+    return tuple(exponent * factor for exponent in order)

@@ -22,7 +22,7 @@ from zerolocus.model.system import System
 from zerolocus.nonlinear.fitting.expansion import Expander, Terms, combination
 from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import EXPANSION_STEPS, Objective
-from zerolocus.nonlinear.fitting.stratum import Stratum
+from zerolocus.nonlinear.fitting.stratum import FitStratum
 from zerolocus.nonlinear.graph import NOUGHT
 
 # More sets of active constraints than this are not enumerated.
@@ -39,7 +39,7 @@ class _NotAlgebraic(Exception):
 class CriticalSystem:
     """The critical points on one stratum. The parameters keep their order, and are renamed."""
 
-    def __init__(self, objective: Objective, stratum: Stratum) -> None:
+    def __init__(self, objective: Objective, stratum: FitStratum) -> None:
         self.stratum, graph = stratum, objective.graph
         angles = [objective.unknowns[k].node for k in objective.angles]
         self._expander = expander = Expander(

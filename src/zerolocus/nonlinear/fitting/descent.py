@@ -7,7 +7,7 @@ import numpy as np
 from zerolocus.model.program import Linear
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import TINY, Floats, Mask
-from zerolocus.nonlinear.sweep import Sweep, nearest_double
+from zerolocus.nonlinear.arrays import ArrayEvaluator, nearest_double
 
 _STEPS = 150
 # How much heavier than the residuals a violated constraint is, in each round of the descent.
@@ -27,7 +27,7 @@ class Ends(NamedTuple):
     is_at_rest: Mask
 
 
-class Descent:
+class LocalDescent:
     """Minimises the objective locally. Constraints are penalties, so an end may be just outside."""
 
     def __init__(self, objective: Objective) -> None:
@@ -36,8 +36,8 @@ class Descent:
         values = [*rows, *objective.margins]
         self._rows, self._values = len(rows), len(values)
         slopes = graph.jacobian(values, objective.unknowns)
-        self._sweep = Sweep(graph, [*objective.unknowns, *objective.parameters], values + slopes)
-        self.cost = self._sweep.size + len(slopes) * (1 + objective.size // 8)
+        self._evaluator = ArrayEvaluator(graph, [*objective.unknowns, *objective.parameters], values + slopes)
+        self.cost = self._evaluator.size + len(slopes) * (1 + objective.size // 8)
         """The operations in one step from one start, roughly."""
         sums = [op for _, op in graph.needed_by(values) if isinstance(op, Linear)]
         constants = [abs(nearest_double(c)) for op in sums for c in (op.offset, *op.coefficients)]
@@ -112,7 +112,7 @@ class Descent:
         return np.where(np.isfinite(norms), norms, 0)
 
     def _linearised(self, points: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        outputs = self._sweep.at(np.hstack([points, parameters]))
+        outputs = self._evaluator.at(np.hstack([points, parameters]))
         slopes = outputs[:, self._values :].reshape(len(points), self._values, points.shape[1])
         return outputs[:, : self._values], np.nan_to_num(slopes, nan=0, posinf=0, neginf=0)
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,11 +19,12 @@ from numpy.typing import NDArray
 
 from zerolocus.model.builder import Value
 from zerolocus.model.numbers import ONE
+from zerolocus.nonlinear.fitting.amplitude import without_amplitude
 from zerolocus.nonlinear.fitting.bounds import BoxBounds, NormBound
-from zerolocus.nonlinear.fitting.charts import Chart
+from zerolocus.nonlinear.fitting.charts import InfinityChart
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import EPSILON, Floats, Intervals, Mask, side_by_side
-from zerolocus.nonlinear.sweep import Sweep
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 # Operations in one batch of boxes. It bounds the memory, to about 100 MB.
 _BATCH_OPERATIONS = 2e6
@@ -36,7 +38,7 @@ _BY_WIDTH = 6
 _IMPROVEMENT = 1e-9
 
 
-class Scope(Enum):
+class SearchScope(Enum):
     """Which points the search has to rule out."""
 
     EVERYWHERE = 1
@@ -58,7 +60,7 @@ class Exclusion:
     """Half the width of the central box."""
     basins: list[tuple[Floats, Floats]]
     """The centres and radii of boxes that need no search."""
-    scope: Scope
+    scope: SearchScope
     operations: float
     """What may still be spent."""
     is_proved: bool = False
@@ -81,28 +83,30 @@ def _joined(*batches: _Boxes) -> _Boxes:
 
 
 class Excluder:
-    """Decides `Exclusion`s for one objective."""
+    """Decides `Exclusion`s for one objective. With `apart`, each unknown has its own t."""
 
-    def __init__(self, objective: Objective) -> None:
+    def __init__(self, objective: Objective, apart: bool = False) -> None:
         self._objective, graph = objective, objective.graph
-        self._ranges = np.array(objective.ranges)
-        self._is_bounded = np.isfinite(self._ranges).all(axis=1)
-        chart = Chart(objective, np.flatnonzero(self._is_bounded).tolist())
+        self._groups = [[k] for k in objective.unbounded] if apart else [objective.unbounded]
+        chart = InfinityChart(objective, self._groups)
         margins = [chart.signed(f) for f in chart.fractions(objective.margins)]
         forms = [chart.fractions(objective.weighted(objective.squares))]
         turned = chart.fractions(objective.weighted(objective.separated), cancel=True)
         if turned != forms[0]:
             forms.insert(int(len(turned) >= len(forms[0])), turned)
+        self._exact_forms = len(forms)
+        if apart and (paired := without_amplitude(objective)):
+            forms.append(chart.fractions(paired))
         self._bounds = [NormBound(graph, chart, rows, margins) for rows in forms]
         poles = [call for call in objective.calls.values() if call.name == "reciprocal"]
         arguments = [Value(ONE, call.argument) for call in (*objective.kinks.values(), *poles)]
         numerators = [fraction.numerator for fraction in chart.fractions(arguments)]
-        self._singular = Sweep(graph, chart.inputs, numerators)
+        self._singular = ArrayEvaluator(graph, chart.inputs, numerators)
 
     @np.errstate(all="ignore")
     def decide(self, claims: Sequence[Exclusion]) -> None:
         """Set `is_proved` or `obstacle` in each claim."""
-        search = _Search(claims, self._ranges, self._is_bounded, self._objective.angles)
+        search = _Search(claims, self._objective, self._groups)
         boxes = search.first_boxes()
         size = max(int(_BATCH_OPERATIONS / max(bound.cost for bound in self._bounds)), 16)
         done = 0
@@ -111,7 +115,7 @@ class Excluder:
             # The members with the lowest numbers go first, so that few are open at once.
             cut = int(np.searchsorted(boxes.member, boxes.member[:size][-1], side="right"))
             children = [
-                self._survivors(search, boxes.part(slice(first, min(first + size, cut))), cut)
+                self._survivors(search, boxes.part(slice(first, min(first + size, cut))))
                 for first in range(0, cut, size)
             ]
             done += cut
@@ -120,7 +124,7 @@ class Excluder:
             boxes = boxes.part(search.still_open(boxes, self._bounds[0].cost))
         search.report()
 
-    def _survivors(self, search: _Search, boxes: _Boxes, batch: int) -> _Boxes:
+    def _survivors(self, search: _Search, boxes: _Boxes) -> _Boxes:
         """The halves of the boxes that cannot be dropped."""
         self._objective.run.check()
         boxes = boxes.part(~search.in_basin(boxes))
@@ -130,14 +134,18 @@ class Excluder:
                 return boxes
             fixed, best = search.fixed.part(boxes.member), search.best[boxes.member]
             found = bound.over(Intervals(boxes.low, boxes.high), fixed, best)
-            search.record(boxes, found.at_centre, bound.cost)
+            at_centre = found.at_centre + (0 if count < self._exact_forms else np.inf)
+            search.record(boxes, at_centre, bound.cost)
             kept = ~((found.lower > best) | (found.lower == np.inf))
             if not count:
                 kept &= ~self._is_regular(search, boxes, fixed, found)
-            # The form that comes closest to dropping the box says where to split it.
-            total, so_far = found.blame.sum(axis=1), blame.sum(axis=1)
-            is_sharper = (total > 0) & ((total < so_far) | (so_far == 0))
-            blame = np.where(is_sharper[:, None], found.blame, blame)[kept]
+            total, so_far = (b.sum(axis=1, keepdims=True) for b in (found.blame, blame))
+            if count < self._exact_forms:
+                # The form that comes closest to dropping the box says where to split it.
+                is_sharper = (total > 0) & ((total < so_far) | (so_far == 0))
+                blame = np.where(is_sharper, found.blame, blame)[kept]
+            else:
+                blame = (np.nan_to_num(blame / so_far) + np.nan_to_num(found.blame / total) / 2)[kept]
             boxes = boxes.part(kept)
         crowd = np.bincount(boxes.member)[boxes.member] if len(boxes.member) else boxes.member
         return search.split(boxes, blame, 1 + (crowd < _FULL_BATCH / 4 / search.members) * 1)
@@ -147,7 +155,7 @@ class Excluder:
     ) -> Mask:
         """Whether any minimum in the box is among the known critical points."""
         scope = search.scopes[boxes.member]
-        if (scope == Scope.EVERYWHERE.value).all():
+        if (scope == SearchScope.EVERYWHERE.value).all():
             return np.zeros(len(scope), dtype=bool)
         inputs = side_by_side(Intervals(boxes.low, boxes.high), fixed)
         is_clear = self._singular.over(inputs).smallest > 0
@@ -156,10 +164,10 @@ class Excluder:
             axis=1
         )
         has_multipliers |= self._objective.has_linear_constraints
-        is_compact = (boxes.low[:, -1] > 0) & is_clear.all(axis=1)
+        is_compact = (boxes.low[:, self._objective.size :] > 0).all(axis=1) & is_clear.all(axis=1)
         has_no_kink = is_clear[:, : len(self._objective.kinks)].all(axis=1)
         regular: Mask = has_multipliers & np.where(
-            scope == Scope.KINKS.value, has_no_kink, is_compact & (scope != Scope.EVERYWHERE.value)
+            scope == SearchScope.KINKS.value, has_no_kink, is_compact & (scope != SearchScope.EVERYWHERE.value)
         )
         return regular
 
@@ -168,10 +176,12 @@ class _Search:
     """The state of each member's search, in arrays."""
 
     def __init__(
-        self, claims: Sequence[Exclusion], ranges: Floats, is_bounded: Mask, angles: list[int]
+        self, claims: Sequence[Exclusion], objective: Objective, groups: list[list[int]]
     ) -> None:
-        self._claims, self._is_bounded, self._angles = claims, is_bounded, angles
-        self.members, size = len(claims), len(ranges)
+        self._claims, self._groups, self._angles = claims, groups, objective.angles
+        self.members = len(claims)
+        self._size = size = objective.size
+        ranges, is_bounded = np.array(objective.ranges), ~np.isin(range(size), objective.unbounded)
         self._centres = np.where(is_bounded, 0, [claim.centre for claim in claims])
         parameters = Intervals(*np.array([claim.parameters for claim in claims]).transpose(1, 0, 2))
         self.fixed = side_by_side(Intervals(self._centres, self._centres), parameters)
@@ -179,7 +189,7 @@ class _Search:
         self.scopes = np.array([claim.scope.value for claim in claims])
         self._left = np.array([claim.operations for claim in claims])
         reach = np.array([[claim.reach] for claim in claims])
-        ones = np.ones_like(reach)
+        ones = np.ones((len(claims), len(groups)))
         self._low = np.hstack([np.where(is_bounded, ranges[:, 0], -reach), ones])
         self._high = np.hstack([np.where(is_bounded, ranges[:, 1], reach), ones])
         self._basins = np.zeros((max(len(claim.basins) for claim in claims), 2, len(claims), size))
@@ -192,18 +202,20 @@ class _Search:
 
     def first_boxes(self) -> _Boxes:
         members = np.arange(self.members)
-        pieces = [_Boxes(self._low, self._high, members, 0 * members)]
-        for k in np.flatnonzero(~self._is_bounded):
-            for face in (self._low[:, k], self._high[:, k]):
-                low, high = self._low.copy(), self._high.copy()
-                low[:, k], high[:, k], low[:, -1] = face, face, 0
-                pieces.append(_Boxes(low, high, members, 0 * members))
-        boxes = _joined(*pieces)
+        boxes = _Boxes(self._low, self._high, members, 0 * members)
+        for t, group in enumerate(self._groups, self._size):
+            pieces = [boxes]
+            for k, ends in product(group, (self._low, self._high)):
+                low, high = boxes.low.copy(), boxes.high.copy()
+                low[:, k] = high[:, k] = ends[boxes.member, k]
+                low[:, t] = 0
+                pieces.append(boxes._replace(low=low, high=high))
+            boxes = _joined(*pieces)
         boxes = boxes.part(np.argsort(boxes.member, kind="stable"))
         return boxes.part((boxes.low <= boxes.high).all(axis=1))
 
     def in_basin(self, boxes: _Boxes) -> Mask:
-        middle, width = Intervals(boxes.low[:, :-1], boxes.high[:, :-1]).centred()
+        middle, width = Intervals(boxes.low, boxes.high).part(np.s_[:, : self._size]).centred()
         centres, inside = self._centres[boxes.member], np.zeros(len(middle), dtype=bool)
         for points, radii in self._basins[:, :, boxes.member]:
             gap = middle + centres - points
@@ -211,7 +223,7 @@ class _Search:
             sizes = np.abs(middle) + np.abs(centres) + np.abs(points) + radii
             sizes[:, self._angles] += 2 * np.pi
             inside |= (np.abs(gap) + width + 4 * EPSILON * sizes < radii).all(axis=1)
-        inside &= boxes.low[:, -1] == 1
+        inside &= (boxes.low[:, self._size :] == 1).all(axis=1)
         return inside
 
     def record(self, boxes: _Boxes, at_centre: Floats, cost: int) -> None:
@@ -220,13 +232,14 @@ class _Search:
         np.fmin.at(self._lowest, boxes.member, at_centre)
         best = boxes.part((at_centre == self._lowest[boxes.member]) & (at_centre < np.inf))
         middle = (best.low + best.high) / 2
-        offsets = middle[:, :-1] / np.where(self._is_bounded, 1, middle[:, -1:])
-        self._obstacles[best.member] = self._centres[best.member] + offsets
+        for t, group in enumerate(self._groups, self._size):
+            middle[:, group] /= middle[:, t : t + 1]
+        self._obstacles[best.member] = self._centres[best.member] + middle[:, : self._size]
 
     def split(self, boxes: _Boxes, blame: Floats, times: NDArray[np.intp]) -> _Boxes:
         spans = (self._high - self._low)[boxes.member]
-        spans[:, -1] = 1
-        offsets = np.abs(np.hstack([self._centres, 0 * self._low[:, :1]]))[boxes.member]
+        spans[:, self._size :] = 1
+        offsets = np.abs(np.hstack([self._centres, 0 * self._low[:, self._size :]]))[boxes.member]
         finest = _FINEST * (np.abs(boxes.low) + offsets) + _FINEST_AT_ORIGIN * spans
         finished = []
         while True:
@@ -254,7 +267,7 @@ class _Search:
         """Which boxes belong to members that can pay for them, and have met no better point."""
         counts = np.bincount(boxes.member, minlength=self.members)
         is_beaten = self._lowest < self.best * (1 - _IMPROVEMENT)
-        self._has_failed |= is_beaten & (self.scopes != Scope.KINKS.value)
+        self._has_failed |= is_beaten & (self.scopes != SearchScope.KINKS.value)
         self._has_failed |= (counts > 0) & (counts * cost > self._left)
         is_open: Mask = ~self._has_failed[boxes.member]
         return is_open

@@ -22,7 +22,7 @@ Monomial = tuple[tuple[int, int], ...]
 Terms = dict[Monomial, fmpq]
 
 
-class Atom(NamedTuple):
+class ExpansionAtom(NamedTuple):
     name: str
     """That of an `Elementary` function, or "input"."""
     argument: Terms
@@ -40,7 +40,7 @@ class Expander:
 
     def __init__(self, graph: Graph, budget: StepBudget, angles: Iterable[int] = ()) -> None:
         self._graph, self._budget, self._angles = graph, budget, set(angles)
-        self.atoms: list[Atom] = []
+        self.atoms: list[ExpansionAtom] = []
         self._numbers: dict[object, int] = {}
         self._known: dict[int, Terms] = {UNIT: {(): ONE}}
 
@@ -78,7 +78,7 @@ class Expander:
 
     def _expanded(self, node: int, operation: Operation | None) -> Terms:
         if operation is None:
-            return self._atom(node, Atom("input", {}, 1, Value(ONE, node)))
+            return self._atom(node, ExpansionAtom("input", {}, 1, Value(ONE, node)))
         operands = [self._known[k] for k in operation.operands]
         if isinstance(operation, Linear):
             self._budget.spend(sum(map(len, operands)))
@@ -101,9 +101,9 @@ class Expander:
         unit = fmpq(1, degree) if call.exponent else ZERO
         value = self._graph.call(call.name, Value(ONE, call.argument), unit)
         key = call.name, degree, frozenset(argument.items())
-        return self._atom(key, Atom(call.name, argument, degree, value), int(call.exponent.p) or 1)
+        return self._atom(key, ExpansionAtom(call.name, argument, degree, value), int(call.exponent.p) or 1)
 
-    def _atom(self, key: object, atom: Atom, exponent: int = 1) -> Terms:
+    def _atom(self, key: object, atom: ExpansionAtom, exponent: int = 1) -> Terms:
         if key not in self._numbers:
             self._numbers[key] = len(self.atoms)
             self.atoms.append(atom)

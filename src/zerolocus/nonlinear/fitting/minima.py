@@ -14,9 +14,9 @@ from zerolocus.model.solution import bits_for
 from zerolocus.nonlinear.balls import BallEvaluator, largest, rounded_to
 from zerolocus.nonlinear.fitting.candidate import Candidate, Convexity, Standing
 from zerolocus.nonlinear.fitting.objective import Objective
-from zerolocus.nonlinear.fitting.stratum import Jet, Stratum, cannot_be_minimum
+from zerolocus.nonlinear.fitting.stratum import Jet, FitStratum, cannot_be_minimum
 from zerolocus.nonlinear.intervals import Floats, outwards, side_by_side
-from zerolocus.nonlinear.sweep import Sweep, enclosures
+from zerolocus.nonlinear.arrays import ArrayEvaluator, enclosures
 
 # Enough for a degenerate minimum, whose steps shrink by a constant factor, to reach 17 digits.
 _NEWTON_STEPS = 120
@@ -36,15 +36,15 @@ class Examiner:
         inputs = [*objective.unknowns, *objective.parameters]
         self._conditions = [*objective.margins, *objective.equations.nonzero]
         self._values = BallEvaluator(graph, inputs, [objective.total, *self._conditions])
-        self._strata: dict[tuple[tuple[int, ...], tuple[int, ...]], Stratum] = {}
+        self._strata: dict[tuple[tuple[int, ...], tuple[int, ...]], FitStratum] = {}
         arguments = [Value(ONE, call.argument) for call in objective.kinks.values()]
         self._walls = [*objective.margins, *arguments]
         slopes = graph.jacobian(self._walls, objective.unknowns)
-        self._wall_sweep = Sweep(graph, inputs, self._walls + slopes)
+        self._wall_values = ArrayEvaluator(graph, inputs, self._walls + slopes)
 
-    def stratum(self, active: tuple[int, ...], kinks: tuple[int, ...] = ()) -> Stratum:
+    def stratum(self, active: tuple[int, ...], kinks: tuple[int, ...] = ()) -> FitStratum:
         if (active, kinks) not in self._strata:
-            self._strata[active, kinks] = Stratum(self._objective, active, kinks)
+            self._strata[active, kinks] = FitStratum(self._objective, active, kinks)
         return self._strata[active, kinks]
 
     def at(self, point: Sequence[float | arb], parameters: Sequence[fmpq]) -> Candidate:
@@ -70,9 +70,9 @@ class Examiner:
             for call in objective.calls.values()
             if call.name in ("reciprocal", "log", "sign")
         ]
-        sweep = Sweep(objective.graph, [*objective.unknowns, *objective.parameters], values)
+        evaluator = ArrayEvaluator(objective.graph, [*objective.unknowns, *objective.parameters], values)
         box = side_by_side(outwards(point - radius, point + radius), enclosures(parameters))
-        return bool((sweep.over(box.reshaped(1, -1)).smallest > 0).all())
+        return bool((evaluator.over(box.reshaped(1, -1)).smallest > 0).all())
 
     def near(self, point: Floats, parameters: Sequence[fmpq]) -> Candidate:
         """The minimum that a descent has approached; failing that, its end polished."""
@@ -91,7 +91,7 @@ class Examiner:
         return best
 
     def critical(
-        self, stratum: Stratum, state: Sequence[arb], parameters: Sequence[fmpq]
+        self, stratum: FitStratum, state: Sequence[arb], parameters: Sequence[fmpq]
     ) -> Candidate:
         """What is true of any critical point of the stratum in a small box of states."""
         with working_precision(self.bits):
@@ -161,10 +161,10 @@ class Examiner:
 
     def _likely_strata(
         self, point: Floats, parameters: Sequence[fmpq], size: float
-    ) -> Iterator[Stratum]:
+    ) -> Iterator[FitStratum]:
         """With all walls that are near, and then with fewer."""
         count, constraints = len(self._walls), len(self._objective.constraints)
-        outputs = self._wall_sweep.at(np.array([[*point, *map(float, parameters)]]))[0]
+        outputs = self._wall_values.at(np.array([[*point, *map(float, parameters)]]))[0]
         with np.errstate(all="ignore"):
             slopes = np.linalg.norm(outputs[count:].reshape(count, len(point)), axis=1)
             distances = np.abs(outputs[:count]) / slopes
@@ -183,7 +183,7 @@ class Examiner:
 
     def _examined(
         self,
-        stratum: Stratum,
+        stratum: FitStratum,
         box: Sequence[arb],
         parameters: Sequence[fmpq],
         covering: Sequence[arb] | None,
@@ -202,7 +202,7 @@ class Examiner:
         return found
 
     def _newton(
-        self, stratum: Stratum, state: list[arb], parameters: Sequence[arb], bits: int
+        self, stratum: FitStratum, state: list[arb], parameters: Sequence[arb], bits: int
     ) -> tuple[list[arb], Jet | None]:
         """The last state, with its jet if it is good to half the bits."""
         previous, setbacks = arb.pos_inf(), 0
@@ -223,7 +223,7 @@ class Examiner:
 
     def _proved(
         self,
-        stratum: Stratum,
+        stratum: FitStratum,
         state: list[arb],
         at_state: Jet,
         covering: Sequence[arb] | None,

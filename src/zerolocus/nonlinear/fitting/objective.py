@@ -18,7 +18,7 @@ from zerolocus.model.run import Run
 from zerolocus.nonlinear.equations import Constraint, EquationGraph
 from zerolocus.nonlinear.fitting.expansion import Expander, Monomial, Terms, combination
 from zerolocus.nonlinear.graph import HALF, NOUGHT, UNITY, Elementary, scaled
-from zerolocus.nonlinear.sweep import nearest_double
+from zerolocus.nonlinear.arrays import nearest_double
 
 # Operations on rational numbers that one expansion or separation may take: about half a second.
 EXPANSION_STEPS = 300_000
@@ -154,6 +154,11 @@ class Objective:
                 else:
                     ends[k][1] = min(ends[k][1], math.nextafter(end, math.inf))
         return [(low, high) for low, high in ends]
+
+    @cached_property
+    def unbounded(self) -> list[int]:
+        """The unknowns whose ranges are not finite."""
+        return [k for k, ends in enumerate(self.ranges) if not all(map(math.isfinite, ends))]
 
     @cached_property
     def separated(self) -> Squares:

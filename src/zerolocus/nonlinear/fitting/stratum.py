@@ -46,7 +46,7 @@ class Jet(NamedTuple):
         return arb_mat(top + [[-entry for entry in normal] + zeros for normal in self.normals])
 
 
-class Stratum:
+class FitStratum:
     """`active` indexes the objective's constraints, and `kinks` holds nodes of its kinks.
 
     A state is the unknowns, then a for each kink, then a multiplier for each condition.
@@ -148,7 +148,7 @@ class Stratum:
         )
 
 
-def cannot_be_minimum(stratum: Stratum, state: Sequence[arb], jet: Jet) -> bool:
+def cannot_be_minimum(stratum: FitStratum, state: Sequence[arb], jet: Jet) -> bool:
     """Whether a multiplier is negative, or S curves down along the stratum.
 
     The inverse of the bordered matrix begins with the inverse of the Hessian on the tangent space.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from zerolocus.model.builder import Value
 from zerolocus.nonlinear.balls import BallEvaluator
 from zerolocus.nonlinear.graph import Graph
-from zerolocus.nonlinear.sweep import Sweep
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 Vector = NDArray[Any]
 """Of doubles, real or complex."""
@@ -36,8 +36,8 @@ class SparseSystem:
         self.columns = np.array([k for row in gradients for k in row], dtype=np.intp)
         self._graph, self._unknowns, self._equations = graph, unknowns, equations
         self._entries = [partial for row in gradients for partial in row.values()]
-        self._values = Sweep(graph, unknowns, equations)
-        self._slopes = Sweep(graph, unknowns, self._entries)
+        self._values = ArrayEvaluator(graph, unknowns, equations)
+        self._slopes = ArrayEvaluator(graph, unknowns, self._entries)
         self.has_complex_coefficients = self._values.is_complex
         self.cost = self._values.size + self._slopes.size + len(self._entries)
         """The operations in one evaluation with the Jacobian, roughly."""

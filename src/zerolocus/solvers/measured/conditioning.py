@@ -237,7 +237,7 @@ class _FitSensitivity:
         )
 
     def at(self, solution: Solution) -> Shifts | None:
-        from zerolocus.nonlinear.fitting.stratum import Stratum
+        from zerolocus.nonlinear.fitting.stratum import FitStratum
 
         objective, graph = self._objective, self._objective.graph
         if not solution.certified:
@@ -247,7 +247,7 @@ class _FitSensitivity:
             box = [arb(part) + arb(0, 1) * arb(solution.radius) for pair in pairs for part in pair]
             unchanged = [arb(ZERO)] * len(self._units)
             margins = self._margins([*box, *unchanged])
-            stratum = Stratum(objective, [k for k, g in enumerate(margins) if g.contains(0)], ())
+            stratum = FitStratum(objective, [k for k, g in enumerate(margins) if g.contains(0)], ())
             if (
                 not stratum.jet([*box, *[arb(0)] * len(stratum.multipliers)], unchanged)
                 .matrix.det()

@@ -16,7 +16,7 @@ from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
 from zerolocus.nonlinear.fitting.critical import CriticalSystem, critical_systems
 from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
-from zerolocus.solvers.measured.findings import Findings, Verdict
+from zerolocus.solvers.measured.findings import Findings, FitVerdict
 from zerolocus.solvers.routes import Options, solve_system
 from zerolocus.solvers.solution_set import SolutionSet
 
@@ -78,7 +78,7 @@ class CriticalPoints:
             if weakest.guarantee is not Guarantee.PARTIAL:
                 reason = weakest.reason and f"for the critical points, {weakest.reason}"
                 is_finite = all(solved.finite for solved in solved_sets)
-                findings.enumeration = Verdict(METHOD, weakest.guarantee, reason, None, is_finite)
+                findings.enumeration = FitVerdict(METHOD, weakest.guarantee, reason, None, is_finite)
                 findings.grows_everywhere = self._meets_bezout(solved_sets[0])
 
     def _solved(

@@ -28,7 +28,7 @@ _TIE_DIGITS = 24
 _TOLERANCE = 1e-3
 
 
-class Verdict(NamedTuple):
+class FitVerdict(NamedTuple):
     """How the question of the global minimum was settled."""
 
     method: str
@@ -50,12 +50,12 @@ class Findings:
     """The lowest ends of descents that led to no proof. They are equally good."""
     is_running_off: bool = False
     """Whether the descent to the first of those was still moving outwards."""
-    enumeration: Verdict | None = None
+    enumeration: FitVerdict | None = None
     """Set once all isolated critical points are known; `isolated` says that there are no others."""
     grows_everywhere: bool = False
     """Whether the sum of squares is a polynomial that is known to grow in every direction."""
     paths: int = 0
-    verdict: Verdict | None = None
+    verdict: FitVerdict | None = None
 
     @property
     def floats(self) -> Floats:

@@ -16,14 +16,14 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import working_precision
 from zerolocus.model.result import plural
 from zerolocus.model.solution import bits_for
-from zerolocus.model.system import as_system
+from zerolocus.model.system import System, as_system
 from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
 from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.roots.existence import proved_root
 from zerolocus.nonlinear.roots.jacobian import SparseSystem
-from zerolocus.nonlinear.sweep import Sweep
-from zerolocus.solvers.measured.findings import Findings, Verdict
+from zerolocus.nonlinear.arrays import ArrayEvaluator
+from zerolocus.solvers.measured.findings import Findings, FitVerdict
 from zerolocus.solvers.routes import Options, solve_system
 
 METHOD = "zero-residual"
@@ -55,14 +55,14 @@ def by_continuum(objective: Objective, examiner: Examiner, findings: Findings, d
                 f"{size - len(rows)}, and one of its points is listed. The equations fix only "
                 f"{plural(len(rows), 'combination')} of the {plural(size, 'unknown')}."
             )
-            findings.verdict = Verdict(METHOD, Guarantee.PROVED, None, True, False, remark)
+            findings.verdict = FitVerdict(METHOD, Guarantee.PROVED, None, True, False, remark)
             return
 
 
 def _zero_near(objective: Objective, point: Sequence[float], digits: int) -> list[arb] | None:
     """A zero of the rows that keeps those coordinates on which they depend least."""
     graph, rows, unknowns = objective.graph, objective.separated.rows, objective.unknowns
-    slopes = Sweep(graph, unknowns, graph.jacobian(rows, unknowns)).at(np.array([point]))
+    slopes = ArrayEvaluator(graph, unknowns, graph.jacobian(rows, unknowns)).at(np.array([point]))
     matrix, moving = slopes.reshape(len(rows), len(point)), []
     for k, row in enumerate(matrix):
         moving.append(column := int(np.abs(row).argmax()))
@@ -94,17 +94,28 @@ def _is_near_floor(objective: Objective, findings: Findings) -> bool:
 
 
 def by_solving(
-    objective: Objective, examiner: Examiner, findings: Findings, digits: int, max_paths: int
+    objective: Objective,
+    examiner: Examiner,
+    findings: Findings,
+    stated: System,
+    digits: int,
+    max_paths: int,
 ) -> None:
-    """Settle the findings if the rows are polynomials with finitely many zeros, one feasible."""
-    graph, rows = objective.graph, objective.separated.rows
-    if (
-        graph.calls_in(rows)
-        or len(rows) < objective.size
-        or not _is_near_floor(objective, findings)
+    """Settle the findings if the rows have finitely many zeros that `solve` finds, one feasible."""
+    graph, (rows, _, floor) = objective.graph, objective.separated
+    if len(rows) < objective.size or not _is_near_floor(objective, findings):
+        return
+    equations = objective.equations
+    if not graph.calls_in(rows):
+        system = as_system(graph.program(objective.unknowns, rows))
+    elif (
+        floor
+        or equations.has_complex_unknowns
+        or len(objective.squares.rows) < len(equations.residuals)
     ):
         return
-    system = as_system(graph.program(objective.unknowns, rows))
+    else:
+        system = stated
     try:
         solved = solve_system(
             system, Options(digits=2 * digits, max_paths=max_paths), objective.run
@@ -120,6 +131,9 @@ def by_solving(
             box = [arb(re) + arb(0, 1) * arb(solution.radius) for re, _ in solution.point]
             found = examiner.at(box, findings.values)
             found.total = arb(objective.separated.floor)
+        if system is stated:
+            # `solve` has decided the conditions exactly.
+            found.standing, found.is_feasible, found.is_allowed = Standing.UNDECIDED, True, True
         if found.standing is not Standing.NOT_A_MINIMUM and found.is_allowed is not False:
             if not (found.is_feasible and found.is_allowed):
                 return
@@ -128,4 +142,4 @@ def by_solving(
     if zeros:
         worse = [c for c in findings.critical if c.total > zeros[0].total]
         findings.critical, findings.rough = zeros + worse, []
-        findings.verdict = Verdict(METHOD, solved.guarantee, solved.reason)
+        findings.verdict = FitVerdict(METHOD, solved.guarantee, solved.reason)

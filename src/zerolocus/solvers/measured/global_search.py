@@ -8,27 +8,29 @@ defended by a search of boxes, unless the problem's form already rules these out
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.nonlinear.fitting.candidate import Standing
-from zerolocus.nonlinear.fitting.exclusion import Excluder, Exclusion, Scope
+from zerolocus.nonlinear.fitting.exclusion import Excluder, Exclusion, SearchScope
 from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import Floats
-from zerolocus.nonlinear.sweep import enclosures
+from zerolocus.nonlinear.arrays import enclosures
 from zerolocus.solvers.measured import verdicts
-from zerolocus.solvers.measured.findings import Findings, Verdict, norm_of, tolerance_of
+from zerolocus.solvers.measured.findings import Findings, FitVerdict, norm_of, tolerance_of
 from zerolocus.solvers.measured.local_search import LocalSearch
 
 CONVEX = "convex"
 
 # Interval operations for a search of boxes, about 2 * 10^7 to the second.
-QUICK_SEARCH, SHORT_SEARCH, LONG_SEARCH = 2e6, 1e7, 1e8
+QUICK_SEARCH, SHORT_SEARCH, LONG_SEARCH = 4e6, 1.6e7, 1.4e8
 # A search is repeated at most so often, each time with a minimum that the last one came upon.
 _ROUNDS = 8
+# With so many unbounded unknowns, a search that fails is repeated with each going to infinity on
+# its own. That starts from 3^n boxes.
+_APART_UNKNOWNS = range(2, 7)
 
 
 class GlobalSearch:
@@ -36,26 +38,33 @@ class GlobalSearch:
 
     def __init__(self, objective: Objective, examiner: Examiner, local: LocalSearch) -> None:
         self._objective, self._examiner, self._local = objective, examiner, local
-
-    @cached_property
-    def _excluder(self) -> Excluder:
-        return Excluder(self._objective)
+        self._excluders: dict[bool, Excluder] = {}
 
     def settle(
         self, members: Sequence[Findings], operations: float, everywhere: bool = False
     ) -> None:
         """Search for each member without a verdict. `everywhere` ignores its critical points."""
         pending = [m for m in members if m.verdict is None and not self._is_settled_by_form(m)]
+        is_apart = len(self._objective.unbounded) in _APART_UNKNOWNS
+        for apart in (False, True) if is_apart else (False,):
+            pending = [m for m in pending if m.verdict is None]
+            self._search(pending, operations / (1 + is_apart), everywhere, apart)
+
+    def _search(
+        self, pending: Sequence[Findings], operations: float, everywhere: bool, apart: bool
+    ) -> None:
         for _ in range(_ROUNDS):
             pairs = [
                 (m, claim) for m in pending if (claim := self._claim(m, operations, everywhere))
             ]
             if not pairs:
                 return
-            self._excluder.decide([claim for _, claim in pairs])
+            if apart not in self._excluders:
+                self._excluders[apart] = Excluder(self._objective, apart)
+            self._excluders[apart].decide([claim for _, claim in pairs])
             for findings, claim in pairs:
                 if claim.is_proved and (
-                    claim.scope is Scope.KINKS or not self._is_running_off(findings)
+                    claim.scope is SearchScope.KINKS or not self._is_running_off(findings)
                 ):
                     findings.verdict = verdicts.after_search(findings, claim.scope)
             stuck = [(m, claim.obstacle[None]) for m, claim in pairs if claim.obstacle is not None]
@@ -90,7 +99,7 @@ class GlobalSearch:
     def _is_settled_by_form(self, findings: Findings) -> bool:
         objective, best = self._objective, findings.best_critical
         if objective.is_convex and best and best[0].standing is Standing.MINIMUM:
-            findings.enumeration = Verdict(CONVEX, Guarantee.PROVED)
+            findings.enumeration = FitVerdict(CONVEX, Guarantee.PROVED)
         elif not (
             findings.grows_everywhere
             and findings.has_all_critical_points
@@ -117,15 +126,15 @@ class GlobalSearch:
             np.zeros(size),
             1.0,
             [],
-            Scope.NOT_CRITICAL if is_listed else Scope.EVERYWHERE,
+            SearchScope.NOT_CRITICAL if is_listed else SearchScope.EVERYWHERE,
             operations,
         )
         if self._is_running_off(findings):
             if is_listed and best[0].is_feasible and best[0].is_allowed:
-                claim.scope = Scope.KINKS
+                claim.scope = SearchScope.KINKS
             else:
                 # This cannot succeed, but may come upon a minimum that the descents have missed.
-                claim.scope, claim.operations = Scope.EVERYWHERE, QUICK_SEARCH
+                claim.scope, claim.operations = SearchScope.EVERYWHERE, QUICK_SEARCH
         elif self._is_in_valley(findings):
             return None
         elif best:
@@ -141,7 +150,7 @@ class GlobalSearch:
             for c in findings.critical
             if c.proof and not c.total > 2 * best[0].total
         ]
-        if findings.best_rough or claim.scope is Scope.EVERYWHERE:
+        if findings.best_rough or claim.scope is SearchScope.EVERYWHERE:
             size = self._objective.size
             basins += [(c.point, np.full(size, tolerance_of(c))) for c in best if not c.proof]
         return basins

@@ -58,6 +58,7 @@ class Fitter:
                 f"fit takes up to {MAX_UNKNOWNS} real unknowns, and the system has "
                 f"{len(equations.unknowns)}; find-root takes square systems of any size"
             )
+        self._system = system
         self._objective = objective = Objective(equations, weights, run)
         self._examiner = examiner = Examiner(objective, digits)
         self._local = LocalSearch(objective, examiner)
@@ -112,7 +113,9 @@ class Fitter:
     def _settle_at_length(self, findings: Findings) -> None:
         objective = self._objective
         if findings.verdict is None or findings.verdict.guarantee is Guarantee.NUMERICAL:
-            floor.by_solving(objective, self._examiner, findings, self._digits, self._max_paths)
+            floor.by_solving(
+                objective, self._examiner, findings, self._system, self._digits, self._max_paths
+            )
         self._global.give_up_if_hopeless(findings)
         if findings.verdict is not None:
             return

@@ -8,10 +8,10 @@ from zerolocus.model.numbers import ONE
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 from zerolocus.nonlinear.equations import EquationGraph
-from zerolocus.nonlinear.fitting.descent import Descent
+from zerolocus.nonlinear.fitting.descent import LocalDescent
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.graph import NOUGHT
-from zerolocus.nonlinear.sweep import Sweep
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.solvers.measured.rounding import Rounding, with_uncertain_data
 
 _STARTS = 24
@@ -32,7 +32,7 @@ def near_miss(
     if equations.has_complex_unknowns or not equations.residuals:
         return []
     descent, none = (
-        Descent(Objective(equations, [ONE] * len(equations.residuals), run)),
+        LocalDescent(Objective(equations, [ONE] * len(equations.residuals), run)),
         np.empty(0),
     )
     rng = np.random.default_rng(run.random("near miss").getrandbits(64))
@@ -41,7 +41,7 @@ def near_miss(
     sizes = np.abs(ends.points).max(axis=1)
     is_usable = np.isfinite(ends.norms) & ends.is_at_rest & (sizes < _FAR)
     strict = [c.value for c in equations.inequalities if c.is_strict]
-    conditions = Sweep(equations.graph, equations.unknowns, equations.nonzero + strict)
+    conditions = ArrayEvaluator(equations.graph, equations.unknowns, equations.nonzero + strict)
     is_usable &= (np.abs(conditions.at(ends.points)) > 1e-7).all(axis=1)
     is_usable &= (ends.points > 1e-7 * sizes[:, None]).all(axis=1) | (not positive)
     if not is_usable.any():
@@ -80,7 +80,7 @@ def _changes_needed(
     units = np.array([rounding.relative_unit(c) for c in data])
     slopes = graph.jacobian(uncertain.residuals, changes)
     outputs = graph.substituted([*uncertain.residuals, *slopes], {d.node: NOUGHT for d in changes})
-    values = Sweep(graph, uncertain.unknowns, outputs).at(point[None])[0]
+    values = ArrayEvaluator(graph, uncertain.unknowns, outputs).at(point[None])[0]
     residuals, matrix = np.split(values, [len(uncertain.residuals)])
     matrix = matrix.reshape(len(residuals), len(data))
     miss = np.linalg.norm(residuals)

@@ -24,7 +24,7 @@ from zerolocus.nonlinear.equations import OF_COMPLEX_UNKNOWNS, EquationGraph
 from zerolocus.nonlinear.roots.existence import ProvedRoot, proved_root
 from zerolocus.nonlinear.roots.jacobian import SparseSystem, Vector
 from zerolocus.nonlinear.roots.newton import NEWTON, RootSearch
-from zerolocus.nonlinear.sweep import nearest_double
+from zerolocus.nonlinear.arrays import nearest_double
 from zerolocus.solvers.solution_set import SolutionSet
 
 # Products of balls that the proofs may take beyond double precision: about five seconds.

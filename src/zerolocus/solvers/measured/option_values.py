@@ -18,7 +18,7 @@ from zerolocus.model.numbers import Number, gaussian, parse_rational
 from zerolocus.model.result import plural
 from zerolocus.model.solution import Solution
 from zerolocus.nonlinear.equations import EquationGraph
-from zerolocus.nonlinear.sweep import Sweep
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 # Commas inside brackets belong to an indexed name or to a call.
 _SEPARATOR = re.compile(r"[,;\n](?![^\[({]*[\])}])")
@@ -121,7 +121,7 @@ def _number(entry: object) -> Number:
     except InputError:
         try:
             constant = EquationGraph.of(read([entry], variables="_"))
-            [value] = Sweep(constant.graph, constant.unknowns, constant.residuals).at(_NO_VALUE)[0]
+            [value] = ArrayEvaluator(constant.graph, constant.unknowns, constant.residuals).at(_NO_VALUE)[0]
             return read_value(value)
         except (ZerolocusError, ValueError):
             raise InputError(f"{str(entry)[:40]!r} is not a finite number") from None

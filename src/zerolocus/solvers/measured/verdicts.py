@@ -4,21 +4,21 @@ from flint import arb
 
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
-from zerolocus.nonlinear.fitting.exclusion import Scope
-from zerolocus.solvers.measured.findings import Findings, Verdict, norm_of
+from zerolocus.nonlinear.fitting.exclusion import SearchScope
+from zerolocus.solvers.measured.findings import Findings, FitVerdict, norm_of
 
 BOXES, DESCENT = "branch-and-bound", "descent"
 
 _BOUND_THEM = "Inequalities that bound the unknowns give it a minimum."
 
 
-def after_search(findings: Findings, scope: Scope) -> Verdict:
+def after_search(findings: Findings, scope: SearchScope) -> FitVerdict:
     """The verdict once a search of boxes in this scope has left none."""
-    evidence = Verdict(BOXES, Guarantee.PROVED)
-    if scope is not Scope.EVERYWHERE and findings.enumeration is not None:
+    evidence = FitVerdict(BOXES, Guarantee.PROVED)
+    if scope is not SearchScope.EVERYWHERE and findings.enumeration is not None:
         evidence = findings.enumeration
     rough = findings.best_rough
-    if scope is Scope.KINKS:
+    if scope is SearchScope.KINKS:
         remark = (
             f"The infimum is not attained: the residual falls to {norm_of(rough[0]):.3g} or less "
             f"towards infinity or the edge of the domain, below every minimum. {_BOUND_THEM}"
@@ -29,12 +29,12 @@ def after_search(findings: Findings, scope: Scope) -> Verdict:
     if not findings.critical:
         remark = "No real point satisfies the inequalities and lies in the functions' domains."
         return evidence._replace(attained=False, isolated=None, remark=remark)
-    if scope is Scope.EVERYWHERE and not all(c.proof for c in findings.best_critical):
+    if scope is SearchScope.EVERYWHERE and not all(c.proof for c in findings.best_critical):
         return _located(evidence)
     return at_critical_point(findings, evidence)
 
 
-def at_critical_point(findings: Findings, evidence: Verdict) -> Verdict:
+def at_critical_point(findings: Findings, evidence: FitVerdict) -> FitVerdict:
     """The verdict once the infimum is known to be reached among the best critical points.
 
     So far strict inequalities have counted as weak ones, and `nonzero` conditions not at all.
@@ -62,7 +62,7 @@ def at_critical_point(findings: Findings, evidence: Verdict) -> Verdict:
     return _weakened(evidence, Guarantee.NUMERICAL, reason)
 
 
-def _located(evidence: Verdict) -> Verdict:
+def _located(evidence: FitVerdict) -> FitVerdict:
     reason = (
         "the best point is degenerate or not smooth, and has no certificate; "
         "the global minimum lies within its radius"
@@ -70,18 +70,18 @@ def _located(evidence: Verdict) -> Verdict:
     return _weakened(evidence, Guarantee.NUMERICAL, reason)._replace(attained=True, isolated=None)
 
 
-def _weakened(verdict: Verdict, guarantee: Guarantee, reason: str) -> Verdict:
+def _weakened(verdict: FitVerdict, guarantee: Guarantee, reason: str) -> FitVerdict:
     if verdict.guarantee < guarantee:
         return verdict
     return verdict._replace(guarantee=guarantee, reason=reason)
 
 
-def unsettled(reason: str, remark: str | None = None) -> Verdict:
+def unsettled(reason: str, remark: str | None = None) -> FitVerdict:
     """A `partial` verdict."""
-    return Verdict(DESCENT, Guarantee.PARTIAL, reason, None, None, remark)
+    return FitVerdict(DESCENT, Guarantee.PARTIAL, reason, None, None, remark)
 
 
-def running_off(lowest: Candidate) -> Verdict:
+def running_off(lowest: Candidate) -> FitVerdict:
     """For a descent that was still improving, or that ended at a pole or an open boundary."""
     remark = (
         "The infimum is not attained, as far as descent can tell: the residual is still falling, "
@@ -90,7 +90,7 @@ def running_off(lowest: Candidate) -> Verdict:
     return unsettled("the best point found is not a minimum", remark)
 
 
-def valley() -> Verdict:
+def valley() -> FitVerdict:
     """For descents that end at different points of one height."""
     remark = (
         "The minimum is not isolated, as far as descent can tell: other points near the first fit "
@@ -107,6 +107,8 @@ def too_costly(findings: Findings) -> str:
         return (
             "no point was found that satisfies the inequalities and lies in the functions' domains"
         )
+    if any(c.proof and c.total.contains(0) for c in findings.critical):
+        return "the first leaves no residual, but there may be more exact fits than were found"
     if findings.has_all_critical_points:
         return (
             "these are all smooth minima, but a better fit far out or at a singular point was not "

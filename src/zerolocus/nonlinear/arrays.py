@@ -35,7 +35,7 @@ class _Group(NamedTuple):
     coefficients: NDArray[Any]
 
 
-class Sweep:
+class ArrayEvaluator:
     """The outputs as a function of the inputs. Arrays have one row for each point or box."""
 
     def __init__(self, graph: Graph, inputs: Sequence[Value], outputs: Sequence[Value]) -> None:
