@@ -49,14 +49,16 @@ def compare_fits(options):
         records[problem.kind].append(record)
     records["all"] = [record for kind in list(records.values()) for record in kind]
     header = ["problems", "number", "proved global", "`fit` worse", "single starts that miss"]
-    header += ["problems with a miss", "`fit`", f"SciPy, {options.starts} starts"]
+    header += ["problems with a miss", "`fit`", "its slowest", f"SciPy, {options.starts} starts"]
     print_table(header, (fit_row(kind, rows) for kind, rows in records.items()))
     return any(record[1] for record in records["all"])
 
 
 def fit_row(kind, records):
     proved, worse, missed, own_times, peer_times = zip(*records, strict=True)
-    times = (seconds(statistics.median(column)) for column in (own_times, peer_times))
+    times = map(
+        seconds, (statistics.median(own_times), max(own_times), statistics.median(peer_times))
+    )
     misses = f"{np.mean(missed):.1%}", np.any(missed, axis=1).sum()
     return [kind, len(records), sum(proved), sum(worse), *misses, *times]
 

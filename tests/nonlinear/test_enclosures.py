@@ -8,6 +8,7 @@ from noisy_problems import noisy_problem
 import zerolocus as zl
 from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.nonlinear.balls import BallEvaluator
 from zerolocus.nonlinear.elementary import ERROR, FUNCTIONS
 from zerolocus.nonlinear.equations import EquationGraph
@@ -16,7 +17,6 @@ from zerolocus.nonlinear.fitting.bounds import NormBound
 from zerolocus.nonlinear.fitting.charts import InfinityChart
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import Intervals
-from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 FORMULAS = {
     "x*y - 0.1*x^3 + y^4": lambda x, y: x * y - 0.1 * x**3 + y**4,
@@ -57,11 +57,17 @@ def test_values_and_slopes_agree_with_numpy_and_lie_in_their_intervals(text):
     equations = EquationGraph.of(zl.read(text, variables="x y"))
     graph, unknowns = equations.graph, equations.unknowns
     outputs = equations.residuals + graph.jacobian(equations.residuals, unknowns)
-    evaluator, balls = ArrayEvaluator(graph, unknowns, outputs), BallEvaluator(graph, unknowns, outputs)
+    evaluator, balls = (
+        ArrayEvaluator(graph, unknowns, outputs),
+        BallEvaluator(graph, unknowns, outputs),
+    )
     rng = np.random.default_rng(1)
     points = rng.uniform(-2, 2, (300, 2))
     widths = 10 ** rng.uniform(-14, 1, (2, 300, 2))
-    bounds, values = evaluator.over(Intervals(points - widths[0], points + widths[1])), evaluator.at(points)
+    bounds, values = (
+        evaluator.over(Intervals(points - widths[0], points + widths[1])),
+        evaluator.at(points),
+    )
     with np.errstate(all="ignore"):
         truth = FORMULAS[text](*points.T)
         slope = FORMULAS[text](*(points + np.array([1e-7, 0])).T) - truth
@@ -105,7 +111,9 @@ def test_no_point_of_a_box_lies_below_its_bound(text, cancel, apart):
     lower = bound.over(
         Intervals(low, high), Intervals(centre, centre), np.full(count, np.inf)
     ).lower
-    truth = ArrayEvaluator(objective.graph, objective.unknowns, [objective.total, *objective.margins])
+    truth = ArrayEvaluator(
+        objective.graph, objective.unknowns, [objective.total, *objective.margins]
+    )
     least = np.full(count, np.inf)
     for _ in range(60):
         inside = low + (high - low) * rng.choice([1e-3, 0.5, 1], low.shape)
@@ -124,5 +132,7 @@ def test_rows_without_the_amplitude_are_the_least_over_all_amplitudes():
         objective.graph, objective.unknowns, [objective.total, *without_amplitude(objective)]
     )
     for b in (-1, 0.3, 1.5):
-        total, across = evaluator.at(np.column_stack([np.linspace(-5, 5, 20001), np.full(20001, b)])).T
+        total, across = evaluator.at(
+            np.column_stack([np.linspace(-5, 5, 20001), np.full(20001, b)])
+        ).T
         assert total.min() * (1 - 1e-3) < across[0] ** 2 <= total.min()

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from zerolocus.model.builder import Value
-from zerolocus.nonlinear.fitting.charts import InfinityChart, ChartFraction
+from zerolocus.nonlinear.arrays import ArrayEvaluator
+from zerolocus.nonlinear.fitting.charts import ChartFraction, InfinityChart
 from zerolocus.nonlinear.graph import Graph
 from zerolocus.nonlinear.intervals import EPSILON, TINY, Floats, Intervals, Mask, side_by_side
-from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 _ACTIVE_SET_STEPS = 4
 # A row whose denominator varies by more than this factor is bounded through its numerator.
@@ -52,7 +52,11 @@ class NormBound:
     """Bounds for one way of writing the rows, under constraints that are `margins` >= 0."""
 
     def __init__(
-        self, graph: Graph, chart: InfinityChart, rows: Sequence[ChartFraction], margins: Sequence[Value]
+        self,
+        graph: Graph,
+        chart: InfinityChart,
+        rows: Sequence[ChartFraction],
+        margins: Sequence[Value],
     ) -> None:
         tops, bottoms = zip(*map(chart.top_and_bottom, rows), strict=True)
         values = [*map(chart.value, rows), *tops, *margins]

@@ -69,11 +69,10 @@ class CriticalSystem:
             tuple(f"p{k}" for k in range(len(given))),
         )
         degrees = [max((sum(e[:size]) for e in p.terms), default=0) for p in polynomials]
-        self.bezout = math.prod(degrees)
         self.gradient_degree = max(degrees)
         lifted = size - len(self._places) - len(angles)
-        self.lifted_bound = math.prod(degrees[: len(self._places) + len(angles)]) * 3**lifted
-        """A guess at the paths where roots, reciprocals and signs have unknowns of their own."""
+        self.paths = math.prod(degrees[: len(self._places) + len(angles)]) * 3**lifted
+        """An estimate: Bezout's number, in which each root, reciprocal or sign counts as 3."""
         self._roots = [
             k for (atom, _), k in self._slots.items() if expander.atoms[atom].name == "root"
         ]

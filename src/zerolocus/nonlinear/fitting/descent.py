@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from zerolocus.model.program import Linear
+from zerolocus.nonlinear.arrays import ArrayEvaluator, nearest_double
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import TINY, Floats, Mask
-from zerolocus.nonlinear.arrays import ArrayEvaluator, nearest_double
 
 _STEPS = 150
 # How much heavier than the residuals a violated constraint is, in each round of the descent.
@@ -36,7 +36,9 @@ class LocalDescent:
         values = [*rows, *objective.margins]
         self._rows, self._values = len(rows), len(values)
         slopes = graph.jacobian(values, objective.unknowns)
-        self._evaluator = ArrayEvaluator(graph, [*objective.unknowns, *objective.parameters], values + slopes)
+        self._evaluator = ArrayEvaluator(
+            graph, [*objective.unknowns, *objective.parameters], values + slopes
+        )
         self.cost = self._evaluator.size + len(slopes) * (1 + objective.size // 8)
         """The operations in one step from one start, roughly."""
         sums = [op for _, op in graph.needed_by(values) if isinstance(op, Linear)]

@@ -19,12 +19,12 @@ from numpy.typing import NDArray
 
 from zerolocus.model.builder import Value
 from zerolocus.model.numbers import ONE
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.nonlinear.fitting.amplitude import without_amplitude
 from zerolocus.nonlinear.fitting.bounds import BoxBounds, NormBound
 from zerolocus.nonlinear.fitting.charts import InfinityChart
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import EPSILON, Floats, Intervals, Mask, side_by_side
-from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 # Operations in one batch of boxes. It bounds the memory, to about 100 MB.
 _BATCH_OPERATIONS = 2e6
@@ -145,7 +145,9 @@ class Excluder:
                 is_sharper = (total > 0) & ((total < so_far) | (so_far == 0))
                 blame = np.where(is_sharper, found.blame, blame)[kept]
             else:
-                blame = (np.nan_to_num(blame / so_far) + np.nan_to_num(found.blame / total) / 2)[kept]
+                blame = (np.nan_to_num(blame / so_far) + np.nan_to_num(found.blame / total) / 2)[
+                    kept
+                ]
             boxes = boxes.part(kept)
         crowd = np.bincount(boxes.member)[boxes.member] if len(boxes.member) else boxes.member
         return search.split(boxes, blame, 1 + (crowd < _FULL_BATCH / 4 / search.members) * 1)
@@ -167,7 +169,9 @@ class Excluder:
         is_compact = (boxes.low[:, self._objective.size :] > 0).all(axis=1) & is_clear.all(axis=1)
         has_no_kink = is_clear[:, : len(self._objective.kinks)].all(axis=1)
         regular: Mask = has_multipliers & np.where(
-            scope == SearchScope.KINKS.value, has_no_kink, is_compact & (scope != SearchScope.EVERYWHERE.value)
+            scope == SearchScope.KINKS.value,
+            has_no_kink,
+            is_compact & (scope != SearchScope.EVERYWHERE.value),
         )
         return regular
 

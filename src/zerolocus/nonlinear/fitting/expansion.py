@@ -101,7 +101,9 @@ class Expander:
         unit = fmpq(1, degree) if call.exponent else ZERO
         value = self._graph.call(call.name, Value(ONE, call.argument), unit)
         key = call.name, degree, frozenset(argument.items())
-        return self._atom(key, ExpansionAtom(call.name, argument, degree, value), int(call.exponent.p) or 1)
+        return self._atom(
+            key, ExpansionAtom(call.name, argument, degree, value), int(call.exponent.p) or 1
+        )
 
     def _atom(self, key: object, atom: ExpansionAtom, exponent: int = 1) -> Terms:
         if key not in self._numbers:

@@ -11,12 +11,12 @@ from zerolocus.model.builder import Value
 from zerolocus.model.numbers import ONE
 from zerolocus.model.precision import working_precision
 from zerolocus.model.solution import bits_for
+from zerolocus.nonlinear.arrays import ArrayEvaluator, enclosures
 from zerolocus.nonlinear.balls import BallEvaluator, largest, rounded_to
 from zerolocus.nonlinear.fitting.candidate import Candidate, Convexity, Standing
 from zerolocus.nonlinear.fitting.objective import Objective
-from zerolocus.nonlinear.fitting.stratum import Jet, FitStratum, cannot_be_minimum
+from zerolocus.nonlinear.fitting.stratum import FitStratum, Jet, cannot_be_minimum
 from zerolocus.nonlinear.intervals import Floats, outwards, side_by_side
-from zerolocus.nonlinear.arrays import ArrayEvaluator, enclosures
 
 # Enough for a degenerate minimum, whose steps shrink by a constant factor, to reach 17 digits.
 _NEWTON_STEPS = 120
@@ -70,7 +70,9 @@ class Examiner:
             for call in objective.calls.values()
             if call.name in ("reciprocal", "log", "sign")
         ]
-        evaluator = ArrayEvaluator(objective.graph, [*objective.unknowns, *objective.parameters], values)
+        evaluator = ArrayEvaluator(
+            objective.graph, [*objective.unknowns, *objective.parameters], values
+        )
         box = side_by_side(outwards(point - radius, point + radius), enclosures(parameters))
         return bool((evaluator.over(box.reshaped(1, -1)).smallest > 0).all())
 

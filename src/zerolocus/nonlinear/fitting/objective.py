@@ -15,10 +15,10 @@ from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.builder import UNIT, Value
 from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.run import Run
+from zerolocus.nonlinear.arrays import nearest_double
 from zerolocus.nonlinear.equations import Constraint, EquationGraph
 from zerolocus.nonlinear.fitting.expansion import Expander, Monomial, Terms, combination
 from zerolocus.nonlinear.graph import HALF, NOUGHT, UNITY, Elementary, scaled
-from zerolocus.nonlinear.arrays import nearest_double
 
 # Operations on rational numbers that one expansion or separation may take: about half a second.
 EXPANSION_STEPS = 300_000

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zerolocus.model.builder import Value
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.nonlinear.balls import BallEvaluator
 from zerolocus.nonlinear.graph import Graph
-from zerolocus.nonlinear.arrays import ArrayEvaluator
 
 Vector = NDArray[Any]
 """Of doubles, real or complex."""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-import numpy as np
 from flint import arb
 
 from zerolocus.model.errors import RefusalError
@@ -49,14 +49,8 @@ class CriticalPoints:
 
     @property
     def paths(self) -> float:
-        """An estimate of the paths for all strata; infinite if there are no systems.
-
-        Bezout's number is far too large where roots or quotients have unknowns of their own. Each
-        of those roughly triples the paths.
-        """
-        if self.systems is None:
-            return np.inf
-        return sum(min(s.bezout, s.lifted_bound) for s in self.systems)
+        """An estimate of the paths for all strata; infinite if there are no systems."""
+        return math.inf if self.systems is None else sum(system.paths for system in self.systems)
 
     def add_to(self, members: Sequence[Findings], max_paths: int) -> None:
         """Members whose critical points are all found get their `enumeration`."""
@@ -78,7 +72,9 @@ class CriticalPoints:
             if weakest.guarantee is not Guarantee.PARTIAL:
                 reason = weakest.reason and f"for the critical points, {weakest.reason}"
                 is_finite = all(solved.finite for solved in solved_sets)
-                findings.enumeration = FitVerdict(METHOD, weakest.guarantee, reason, None, is_finite)
+                findings.enumeration = FitVerdict(
+                    METHOD, weakest.guarantee, reason, None, is_finite
+                )
                 findings.grows_everywhere = self._meets_bezout(solved_sets[0])
 
     def _solved(

@@ -17,12 +17,12 @@ from zerolocus.model.precision import working_precision
 from zerolocus.model.result import plural
 from zerolocus.model.solution import bits_for
 from zerolocus.model.system import System, as_system
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
 from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.roots.existence import proved_root
 from zerolocus.nonlinear.roots.jacobian import SparseSystem
-from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.solvers.measured.findings import Findings, FitVerdict
 from zerolocus.solvers.routes import Options, solve_system
 

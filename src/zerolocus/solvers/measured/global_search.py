@@ -12,12 +12,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.nonlinear.arrays import enclosures
 from zerolocus.nonlinear.fitting.candidate import Standing
 from zerolocus.nonlinear.fitting.exclusion import Excluder, Exclusion, SearchScope
 from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import Floats
-from zerolocus.nonlinear.arrays import enclosures
 from zerolocus.solvers.measured import verdicts
 from zerolocus.solvers.measured.findings import Findings, FitVerdict, norm_of, tolerance_of
 from zerolocus.solvers.measured.local_search import LocalSearch

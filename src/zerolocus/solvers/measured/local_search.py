@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from zerolocus.nonlinear.fitting.candidate import Standing
-from zerolocus.nonlinear.fitting.descent import LocalDescent, Ends
+from zerolocus.nonlinear.fitting.descent import Ends, LocalDescent
 from zerolocus.nonlinear.fitting.minima import Examiner
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.intervals import Floats
@@ -34,7 +34,11 @@ class LocalSearch:
     """Adds local minima to findings."""
 
     def __init__(self, objective: Objective, examiner: Examiner) -> None:
-        self._objective, self._examiner, self._descent = objective, examiner, LocalDescent(objective)
+        self._objective, self._examiner, self._descent = (
+            objective,
+            examiner,
+            LocalDescent(objective),
+        )
 
     def _generator(self, purpose: str) -> np.random.Generator:
         """The same for each member, so that a row's answer does not depend on the other rows."""

@@ -7,11 +7,11 @@ import numpy as np
 from zerolocus.model.numbers import ONE
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.nonlinear.equations import EquationGraph
 from zerolocus.nonlinear.fitting.descent import LocalDescent
 from zerolocus.nonlinear.fitting.objective import Objective
 from zerolocus.nonlinear.graph import NOUGHT
-from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.solvers.measured.rounding import Rounding, with_uncertain_data
 
 _STARTS = 24

@@ -19,12 +19,12 @@ from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution, bits_for
 from zerolocus.model.system import System
+from zerolocus.nonlinear.arrays import nearest_double
 from zerolocus.nonlinear.balls import Ball, BallEvaluator
 from zerolocus.nonlinear.equations import OF_COMPLEX_UNKNOWNS, EquationGraph
 from zerolocus.nonlinear.roots.existence import ProvedRoot, proved_root
 from zerolocus.nonlinear.roots.jacobian import SparseSystem, Vector
 from zerolocus.nonlinear.roots.newton import NEWTON, RootSearch
-from zerolocus.nonlinear.arrays import nearest_double
 from zerolocus.solvers.solution_set import SolutionSet
 
 # Products of balls that the proofs may take beyond double precision: about five seconds.

@@ -17,8 +17,8 @@ from zerolocus.model.errors import InputError, ZerolocusError
 from zerolocus.model.numbers import Number, gaussian, parse_rational
 from zerolocus.model.result import plural
 from zerolocus.model.solution import Solution
-from zerolocus.nonlinear.equations import EquationGraph
 from zerolocus.nonlinear.arrays import ArrayEvaluator
+from zerolocus.nonlinear.equations import EquationGraph
 
 # Commas inside brackets belong to an indexed name or to a call.
 _SEPARATOR = re.compile(r"[,;\n](?![^\[({]*[\])}])")
@@ -121,7 +121,9 @@ def _number(entry: object) -> Number:
     except InputError:
         try:
             constant = EquationGraph.of(read([entry], variables="_"))
-            [value] = ArrayEvaluator(constant.graph, constant.unknowns, constant.residuals).at(_NO_VALUE)[0]
+            [value] = ArrayEvaluator(constant.graph, constant.unknowns, constant.residuals).at(
+                _NO_VALUE
+            )[0]
             return read_value(value)
         except (ZerolocusError, ValueError):
             raise InputError(f"{str(entry)[:40]!r} is not a finite number") from None
