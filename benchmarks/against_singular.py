@@ -1,7 +1,8 @@
 """Components and eliminations of seeded sparse ideals, compared with Singular's.
 
 `python benchmarks/against_singular.py [FIRST LAST]` takes the seeds from FIRST up to LAST, by
-default 0 and 1000. Every fourth ideal is over a prime field. One Singular process checks them all:
+default 0 and 1000. Every fourth ideal is over a prime field. One Singular process checks them all,
+and is started again only after an ideal on which it runs out of time:
 
 - each prime of `minAssGTZ` has the dimension and degree of one of our components, and is the ideal
   of its equations;
@@ -20,6 +21,7 @@ from harness import find_peer
 import zerolocus as zl
 
 PRIMES = (32003, 7, 2**29 - 3, 101)
+PEER_SECONDS = 8
 CHECKS = """LIB "primdec.lib";
 proc inside(ideal a, ideal b) { return(size(reduce(a, std(b))) == 0); }
 proc same_components(ideal given, list ours, list shapes) {
@@ -62,6 +64,7 @@ def check(seed: int) -> tuple[float, str]:
     shapes = ", ".join(f"intvec({c.dimension}, {c.degree})" for c in components)
     dropped = "*".join(name for name in names if name not in kept)
     return spent, (
+        f'system("alarm", {PEER_SECONDS});\n'
         f"ring r = {p}, ({', '.join(names)}), dp; ideal given = {ideal(generators)};\n"
         f'print("verdict {seed} " + string(same_components(given, list({ours}), list({shapes})))'
         f' + " " + string(same_zeros(eliminate(given, {dropped}), {ideal(projection.equations)})));'
@@ -75,17 +78,22 @@ def main(first: int = 0, last: int = 1000) -> int:
         return 1
     times, commands = zip(*map(check, range(first, last)), strict=True)
     slowest = max(range(len(times)), key=times.__getitem__)
-    print(f"ours: {sum(times):.1f} s; at most {times[slowest]:.2f} s, on {first + slowest}")
-    script = CHECKS + "".join(commands) + "quit;"
-    output = subprocess.run([singular, "-q"], input=script, capture_output=True, text=True).stdout
     print(
-        *(line for line in output.splitlines() if line.lstrip().startswith("?")), sep="\n", end=""
+        f"ours: {sum(times):.1f} s; at most {times[slowest]:.2f} s, on {first + slowest}",
+        flush=True,
     )
-    rows = (line.split()[1:] for line in output.splitlines() if line.startswith("verdict"))
-    verdicts = {int(seed): flags for seed, *flags in rows}
-    wrong = {seed: verdicts.get(seed) for seed in range(first, last)}
-    wrong = {seed: flags for seed, flags in wrong.items() if flags != ["1", "1"]}
-    print(f"{last - first - len(wrong)} of {last - first} agree", *wrong.items(), sep="\n")
+    verdicts: list[list[str] | None] = []
+    while len(verdicts) < len(commands):
+        script = CHECKS + "".join(commands[len(verdicts) :]) + "quit;"
+        done = subprocess.run([singular, "-q"], input=script, capture_output=True, text=True)
+        for line in done.stdout.splitlines():
+            if line.split()[:2] == ["verdict", str(first + len(verdicts))]:
+                verdicts.append(line.split()[2:])
+        if len(verdicts) < len(commands):
+            print(f"Singular has no verdict on {first + len(verdicts)}", flush=True)
+            verdicts.append(None)
+    wrong = [(k, flags) for k, flags in enumerate(verdicts, first) if flags and flags != ["1", "1"]]
+    print(f"{verdicts.count(['1', '1'])} of {len(verdicts)} agree; these differ: {wrong}")
     return bool(wrong)
 
 

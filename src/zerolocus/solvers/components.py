@@ -79,7 +79,9 @@ class ComponentFinder:
         from zerolocus.solvers.exact import solve_isolated
 
         parts = (
-            self._lifted if self._suits_lifting else solve_isolated(self._system, self._run).parts
+            self._lifted
+            if self._suits_lifting
+            else solve_isolated(self._for_paths, self._run).parts
         )
         if sum(part.degree for part in parts.values()) == self.isolated_count:
             self.varieties[-1].points = Witness.of((), list(parts.values()))
@@ -115,7 +117,7 @@ class ComponentFinder:
 
         if list(self._isolated.points) != [1]:
             return ()
-        roots = NumericalRoots.of(self._system, self._run, self.isolated_count)
+        roots = NumericalRoots.of(self._for_paths, self._run, self.isolated_count)
         if roots is None or roots.count != self.isolated_count:
             return ()
         boxes = [(box[: len(self._system.variables)], real) for box, real in roots.boxes]
@@ -124,9 +126,19 @@ class ComponentFinder:
         ]
         return in_order([Solution.from_balls(box, real=real) for box, real in boxes])
 
+    @cached_property
+    def _for_paths(self) -> System:
+        """The system that homotopy is given: if possible, one without the larger components."""
+        finite = self._parts and self._parts.finite
+        is_square = finite and len(finite.equations) == len(finite.variables)
+        return (
+            finite if finite and is_square and list(self._isolated.points) == [1] else self._system
+        )
+
     @property
     def _suits_lifting(self) -> bool:
-        most = _LIFTED_POINTS if len(self.varieties) > 1 else _FEW_POINTS
+        has_components = len(self.varieties) > 1 and self._for_paths is self._system
+        most = _LIFTED_POINTS if has_components else _FEW_POINTS
         return self._parts is not None and self._system.is_real and self.isolated_count <= most
 
     @cached_property

@@ -80,8 +80,8 @@ class PrimeSearch:
         """The components of positive dimension, highest first."""
         self.bases: list[GroebnerBasis] = []
         """Their bases modulo the ring's prime."""
-        self.finite: list[GroebnerBasis] = []
-        """Finite sets of solutions, among which are all the isolated ones."""
+        self.finite: list[tuple[GroundIdeal, Polynomials]] = []
+        """Finite sets with their assumptions. Each isolated solution is in one and meets these."""
         self.has_split = False
         """Whether any case differs from the system's own ideal."""
         self._zero_variables: list[int] = []
@@ -155,7 +155,7 @@ class PrimeSearch:
         if (basis.dimension or self.primes) and (cases := self._by_factors(case)) is not None:
             return cases
         if not basis.dimension:
-            self.finite.append(basis)
+            self.finite.append((ideal, case.nonzero))
             return []
         if ideal.generators is not None and is_graph(ring, ideal.generators):
             self._record(ideal)
@@ -214,8 +214,7 @@ class PrimeSearch:
                 if saturated is not case.ideal:
                     others.append(case.where([factor]))
                 case = replace(case, ideal=saturated, nonzero=(*case.nonzero, factor))
-        factors = () if fibre.is_seen_irreducible(rng) else fibre.splitting(case.ideal, rng)
-        if factors:
+        if factors := fibre.splitting(case.ideal, rng):
             return [*case.split(list(dict.fromkeys(factors))), *others]
         if not (others and self._is_covered(case.ideal.basis)):
             self._record(case.ideal, fibre.free if fibre.degree == 1 else None)

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 from zerolocus.elimination.algebra.divisor import Divisor
@@ -21,7 +21,8 @@ from zerolocus.elimination.algebra.fields import AMPLE_ORDER, PRIME_BITS, Field,
 from zerolocus.elimination.ideals.f4 import Polynomials
 from zerolocus.elimination.ideals.f4_points import EigenSolver, isolated_zeros, values_on
 from zerolocus.elimination.modular_points import modular_points
-from zerolocus.elimination.varieties.ground_ring import GroundRing
+from zerolocus.elimination.varieties.ground_ideal import GroundIdeal
+from zerolocus.elimination.varieties.ground_ring import GroundRing, as_polynomial
 from zerolocus.elimination.varieties.minimal_primes import PrimeIdeal, PrimeSearch
 from zerolocus.elimination.varieties.patch import frame_with, framed
 from zerolocus.elimination.varieties.witness import random_forms, sliced
@@ -62,6 +63,8 @@ class Parts:
     parts: Sequence[Part]
     isolated: Callable[[], Divisor]
     """Gives the isolated points over a finite field, by their multiplicity."""
+    finite: System | None = None
+    """A simpler system with finitely many solutions, among which are all the isolated points."""
 
 
 class PartFinder:
@@ -159,22 +162,20 @@ class PartFinder:
         for dimension in dict.fromkeys(prime.dimension for prime in search.primes):
             primes = tuple(prime for prime in search.primes if prime.dimension == dimension)
             parts.append(Part(dimension, sum(prime.degree for prime in primes), None, primes))
-        fibre, isolated = self._isolated(search, self._expansions[1])
-        return Parts([*parts, Part(0, fibre.degree, fibre)] if fibre else parts, isolated)
+        points, found = self._isolated(search, self._expansions[1])
+        return replace(found, parts=[*parts, Part(0, points.degree, points)] if points else parts)
 
-    def _isolated(
-        self, search: PrimeSearch, conditions: Polynomials
-    ) -> tuple[Fibre | None, Callable[[], Divisor]]:
+    def _isolated(self, search: PrimeSearch, conditions: Polynomials) -> tuple[Fibre | None, Parts]:
         """The points of the search's finite sets that satisfy the conditions and are isolated."""
         if not search.finite:
-            return None, dict
+            return None, Parts((), dict)
         ring, rng = self._ring, self._run.random("isolated points")
         forms = [[rng.randrange(ring.prime) for _ in range(ring.size)] for _ in range(_FORMS)]
         # The last variable is quicker, but seldom tells the points of several sets apart.
         last = [[0] * (ring.size - 1) + [1]] * (len(search.finite) == 1 and ring.size > 0)
         for slopes in last + forms if ring.prime >= _USABLE_PRIME and ring.size else ():
             is_generic = slopes in forms and ring.prime >= AMPLE_ORDER
-            found = [isolated_zeros(basis, slopes, is_generic) for basis in search.finite]
+            found = [isolated_zeros(ideal.basis, slopes, is_generic) for ideal, _ in search.finite]
             if None in found:
                 continue
             divisors = [
@@ -186,18 +187,31 @@ class PartFinder:
             except UnluckyError:
                 continue
             if not fibre.degree:
-                return None, dict
+                return None, Parts((), dict)
             frame = frame_with(fibre.frame, [[*map(fibre.field.scalar, (0, *slopes))]], rng)
             points = Fibre(frame, 0, fibre.q, fibre.coordinates)
-            if search.has_split:
-                return points, partial(_with_multiplicities, self._system, fibre, self._run)
-            return points, {m: part for m, part in divisors[0].items() if part.degree}.copy
+            if not search.has_split:
+                return points, Parts((), {m: f for m, f in divisors[0].items() if f.degree}.copy)
+            pairs = zip(search.finite, divisors, strict=True)
+            used = [case for case, divisor in pairs if any(f.degree for f in divisor.values())]
+            isolated = partial(_with_multiplicities, self._system, fibre, self._run)
+            return points, Parts((), isolated, _as_system(*used[0]) if len(used) == 1 else None)
         from zerolocus.elimination.kronecker.equidimensional import equidimensional
 
         extremes = equidimensional(self._system, self._run, extremes_only=True)
         if (part := extremes.isolated) is None:
-            return None, dict
-        return part.fibre, partial(extremes.multiplicities, part, Budget(self._run))
+            return None, Parts((), dict)
+        return part.fibre, Parts((), partial(extremes.multiplicities, part, Budget(self._run)))
+
+
+def _as_system(ideal: GroundIdeal, nonzero: Polynomials) -> System | None:
+    if ideal.generators is None:
+        return None
+    ring = ideal.ring
+    both = ([as_polynomial(f, ring.size) for f in group] for group in (ideal.generators, nonzero))
+    return System.from_polynomials(
+        ring.system.variables, next(both), next(both), ring.characteristic
+    )
 
 
 def _off_primes(fibre: Fibre, search: PrimeSearch, conditions: Polynomials) -> Fibre:

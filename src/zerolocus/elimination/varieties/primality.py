@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import islice
 from random import Random
@@ -27,6 +28,7 @@ from zerolocus.elimination.ideals.f4 import (
 from zerolocus.elimination.ideals.f4_points import form_polynomial
 from zerolocus.elimination.varieties.ground_ideal import GroundIdeal
 from zerolocus.elimination.varieties.ground_ring import GroundRing
+from zerolocus.model.budget import EffortError
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent
 
@@ -119,7 +121,7 @@ def _are_transitive(fibre: Callable[[], GroebnerBasis | None], degree: int, rng:
             continue
         slopes = [rng.randrange(points.prime) for _ in range(points.size)]
         minimal = form_polynomial(points, slopes)
-        points.f4.budget.spend(20_000 + 100 * degree**2)
+        points.f4.budget.spend(_fibre_cost(degree))
         factors = minimal.factor()[1]
         if sum(factor.degree() for factor, _ in factors) < degree:
             if (failures := failures + 1) == 2:
@@ -131,6 +133,11 @@ def _are_transitive(fibre: Callable[[], GroebnerBasis | None], degree: int, rng:
         if not (possible := possible & sums):
             return True
     return False
+
+
+def _fibre_cost(degree: int) -> float:
+    """Of factoring a fibre's polynomial, in units of `Budget`."""
+    return 20_000 + 100 * degree**2
 
 
 class GenericFibre:
@@ -185,7 +192,7 @@ class GenericFibre:
         leads = tuple(((lead, 1),) for lead in self._elements)
         return GroebnerBasis(self._ring.f4, self._ring.prime, leads).degree
 
-    def is_seen_irreducible(self, rng: Random) -> bool:
+    def _is_seen_irreducible(self, rng: Random) -> bool:
         """Whether its points at random values of the free unknowns show it to be one point."""
         elements, coefficients = self._elements.values(), self._coefficients(self._elements)
 
@@ -195,13 +202,28 @@ class GenericFibre:
                 return None
             return point.plus(point.remainders(elements))
 
-        return self.degree == 1 or _are_transitive(specialised, self.degree, rng)
+        return _are_transitive(specialised, self.degree, rng)
 
     def splitting(self, saturated: GroundIdeal, rng: Random) -> Sequence[Terms]:
         """Polynomials outside the ideal whose product vanishes on it; none if it is prime.
 
-        `saturated` is the ideal saturated by the `denominators`.
+        `saturated` is the ideal saturated by the `denominators`. Minimal polynomials decide, but
+        can be far dearer than fibres; so at first they get only what the fibres would cost.
         """
+        if self.degree == 1:
+            return ()
+        budget, cap = self._ring.budget, self._ring.budget.cap
+        budget.cap = min(cap or math.inf, budget.spent + _FIBRES * _fibre_cost(self.degree))
+        try:
+            return self._by_eliminants(saturated, copy(rng))
+        except EffortError:
+            pass
+        finally:
+            budget.cap = cap
+        is_prime = self._is_seen_irreducible(copy(rng))
+        return () if is_prime else self._by_eliminants(saturated, rng)
+
+    def _by_eliminants(self, saturated: GroundIdeal, rng: Random) -> Sequence[Terms]:
         ring = self._ring
         for k in range(ring.size):
             if self._is_bound[k] and monomial(ring.size, k) not in self._elements:
