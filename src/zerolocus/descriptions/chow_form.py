@@ -43,6 +43,13 @@ class ChowForm:
 
     It vanishes when the hyperplanes u{i}_0 + u{i}_1 x_1 + ... + u{i}_n x_n = 0, for i from 0 to
     the dimension, meet on the variety's projective closure. Only `expand` needs it to be small.
+    Every method is `probable`, since it rests on random primes and slices.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.decompose("y = x^2").components[0].chow_form
+    <ChowForm of dimension 1 and degree 2 in x, y>
     """
 
     variables: tuple[str, ...]
@@ -67,14 +74,52 @@ class ChowForm:
 
     @thread_safe
     def expand(self) -> str:
-        """The polynomial: primitive over Q, monic over F_p. RefusalError if it is too large."""
+        """The form as a polynomial in its `unknowns`.
+
+        Returns
+        -------
+        str
+            In the input syntax: primitive over Q, and monic over F_p.
+
+        Raises
+        ------
+        RefusalError
+            If it has too many terms.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> form = zl.decompose("x = 7").components[0].chow_form
+        >>> form.expand()
+        'u0_0 + 7*u0_1'
+        """
         return self._source if isinstance(self._source, str) else str(self._polynomial)
 
     @thread_safe
     def evaluate(self, hyperplanes: Iterable[object]) -> Fraction:
-        """The value at dimension + 1 hyperplanes, each a linear polynomial or its coefficients.
+        """The form's value, which is 0 exactly if the hyperplanes meet on the projective closure.
 
-        A form too large to expand is taken at another scale, which is the same in every call.
+        Parameters
+        ----------
+        hyperplanes
+            dimension + 1 of them, each a linear polynomial or its coefficients, constant first.
+
+        Returns
+        -------
+        Fraction
+            A form too large to expand is taken at another scale, which is the same in every call.
+
+        Raises
+        ------
+        InputError
+            If the hyperplanes are malformed, or not so many.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> form = zl.decompose("x*y").components[0].chow_form
+        >>> form.evaluate(["x", "y - 5"])
+        Fraction(0, 1)
         """
         if isinstance(hyperplanes, str) or not isinstance(hyperplanes, Iterable):
             raise InputError("the hyperplanes must be a list")
@@ -91,12 +136,48 @@ class ChowForm:
 
     @thread_safe
     def equations(self) -> tuple[str, ...]:
-        """Polynomials whose common zeros are exactly the variety."""
+        """Polynomials whose common zeros are exactly the variety.
+
+        Returns
+        -------
+        tuple of str
+            As `Component.equations` gives them.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> form = zl.decompose("x*y").components[0].chow_form
+        >>> form.equations()
+        ('x*y',)
+        """
         return tuple(equation_text(p, self._space) for p in self._equations)
 
     @thread_safe
     def union(self, other: ChowForm) -> ChowForm:
-        """The form of the union with a variety of the same dimension."""
+        """The form of the union with a variety of the same dimension.
+
+        Parameters
+        ----------
+        other
+            A form in the same variables and characteristic.
+
+        Returns
+        -------
+        ChowForm
+            A component that both have counts once.
+
+        Raises
+        ------
+        InputError
+            If the spaces or the dimensions differ.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> form = zl.decompose("x*y").components[0].chow_form
+        >>> form.union(form).degree
+        2
+        """
         self._check_space(other)
         if other.dimension != self.dimension:
             raise InputError(
@@ -106,7 +187,25 @@ class ChowForm:
 
     @thread_safe
     def separate(self, by: object) -> tuple[ChowForm, ChowForm]:
-        """The components inside a polynomial's zeros or another form's variety, and the others."""
+        """Sort the irreducible components by whether they lie in another set.
+
+        Parameters
+        ----------
+        by
+            A polynomial, for its zeros, or another form, for its variety.
+
+        Returns
+        -------
+        tuple of ChowForm
+            The form of the components inside it, and that of the others.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> form = zl.decompose("x*y").components[0].chow_form
+        >>> [part.equations() for part in form.separate("x")]
+        [('x',), ('y',)]
+        """
         if isinstance(by, ChowForm):
             self._check_space(by)
             if by.dimension < self.dimension:
@@ -120,7 +219,30 @@ class ChowForm:
 
     @thread_safe
     def intersect(self, polynomial: object) -> ChowForm:
-        """The form of the intersection with a hypersurface that contains no component."""
+        """The form of the reduced intersection with a hypersurface.
+
+        Parameters
+        ----------
+        polynomial
+            The hypersurface's equation.
+
+        Returns
+        -------
+        ChowForm
+            Of one dimension less.
+
+        Raises
+        ------
+        InputError
+            If the polynomial vanishes on a component.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> form = zl.decompose("x*y").components[0].chow_form
+        >>> form.intersect("x + y - 1").degree
+        2
+        """
         equations = [*self._equations, *self._program(polynomial).expand()]
         system = System.from_polynomials(self.variables, equations, (), self.characteristic)
         parts = varieties_of(system, self._run)

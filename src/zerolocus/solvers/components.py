@@ -27,7 +27,8 @@ from zerolocus.solvers.solution_set import SolutionSet
 _FEW_POINTS = 24
 # So many are lifted beside larger components, where most paths end badly, or if homotopy fails.
 _LIFTED_POINTS = 300
-# A square system gets this much of the modular solver before homotopy may show that it is finite.
+# In units of `Budget`: the longest turn that a square system gets modulo a prime, before homotopy
+# may show that it is finite.
 _FIRST_EFFORT = 1e8
 
 

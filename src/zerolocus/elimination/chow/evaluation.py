@@ -2,7 +2,9 @@
 
 Write C for the Chow form of V, and y for the forms that cut out its fibre. The norm of a function
 u on that fibre is C(u, y) / C(1, y), and C(u, ...) is a Chow form of the intersection of V with u.
-So the hyperplanes cut V one after another, and each cut contributes a ratio of two norms.
+So the hyperplanes cut V one after another, and each cut contributes a ratio of two norms. The form
+is that of Elliott and Schost, "Primes of bad reduction for systems of polynomial equations",
+section 3.
 """
 
 from collections.abc import Sequence
@@ -29,9 +31,11 @@ from zerolocus.model.run import Run
 
 Hyperplanes = Sequence[Sequence[fmpq]]
 
+# Sets of hyperplanes that are tried for the scale. Only a tiny field has them all meet on V.
 _REFERENCE_DRAWS = 200
 # A value is taken for zero when chance would explain the failed draws less often than this.
 _DOUBT = 2.0**-30
+# After so many failed draws, the value is interpolated instead.
 _MOST_DRAWS = 60
 
 

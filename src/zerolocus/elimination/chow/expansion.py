@@ -17,18 +17,21 @@ from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+# Terms of an expanded form, whose text then takes about 100 MB.
 MAX_TERMS = 1_000_000
 # The estimate is exact for points, and several times too high in positive dimension.
 MAX_TERMS_FOR_POINTS = 100_000
+# Bits of a projection's random slopes. One that is not generic costs only another draw.
 _PROJECTION_BITS = 12
 
 
 def unknowns(dimension: int, size: int) -> tuple[str, ...]:
+    """The names of the hyperplanes' coefficients, for a variety in `size` variables."""
     return tuple(f"u{i}_{j}" for i in range(dimension + 1) for j in range(size + 1))
 
 
 def term_bound(parts: Sequence[Variety], run: Run) -> int:
-    """An upper bound for the form of the union, from its degree in each hyperplane."""
+    """An upper bound on the terms of the union's form, from its degree in each hyperplane."""
     if not parts:
         return 1
     rows, degree = parts[0].dimension + 1, sum(part.degree for part in parts)
@@ -48,6 +51,7 @@ def _used_coordinates(variety: Variety, run: Run) -> set[int]:
 
 
 def check_size(parts: Sequence[Variety], run: Run) -> None:
+    """Refuse to expand the form of the parts' union if it may have too many terms."""
     terms = term_bound(parts, run)
     limit = MAX_TERMS if parts and parts[0].dimension else MAX_TERMS_FOR_POINTS
     if terms > limit:
@@ -60,7 +64,7 @@ def check_size(parts: Sequence[Variety], run: Run) -> None:
 
 
 def chow_polynomial(parts: Sequence[Variety], context: Any, run: Run) -> Form:
-    """For distinct parts of one dimension: primitive over Q, monic over F_p."""
+    """The Chow form of distinct parts of one dimension: primitive over Q, monic over F_p."""
     check_size(parts, run)
     total = context.constant(1)
     for piece in (piece for part in parts for piece in part.pieces(run)):

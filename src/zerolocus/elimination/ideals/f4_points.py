@@ -32,6 +32,7 @@ from zerolocus.model.polynomial import Exponent
 from zerolocus.model.precision import without_flint
 from zerolocus.model.system import System
 
+# In a large field the first random form separates the points. In a small one, none may.
 _RANDOM_FORMS = 2
 # Monomials of a folded staircase. Its dense matrix takes up to 800 MB, and minutes to iterate.
 _LARGEST_FOLDED = 10_000

@@ -1,4 +1,8 @@
-"""Proofs that a system over Q has at most so many solutions, from leading terms of its ideal."""
+"""Proofs that a system over Q has at most so many solutions, from leading terms of its ideal.
+
+A basis modulo a prime shows which combinations to take, and they are then replayed exactly. That
+needs a record of the cofactors, which F4 does not keep.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,12 +15,14 @@ from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+# In units of `Budget`, about half a second: a proof that costs more is not sought.
 _EFFORT = 5e7
+# With more monomials up to the equations' degree, that effort would not expand them.
 _MOST_MONOMIALS = 10**5
 
 
 def proves_at_most(system: System, count: int, run: Run) -> bool:
-    """Whether a short computation proves it, counting complex solutions with multiplicity."""
+    """Whether a short proof bounds the complex solutions, with multiplicity, by `count`."""
     size = len(system.variables)
     if math.comb(max(system.equations.degrees(), default=0) + size, size) > _MOST_MONOMIALS:
         return False

@@ -76,7 +76,7 @@ def _sweeps(parts: Sequence[Variety], prime: int, run: Run, degree: int) -> Iter
 
 
 def graded_basis(sampler: Sampler, size: int, prime: int, run: Run) -> Iterator[list[Polynomial]]:
-    """The basis up to degree 1, 2, ..., in `size` variables. Each leading term comes last."""
+    """Yield the basis up to degree 1, 2, ..., in `size` variables. Each lead comes last."""
     standard: list[Exponent] = [(0,) * size]
     basis: list[Polynomial] = []
     for degree in count(1):

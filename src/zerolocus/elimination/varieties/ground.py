@@ -20,7 +20,10 @@ Key = TypeVar("Key", bound=Hashable)
 def with_prime(
     system: System, work: Callable[[int, Run], T], run: Run, numbers: Sequence[Number] = ()
 ) -> T:
-    """Work in the system's characteristic, or modulo a random prime at which `numbers` exist."""
+    """What `work` returns in the system's characteristic, or else modulo a random prime.
+
+    That prime divides no denominator of the `numbers`. Unlucky work is done again.
+    """
 
     def attempt(number: int) -> T:
         own = run.fork(f"attempt {number}")
@@ -40,7 +43,7 @@ def over_ground_field(
     run: Run,
     numbers: Sequence[Number] = (),
 ) -> dict[Key, fmpq]:
-    """The nonzero numbers with these images. Over Q, one more prime confirms them."""
+    """The nonzero numbers whose residues `image` gives. Over Q, one more prime confirms them."""
     if system.characteristic:
         return {key: fmpq(c) for key, c in with_prime(system, image, run).items() if c}
     keys: dict[Key, None] = {}

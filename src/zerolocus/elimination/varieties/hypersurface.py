@@ -22,6 +22,7 @@ def context_of(names: Sequence[str], characteristic: int) -> Any:
 
 
 def scalar_of(number: Number, characteristic: int) -> Any:
+    """A number as a coefficient of the ring that `context_of` gives."""
     return residue(number, characteristic) if characteristic else rational(number)
 
 

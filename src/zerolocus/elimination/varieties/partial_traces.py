@@ -39,7 +39,7 @@ def block_labels(
         raise UnluckyError
     inverse = algebra.inverse(minimal.derivative().compose_mod(constant, algebra.q))
     root, modulus, shift = constant, fmpz(prime), run.random("shift").randint(1, _LARGEST_SHIFT)
-    ring, function = _Residues(q, modulus), q.derivative()
+    ring, function = _PadicQuotient(q, modulus), q.derivative()
     for _ in range(q.degree() // count):
         function = function * fmpq_poly([shift, 1]) % q
         if ring.block_sums(function, minimal, root, inverse)[1].is_squarefree():
@@ -50,7 +50,7 @@ def block_labels(
     while modulus.bit_length() < _PATIENCE * (height + 100):
         run.progress("separating conjugate components", modulus.bit_length())
         modulus *= modulus
-        ring = _Residues(q, modulus)
+        ring = _PadicQuotient(q, modulus)
         m, root, inverse = (ring.image(x) for x in (minimal, root, inverse))
         root -= ring.times(ring.at(m, root), inverse)
         inverse = ring.times(inverse, 2 - ring.times(inverse, ring.at(m.derivative(), root)))
@@ -72,7 +72,7 @@ def _is_root(numerator: fmpq_poly, minimal: fmpq_poly, q: fmpq_poly, field: Fiel
     return bool(polynomial.compose_mod(value, modulus).is_zero())
 
 
-class _Residues:
+class _PadicQuotient:
     """Polynomials modulo q and a power of a prime."""
 
     def __init__(self, q: fmpq_poly, modulus: fmpz) -> None:

@@ -45,7 +45,7 @@ _LOCAL_EFFORT = 2e7
 
 
 @dataclass(frozen=True)
-class Part:
+class PurePart:
     """All the components of one dimension."""
 
     dimension: int
@@ -60,7 +60,7 @@ class Part:
 class Parts:
     """A solution set, by its parts of each dimension, highest first."""
 
-    parts: Sequence[Part]
+    parts: Sequence[PurePart]
     isolated: Callable[[], Divisor]
     """Gives the isolated points over a finite field, by their multiplicity."""
     finite: System | None = None
@@ -118,7 +118,7 @@ class PartFinder:
         from zerolocus.elimination.kronecker.equidimensional import equidimensional
 
         found, budget = equidimensional(self._system, self._run, effort=effort), Budget(self._run)
-        parts = [Part(part.dimension, part.degree, part.fibre) for part in found.components]
+        parts = [PurePart(part.dimension, part.degree, part.fibre) for part in found.components]
         points = found.isolated
         return Parts(parts, partial(found.multiplicities, points, budget) if points else dict)
 
@@ -129,14 +129,14 @@ class PartFinder:
         parts = []
         for dimension in range(top, lowest - 1, -1):
             if degree := sum(fibre.degree for fibre in self._slice(dimension)[1].values()):
-                parts.append(Part(dimension, degree))
+                parts.append(PurePart(dimension, degree))
         if top > 0 and (not parts or parts[0].dimension != top):
             raise UnluckyError
         if points:
             fibre = reduce(Fibre.union, points.values())
             if self._system.characteristic:
                 fibre = framed(fibre, frame_with(fibre.frame, (), self._run.random("frame")), 0)
-            parts.append(Part(0, fibre.degree, fibre))
+            parts.append(PurePart(0, fibre.degree, fibre))
         return Parts(parts, points.copy)
 
     def _slice(self, codimension: int) -> tuple[int, Divisor]:
@@ -161,9 +161,11 @@ class PartFinder:
         parts = []
         for dimension in dict.fromkeys(prime.dimension for prime in search.primes):
             primes = tuple(prime for prime in search.primes if prime.dimension == dimension)
-            parts.append(Part(dimension, sum(prime.degree for prime in primes), None, primes))
+            parts.append(PurePart(dimension, sum(p.degree for p in primes), None, primes))
         points, found = self._isolated(search, self._expansions[1])
-        return replace(found, parts=[*parts, Part(0, points.degree, points)] if points else parts)
+        return replace(
+            found, parts=[*parts, PurePart(0, points.degree, points)] if points else parts
+        )
 
     def _isolated(self, search: PrimeSearch, conditions: Polynomials) -> tuple[Fibre | None, Parts]:
         """The points of the search's finite sets that satisfy the conditions and are isolated."""

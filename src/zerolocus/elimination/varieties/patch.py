@@ -36,10 +36,11 @@ class Patch:
         return fibre.field.dots([[*weights, *padding]], axes)[0]
 
     def random_direction(self, rng: Random) -> Vector:
+        """A random motion of the slice."""
         return self.direction([self.fibre.field.random(rng) for _ in range(self.fibre.dimension)])
 
     def sweeps(self, count: int, budget: Budget, rng: Random) -> Iterator[list[Points]]:
-        """Without end, `count` random fibres of a random curve. The patch is whole components."""
+        """Endless batches of `count` fibres of a random curve, for a patch of whole components."""
         fibre, curve = self.fibre, None
         while not fibre.dimension:
             yield [(fibre.algebra, fibre.coordinates)]
