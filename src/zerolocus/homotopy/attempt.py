@@ -28,8 +28,11 @@ _STEADY_DECADES = 2.5
 _LARGEST, _EARLIEST = 1e280, 1e-280
 # At this condition number a path has used up what doubles could tell, and much of double-double.
 _ILL_CONDITIONED = 1e12
-# A path has kept growing if its mean rate is this share of the earlier one, which is an estimate.
-_SHARE_OF_RATE = 0.9
+# The time at which a growing path is first looked at; each further stretch ends 40% deeper.
+_FIRST_STRETCH = 1e-14
+# A path has kept growing if its mean rate is this share of the kernel's estimate, which may be a
+# quarter too high.
+_SHARE_OF_RATE = 0.75
 # Coefficients of more bits are often rounded, which turns solutions at infinity into huge ones.
 LONG_COEFFICIENT_BITS = 12
 _SIZES = Ring(lambda number: abs(double_double(number)[0]))
@@ -68,6 +71,7 @@ class Attempt:
         self._system = system
         self._lead_time = _lead_time(system)
         self._is_followed = np.zeros(start.count, dtype=bool)
+        self._before_stalling: list[tuple[Indices, Paths]] = []
         self._checkpoint: Paths | None = None
 
     def _origin(self, chosen: Flags) -> Paths:
@@ -135,37 +139,50 @@ class Attempt:
         arrived = chosen & self.paths.having(Status.REACHED)
         if arrived.any():
             self.paths[arrived] = self.at_checkpoint(arrived)
-        least_time = 10.0 ** (-30 * limbs)
-        if patient:
-            least_time = max(self._horizon ** (limbs / 2), _EARLIEST)
         settings = replace(
             self.settings,
             limbs=limbs,
             divergence_size=_LARGEST if patient else 10.0 ** (12 * limbs),
             divergence_decades=np.inf if patient else 2 * _STEADY_DECADES,
-            least_time=least_time,
+            least_time=10.0 ** (-30 * limbs),
             max_steps=600,
         )
-        growing = np.flatnonzero(chosen & self.diverged)
-        before = self.paths[growing]
-        resume(self.homotopy, self.paths, chosen, settings, self.run)
-        self._is_followed |= chosen & patient
-        self._credit_growth(growing, before)
+        if not patient:
+            resume(self.homotopy, self.paths, chosen, settings, self.run)
+            return
+        for rows, paths in self._before_stalling:
+            # The point at which a path stalled can be too rough to go on from.
+            again = chosen[rows] & self.paths.having(Status.STALLED)[rows]
+            self.paths[rows[again]] = paths[again]
+        self._before_stalling.clear()
+        last, stop, under_way = max(self._horizon ** (limbs / 2), _EARLIEST), _FIRST_STRETCH, chosen
+        while under_way.any():
+            stop = max(stop, last)
+            moving = under_way & (self.paths.time >= stop)
+            self._stretch(moving, replace(settings, least_time=stop))
+            under_way = under_way & (~moving | self.paths.having(Status.SETTLED)) & (stop > last)
+            stop **= 1.4
+        self._is_followed |= chosen
 
-    def _credit_growth(self, rows: Indices, before: Paths) -> None:
-        """Restore the record of paths that kept their rate of growth until they stalled.
+    def _stretch(self, chosen: Flags, settings: Settings) -> None:
+        """Follow paths for some decades, and judge the growth of those that were growing.
 
-        The kernel takes the rate from derivatives, which rounding spoils in the last few steps. The
-        sizes at the two ends of the stretch are still good.
+        The kernel takes a path's rate of growth from derivatives, which rounding spoils once it is
+        ill-conditioned. Its sizes at the two ends of the stretch are still good.
         """
+        rows = np.flatnonzero(chosen & self.diverged)
+        before = self.paths[rows]
+        resume(self.homotopy, self.paths, chosen, settings, self.run)
         after = self.paths[rows]
         with np.errstate(all="ignore"):
             decades = np.log10(before.time / after.time)
             gained = (self._bits(after) - self._bits(before)) * math.log10(2)
             kept_on = gained >= _SHARE_OF_RATE * -before.valuation * decades
-        kept_on &= after.having(Status.STALLED) & (after.condition >= _ILL_CONDITIONED)
+        kept_on &= ~after.having(Status.REACHED) & (after.condition >= _ILL_CONDITIONED)
         self.paths.growth_decades[rows[kept_on]] = (before.growth_decades + decades)[kept_on]
         self.paths.valuation[rows[kept_on]] = before.valuation[kept_on]
+        stalled = after.having(Status.STALLED)
+        self._before_stalling.append((rows[stalled], before[stalled]))
 
     def _bits(self, paths: Paths) -> NDArray[np.float64]:
         """log2 of each path's largest coordinate, or in the torus also of its reciprocal."""

@@ -33,6 +33,8 @@ _PILOT_FROM, _PILOT_PATHS = 500, 16
 _MOST_NUMBERED, _MOST_PILOT_DEGREE = 2**62, 500
 # So many paths of the chosen start system tell the share that is wasted, to about a fifteenth.
 _SAMPLE_PATHS = 48
+# Monodromy tracks about so many paths for each root.
+_SEGMENTS_PER_ROOT = 10
 # In a second run, the start system's terms change in size by at most this many bits.
 _RESCALING_BITS = 3
 
@@ -166,8 +168,8 @@ class PathSearch:
             return False
         if self.planner.bezout >= _MOST_NUMBERED:
             return True
-        # Two arrivals in a sample stand for a twentieth of the paths, which is still too many.
-        return self._arrivals(TOTAL_DEGREE) < 2
+        roots = self.planner.bezout * self._arrivals(TOTAL_DEGREE) / _SAMPLE_PATHS
+        return roots * _SEGMENTS_PER_ROOT <= self.planner.max_paths
 
     def useful_share(self) -> float:
         """An estimate of the share of the first pass's paths that end at simple roots."""

@@ -31,6 +31,8 @@ _PATH_EFFORT = 2e4
 _DIVERGING_PATH_COST = 40
 # Up to this many paths, more precision is quicker than counting modulo a prime.
 _FEW_HARD_PATHS = 64
+# A path takes about 15 ms in quad-double; so many may get it to show that they diverge.
+_MOST_QUAD_PATHS = 1000
 # In ball operations, about 15 seconds: what the last paths may take in Arb.
 _ARB_EFFORT = 5e7
 # Below so many paths, tracking them all takes less time than monodromy takes to start. Cleared
@@ -279,7 +281,7 @@ class Stages:
         attempt = self.search.attempt
         if self.evidence.can_show_divergence(attempt) and not attempt.doubts:
             self.search.follow_further(attempt.unconfirmed, 2, patient=True)
-            if (left := attempt.unconfirmed | attempt.open).sum() <= _FEW_HARD_PATHS:
+            if (left := attempt.unconfirmed | attempt.open).sum() <= _MOST_QUAD_PATHS:
                 self.search.follow_further(left, 4, patient=True)
 
     def _look_for_components(self) -> None:
