@@ -28,7 +28,7 @@ from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
-# In a tight bundle of paths only a predictor of high order stays closest to its own.
+# The predictor uses so many points: in a tight bundle, only a high order stays by its own path.
 _HISTORY = 12
 # The path that lags most goes this much further in log t, so that near ends are found first.
 _ROUND = 7.0

@@ -1,4 +1,8 @@
-"""Newton's method and Krawczyk's test in Arb, at any precision."""
+"""Newton's method and Krawczyk's test in Arb, at any precision.
+
+The test is that of Breiding, Rose and Timme, "Certifying zeros of polynomial systems using interval
+arithmetic": a box that the simplified Newton map sends into itself holds exactly one zero.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -13,6 +17,7 @@ from zerolocus.model.program import Linear, Power, Product, Program
 from zerolocus.model.rings import COMPLEX_BALLS
 
 Box = list[acb]
+"""A point with a ball for each coordinate."""
 
 _UNIT_SQUARE = acb(arb(0, 1), arb(0, 1))
 
@@ -111,6 +116,7 @@ class BallSystem:
         return box, reality_of(box)
 
     def _krawczyk(self, centre: Box, bits: int) -> Box | None:
+        """A box about the centre that is proved to hold exactly one zero, or None."""
         values, jacobian = self.linearise(centre)
         identity = acb_mat(
             self.n, self.n, [int(i == j) for i in range(self.n) for j in range(self.n)]
@@ -150,6 +156,7 @@ def reality_of(box: Box) -> bool | None:
 
 
 def solve_approximately(matrix: acb_mat, right: acb_mat) -> acb_mat | None:
+    """The solution of a linear system, without error bounds; None if the matrix is singular."""
     solution = matrix.solve(right, nonstop=True, algorithm="approx").mid()
     return solution if all(entry.is_finite() for entry in solution.entries()) else None
 
@@ -161,6 +168,7 @@ def _weights(point: Box, floor_bits: int) -> list[arb]:
 
 
 def relative_size(vector: Box, point: Box, floor_bits: int) -> arb:
+    """The vector's largest entry, relative to the point's coordinate or to 2^-floor_bits."""
     pairs = zip(vector, _weights(point, floor_bits), strict=True)
     return max((abs(entry) / weight).upper() for entry, weight in pairs)
 
@@ -172,5 +180,6 @@ def exact_point(high: Sequence[complex], low: Sequence[complex]) -> Box:
 
 
 def box_around(centre: Box, radii: Iterable[float | arb]) -> Box:
+    """The box that reaches these radii in the real and the imaginary direction."""
     with working_precision(2200):
         return [x + _UNIT_SQUARE * radius for x, radius in zip(centre, radii, strict=True)]

@@ -8,7 +8,7 @@ from flint import acb
 from zerolocus._tracking import fit_doubles
 from zerolocus.homotopy.double_listing import Listing, doubles_suffice
 from zerolocus.homotopy.krawczyk import Box, reality_of
-from zerolocus.homotopy.preparation import Lift, Problem
+from zerolocus.homotopy.preparation import BackSubstitution, Problem
 from zerolocus.homotopy.root_filter import RootFilter, Verdict
 from zerolocus.homotopy.roots import CertifiedRoots, certify_points
 from zerolocus.homotopy.square import SquareSystem
@@ -87,7 +87,7 @@ def _in_doubles(
 
 
 def _lifted(
-    root_filter: RootFilter, lift: Lift, roots: CertifiedRoots
+    root_filter: RootFilter, lift: BackSubstitution, roots: CertifiedRoots
 ) -> tuple[SquareSystem, CertifiedRoots] | None:
     """The user's system, if it is square, and the same roots certified against it.
 

@@ -6,6 +6,7 @@ METHODS = (TOTAL_DEGREE, MULTIHOMOGENEOUS, POLYHEDRAL, DECOMPOSABLE)
 # These two need no start system.
 MONODROMY, EXACT = "monodromy", "exact"
 
+# About an hour of tracking for a system of moderate size.
 DEFAULT_MAX_PATHS = 10_000_000
 # So many may be spent on the question of finiteness alone.
 AFFORDABLE_PATHS = 20_000

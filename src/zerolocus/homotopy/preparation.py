@@ -25,7 +25,7 @@ _MAX_RANK_ENTRIES = 10**6
 
 
 @dataclass(frozen=True)
-class Lift:
+class BackSubstitution:
     """The way back to the user's unknowns from those that are left after substitution."""
 
     system: System
@@ -50,7 +50,7 @@ class Problem:
     """So many of the unknowns are the user's; any after them stand for steps of the program."""
     torus: bool
     """Whether every unknown must be nonzero."""
-    lift: Lift | None = None
+    lift: BackSubstitution | None = None
     """Given if the user has more unknowns, which were substituted away."""
 
     @classmethod

@@ -9,6 +9,7 @@ from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.tracking import Homotopy, Indices, Paths, Points, resume, track
 from zerolocus.model.run import Run
 
+# Paths that fail or cross are tracked again with steps about so many times shorter.
 CAUTIONS = (8, 64)
 
 

@@ -8,6 +8,7 @@ from zerolocus.model.polynomial import Polynomial
 
 # Coefficients within this many bits of each other do the tracker no harm.
 _HARMLESS_SPREAD = 8
+# Above this degree, least squares in doubles would round the exponents themselves.
 _LARGEST_DEGREE = 2**40
 
 
@@ -47,6 +48,7 @@ def equation_shift(polynomial: Polynomial, shifts: Sequence[int]) -> int:
 
 
 def rescaled(polynomial: Polynomial, shifts: Sequence[int], own_shift: int) -> Polynomial:
+    """2^own_shift times the polynomial at x = 2^shifts y."""
     if not any(shifts):
         return polynomial.scaled(power_of_two(own_shift))
     terms = {e: c * power_of_two(own_shift + _dot(e, shifts)) for e, c in polynomial.terms.items()}

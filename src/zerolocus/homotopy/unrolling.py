@@ -8,6 +8,7 @@ from zerolocus.model.numbers import ONE, ZERO, Number
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 
+# Beyond so many unknowns, the linear algebra of each step costs more than the paths saved.
 _MAX_UNROLLED_UNKNOWNS = 100
 
 
@@ -54,7 +55,10 @@ class _Unrolling(Ring[tuple[Value, int]]):
 
 
 def unrolled(equations: Program, nonzero: Program) -> tuple[Program, Program]:
-    """With steps as unknowns, if that lowers the Bezout number, as it does for an iterated map."""
+    """The same programs with steps as further unknowns, if that halves the Bezout number.
+
+    It does for an iterated map. Otherwise the programs are returned as they are.
+    """
     degrees = equations.degrees()
     if max(degrees, default=0) <= 3:
         return equations, nonzero

@@ -45,16 +45,20 @@ _FIRST_EFFORT = 2e7
 _FEW_PATHS = range(128, 2049)
 # Below this many bit operations, roughly, p-adic lifting ends before homotopy has started.
 _SMALL_LIFTING = 4e6
+# An answer that fails its check came from an unlucky prime; so many primes are tried.
 _ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
 class Exact:
+    """The isolated solutions as resolutions, with the evidence for them."""
+
     parts: dict[int, Resolution]
     """The points of each multiplicity, for one linear form."""
     field: Field | None
     """None for Q."""
     dimension: int
+    """Of the whole solution set; -1 if it is empty."""
     method: str
     is_substituted_exactly: bool
     meets_bound: bool
@@ -66,11 +70,13 @@ class Exact:
 
     @property
     def guarantee(self) -> Guarantee:
+        """Proved if the points were substituted exactly and meet a root bound; else probable."""
         is_proved = self.is_substituted_exactly and self.meets_bound
         return Guarantee.PROVED if is_proved else Guarantee.PROBABLE
 
     @property
     def reason(self) -> str | None:
+        """Why the guarantee is not `proved`."""
         if self.guarantee is Guarantee.PROVED:
             return None
         where = "by a randomised method" if self.field else "modulo a random prime"
@@ -99,14 +105,16 @@ def solve_isolated(
 
     def solved(attempt: int) -> Exact:
         own = run.fork(f"attempt {attempt}") if attempt else run
-        solver = _Solver(system, own, finite_for, form, None if attempt else known)
+        solver = _ExactSolver(system, own, finite_for, form, None if attempt else known)
         return solver.in_finite_field() if system.characteristic else solver.over_rationals(route)
 
     return retried(solved, _ATTEMPTS, "exact answers in a row failed their check")
 
 
 @dataclass(frozen=True)
-class _Solver:
+class _ExactSolver:
+    """One attempt at `solve_isolated`, with its own random choices."""
+
     system: System
     run: Run
     finite_for: str | None
@@ -159,7 +167,9 @@ class _Solver:
         lift = lift_to_rationals if self.system.is_real else lift_with_conjugates
         parts = lift(self.system, isolated, self._forms(self.system), self.run)
         if parts is None:
-            return _Solver(self._rational, self.run, self.finite_for, None).over_rationals(P_ADIC)
+            return _ExactSolver(self._rational, self.run, self.finite_for, None).over_rationals(
+                P_ADIC
+            )
         return self._checked(parts, isolated.dimension, P_ADIC, False)
 
     def _isolated_if_cheap(self) -> ModularPoints | None:

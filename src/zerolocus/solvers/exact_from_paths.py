@@ -19,12 +19,16 @@ from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
+# A system that needs more paths has an exact answer too long to write.
 _MAX_PATHS = 200_000
 
 
 @dataclass(frozen=True)
 class NumericalRoots:
-    """Over Q(I) the program and boxes are those of `gaussian.over_rationals(system)`."""
+    """The simple roots that homotopy has certified, with a square program to refine them by.
+
+    Over Q(I) the program and boxes are those of `gaussian.over_rationals(system)`.
+    """
 
     program: Program
     boxes: list[tuple[list[acb], bool]]
@@ -76,7 +80,7 @@ class NumericalRoots:
     def resolution(
         self, system: System, forms: Iterator[tuple[int, ...]], run: Run
     ) -> Resolution | None:
-        """The system is the one over Q."""
+        """The roots' exact resolution, or None. `system` is the one over Q."""
         degree = sum(2 - is_real for _, is_real in self.boxes)
         estimate = resolution_bits(system, degree)
         guesses = guesses_from_points(self.program, self.boxes, forms, estimate, run)

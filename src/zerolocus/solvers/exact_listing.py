@@ -59,11 +59,13 @@ def solve_exactly(
 
 
 def prime_field_solutions(points: Divisor) -> tuple[Solution, ...]:
+    """Those of the points that have their coordinates in F_p, in order."""
     pairs = sorted((x, m) for m, fibre in points.items() for x in prime_field_points(fibre))
     return tuple(prime_field_solution(*pair) for pair in pairs)
 
 
 def prime_field_solution(point: Sequence[int], multiplicity: int) -> Solution:
+    """A point of F_p^n as a listed solution."""
     return Solution(tuple((integer_text(x), "0") for x in point), "0", False, multiplicity, True)
 
 

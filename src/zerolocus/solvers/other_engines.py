@@ -157,7 +157,11 @@ class OtherEngines:
         evidence = self.evidence
         root_filter, problem = evidence.root_filter, evidence.root_filter.problem
         bits = max(root_filter.bits // 2, bits_for(self.digits or DOUBLE_DIGITS))
-        ends = explain_open_paths(evidence.search, bits)
+        counts = evidence.modular_count.counts
+        # The count is of the user's system, whose conditions may hide components of the square one.
+        is_whole = not problem.surplus and not problem.nonzero.outputs
+        is_finite = is_whole and counts is not None and counts.dimension <= 0
+        ends = explain_open_paths(evidence.search, bits, is_finite)
         verdicts = (root_filter.judge(box, _ESTIMATE_BITS) for box in ends.on_components)
         evidence.has_component |= any(verdict in WANTED for verdict in verdicts)
         found = []

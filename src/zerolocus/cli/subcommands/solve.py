@@ -21,10 +21,12 @@ if TYPE_CHECKING:
 
 SUMMARY = "all isolated complex solutions, certified"
 
+# Without --all, the table of a family has at most so many rows.
 _SHORT_MEMBERS = 20
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options of `solve`."""
     add = parser.add_argument
     add("--torus", action="store_true", help="only solutions without a zero coordinate")
     add("--real", action="store_true", help="only real solutions")
@@ -58,7 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def add_listing_options(parser: ArgumentParser) -> None:
-    """Those that `show` reads."""
+    """Declare the options that `show` reads, for every command that lists solutions."""
     add = parser.add_argument
     add("--digits", type=int, metavar="D", help="give D correct digits of every coordinate")
     add("--all", action="store_true", help="do not shorten a long table")
@@ -71,11 +73,13 @@ def add_listing_options(parser: ArgumentParser) -> None:
 
 
 def check_listing_options(arguments: Namespace) -> None:
+    """Raise InputError if two output formats were asked for."""
     if arguments.to and arguments.json:
         raise InputError("choose one of --json and --to")
 
 
 def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
+    """Solve the system, or with `--values` each member of the family."""
     check_listing_options(arguments)
     with cluster_client(arguments) as client:
         return (_solve_family if arguments.values else _solve)(system, arguments, client)
@@ -161,6 +165,7 @@ def _shortfall(result: SolutionSet, stated: System) -> str:
 
 
 def show(result: SolutionSet | FamilySolutions, arguments: Namespace) -> str:
+    """The answer as a headline and a table, or as the list that `--to` asks for."""
     from zerolocus.cli.solution_table import solution_list, solution_table
     from zerolocus.solvers.solution_set import SolutionSet
 

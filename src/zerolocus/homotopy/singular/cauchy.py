@@ -11,10 +11,13 @@ from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.tracking import Homotopy, Paths, Points, resume
 from zerolocus.model.run import Run
 
+# A loop is a polygon with so many corners. The mean over them errs by about radius^6.
 _CORNERS = 6
+# A path that has not closed after so many turns is given up.
 _MAX_WINDING = 64
-_SHRINK = 2.0**-7
-_LEAST_RADIUS = 1e-22
+# Each loop is smaller than the last by this factor, down to a radius at which double-double fails.
+_SHRINK, _LEAST_RADIUS = 2.0**-7, 1e-22
+# Relative to a coordinate's size, or to 1: two successive means this close are the limit.
 _AGREEMENT = 1e-11
 _SETTINGS = Settings(limbs=2, max_steps=200)
 

@@ -20,12 +20,14 @@ from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
 
+# Each deflation doubles the system; beyond this, Newton's method in Arb takes seconds a step.
 _MAX_JACOBIAN_ENTRIES = 20_000
+# So many deflated systems are kept for reuse.
 _REMEMBERED = 16
 
 
 class Deflation:
-    """Roots of like size and rank share their deflated system, which is dear to build."""
+    """A system and its deflations. Roots of like size and rank share one, which is dear."""
 
     def __init__(self, program: Program, rng: random.Random) -> None:
         self.system = BallSystem(program)

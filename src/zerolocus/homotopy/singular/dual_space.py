@@ -17,6 +17,8 @@ from zerolocus.model.numbers import Number
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 
+# A singular value below this counts as zero. Rows are relative to their terms' sizes, and an
+# endgame's point is good to about 1e-11.
 RANK_TOLERANCE = 1e-7
 
 
@@ -58,15 +60,19 @@ class _Actions(Ring[_Action]):
         )
 
 
-def multiplicity(program: Program, root: ArrayLike, limit: int) -> int | None:
-    """The dimension of the local ring; None once it exceeds the limit, as it does on a curve."""
+def multiplicity(program: Program, root: ArrayLike, limit: int, unit: float = 1) -> int | None:
+    """The dimension of the local ring; None once it exceeds the limit, as it does on a curve.
+
+    Coordinates below `unit` are measured on that scale. Terms that are negligible there are lost,
+    so a wrong scale can only overstate the dimension.
+    """
     point = np.asarray(root, dtype=complex)
     n = len(point)
     # shifts[k] is the action of (x_k - point_k) / scale_k. A candidate is given by its n images.
     shifts = np.zeros((n, 1, 1), dtype=complex)
     while (known := shifts.shape[1]) <= limit:
         old = shifts.reshape(n * known, known)[:, 1:]
-        rows = [_conditions(program, point, shifts), old.conj().T, *_commutators(shifts)]
+        rows = [_conditions(program, point, shifts, unit), old.conj().T, *_commutators(shifts)]
         new = null_space(np.concatenate(rows))
         if not new.shape[1]:
             return int(known)
@@ -88,32 +94,38 @@ def scaled_jacobian(program: Program, point: Points) -> Points:
     return _conditions(program, point, np.zeros((len(point), 1, 1), dtype=complex))
 
 
-def scales(point: Points) -> np.typing.NDArray[np.float64]:
-    return np.maximum(np.abs(point), 1)
+def scales(point: Points, unit: float = 1) -> np.typing.NDArray[np.float64]:
+    """The size of each coordinate, but at least the unit."""
+    return np.maximum(np.abs(point), unit)
 
 
 def null_space(matrix: Points) -> Points:
+    """An orthonormal basis of the numerical kernel, as columns."""
     _, singular_values, right = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
     return right[int((singular_values > RANK_TOLERANCE).sum()) :].conj().T.astype(complex)
 
 
-def _evaluate(program: Program, point: Points, shifts: Points) -> list[_Action]:
+def _evaluate(program: Program, point: Points, shifts: Points, unit: float = 1) -> list[_Action]:
     n, known, _ = shifts.shape
     ring = _Actions(known, n * known)
     selectors = np.eye(n * known, dtype=complex).reshape(n, known, n * known)
     inputs = [
         _Action(x, x * ring.identity + scale * shift, scale * selector, scale)
-        for x, scale, shift, selector in zip(point, scales(point), shifts, selectors, strict=True)
+        for x, scale, shift, selector in zip(
+            point, scales(point, unit), shifts, selectors, strict=True
+        )
     ]
     return program.evaluate(ring, inputs)
 
 
-def _conditions(program: Program, point: Points, shifts: Points) -> Points:
-    actions = _evaluate(program, point, shifts)
+def _conditions(program: Program, point: Points, shifts: Points, unit: float = 1) -> Points:
+    """The linear conditions under which a candidate functional vanishes on the equations."""
+    actions = _evaluate(program, point, shifts, unit)
     return np.concatenate([action.on_candidates / max(action.size, 1e-300) for action in actions])
 
 
 def _commutators(shifts: Points) -> list[Points]:
+    """The linear conditions under which the variables' actions still commute."""
     n, known, _ = shifts.shape
     blocks = []
     for j, k in combinations(range(n), 2) if known > 1 else ():

@@ -15,13 +15,21 @@ from zerolocus.homotopy.singular.deflation import Deflation, refined
 from zerolocus.homotopy.singular.dual_space import multiplicity, relative_residual, scales
 from zerolocus.homotopy.tracking import Indices, Points
 
+# Relative to a coordinate's size, or to 1: ends this close are one point. It is a hundred times the
+# error that the endgame allows.
 _ACCURACY = 1e-9
-# The dual space costs the cube of this.
+# In the torus, an end with a coordinate below this lies outside it.
+_OUTSIDE_TORUS = 1e-13
+# The dual space costs the cube of the multiplicity times the unknowns, which may be at most this.
 _MAX_MULTIPLICITY_TIMES_VARIABLES = 1500
+# In bits: coefficients this long can hide a term below the dual space's tolerance.
+_HIDING_BITS = 16
 
 
 @dataclass(frozen=True)
 class MultipleRoot:
+    """An isolated root at which several paths end."""
+
     box: Box
     """An estimate, not a certificate."""
     multiplicity: int
@@ -29,12 +37,19 @@ class MultipleRoot:
 
 @dataclass
 class SingularEnds:
+    """The multiple roots, and a box about each end that lies on a larger component."""
+
     roots: list[MultipleRoot] = field(default_factory=list)
     on_components: list[Box] = field(default_factory=list)
 
 
-def explain_open_paths(search: PathSearch, bits: int) -> SingularEnds:
-    """Run the endgame on the open paths of the last attempt, and mark those that it explains."""
+def explain_open_paths(search: PathSearch, bits: int, is_finite: bool = False) -> SingularEnds:
+    """Run the endgame on the open paths of the last attempt, and mark those that it explains.
+
+    All paths loop in the kernel's lanes together, and are then grouped by their ends. Multiple
+    roots are refined to `bits`. If the square system `is_finite`, as a modular count can tell,
+    each group's size is its multiplicity, and no dual space is needed.
+    """
     attempt = search.attempt
     numbers = np.flatnonzero(attempt.open)
     paths = attempt.at_checkpoint(attempt.open)
@@ -51,7 +66,7 @@ def explain_open_paths(search: PathSearch, bits: int) -> SingularEnds:
         members = label == leader
         point = ends[members].mean(axis=0)
         attempt.explained[numbers[members]] = _explain(
-            search, deflation, point, numbers[members], bits, result
+            search, deflation, point, numbers[members], bits, is_finite, result
         )
     return result
 
@@ -62,9 +77,12 @@ def _explain(
     point: Points,
     paths: Indices,
     bits: int,
+    is_finite: bool,
     ends: SingularEnds,
 ) -> bool:
-    """An isolated root attracts as many paths as its multiplicity, and a point whose dual space is
+    """Whether these paths' common end could be identified; if so, it is added to `ends`.
+
+    An isolated root attracts as many paths as its multiplicity, and a point whose dual space is
     larger than that lies on a component (Bates, Hauenstein, Peterson and Sommese, "A numerical
     local dimension test for points on the solution set of a system of polynomial equations").
     """
@@ -75,12 +93,15 @@ def _explain(
         int(paths[0]), list(map(acb, point.tolist())), bits
     ):
         return True
-    if search.torus and (np.abs(point) < 1e-13).any():
+    if search.torus and (np.abs(point) < _OUTSIDE_TORUS).any():
         return True
-    if len(paths) * len(point) > _MAX_MULTIPLICITY_TIMES_VARIABLES:
+    if not is_finite and len(paths) * len(point) > _MAX_MULTIPLICITY_TIMES_VARIABLES:
         return False
     estimate = box_around(list(map(acb, point.tolist())), _ACCURACY * scales(point))
-    dimension = multiplicity(program, point, len(paths))
+    dimension = len(paths) if is_finite else multiplicity(program, point, len(paths))
+    is_zero, height = np.abs(point) < _ACCURACY, min(search.system.height, 200)
+    if dimension is None and height > _HIDING_BITS and is_zero.any():
+        dimension = multiplicity(program, np.where(is_zero, 0, point), len(paths), 2.0**-height)
     if dimension is None:
         ends.on_components.append(estimate)
         return True

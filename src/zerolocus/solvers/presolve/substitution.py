@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq_mat
 
-from zerolocus.homotopy.preparation import Lift
+from zerolocus.homotopy.preparation import BackSubstitution
 from zerolocus.model.builder import Builder, Value, select_outputs, with_jacobian
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, ZERO, Number, rational
@@ -30,12 +30,12 @@ from zerolocus.model.system import System, as_system
 from zerolocus.solvers.presolve.occurrences import members, occurrences
 
 
-def substituted(system: System, run: Run) -> tuple[System, Lift] | None:
+def substituted(system: System, run: Run) -> tuple[System, BackSubstitution] | None:
     """The system in fewer unknowns, and the way back; None if no unknown is worth substituting."""
     builder = Builder()
     inputs = builder.new_inputs(len(system.variables))
     quotients = builder.program(inputs, [*inputs, *[Value(ONE)] * len(inputs)])
-    lift = Lift(system, tuple(range(len(inputs))), quotients, has_denominators=False)
+    lift = BackSubstitution(system, tuple(range(len(inputs))), quotients, has_denominators=False)
     state = first = _Reduced(system.equations, system.nonzero, lift)
     # A refusal says that a number has grown past the limit; the steps before it stand.
     with suppress(RefusalError):
@@ -51,7 +51,7 @@ class _Reduced:
 
     equations: Program
     nonzero: Program
-    lift: Lift
+    lift: BackSubstitution
 
     @property
     def size(self) -> int:
