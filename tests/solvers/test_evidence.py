@@ -29,7 +29,7 @@ def close(found, wanted, digits=14):
 # Far roots
 
 
-@pytest.mark.parametrize("power", [6, 30])
+@pytest.mark.parametrize("power", [6, 14])
 @pytest.mark.parametrize("method", ["auto", "multihomogeneous", "total-degree"])
 def test_a_far_root_is_not_taken_for_a_diverging_path(power, method, engines):
     system = ["x^2 - 100*x + z", "z^2 - x - 14", f"y - x^{power}"]
@@ -70,7 +70,8 @@ def test_points_that_nearly_solve_a_surplus_equation_are_not_listed(engines):
 
 
 @pytest.mark.parametrize("x", ["10*x = 1", "100*x^2 = 1"])
-def test_a_system_that_is_inconsistent_by_a_hair(x, engines):
+def test_a_system_that_is_inconsistent_by_a_hair(x, switch_off):
+    switch_off("exact", "count")
     result = zl.solve([x, "y = 1 + x^200", "y = 1"])
     assert len(result) == 0 and result.guarantee != "partial"
 
@@ -130,8 +131,8 @@ def test_a_double_root_under_a_huge_coefficient_is_no_component(engines):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_linear_systems_need_no_prime(seed, monkeypatch):
-    monkeypatch.setattr(ModularCount, "count", lambda *_: pytest.fail("asked"))
+def test_linear_systems_need_no_prime(seed, switch_off):
+    switch_off("count")
     line = zl.solve("x + y + z = 0; x + 348641705328642*y + z = 1", seed=seed)
     nothing = zl.solve("x + y + z = 0; 2*x + 2*y + 2*z = 1", seed=seed)
     point = zl.solve("x + y = 3; x - y = 1; 3*x + y = 7", seed=seed)

@@ -53,6 +53,20 @@ def test_planted_solutions_are_recovered(seed):
         assert matches == [(m * k, True)]
 
 
+@pytest.mark.parametrize("seed", range(CASES // 5))
+def test_the_homotopy_alone_finds_roots_of_widely_different_sizes_or_says_so(seed, switch_off):
+    switch_off("exact", "count", "presolve", "monodromy")
+    rng = random.Random(seed)
+    roots = {Fraction(rng.randint(1, 9) * 10 ** rng.randint(0, 6), 1000) for _ in range(3)}
+    power = rng.randint(3, 12)
+    f = "*".join(f"(x - {root})" for root in roots)
+    result = zl.solve([f, f"y*(x + 1) - x^{power} + {f}"], "x y", seed=seed)
+    wanted = [pytest.approx((x, x**power / (x + 1)), rel=1e-12) for x in map(float, roots)]
+    assert all(tuple(point) in wanted for point in result.real_points)
+    assert result.counts.real == len(result)
+    assert len(result) == len(roots) or result.guarantee == "partial"
+
+
 def sparse_system(rng):
     names = "xyz"[: rng.randint(2, 3)]
 

@@ -149,7 +149,9 @@ def structured_system(rng):
 @pytest.mark.parametrize("seed", range(40))
 def test_splitting_first_agrees_with_the_exact_engine(seed, monkeypatch):
     monkeypatch.setattr(blocks, "_FEW_PATHS", 0)
-    monkeypatch.setattr(Stages, "_avoid_wasted_paths", lambda self: self.engines.split())
+    monkeypatch.setattr(
+        Stages, "_avoid_wasted_paths", lambda self: self.evidence.count(1e8) or self.engines.split()
+    )
     system = structured_system(random.Random(seed))
     assert_as_exact(zl.solve(system, seed=seed), system)
 

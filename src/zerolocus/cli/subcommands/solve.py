@@ -56,6 +56,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--condition", action="store_true", help="give each solution's condition number")
     add_listing_options(parser)
     add("--values", type=Path, metavar="CSV", help="solve for each row of parameter values")
+    add(
+        "--save-family",
+        type=Path,
+        metavar="FILE",
+        help="with --values: keep the generic solutions in FILE, or use them if it exists",
+    )
     add_cluster_options(parser)
 
 
@@ -81,6 +87,8 @@ def check_listing_options(arguments: Namespace) -> None:
 def run(system: System, arguments: Namespace) -> SolutionSet | FamilySolutions:
     """Solve the system, or with `--values` each member of the family."""
     check_listing_options(arguments)
+    if arguments.save_family and not arguments.values:
+        raise InputError("--save-family needs --values")
     with cluster_client(arguments) as client:
         return (_solve_family if arguments.values else _solve)(system, arguments, client)
 
@@ -123,7 +131,9 @@ def _solve_family(family: System, arguments: Namespace, client: object) -> Famil
     rows = read_members(
         arguments.values, family.parameters, {*arguments.stated.symbols} - {*family.parameters}
     )
-    return Family(family, **_search_options(arguments)).solve(
+    path, options = arguments.save_family, _search_options(arguments)
+    solver = Family.kept_in(path, family, **options) if path else Family(family, **options)
+    return solver.solve(
         rows,
         digits=arguments.digits,
         client=client,
