@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 _MAX_CHARACTERISTIC_BITS = 2048
 # Enough to tell how the data were rounded.
 _MAX_DECIMALS = 5_000
+# Short input is always read to its end, so that a time limit can give a partial answer.
+_EQUATIONS_PER_CHECK = 256
 
 
 class Assembly(Quotients):
@@ -179,7 +181,8 @@ class Assembly(Quotients):
 
     def add_equation(self, value: RationalFunction) -> None:
         """State that the value is zero."""
-        check_deadline()
+        if len(self.equations) % _EQUATIONS_PER_CHECK == _EQUATIONS_PER_CHECK - 1:
+            check_deadline()
         self.equations.append(value.numerator)
         self._stated.append(value)
 

@@ -105,6 +105,8 @@ def _formula(step: Step, known: Mapping[int, _Formula]) -> _Formula:
         ]
         if step.offset or not terms:
             terms.append(Polynomial.constant(0, step.offset).text([]))
+        if len(terms) == 1 and terms[0].isdigit():
+            return _Formula(terms[0], _ATOM)
         signed = (f"- {term[1:]}" if term[0] == "-" else f"+ {term}" for term in terms[1:])
         return _Formula(" ".join([terms[0], *signed]), _SUM)
     if isinstance(step, Product):

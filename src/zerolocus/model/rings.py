@@ -14,6 +14,8 @@ from zerolocus.model.run import check_deadline
 
 T = TypeVar("T")
 _FEW_TERMS = 16
+# From this many products of terms on, a multiplication heeds the time limit.
+_SLOW_PRODUCT = 1000
 _LONG_PRODUCT = 10**7
 
 
@@ -72,7 +74,8 @@ class PolynomialRing(Ring[Polynomial]):
         return Polynomial.collect(self.variable_count, terms)
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        check_deadline()
+        if len(left) * len(right) > _SLOW_PRODUCT:
+            check_deadline()
         if len(left) * len(right) > _LONG_PRODUCT:
             self._before_long_product()
         return left * right
