@@ -102,8 +102,10 @@ def test_sparse_linear_systems_in_every_lane(n, limbs):
         matrices = pattern * sizes * np.exp(2j * np.pi * rng.random((11, n, n)))
         roots = rng.normal(size=(11, n)) + 1j
         target = np.hstack([matrices[:, pattern], -(matrices @ roots[..., None])[..., 0]])
-        paths = Paths.starting_at(roots * 1.01, 1, np.arange(11))
-        track(Homotopy(tape, target, 0 * target[:1]), paths, Settings(limbs=limbs), Run())
+        # The right-hand side, and with it the root, starts at twice its end.
+        slope = target * (np.arange(target.shape[1]) >= pattern.sum())
+        paths = Paths.starting_at(roots * 2.01, 1, np.arange(11), np.arange(11))
+        track(Homotopy(tape, target, slope), paths, Settings(limbs=limbs), Run())
         assert paths.having(Status.REACHED).all() and (paths.steps <= 8).all()
         assert np.allclose(paths.high, roots, rtol=1e-7)
         exact = np.hstack([target, 0 * target])

@@ -186,3 +186,13 @@ def test_normals_past_floating_point_are_refused():
     huge = 10**400
     with pytest.raises(RefusalError, match="too large"):
         mixed_subdivision([[(0, 0), (1, huge)], [(0, 0), (0, 1)]], RUN)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_search_goes_on_while_it_finds_cells(threads):
+    supports, run = family("cyclic", 9), Run(threads=threads)
+    with pytest.raises(RefusalError, match="steps"):
+        mixed_subdivision(supports, run, 10_000)
+    assert mixed_subdivision(supports, run, 10_000, most_volume=11_016).mixed_volume == 11_016
+    with pytest.raises(RefusalError, match="steps"):
+        mixed_subdivision(supports, run, 10_000, most_volume=11_015)

@@ -192,7 +192,10 @@ class Tracker {
     void after_failure(int lane, const Corrections& corrections, bool looked_converged) {
         Path& path = paths_[lane];
         if (is_single) {
-            const bool is_noisy = corrections.first < 1 && !(corrections.noise < largest_noise);
+            // A shorter step is no remedy for rounding errors.
+            const bool is_noisy =
+                corrections.first < 1 && (!(corrections.noise < largest_noise) ||
+                                          corrections.second < 16 * corrections.noise);
             if (!path.started || looked_converged || is_noisy) return hand_over(lane);
             path.reject(false);
             if (path.rejections > 1) hand_over(lane);

@@ -92,7 +92,7 @@ class Checkpoint:
         return (text,)
 
 
-class _Residues(Ring[int]):
+class _FingerprintRing(Ring[int]):
     def multiply(self, left: int, right: int) -> int:
         return left * right % _PRIME
 
@@ -113,7 +113,7 @@ def fingerprint(system: System) -> str:
         return hashlib.sha256(with_functions.encode()).hexdigest()
     point = [int(hashlib.sha256(name.encode()).hexdigest(), 16) for name in system.symbols]
     values = [
-        [value % _PRIME for value in program.evaluate(_Residues(_residue), point)]
+        [value % _PRIME for value in program.evaluate(_FingerprintRing(_residue), point)]
         for program in (system.equations, system.nonzero)
     ]
     return hashlib.sha256(json.dumps([system.symbols, values]).encode()).hexdigest()

@@ -36,7 +36,7 @@ PACKED_FROM = 2**16
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweptPaths:
     """What became of each path of a start system."""
 
     roots: CertifiedRoots
@@ -58,7 +58,7 @@ def sweep(
     is_real: bool,
     run: Run,
     start_time: float = 1,
-) -> Sweep:
+) -> SweptPaths:
     """Track the paths numbered below `count`, and certify their ends as roots of `target`."""
     n, dispatcher = target.unknowns, run.dispatcher if count >= WORTH_DISPATCHING else None
     certifying = CertifyingJob(target, is_real, short_low=count >= PACKED_FROM)
@@ -90,7 +90,7 @@ def sweep(
         interruption = error
     root = np.full(count, -1)
     roots, root[proved] = store.distinct(proved)
-    return Sweep(roots, root, paths, interruption)
+    return SweptPaths(roots, root, paths, interruption)
 
 
 @dataclass(frozen=True)
@@ -152,3 +152,6 @@ class _SweepJob:
             roots = {name: column[is_root] for name, column in roots.items()}
         arrays = roots | {"proved": proved, "open": paths.high[~proved], "reports": paths.reports}
         return arrays | {"high": paths.high, "low": paths.low} if self.keeps_ends else arrays
+
+
+Sweep = SweptPaths

@@ -16,8 +16,8 @@ from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 
 _ONE_NODE, _FIRST_UNKNOWN = 1, 2
-# The operations of a tape. Pickles hold these numbers.
-_LINEAR, _PRODUCTS, _RECIPROCAL = range(3)
+# The operations of a tape. Pickles hold these values, and the keys of checkpoints their spelling.
+_LINEAR, _PRODUCTS, _RECIPROCAL = False, True, 2
 
 
 class Tape(kernel.Tape):

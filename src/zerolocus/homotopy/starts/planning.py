@@ -26,10 +26,18 @@ if TYPE_CHECKING:
 
 # Relative time for each path. Spare paths diverge, which is the dearest way to end.
 _PATH_COST = {TOTAL_DEGREE: 10, MULTIHOMOGENEOUS: 14, POLYHEDRAL: 18, DECOMPOSABLE: 9}
+# From this many total-degree paths, the cost of a step matters more than a second pass would.
+_MANY_PATHS = 500
+# Steps of the search for mixed cells that take about as long as tracking one path.
 _CELL_STEPS_PER_PATH = 100
 
 
 class Planner:
+    """The start systems of one square system: how many paths each has, and which is cheapest.
+
+    With `torus`, only roots without a zero coordinate are sought. Bounds are worked out on demand.
+    """
+
     def __init__(self, system: SquareSystem, torus: bool, max_paths: int, run: Run) -> None:
         self.system = system
         self.torus = torus
@@ -77,6 +85,7 @@ class Planner:
         return min(allowed, key=lambda method: known[method] * _PATH_COST[method])
 
     def _useful(self) -> list[str]:
+        """The methods whose counts are worth working out."""
         volume = self.structure.volume
         if volume is None:
             return [TOTAL_DEGREE, MULTIHOMOGENEOUS]
@@ -100,7 +109,9 @@ class Planner:
 
     @cached_property
     def structure(self) -> "Structure":
-        """Imported on first use: a small system is solved sooner than the toric layer loads."""
+        """What the supports offer. It is imported on first use, since a small system is solved
+        sooner than the toric layer loads.
+        """
         from zerolocus.homotopy.starts.structure import Structure
 
         return Structure(self.system, self.torus, self._effort, self.run)
@@ -125,9 +136,14 @@ class Planner:
     def _new_start(self, method: str, run: Run) -> Start:
         rng = run.random("start system")
         if method == TOTAL_DEGREE:
-            is_long = len(self.system) > FEW_UNKNOWNS
-            start = linear_products.within_linear_equations(self.system, rng) if is_long else None
-            return start or linear_products.total_degree(self.system.degrees, rng, rotated=is_long)
+            # A rotated start also tells about components, and can leave the linear equations as
+            # they are. But its steps cost up to a third more.
+            n, degrees = len(self.system), self.system.degrees
+            is_plain = self.bezout >= _MANY_PATHS and 4 * degrees.count(1) <= n
+            if n <= FEW_UNKNOWNS or is_plain:
+                return linear_products.total_degree(degrees, rng)
+            start = linear_products.within_linear_equations(self.system, rng)
+            return start or linear_products.total_degree(degrees, rng, rotated=True)
         if method == MULTIHOMOGENEOUS:
             return linear_products.multihomogeneous(self.structure.partition, rng)
         return self.structure.start(method == DECOMPOSABLE, run)

@@ -18,7 +18,10 @@ from zerolocus.toric.polytopes import Support
 
 # The terms outside a cell start at exp(-_START_TIME) or less, which Newton's method absorbs.
 _START_TIME = 11.0
+# Cells whose paths are started together, to bound the memory.
 _CELLS_AT_ONCE = 4096
+# Up to this volume, listing a cell's turns one by one is quicker than a Hermite form.
+_SMALL_VOLUME = 64
 
 
 def coefficient_tape(supports: Sequence[Support]) -> Tape:
@@ -103,7 +106,28 @@ def _binomial_roots(
     multiples = (np.arange(len(roots)) - firsts[cell_of])[:, np.newaxis] * generators[cell_of]
     roots += 2j * np.pi * (multiples % sizes[cell_of, 0]) / sizes[cell_of, 0]
     for cell in np.flatnonzero(~(is_exact & generates.any(axis=1))):
-        preimages = MonomialMap(matrices[cell].tolist()).preimages(logarithms[cell])
-        roots[firsts[cell] : firsts[cell] + volumes[cell]] = preimages
+        own, volume = slice(firsts[cell], firsts[cell] + volumes[cell]), int(volumes[cell])
+        if is_exact[cell] and volume <= _SMALL_VOLUME:
+            turns = _subgroup((adjugates[cell].T % volume).tolist(), volume)
+            roots[own] = one_each[cell] + 2j * np.pi / volume * np.array(turns)
+        else:
+            roots[own] = MonomialMap(matrices[cell].tolist()).preimages(logarithms[cell])
     points: Points = np.exp(roots)
     return points
+
+
+def _subgroup(generators: list[list[int]], order: int) -> list[tuple[int, ...]]:
+    """The sums of these vectors modulo `order`, which are known to be that many."""
+    elements = [(0,) * len(generators)]
+    for generator in generators:
+        if len(elements) == order:
+            break
+        known, coset = set(elements), elements
+        while True:
+            coset = [
+                tuple([(a + b) % order for a, b in zip(e, generator, strict=True)]) for e in coset
+            ]
+            if coset[0] in known:
+                break
+            elements = elements + coset
+    return elements

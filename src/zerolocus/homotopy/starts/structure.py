@@ -34,12 +34,15 @@ _FEW_ROOTS, _PARTITION_STEPS_PER_ROOT = 2000, 10
 
 
 class Volume(NamedTuple):
+    """A mixed volume, and how far a decomposition breaks it up."""
+
     total: int
     largest_leaf: int
     """Of the leaves that need paths."""
 
     @property
     def is_split(self) -> bool:
+        """Whether solving the leaves is much less work than solving the whole."""
         return 2 * self.largest_leaf <= self.total
 
 
@@ -73,7 +76,7 @@ class Structure:
     @cached_property
     def _corners(self) -> list[Support]:
         """Algorithm 11 of Brysiewicz et al.: the vertices alone have the same mixed volume."""
-        return [[support[k] for k in vertices(support, self.run)] for support in self._supports]
+        return [[s[k] for k in sorted(vertices(s, self.run))] for s in self._supports]
 
     @cached_property
     def partition(self) -> Partition:
@@ -85,7 +88,12 @@ class Structure:
 
     @cached_property
     def _tree(self) -> Node | Degenerate:
-        return decompose_supports(self._corners, self.run)
+        is_same = list(map(len, self._corners)) == list(map(len, self._supports))
+        return self._full_tree if is_same else decompose_supports(self._corners, self.run)
+
+    @cached_property
+    def _full_tree(self) -> Node | Degenerate:
+        return decompose_supports(self._supports, self.run)
 
     @cached_property
     def _cells(self) -> MixedSubdivision:
@@ -93,6 +101,7 @@ class Structure:
 
     @cached_property
     def volume(self) -> Volume | None:
+        """None if the system is too long to expand, or its mixed cells are out of reach."""
         if self.system.polynomials is None:
             return None
         try:
@@ -122,7 +131,7 @@ class Structure:
         sizes = list(map(len, self.system.polynomials or ()))
         if not sizes or sizes != list(map(len, self._supports)):
             return None
-        tree = decompose_supports(self._supports, self.run)
+        tree = self._full_tree
         is_plain = isinstance(tree, Leaf) and not _is_direct(tree)
         return None if is_plain or isinstance(tree, Degenerate) else tree
 
@@ -166,6 +175,7 @@ class Structure:
 
 
 def _is_direct(leaf: Leaf) -> bool:
+    """Whether the leaf is univariate or binomial, and so is solved without paths."""
     return len(leaf.supports) == 1 or all(len(support) == 2 for support in leaf.supports)
 
 
