@@ -45,6 +45,7 @@ def test_a_paste_states_the_system_meant(dialect, text, meant):
         ("@var x y\n[x^3 - 1/2y]", "after the '/' or inside it"),
         ("ring r = 0,(x,y),dp; ideal i = 2x^2;", "raises the 2"),
         ("ring r = 0,(x,y),dp; ideal i = xy^2;", "all of xy"),
+        ("ring r = 0,(x,y),dp; ideal i = y2\u0663;", "not among"),
         ("ideal i = x2+y2-5;", "'ring' line"),
         ("ring r = 0,(x,y),dp; ideal i = x - z;", "z is not among"),
         ("R = QQ[x,y]/ideal(x)\nideal(y)", "ring is not read"),

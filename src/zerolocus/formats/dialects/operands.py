@@ -229,7 +229,7 @@ class _Operand:
     def _monomial(self, node: Node) -> Item:
         """x2y for x^2*y, as Singular writes it, and Macaulay2 in quotes."""
         translator = self.translator
-        factors = re.findall(r"(\D)(\d*)", node.text)
+        factors = re.findall(r"([^0-9])([0-9]*)", node.text)
         if not translator.symbols and len(node.text) > 1:
             cause = f"{node.text} could be a name or a monomial: include the 'ring' line"
             raise self.paste.error(cause, node)
