@@ -175,6 +175,9 @@ class PathSearch:
         """An estimate of the share of the first pass's paths that end at simple roots."""
         if self.method == TOTAL_DEGREE and self._pilot_arrives:
             return 1
+        if self.method == DECOMPOSABLE and self.planner.structure.own_tree:
+            # The first pass solves the system's own leaves, which costs no more than a sample.
+            return 1
         return self._arrivals(self.method) / _SAMPLE_PATHS
 
     def _arrivals(self, method: str) -> int:

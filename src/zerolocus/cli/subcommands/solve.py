@@ -122,8 +122,8 @@ def _solve_family(family: System, arguments: Namespace, client: object) -> Famil
     from zerolocus.model.run import Run
 
     clock = Run.start(**run_options(arguments))
-    if arguments.plot or arguments.to not in (None, "csv"):
-        raise InputError("--values takes no --plot, and no --to but csv; --set picks one member")
+    if arguments.to not in (None, "csv"):
+        raise InputError("--values takes no --to but csv; --set picks one member")
     if arguments.condition:
         raise InputError("--values takes no --condition; --set picks one member")
     if not family.parameters:
