@@ -57,7 +57,7 @@ class Answers:
         self._search = LandingSearch(square, landing)
         # The landing's certificates cover the conditions.
         self._evidence = self._judging(Problem(system.equations, None, program_of((), n), n, False))
-        self._paths_examined, self._has_substituted = 0, False
+        self._paths_followed, self._paths_examined, self._has_substituted = 0, 0, False
         self._exact: tuple[Solution, ...] | None = None
 
     def _judging(self, problem: Problem) -> Evidence:
@@ -228,6 +228,9 @@ class Answers:
         return search.doubts
 
     def _follow_open_paths(self) -> None:
+        if self._paths_followed == len(self.landing.starts):
+            return
+        self._paths_followed = len(self.landing.starts)
         problem = replace(self._evidence.root_filter.problem, nonzero=self._system.nonzero)
         self._evidence = self._judging(problem)
         self._search.follow_open_paths()

@@ -38,6 +38,8 @@ _BATCH = 256
 _LEAST_EFFORT, _EFFORT_PER_WORK = 8e6, 0.05
 # A mixed volume is computed only if Bezout's number is within this factor of the count.
 _BOUND_IN_REACH = 30
+# Up to so many open paths, more precision is quicker than a longer modular count.
+_FEW_OPEN_PATHS = 16
 # So often the search goes on when roots are known to be missing.
 _FURTHER_TRIES = 5
 
@@ -175,6 +177,8 @@ class _MonodromySolver:
     def _landed(self, search: MonodromySearch) -> Answers:
         answers = self._answers_from(search.family, search.roots)
         answers.landing.finish()
+        if not answers.is_whole and answers.landing.open.sum() <= _FEW_OPEN_PATHS:
+            answers.reaches_every_root()
         self._stop_at_known_count(answers)
         return answers
 
