@@ -160,6 +160,12 @@ def test_only_a_root_bound_proves_the_answer(monkeypatch):
     assert (shape(result), result.guarantee) == ([(1, 1), (0, 1)], zl.Guarantee.PROBABLE)
 
 
+def test_a_short_program_with_a_huge_expansion_goes_straight_to_the_kronecker_solver(monkeypatch):
+    monkeypatch.setattr(parts.PartFinder, "_in_turn", None)
+    steps = [f"x{k} - ({' + '.join(f'x{j}' for j in range(k))} + 1)^16" for k in range(1, 7)]
+    assert shape(zl.decompose(zl.read(["x0^2 - 2", *steps], characteristic=2**31 - 1))) == [(0, 2)]
+
+
 def test_many_points_split_over_the_rationals():
     result = split(["x^30 - 1", "y - x^2"])
     assert [c.degree for c in result.components] == [8, 8, 4, 4, 2, 2, 1, 1]

@@ -69,6 +69,11 @@ def modular_points(
         return by_kronecker(effort)
     limit = min(groebner_effort(system), math.inf if effort is None else effort)
     budget, turn, lost = Budget(run), _FIRST_TURN, 0.0
+    if not system.equations.expands_briefly():
+        # A short program with a long expansion is the Kronecker solver's own ground.
+        lost = min(turn, limit) / _GROWTH
+        with suppress(RefusalError):
+            return by_kronecker(lost)
     prime_field = field or (Field(p) if p else random_prime_field(system, rng))
     solver = EigenSolver(system, prime_field, budget, rng)
     while True:

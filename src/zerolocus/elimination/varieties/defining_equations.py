@@ -15,14 +15,16 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from zerolocus.elimination.algebra.fields import Poly, UnluckyError
+from zerolocus.elimination.algebra.fields import PRIME_BITS, Poly, UnluckyError
 from zerolocus.elimination.algebra.nullspace import MAX_UNKNOWNS, Row, relations, rows_of
+from zerolocus.elimination.ideals.f4 import F4
 from zerolocus.elimination.kronecker.local_rings import split_regular
 from zerolocus.elimination.varieties.ground import over_ground_field, with_prime
 from zerolocus.elimination.varieties.hypersurface import hypersurface_factors
 from zerolocus.elimination.varieties.patch import Points
+from zerolocus.model.budget import Budget
 from zerolocus.model.errors import RefusalError
-from zerolocus.model.numbers import Number, rational
+from zerolocus.model.numbers import Number, rational, residue
 from zerolocus.model.polynomial import Exponent, Polynomial
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
@@ -108,9 +110,6 @@ def defining_basis(
 
     The variety's own degree is always enough, by the cones over its projections.
     """
-    # Imported here, since it loads NumPy.
-    from zerolocus.elimination.kronecker.equidimensional import equidimensional
-
     tested = -1
     for bound, basis in enumerate(graded_basis(sampler, len(variables), prime, run), 1):
         if bound >= degree:
@@ -118,12 +117,30 @@ def defining_basis(
         if len(basis) > tested and len(basis) >= len(variables) - dimension:
             tested = len(basis)
             system = System.from_polynomials(variables, basis, characteristic=prime)
-            parts = equidimensional(system, run)
-            if [(c.dimension, c.degree) for c in parts.components] == [(dimension, degree)]:
-                _, singular = split_regular(parts.equations, parts.components[0].fibre)
-                if not singular.degree:
-                    break
+            if _is_reduced_variety(system, dimension, degree, run):
+                break
     return basis
+
+
+def _is_reduced_variety(system: System, dimension: int, degree: int, run: Run) -> bool:
+    """Whether equations that hold on a variety of this shape have no other or multiple zeros."""
+    prime = system.characteristic
+    if not prime >> PRIME_BITS:
+        terms = (
+            tuple((e, residue(c, prime)) for e, c in f.terms.items()) for f in system.polynomials
+        )
+        basis = F4(len(system.variables), Budget(run)).basis(prime, terms)
+        if (basis.dimension, basis.degree) != (dimension, degree):
+            return False
+        if not dimension:
+            return True
+    # Smaller components remain to be ruled out. This solver is imported late, as it loads NumPy.
+    from zerolocus.elimination.kronecker.equidimensional import equidimensional
+
+    parts = equidimensional(system, run)
+    if [(part.dimension, part.degree) for part in parts.components] != [(dimension, degree)]:
+        return False
+    return not split_regular(parts.equations, parts.components[0].fibre)[1].degree
 
 
 def _next_monomials(standard: set[Exponent]) -> list[Exponent]:

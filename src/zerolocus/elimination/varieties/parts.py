@@ -34,7 +34,7 @@ from zerolocus.model.system import System
 # In units of `Budget`. Most textbook ideals split within the first turn.
 _FIRST_TURN, _GROWTH = 5e7, 3
 # A route that seems less promising gets this share of a turn. Splitting that is stuck in its first
-# case, and the Kronecker solver beside splitting that advances, get its square.
+# case gets its square. The Kronecker solver, which has to start afresh, gets half of slicing's.
 _LESSER_SHARE = 1 / 4
 # Points in a smaller prime field are left to the Kronecker solver, which moves to an extension.
 _USABLE_PRIME = 2**14
@@ -76,7 +76,9 @@ class PartFinder:
         self._ring = ring = GroundRing(system, self._budget)
         self._expansions = ring.expansions()
         self._search = self._expansions and PrimeSearch(ring, *self._expansions)
-        self._can_slice = ring.prime >= AMPLE_ORDER and not ring.prime >> PRIME_BITS
+        # A short program with a long expansion is the Kronecker solver's own ground.
+        is_brief = bool(self._expansions) or system.equations.expands_briefly()
+        self._can_slice = is_brief and AMPLE_ORDER <= ring.prime < 2**PRIME_BITS
         self._solvers: dict[int, EigenSolver] = {}
         self._slices: dict[int, tuple[int, Divisor]] = {}
 
@@ -95,7 +97,7 @@ class PartFinder:
             if self._can_slice and (found := self._in_turn(self._by_slicing, turn * share)):
                 return found
             try:
-                return self._by_kronecker(turn * _LESSER_SHARE * share)
+                return self._by_kronecker(turn * share / 2)
             except RefusalError:
                 self._turn *= _GROWTH
         return self._by_kronecker(None if effort == math.inf else effort)
