@@ -140,6 +140,9 @@ class GlobalSearch:
         elif best:
             claim.centre, claim.reach = points[0], 4 * max(float(np.abs(points).max()), 1e-3)
             claim.basins = self._basins(findings, claim)
+            # Doubles cannot get round a minimum whose basin is too small for them.
+            if everywhere and not all(radii.all() for _, radii in claim.basins):
+                return None
         return claim
 
     def _basins(self, findings: Findings, claim: Exclusion) -> list[tuple[Floats, Floats]]:
