@@ -81,6 +81,7 @@ class FamilyFits(FamilySolutions):
         return "\n".join([header, *rows, ""])
 
     def summary(self) -> str:
+        """The number of members and their worst residual, in one line."""
         text = f"fits of {plural(len(self), 'member')}"
         if np.isfinite(self.residuals).any():
             text += f", with residuals up to {np.nanmax(self.residuals):.6g}"

@@ -120,6 +120,7 @@ class _Functions:
         self.denominators: list[Value] = []
 
     def table(self) -> dict[str, Callable[..., Value]]:
+        """The functions by name, for `Written.evaluate`."""
         graph, call = self._graph, self._graph.call
         pi = call("pi", NOUGHT)
 
@@ -213,6 +214,7 @@ class _Parts(NamedTuple):
 
     @property
     def used(self) -> tuple[Value, ...]:
+        """The real part, and the imaginary part unless that is identically zero."""
         return (self.re, self.im) if self.im.coefficient else (self.re,)
 
 

@@ -45,4 +45,5 @@ class Candidate:
 
     @property
     def point(self) -> Floats:
+        """The box's midpoint in doubles."""
         return np.array([float(x) for x in self.box])

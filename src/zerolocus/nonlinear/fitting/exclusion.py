@@ -75,6 +75,7 @@ class _Boxes(NamedTuple):
     depth: NDArray[np.intp]
 
     def part(self, index: Any) -> _Boxes:
+        """The boxes that a NumPy index selects."""
         return _Boxes(self.low[index], self.high[index], self.member[index], self.depth[index])
 
 
@@ -205,6 +206,7 @@ class _Search:
         self._obstacles = np.full((len(claims), size), np.nan)
 
     def first_boxes(self) -> _Boxes:
+        """Boxes that cover all of space: for each group, its central box or one of the faces."""
         members = np.arange(self.members)
         boxes = _Boxes(self._low, self._high, members, 0 * members)
         for t, group in enumerate(self._groups, self._size):
@@ -219,6 +221,7 @@ class _Search:
         return boxes.part((boxes.low <= boxes.high).all(axis=1))
 
     def in_basin(self, boxes: _Boxes) -> Mask:
+        """Which boxes lie wholly in a basin of their member."""
         middle, width = Intervals(boxes.low, boxes.high).part(np.s_[:, : self._size]).centred()
         centres, inside = self._centres[boxes.member], np.zeros(len(middle), dtype=bool)
         for points, radii in self._basins[:, :, boxes.member]:
@@ -241,6 +244,10 @@ class _Search:
         self._obstacles[best.member] = self._centres[best.member] + middle[:, : self._size]
 
     def split(self, boxes: _Boxes, blame: Floats, times: NDArray[np.intp]) -> _Boxes:
+        """The boxes halved so many `times`, each time along the coordinate most to blame.
+
+        A member fails if one of its boxes is too small to be halved.
+        """
         spans = (self._high - self._low)[boxes.member]
         spans[:, self._size :] = 1
         offsets = np.abs(np.hstack([self._centres, 0 * self._low[:, self._size :]]))[boxes.member]
@@ -277,6 +284,7 @@ class _Search:
         return is_open
 
     def report(self) -> None:
+        """Write each outcome into its claim."""
         for k, claim in enumerate(self._claims):
             claim.is_proved, claim.operations = not self._has_failed[k], float(self._left[k])
             if not claim.is_proved and self._lowest[k] < np.inf:

@@ -23,6 +23,8 @@ Terms = dict[Monomial, fmpq]
 
 
 class ExpansionAtom(NamedTuple):
+    """An input or a call, which an expansion treats as one more variable."""
+
     name: str
     """That of an `Elementary` function, or "input"."""
     argument: Terms
@@ -65,6 +67,7 @@ class Expander:
         return graph.combine(ZERO, list(terms.values()), products)
 
     def product(self, left: Terms, right: Terms) -> Terms:
+        """The product of two expansions."""
         self._budget.spend(len(left) * len(right))
         total: Terms = {}
         for first, a in left.items():

@@ -43,6 +43,7 @@ class Examiner:
         self._wall_values = ArrayEvaluator(graph, inputs, self._walls + slopes)
 
     def stratum(self, active: tuple[int, ...], kinks: tuple[int, ...] = ()) -> FitStratum:
+        """The stratum with these constraints active and these kinks met. Each is built once."""
         if (active, kinks) not in self._strata:
             self._strata[active, kinks] = FitStratum(self._objective, active, kinks)
         return self._strata[active, kinks]

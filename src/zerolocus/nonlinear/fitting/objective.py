@@ -92,6 +92,7 @@ class Objective:
 
     @cached_property
     def has_linear_constraints(self) -> bool:
+        """Whether the feasible set is a polyhedron, on which every minimum has multipliers."""
         return self.are_linear(self.margins)
 
     @cached_property

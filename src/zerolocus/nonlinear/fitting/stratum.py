@@ -95,6 +95,7 @@ class FitStratum:
     def jet(
         self, state: Sequence[arb], parameters: Sequence[arb], penalties: Sequence[arb] = ()
     ) -> Jet:
+        """The values and derivatives on a box of states. Without penalties, F is the Lagrangian."""
         size, count = self.size, len(self.is_inequality)
         total, *rest = self._evaluator([*state, *(penalties or [arb(0)] * count), *parameters])
         rows = [rest[first : first + size] for first in range(count, len(rest), size)]

@@ -44,10 +44,12 @@ class SparseSystem:
 
     @cached_property
     def ball_values(self) -> BallEvaluator:
+        """The residuals as a function of balls."""
         return BallEvaluator(self._graph, self._unknowns, self._equations, self.is_complex)
 
     @cached_property
     def ball_entries(self) -> BallEvaluator:
+        """The Jacobian's entries as a function of balls."""
         return BallEvaluator(self._graph, self._unknowns, self._entries, self.is_complex)
 
     def values(self, point: Vector) -> Vector:

@@ -33,6 +33,7 @@ class GramTest:
         self._system, self._budget = system, budget
 
     def step(self, point: Sequence[Ball], values: Sequence[Ball]) -> list[Ball] | None:
+        """The correction to subtract from the point; None if the Jacobian seems singular."""
         scaled = self._scaled(values, self._system.ball_entries(point))
         if scaled is None or (found := self._factored(scaled[1], arb(0))) is None:
             return None
@@ -43,6 +44,7 @@ class GramTest:
         return _solved(found[0], right)
 
     def distance(self, values: Sequence[Ball], entries: Sequence[Ball]) -> arb | None:
+        """|f| over a lower bound on the singular values on the box; None if there is none."""
         scaled = self._scaled(values, entries)
         if scaled is None or (found := self._factored(scaled[1], arb(0))) is None:
             return None

@@ -86,6 +86,7 @@ class BestFits(SolutionSet):
     complete: bool
 
     def summary(self) -> str:
+        """The number of minima and the best residual, in one line."""
         count, certified = len(self), self.counts.certified
         minima = (
             f"{count} {'local ' * (self.attained is False)}{'minimum' if count == 1 else 'minima'}"

@@ -237,6 +237,7 @@ class _FitSensitivity:
         )
 
     def at(self, solution: Solution) -> Shifts | None:
+        """The shifts of a minimum; None if it has no certificate, or lies at a kink."""
         from zerolocus.nonlinear.fitting.stratum import FitStratum
 
         objective, graph = self._objective, self._objective.graph

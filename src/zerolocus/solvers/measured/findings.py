@@ -59,10 +59,12 @@ class Findings:
 
     @property
     def floats(self) -> Floats:
+        """The parameters' values in doubles."""
         return np.array([float(value) for value in self.values])
 
     @property
     def has_all_critical_points(self) -> bool:
+        """Whether the critical points are finitely many, and all have been examined."""
         return self.enumeration is not None and bool(self.enumeration.isolated)
 
     def add(self, found: Candidate, examiner: Examiner) -> bool:
@@ -133,6 +135,7 @@ class Reporter:
         self._residuals = BallEvaluator(objective.graph, inputs, objective.equations.residuals)
 
     def answer(self, findings: Findings) -> BestFits:
+        """The minima in order, under the findings' verdict."""
         verdict = findings.verdict
         assert verdict is not None
         with working_precision(2 * self._bits):

@@ -45,6 +45,7 @@ class LocalSearch:
         return np.random.default_rng(self._objective.run.random(purpose).getrandbits(64))
 
     def from_random_starts(self, members: Sequence[Findings]) -> None:
+        """Descend from seeded starts of all sizes, and keep what is found."""
         count = int(np.clip(_OPERATIONS / self._descent.cost, *_STARTS))
         count = _MEMBER_STARTS if self._objective.parameters or self._objective.is_convex else count
         starts = [self._descent.starts(count, m.floats, self._generator("starts")) for m in members]

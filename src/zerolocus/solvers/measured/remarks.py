@@ -50,6 +50,7 @@ class DecimalShape(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> DecimalShape:
+        """The shape of a number written with a point or an exponent."""
         mantissa, _, power = text.lower().partition("e")
         whole, _, fraction = mantissa.lstrip("+-").partition(".")
         return cls(len((whole + fraction).lstrip("0")), int(power or 0) - len(fraction))
