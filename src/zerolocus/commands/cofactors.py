@@ -9,31 +9,62 @@ from typing import Any, ClassVar
 from zerolocus.elimination.algebra.fields import UnluckyError, random_prime_field
 from zerolocus.elimination.ideals.identity import Identity, PlainIdeal
 from zerolocus.elimination.ideals.membership import Membership
+from zerolocus.formats.names import fresh_names
+from zerolocus.formats.program_text import formulas
 from zerolocus.formats.reading import Names, Source, read, read_polynomial
-from zerolocus.model.builder import program_of
+from zerolocus.model.budget import EffortError
+from zerolocus.model.builder import Builder, program_of
 from zerolocus.model.errors import InputError, RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.precision import thread_safe
-from zerolocus.model.result import Json, Result
+from zerolocus.model.program import Program
+from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
+from zerolocus.solvers.cofactor_steps import identity_as_program
 
-LINEAR_ALGEBRA, GROEBNER, POINT = "linear-algebra", "groebner", "point"
+LINEAR_ALGEBRA, GROEBNER, POINT, PROGRAM = "linear-algebra", "groebner", "point", "program"
 
-# Entries of a matrix.
+# In entries: the matrices that are tried before and after a Groebner basis.
 _SMALL_MATRIX, _LARGE_MATRIX = 1e5, 8e6
 # In the units of `Budget`, about 10^8 to the second.
 _SHORT_EFFORT, _MIDDLE_EFFORT, _LONG_EFFORT = 3e7, 5e8, 6e9
+# The search for a witness tracks at most so many paths, which take a few seconds.
 _WITNESS_PATHS = 20_000
+# So many primes may prove unlucky before the answer is `partial`.
 _PRIMES = 3
+# Equations are short if expanding adds at most so many terms to each.
+_SHORT_TERMS = 500
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Cofactors(Result):
-    """multiplier * target = the sum of cofactors[i] * equations[i]. Polynomials are text."""
+    """The answer of `cofactors`: multiplier * target = the sum of cofactors[i] * equations[i].
+
+    All polynomials are text in the input syntax.
+
+    Attributes
+    ----------
+    member : bool or None
+        Whether the target is in the ideal; None if that is undecided.
+    cofactors : tuple of str or None
+        One for each equation, if the target is a member.
+    multiplier : str or None
+        1, or a power of the product of the `nonzero` conditions.
+    steps : tuple of pairs or None
+        If the answer is a program, each name that the other texts use, with its formula.
+    witness : Solution or None
+        A solution at which the target is not zero, if that is the evidence against.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.cofactors("x^2, y^2", target="(x + y)^3").cofactors
+    ('x + 3*y', '3*x + y')
+    """
 
     command: ClassVar[str] = "cofactors"
 
@@ -51,6 +82,8 @@ class Cofactors(Result):
     """A solution at which the target is not zero, if that is the evidence against."""
     method: str | None = None
     characteristic: int = 0
+    steps: tuple[tuple[str, str], ...] | None = None
+    """In an answer that is a program, each name that the other texts use, with its formula."""
 
     def summary(self) -> str:
         subject = self.target if len(self.target) <= 30 else "the target"
@@ -64,12 +97,15 @@ class Cofactors(Result):
         text = "no solution: 1" if subject == "1" else subject
         text += " times a power of the conditions" * (self.multiplier not in (None, "1"))
         text += " is in the ideal"
+        if self.steps and self.member:
+            return f"{text}, by a program of {plural(len(self.steps), 'named step')}"
         return text if self.degree is None else f"{text}, by an identity of degree {self.degree}"
 
     def _json_fields(self) -> Json:
         return {
             "member": self.member,
             "cofactors": None if self.cofactors is None else list(self.cofactors),
+            "steps": None if self.steps is None else list(map(list, self.steps)),
             "target": self.target,
             "multiplier": self.multiplier,
             "equations": list(self.equations),
@@ -84,6 +120,7 @@ class Cofactors(Result):
         plain = {key: data[key] for key in ("member", "target", "multiplier", "degree", "method")}
         return plain | {
             "cofactors": None if data["cofactors"] is None else tuple(data["cofactors"]),
+            "steps": None if data.get("steps") is None else tuple(map(tuple, data["steps"])),
             "equations": tuple(data["equations"]),
             "witness": data["witness"] and Solution.from_dict(data["witness"]),
             "characteristic": int(data["characteristic"]),
@@ -97,23 +134,123 @@ def cofactors(
     *,
     target: Source = 1,
     max_degree: int | None = None,
+    program: bool = False,
     seed: int = 0,
     threads: int | None = None,
     timeout: float | None = None,
 ) -> Cofactors:
-    """Polynomials p_i with target = sum of p_i f_i, verified exactly.
+    """Write a target as p_1 f_1 + ... + p_s f_s, where the f_i are the equations.
 
-    For the target 1 they certify that the system has no solution. With `max_degree`, no product
-    p_i f_i has a higher degree; if that leaves the question open, the answer is `partial`.
+    For the target 1, the p_i certify that the system has no solution.
+
+    Parameters
+    ----------
+    system : str, Path, System or equations
+        Anything that `read` takes.
+    variables : str or sequence, optional
+        The unknowns and their order, as names or symbols.
+    target : str or expression
+        The polynomial to write.
+    max_degree : int, optional
+        The highest degree that a product p_i f_i may have.
+    program : bool
+        Give the p_i as named steps, and expand nothing. This is also done, without being asked
+        for, where the equations are too long to expand.
+    seed : int
+        Fixes the random choices. The same input and seed give the same answer.
+    threads : int, optional
+        How many threads to use; by default, one for each core.
+    timeout : float, optional
+        The seconds allowed.
+
+    Returns
+    -------
+    Cofactors
+        An identity is `proved` if it was checked by expansion, and `probable` if only at a random
+        point. If the degree, the effort or the time runs out, the answer is `partial`.
+
+    Raises
+    ------
+    InputError
+        If the system or the target is malformed.
+    RefusalError
+        If the system has parameters, or `max_degree` is given for one that cannot be expanded.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> zl.cofactors("x*y = 1, x = 0").cofactors
+    ('-1', 'y')
     """
     run = Run.start(seed, threads, timeout)
     limit = math.inf if max_degree is None else whole_number("max_degree", max_degree, 0)
     system = read(system, variables=variables)
     system.require("cofactors", finite_field=True, complex_coefficients=True)
+    if program and max_degree is not None:
+        raise InputError("max_degree is for expanded cofactors; leave it out with program")
     try:
-        [wanted] = replace(system, equations=read_polynomial(target, system)).polynomials
+        given = read_polynomial(target, system)
     except InputError as error:
         raise InputError(f"target: {error}") from None
+    if program:
+        return _program_or_short_expansion(system, given, run).about(system)
+    try:
+        return _expanded(system, given, limit, run).about(system)
+    except RefusalError:
+        if max_degree is not None:
+            raise
+    return _as_program(system, given, run).about(system)
+
+
+def _program_or_short_expansion(system: System, target: Program, run: Run) -> Cofactors:
+    """The answer for `program=True`.
+
+    Over Q, a program's coefficients swell on dense equations. Where those are short, linear
+    algebra does better, and its expanded cofactors are a program without steps.
+    """
+    if not system.characteristic and system.equations.expands_briefly(_SHORT_TERMS):
+        answer = _as_program(system, target, run, patient=False)
+        if answer.member is None and target.expands_briefly(_SHORT_TERMS):
+            answer = replace(_expanded(system, target, math.inf, run), steps=())
+        if answer.member is not None:
+            return answer
+    return _as_program(system, target, run)
+
+
+def _as_program(system: System, target: Program, run: Run, *, patient: bool = True) -> Cofactors:
+    """The answer with named steps, for which nothing is expanded."""
+    identity, member, guarantee, reason = None, None, Guarantee.PROVED, None
+    try:
+        identity = identity_as_program(system, target, run, patient=patient)
+        member = identity is not None
+    except (EffortError, TimeLimitError) as error:
+        guarantee, reason = Guarantee.PARTIAL, f"no identity was found: {error}"
+    if identity and not identity.is_exact:
+        guarantee, reason = Guarantee.PROBABLE, "the identity was checked at a random point"
+    builder, names, count = Builder(), system.variables, len(system.equations)
+    inputs = builder.new_inputs(len(names))
+    stated = [*target.evaluate(builder, inputs), *system.equations.evaluate(builder, inputs)]
+    whole = identity.program if identity else builder.program(inputs, stated)
+    steps, texts = formulas(whole, names, fresh_names("s", names))
+    return Cofactors(
+        variables=names,
+        seed=run.seed,
+        guarantee=guarantee,
+        reason=reason,
+        member=member,
+        steps=tuple(steps),
+        multiplier=texts[0] if identity else None,
+        target=texts[1 if identity else 0],
+        cofactors=tuple(texts[2 : 2 + count]) if identity else None,
+        equations=tuple(texts[len(texts) - count :]),
+        method=None if member is None else PROGRAM,
+        characteristic=system.characteristic,
+    )
+
+
+def _expanded(system: System, target: Program, limit: float, run: Run) -> Cofactors:
+    """The answer with expanded cofactors, whose products have at most the degree `limit`."""
+    [wanted] = replace(system, equations=target, written=None).polynomials
     undecided = Cofactors(
         variables=system.variables,
         seed=run.seed,
@@ -125,20 +262,21 @@ def cofactors(
     )
     for attempt in range(_PRIMES):
         try:
-            return (
-                _CofactorSearch(system, wanted, limit, undecided, run.fork(f"prime {attempt}"))
-                .answer()
-                .about(system)
-            )
+            return _CofactorSearch(
+                system, wanted, limit, undecided, run.fork(f"prime {attempt}")
+            ).answer()
         except UnluckyError:
             continue
         except TimeLimitError as error:
-            return replace(undecided, reason=str(error)).about(system)
-    return undecided.about(system)
+            return replace(undecided, reason=str(error))
+    return undecided
 
 
 class _CofactorSearch:
-    """Cheap steps of each method first, since any of them may be far the quickest."""
+    """The search for expanded cofactors, or for evidence that there are none.
+
+    Cheap steps of each method come first, since any of them may be far the quickest.
+    """
 
     def __init__(
         self, system: System, target: Polynomial, limit: float, undecided: Cofactors, run: Run
@@ -188,7 +326,10 @@ class _CofactorSearch:
         return self._member(identity, LINEAR_ALGEBRA)
 
     def _with_cofactors(self) -> Cofactors:
-        """Linear algebra gives the least degree, so it goes first unless the basis matches that."""
+        """The answer for a target that is in the ideal modulo the prime.
+
+        Linear algebra gives the least degree, so it goes first unless the basis matches that.
+        """
         plain = self._membership.by_basis(_SHORT_EFFORT)
         identity = None if plain is None else self._verified(plain)
         lower = min(self._limit, math.inf if identity is None else identity.degree - 1)
@@ -236,7 +377,7 @@ class _CofactorSearch:
         return replace(refuted, guarantee=Guarantee.PROBABLE, reason=reason)
 
     def _by_point(self) -> Cofactors | None:
-        """A certified solution with the target among its `nonzero` conditions."""
+        """The answer that rests on a certified solution where the target is not zero, if any."""
         from zerolocus.homotopy.preparation import Problem
         from zerolocus.solvers.routes import Options, solve_complex
 

@@ -14,13 +14,15 @@ if TYPE_CHECKING:
 
 SUMMARY = "a polynomial as a combination of the equations; by default 1"
 
-_SHORT_LENGTH = 200
+# Without --all, the characters of a polynomial and the number of steps that are shown.
+_SHORT_LENGTH, _SHORT_STEPS = 200, 12
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--target", default="1", metavar="POLY", help="the polynomial to express (default 1)")
     add("--max-degree", type=int, metavar="D", help="allow no product of a higher degree")
+    add("--program", action="store_true", help="give the cofactors as named steps, not expanded")
     add("--all", action="store_true", help="do not shorten long polynomials")
 
 
@@ -32,6 +34,7 @@ def run(system: System, arguments: Namespace) -> Cofactors:
         system,
         target=target,
         max_degree=arguments.max_degree,
+        program=arguments.program,
         **run_options(arguments),
     )
 
@@ -55,4 +58,7 @@ def show(result: Cofactors, arguments: Namespace) -> str:
     pairs = zip(result.cofactors, result.equations, strict=True)
     products = [f"({shown(p)}) * ({shown(f)})" for p, f in pairs if p != "0"]
     text = f"{left} =\n    " + ("\n  + ".join(products) or "0")
-    return with_headline(result, text)
+    steps = [f"{name} := {shown(formula)}" for name, formula in result.steps or ()]
+    if len(steps) > _SHORT_STEPS and not arguments.all:
+        steps[_SHORT_STEPS // 2 : -_SHORT_STEPS // 2] = ["..."]
+    return with_headline(result, "\n".join([*steps, text]))

@@ -1,8 +1,9 @@
-"""Buchberger's algorithm, remembering how each element was made.
+"""Buchberger's algorithm with a record of how each element was made, which gives cofactors.
 
 Pairs are taken by sugar (Giovini et al., "One sugar cube, please") and pruned as by Gebauer and
-Moeller. A run modulo a prime finds which steps matter; `Replay` repeats only those over Q. The
-kernel's F4, which `eigenvalues.py` uses, is far faster but keeps no such record.
+Moeller. A run modulo a prime finds which steps matter, and `Replay` repeats only those over Q.
+Whatever needs a basis but no cofactors uses the kernel's F4, which is far faster and keeps no
+record.
 """
 
 from __future__ import annotations
@@ -31,6 +32,7 @@ _MOST_QUOTIENT_WORDS = 10**7
 
 
 def to_mpoly(polynomial: Polynomial, prime: int = 0) -> MPoly:
+    """The polynomial in FLINT, over Q or modulo the prime."""
     names, terms = ("x", polynomial.variable_count), polynomial.terms.items()
     if not prime:
         context = flint.fmpq_mpoly_ctx.get(names, "degrevlex")
@@ -57,10 +59,11 @@ def _monomial(like: MPoly, upper: Exponent, lower: Exponent) -> MPoly:
 
 
 def _words(polynomial: MPoly) -> float:
-    """What arithmetic on one coefficient costs, judging by the first and the last."""
+    """What arithmetic on one coefficient costs, judging by three of them."""
     if not isinstance(polynomial, flint.fmpq_mpoly) or polynomial.is_zero():
         return 1
-    bits = max(polynomial.coefficient(k).height_bits() for k in (0, len(polynomial) - 1))
+    size = len(polynomial)
+    bits = max(polynomial.coefficient(k).height_bits() for k in (0, size // 2, size - 1))
     return float(2 + (bits / 40) ** 1.5)
 
 
@@ -84,6 +87,8 @@ def _divided(dividend: MPoly, divisor: MPoly, budget: Budget) -> tuple[MPoly, MP
 
 
 class Recipe(NamedTuple):
+    """How one element of the basis was made."""
+
     source: tuple[int, ...]
     """A generator, or the two elements of an S-polynomial."""
     divisors: tuple[int, ...]
@@ -91,10 +96,13 @@ class Recipe(NamedTuple):
 
 
 class Buchberger:
-    """The generators must not be zero. After an EffortError the work can be resumed."""
+    """A Groebner basis in the making, which remembers each element's `Recipe`.
+
+    The generators must not be zero. After an EffortError the work can be resumed.
+    """
 
     def __init__(self, generators: Sequence[MPoly], budget: Budget) -> None:
-        self.generators, self.budget = generators, budget
+        self.generators, self.budget = list(generators), budget
         self.elements: list[MPoly] = []
         self.leads: list[Exponent] = []
         self.recipes: list[Recipe] = []
@@ -105,6 +113,11 @@ class Buchberger:
             (sum(lead(g)), 0, lead(g), (k,)) for k, g in enumerate(generators)
         )
 
+    def add(self, generator: MPoly) -> None:
+        """Enlarge the ideal by a generator, which is taken before any pair that waits."""
+        self.generators.append(generator)
+        heapq.heappush(self._pairs, (-1, 0, lead(generator), (len(self.generators) - 1,)))
+
     def advance(self) -> bool:
         """Find one more element; False if the basis is complete."""
         while self._pairs:
@@ -114,12 +127,13 @@ class Buchberger:
             rest, divisors = self.reduced(start)
             heapq.heappop(self._pairs)
             if not rest.is_zero():
+                sugar = sum(lead(start)) if sugar < 0 else sugar
                 self._insert(rest / rest.leading_coefficient(), sugar, Recipe(source, divisors))
                 return True
         return False
 
     def contains(self, target: MPoly) -> bool:
-        """Stops as soon as the target reduces to zero."""
+        """Whether the target is in the ideal. It stops as soon as the target reduces to zero."""
         rest = self.reduced(target)[0]
         while not rest.is_zero() and self.advance():
             if divides(self.leads[-1], lead(rest)):
@@ -185,7 +199,10 @@ class Buchberger:
 
 
 class Replay:
-    """The same steps on other generators. Whatever the prime did, each result is in their ideal."""
+    """The steps of a `Buchberger` run, repeated on the same generators over another field.
+
+    Whatever the prime did, each result is in the ideal of these generators.
+    """
 
     def __init__(self, model: Buchberger, generators: Sequence[MPoly], budget: Budget) -> None:
         self._model, self._generators, self._budget = model, generators, budget
@@ -194,9 +211,11 @@ class Replay:
         self._sums: dict[int, list[tuple[int, MPoly]]] = {}
 
     def elements(self, wanted: Iterable[int]) -> list[MPoly]:
-        """They have the model's leading terms, or else UnluckyError is raised."""
+        """The elements with these indices; UnluckyError unless they have the model's leading
+        terms.
+        """
         wanted = list(wanted)
-        needed = set(wanted)
+        needed = set(wanted) - self._elements.keys()
         for k in range(max(needed, default=-1), -1, -1):
             source, divisors = self._model.recipes[k]
             if k in needed:
@@ -204,6 +223,11 @@ class Replay:
         for k in sorted(needed - self._elements.keys()):
             self._make(k)
         return [self._elements[k] for k in wanted]
+
+    def combination(self, index: int) -> list[tuple[int, MPoly]]:
+        """An element as a sum of multiples of earlier ones, where -1 - k stands for generator k."""
+        self.elements([index])
+        return self._sums[index]
 
     def _make(self, index: int) -> None:
         (source, divisors), leads = self._model.recipes[index], self._model.leads
@@ -217,7 +241,7 @@ class Replay:
                 for k, s in zip(source, (1, -1), strict=True)
             ]
             start = sum(factor * self._elements[k] for k, factor in terms)
-        rest, quotients = self._divided(start, divisors)
+        rest, quotients = self.divided(start, divisors)
         if rest.is_zero() or lead(rest) != leads[index]:
             raise UnluckyError
         scale = rest.leading_coefficient()
@@ -225,9 +249,10 @@ class Replay:
         terms += [(k, -quotient) for k, quotient in quotients]
         self._sums[index] = [(k, factor / scale) for k, factor in terms]
 
-    def _divided(
+    def divided(
         self, rest: MPoly, divisors: Sequence[int]
     ) -> tuple[MPoly, list[tuple[int, MPoly]]]:
+        """The remainder by these elements in turn, and the quotient by each."""
         quotients = []
         for k in divisors:
             quotient, rest = _divided(rest, self._elements[k], self._budget)
@@ -235,9 +260,9 @@ class Replay:
         return rest, quotients
 
     def cofactors(self, target: MPoly, divisors: Sequence[int]) -> list[MPoly]:
-        """For a target that these divisors reduce to zero, by substituting backwards."""
+        """The expanded cofactors of a target that these divisors reduce to zero."""
         self.elements(divisors)
-        rest, quotients = self._divided(target, divisors)
+        rest, quotients = self.divided(target, divisors)
         if not rest.is_zero():
             raise UnluckyError
         weights: dict[int, MPoly] = {}

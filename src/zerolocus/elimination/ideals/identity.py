@@ -13,6 +13,8 @@ from zerolocus.model.system import System
 
 @dataclass(frozen=True)
 class Identity:
+    """An expanded identity multiplier * target = sum of cofactor * equation."""
+
     multiplier: Polynomial
     cofactors: list[Polynomial]
     degree: int
@@ -20,7 +22,7 @@ class Identity:
 
 
 class PlainIdeal:
-    """Generators with coefficients in Q or F_p, none of them zero.
+    """A system's ideal, rewritten with generators over Q or F_p, none of them zero.
 
     An unknown i with i^2 = -1 stands for I, and an unknown t with t h = 1 for the conditions h.
     """
@@ -59,7 +61,11 @@ class PlainIdeal:
         return polynomial.modulo(prime) if prime else polynomial
 
     def identity(self, plain: Sequence[Polynomial]) -> Identity | None:
-        """Puts I for i and 1/h for t. None unless the result holds exactly."""
+        """The system's own identity, from cofactors of the generators; None unless it holds
+        exactly.
+
+        It puts I for i and 1/h for t.
+        """
         own = plain[: len(self._used)]
         top = max((e[-1] for p in own for e in p.terms), default=0) if self.has_conditions else 0
         # A condition that is zero makes the multiplier zero, whatever the cofactors are.

@@ -15,7 +15,10 @@ _MOST_DEGREES = 60
 
 
 class Membership:
-    """Searches run modulo `prime`, which in characteristic p is p. No polynomial may be zero."""
+    """The searches for one target in one ideal, each of which can be resumed.
+
+    They run modulo `prime`, which in characteristic p is p. No polynomial may be zero.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,10 @@ class Membership:
         return found
 
     def holds_modulo_prime(self, effort: float) -> bool | None:
-        """None if this much effort, counting that of earlier calls, does not decide."""
+        """Whether the target is a member modulo the prime; None if the effort does not decide.
+
+        The effort of earlier calls counts too.
+        """
         self._basis.budget.cap = effort
         try:
             return self._basis.contains(self._image)
