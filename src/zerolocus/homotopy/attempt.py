@@ -12,7 +12,7 @@ from zerolocus.homotopy.retracking import carry
 from zerolocus.homotopy.settings import TO_TARGET, Settings, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts.linear_products import Start
-from zerolocus.homotopy.sweep import Sweep, sweep
+from zerolocus.homotopy.sweep import SweptPaths, sweep
 from zerolocus.homotopy.tape import double_double
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, resume
 from zerolocus.model.rings import Ring
@@ -104,7 +104,7 @@ class Attempt:
         """Whether each path can go from its start to its certificate without the others."""
         return not self.careful and not self._lead_time
 
-    def sweep(self) -> Sweep:
+    def sweep(self) -> SweptPaths:
         """`follow` and the certificates in one, in bounded memory and on any cluster."""
         start, system = self.start, self._system
         target = system.tape, system.program.is_real

@@ -161,7 +161,7 @@ class OtherEngines:
         # The count is of the user's system, whose conditions may hide components of the square one.
         is_whole = not problem.surplus and not problem.nonzero.outputs
         is_finite = is_whole and counts is not None and counts.dimension <= 0
-        ends = explain_open_paths(evidence.search, bits, is_finite)
+        ends = explain_open_paths(evidence.search, bits, is_finite, self.digits is not None)
         verdicts = (root_filter.judge(box, _ESTIMATE_BITS) for box in ends.on_components)
         evidence.has_component |= any(verdict in WANTED for verdict in verdicts)
         found = []

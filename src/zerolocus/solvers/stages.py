@@ -35,13 +35,16 @@ _FEW_HARD_PATHS = 64
 _MOST_QUAD_PATHS = 1000
 # In ball operations, about 15 seconds: what the last paths may take in Arb.
 _ARB_EFFORT = 5e7
-# Below so many paths, tracking them all takes less time than monodromy takes to start. Cleared
-# denominators make far harder paths, so with them the threshold is lower.
-_MANY_PATHS, _MANY_PATHS_WITH_DENOMINATORS = 6000, 600
+# Below the first number of paths, tracking them all takes less time than monodromy takes to start.
+# The second holds for paths known to be hard: of cleared denominators, or seen to be wasted.
+_MANY_PATHS, _MANY_HARD_PATHS = 6000, 600
+# Coefficients of so few bits are structure rather than data, and give monodromy nothing to vary.
+_STRUCTURAL_BITS = 4
 # From this Bezout number, surplus equations go to monodromy before any root bound is worked out.
 _MANY_MIXED_PATHS = 20_000
 # If a smaller share of the paths ends at simple roots, the others cost more than monodromy would.
-_LEAST_USEFUL_SHARE = 1 / 3
+_LEAST_USEFUL_SHARE = 0.4
+# So many start systems are tried before the last resorts.
 _RUNS = 3
 
 Stage = Callable[[], SolutionSet | None]
@@ -68,6 +71,7 @@ class Stages:
         yield self._count_briefly
         yield lambda: engines.exact(2 * SECOND)
         yield engines.split
+        yield self._monodromy_before_long_work
         yield lambda: engines.lift_multiple(4 * SECOND)
         for run in range(_RUNS):
             if run:
@@ -176,7 +180,7 @@ class Stages:
                 raise
             return answer
         has_denominators = self.modular_count.system.written is not None
-        many = _MANY_PATHS_WITH_DENOMINATORS if has_denominators else _MANY_PATHS
+        many = _MANY_HARD_PATHS if has_denominators else _MANY_PATHS
         if not engines.is_automatic or paths < many or search.useful_share() > _LEAST_USEFUL_SHARE:
             return None
         answer = engines.split()
@@ -197,6 +201,15 @@ class Stages:
 
     def _count_briefly(self) -> None:
         self.evidence.count(CHEAP_EFFORT + _PATH_EFFORT * self.search.paths)
+
+    def _monodromy_before_long_work(self) -> SolutionSet | None:
+        """If most paths were wasted and a brief count failed, explaining them would cost more."""
+        search = self.search
+        is_wasteful = search.paths >= _MANY_HARD_PATHS and 2 * len(search.roots) < search.paths
+        has_data = search.system.height > _STRUCTURAL_BITS
+        if is_wasteful and has_data and self.modular_count.counts is None and self._may_lack_roots:
+            return self.engines.monodromy(search.paths)
+        return None
 
     # Each run, until the evidence suffices.
 

@@ -22,6 +22,8 @@ _ACCURACY = 1e-9
 _OUTSIDE_TORUS = 1e-13
 # The dual space costs the cube of the multiplicity times the unknowns, which may be at most this.
 _MAX_MULTIPLICITY_TIMES_VARIABLES = 1500
+# Deflation takes up to a second a root, so it is spared beyond so many where it only adds digits.
+_MOST_DEFLATED = 8
 # In bits: coefficients this long can hide a term below the dual space's tolerance.
 _HIDING_BITS = 16
 
@@ -43,12 +45,15 @@ class SingularEnds:
     on_components: list[Box] = field(default_factory=list)
 
 
-def explain_open_paths(search: PathSearch, bits: int, is_finite: bool = False) -> SingularEnds:
+def explain_open_paths(
+    search: PathSearch, bits: int, is_finite: bool = False, needs_digits: bool = True
+) -> SingularEnds:
     """Run the endgame on the open paths of the last attempt, and mark those that it explains.
 
     All paths loop in the kernel's lanes together, and are then grouped by their ends. Multiple
     roots are refined to `bits`. If the square system `is_finite`, as a modular count can tell,
-    each group's size is its multiplicity, and no dual space is needed.
+    each group's size is its multiplicity, and no dual space is needed. Many such roots are left at
+    the endgame's own accuracy, unless the caller `needs_digits`.
     """
     attempt = search.attempt
     numbers = np.flatnonzero(attempt.open)
@@ -58,9 +63,10 @@ def explain_open_paths(search: PathSearch, bits: int, is_finite: bool = False) -
     found = np.isfinite(ends).all(axis=1)
     numbers, ends = numbers[usable][found], ends[found]
     label = representatives(len(ends), close_pairs(ends, _ACCURACY * scales(ends)))
-    deflation = Deflation(search.system.program, search.run.random("deflation"))
-    result = SingularEnds()
-    leaders = np.unique(label)
+    result, leaders = SingularEnds(), np.unique(label)
+    deflation = None
+    if needs_digits or not is_finite or len(leaders) <= _MOST_DEFLATED:
+        deflation = Deflation(search.system.program, search.run.random("deflation"))
     for done, leader in enumerate(leaders):
         search.run.progress("singular solutions", done, len(leaders))
         members = label == leader
@@ -73,7 +79,7 @@ def explain_open_paths(search: PathSearch, bits: int, is_finite: bool = False) -
 
 def _explain(
     search: PathSearch,
-    deflation: Deflation,
+    deflation: Deflation | None,
     point: Points,
     paths: Indices,
     bits: int,
@@ -107,7 +113,7 @@ def _explain(
         return True
     if dimension != len(paths) or dimension == 1:
         return False
-    simple = deflation.deflated(point)
+    simple = None if deflation is None else deflation.deflated(point)
     box = estimate if simple is None else refined(*simple, len(point), bits)
     if box is not None:
         ends.roots.append(MultipleRoot(box, dimension))
