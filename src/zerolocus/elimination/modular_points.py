@@ -77,23 +77,26 @@ def modular_points(
     prime_field = field or (Field(p) if p else random_prime_field(system, rng))
     solver = EigenSolver(system, prime_field, budget, rng)
     while True:
-        # Until it has its basis, F4 leaves half of the effort to the Kronecker solver.
-        share = limit if solver.basis or effort is None else min(limit, effort / 2)
-        budget.cap = min(turn, share)
+        # Until it has its basis, F4 leaves half of the effort to the Kronecker solver. From then on
+        # its work is sure to end, and its turns are longer.
+        had_basis = solver.basis is not None
+        share = limit if had_basis or effort is None else min(limit, effort / 2)
+        budget.cap = cap = min(turn * _GROWTH**2 if had_basis else turn, share)
         try:
             if (found := solver.points()) is None:
                 break
             return found
         except EffortError:
-            if turn >= share and (share == limit or not solver.basis):
+            if solver.basis and not had_basis:
+                continue
+            if cap == share:
                 break
         except (RefusalError, UnluckyError, OverflowError):
             break
-        if turn < share:
-            with suppress(RefusalError):
-                return by_kronecker(turn / _GROWTH)
-            turn, lost = turn * _GROWTH, lost + turn / _GROWTH
-    return by_kronecker(effort and effort - budget.spent - lost)
+        with suppress(RefusalError):
+            return by_kronecker(turn / _GROWTH)
+        turn, lost = turn * _GROWTH, lost + turn / _GROWTH
+    return by_kronecker(effort and max(effort - budget.spent - lost, 1))
 
 
 def groebner_effort(system: System) -> float:

@@ -18,9 +18,10 @@ import heapq
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, islice
 from random import Random
 
+from zerolocus.elimination.algebra.fields import AMPLE_ORDER
 from zerolocus.elimination.ideals.f4 import GroebnerBasis, Polynomials, Terms, total_degree
 from zerolocus.elimination.varieties.ground_ideal import GroundIdeal
 from zerolocus.elimination.varieties.ground_ring import GroundRing
@@ -37,6 +38,8 @@ _BLIND_SPLITS = 8
 # Up to this degree, a dense section costs less than a basis in a block order usually does,
 # unless the ideal is binomial.
 _SECTION_DEGREE = 128
+# Terms of a polynomial that FLINT factors in about the time that one case takes.
+_SHORT = 12
 # What the interpreter spends on one case, in units of `Budget`.
 _CASE_COST = 10_000
 
@@ -152,7 +155,9 @@ class PrimeSearch:
         if basis.dimension and all(sum(f[0][0]) == 1 for f in basis.elements):
             self._record(ideal, basis.independent)
             return []
-        if (basis.dimension or self.primes) and (cases := self._by_factors(case)) is not None:
+        # In a small field, multiple points are out of the eigenvalues' reach unless they split.
+        is_split = basis.dimension or (self.primes and ring.prime < AMPLE_ORDER)
+        if is_split and (cases := self._by_factors(case)) is not None:
             return cases
         if not basis.dimension:
             self.finite.append((ideal, case.nonzero))
@@ -189,7 +194,12 @@ class PrimeSearch:
     def _by_factors(self, case: _Case) -> list[_Case] | None:
         """The cases for the reducible elements of the basis; None if there are none."""
         ring, basis = self._ring, case.ideal.basis
-        places = [k for k, element in enumerate(basis.elements) if ring.may_split(element)]
+        reducible = (k for k, element in enumerate(basis.elements) if ring.may_split(element))
+        places = list(islice(reducible, 1))
+        if places:
+            # Beyond the first, only short elements are worth their factoring.
+            later = enumerate(basis.elements[places[0] + 1 :], places[0] + 1)
+            places += [k for k, f in later if len(f) <= _SHORT and ring.may_split(f)]
         elements = [f for k in places if (f := ring.if_small(basis.elements[k]))]
         if places and not elements and basis.dimension:
             elements = list(ring.lifted(lambda p: case.ideal.image(p).elements[places[0] :][:1]))

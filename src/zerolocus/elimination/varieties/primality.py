@@ -35,6 +35,8 @@ from zerolocus.model.polynomial import Exponent
 # Fibres whose factors are compared. If the monodromy group is the symmetric one, three or four
 # usually show that it is transitive. For some groups no number of them does.
 _FIBRES = 8
+# Before those, minimal polynomials may cost as much as so many fibres.
+_HEAD_START = 32
 # Forms that are tried after the single unknowns. One fails only by a rare accident, or because
 # the extension is inseparable and no form generates it.
 _FORMS = 6
@@ -208,12 +210,12 @@ class GenericFibre:
         """Polynomials outside the ideal whose product vanishes on it; none if it is prime.
 
         `saturated` is the ideal saturated by the `denominators`. Minimal polynomials decide, but
-        can be far dearer than fibres; so at first they get only what the fibres would cost.
+        can be far dearer than fibres; so at first they get only a short turn.
         """
         if self.degree == 1:
             return ()
         budget, cap = self._ring.budget, self._ring.budget.cap
-        budget.cap = min(cap or math.inf, budget.spent + _FIBRES * _fibre_cost(self.degree))
+        budget.cap = min(cap or math.inf, budget.spent + _HEAD_START * _fibre_cost(self.degree))
         try:
             return self._by_eliminants(saturated, copy(rng))
         except EffortError:
