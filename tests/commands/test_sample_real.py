@@ -135,7 +135,7 @@ def test_components_with_dependent_normals():
 
 
 def test_components_are_found_without_factoring(monkeypatch):
-    monkeypatch.setattr("zerolocus.solvers.real_sample._MOST_PIECES", 0)
+    monkeypatch.setattr("zerolocus.solvers.real.sample._MOST_PIECES", 0)
     x, y, z = sampled("(x - 5)*(x^2 + 2*y^2 - 1), (x - 5)*z").T
     assert (x == 5).any() and np.isclose(x**2 + 2 * y**2 + z**2, 1).any()
     x, y, z = sampled("(x*y - 1)^2, z^2").T

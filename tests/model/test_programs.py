@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 from flint import acb, ctx, fmpq
@@ -102,3 +103,9 @@ def test_a_deep_program_is_refused_by_its_bound_unless_its_terms_cancel():
         _ = zl.read("\n".join(["s0 := y", "s1 := x", *steps, "s31 - x"])).polynomials
     telescope = "*".join(["(x - 1)", *(f"(x^{2**k} + 1)" for k in range(40))])
     assert zl.read(telescope).polynomials == zl.read(f"x^{2**40} - 1").polynomials
+
+
+def test_a_system_with_other_equations_forgets_how_the_old_ones_were_written():
+    system, other = zl.read("x/y = 2; x + y = 3"), zl.read("x = 5; y = 7")
+    assert replace(system, remarks=("same",)).written is system.written is not None
+    assert replace(system, equations=other.equations)([5, 7]).tolist() == [0, 0]

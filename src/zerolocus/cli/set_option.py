@@ -29,9 +29,10 @@ def settled_polynomial(text: str, option: str, arguments: Namespace) -> str:
     from zerolocus.formats.reading import read_polynomial
 
     try:
-        stated = replace(arguments.stated, equations=read_polynomial(text, arguments.stated))
+        polynomial = read_polynomial(text, arguments.stated)
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
+    stated = replace(arguments.stated, equations=polynomial, written=None, origin=None)
     member = _with_settings(stated, arguments)
     return member.polynomials[0].text(member.symbols)
 

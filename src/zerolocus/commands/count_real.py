@@ -15,7 +15,7 @@ from zerolocus.model.system import System
 from zerolocus.real.counts import Count, RootCounter, Unknown
 from zerolocus.real.root_counts import RealRootCounter
 from zerolocus.real.signs import bit_mask, orthant_text
-from zerolocus.solvers.real_engines import GeneralEngines
+from zerolocus.solvers.real.engines import GeneralEngines
 
 _Count = int | Literal["infinite"] | None
 _Orthants = dict[int, Count] | None

@@ -79,6 +79,17 @@ class System:
         default=None, compare=False
     )
     """If the input gave names to numbers: returns the system with those as parameters, and them."""
+    _cleared_from: tuple[Written, Program, Program] | None = field(default=None, compare=False)
+    """`written`, with the `equations` and `nonzero` that it came with."""
+
+    def __post_init__(self) -> None:
+        # A copy with other equations or conditions must not keep the quotients of the old ones.
+        written, before = self.written, self._cleared_from
+        if written and before and before[0] is written and written.has_only_denominators:
+            is_stale = before[1] is not self.equations or before[2] is not self.nonzero
+            written = None if is_stale else written
+        tie = written and (written, self.equations, self.nonzero)
+        vars(self).update(written=written, _cleared_from=tie)
 
     def __call__(self, point: object) -> NDArray[Any]:
         """The value of each equation, left side minus right side, at a point or a batch.

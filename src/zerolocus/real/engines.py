@@ -1,4 +1,4 @@
-"""What this package asks of the general solvers, which `solvers.real_engines` supplies."""
+"""What this package asks of the general solvers, which `solvers.real.engines` supplies."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple, Protocol

@@ -23,7 +23,7 @@ from zerolocus.model.run import Run
 from zerolocus.model.system import as_system
 from zerolocus.rewriting.realisation import Realisation
 from zerolocus.solvers.isolated_points import IsolatedPoint, IsolatedPoints, Ledger, stacked
-from zerolocus.solvers.real_sample import MAX_FACES, DistanceSampler, SamplePoint
+from zerolocus.solvers.real.sample import MAX_FACES, DistanceSampler, SamplePoint
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.written.points import CasePoint, Placement, precisions
 from zerolocus.solvers.written.stand_ins import with_planes

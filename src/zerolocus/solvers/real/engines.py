@@ -22,7 +22,7 @@ class GeneralEngines:
         self._run = run
 
     def real_points(self, system: System, signed: Collection[int] = ()) -> list[RealPoint]:
-        from zerolocus.solvers.real_points import RealSolutions
+        from zerolocus.solvers.real.points import RealSolutions
 
         try:
             solutions = RealSolutions(system, self._run)
@@ -36,7 +36,7 @@ class GeneralEngines:
         return points
 
     def real_points_for_balls(self, supports: Supports, coefficients: Balls) -> list[RealPoint]:
-        from zerolocus.solvers.real_points import points_for_balls
+        from zerolocus.solvers.real.points import points_for_balls
 
         try:
             points = points_for_balls(supports, coefficients, self._run)

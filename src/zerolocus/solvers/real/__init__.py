@@ -1,0 +1,1 @@
+"""Real solutions from the complex solvers, for `count-real` and `sample-real`."""

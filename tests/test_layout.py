@@ -1,0 +1,18 @@
+"""The rules of the source tree that the import contracts do not state."""
+
+import ast
+from collections import Counter
+from pathlib import Path
+
+SOURCES = sorted((Path(__file__).parents[1] / "src").rglob("*.py"))
+
+
+def test_no_folder_has_more_than_thirty_modules():
+    sizes = Counter(path.parent for path in SOURCES)
+    assert [folder.name for folder, size in sizes.items() if size > 30] == []
+
+
+def test_no_class_name_is_used_twice():
+    nodes = (node for path in SOURCES for node in ast.parse(path.read_text()).body)
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, uses in names.items() if uses > 1] == []
