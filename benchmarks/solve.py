@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from importlib.util import find_spec
+from multiprocessing.connection import Connection
 from pathlib import Path
 from unittest.mock import patch
 
@@ -170,34 +171,73 @@ def lanes(limit: float) -> None:
     print_table(header, rows)
 
 
-def size(limit: float) -> None:
+def size(limit: float, cases: Sequence[tuple[str, int]] = ()) -> None:
+    """Whole processes that write `.npz`."""
+    cyclic_counts = {10: 34_940, 11: 184_756}
+
     def rows() -> Rows:
-        for name, n, count in [
-            *(("katsura", n, 2**n) for n in (12, 14, 16)),
-            ("cyclic", 10, 34_940),
-        ]:
+        for name, n in cases or [("katsura", n) for n in (12, 14, 16)]:
+            count = 2**n if name == "katsura" else cyclic_counts[n]
             with tempfile.TemporaryDirectory() as folder:
-                source, answer = Path(folder, "in"), Path(folder, "out")
+                source, answer = Path(folder, "in"), Path(folder, "out.npz")
                 source.write_text(families.text(name, n))
-                argv = [
-                    harness.ZEROLOCUS,
-                    "solve",
-                    source,
-                    "--json",
-                    "--threads",
-                    "2",
-                    "-o",
-                    answer,
-                ]
+                argv = [harness.ZEROLOCUS, "solve", source, "--threads", "2", "-o", answer]
                 start = time.perf_counter()
-                with subprocess.Popen(argv) as process:
+                with subprocess.Popen(argv, stdout=subprocess.DEVNULL) as process:
                     peak = os.wait4(process.pid, 0)[2].ru_maxrss
                 took = time.perf_counter() - start
-                with answer.open() as stream:
-                    assert f'"certified": {count}}}' in stream.read(2000)
+                with np.load(answer) as arrays:
+                    assert arrays["certified"].sum() == count
             yield f"{name}-{n}", count, seconds(took), seconds(took / count), f"{peak >> 10} MiB"
 
     print_table(["two threads", "certified", "process", "each", "peak memory"], rows())
+
+
+def large(limit: float) -> None:
+    size(limit, [("katsura", 18), ("cyclic", 11)])
+
+
+def _serve_cluster(connection: Connection) -> None:
+    """Two workers on this machine, with their scheduler outside the caller's process."""
+    from distributed import LocalCluster
+
+    options = {"dashboard_address": None, "worker_dashboard_address": None, "host": "127.0.0.1"}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **options
+    ) as local:
+        connection.send(local.scheduler_address)
+        connection.recv()
+
+
+def cluster(limit: float) -> None:
+    from distributed import Client
+
+    def cpu_times() -> tuple[float, float, float]:
+        workers = sum(client.run(time.process_time).values())
+        return time.process_time(), client.run_on_scheduler(time.process_time), workers
+
+    ours, theirs = multiprocessing.Pipe()
+    server = multiprocessing.get_context("spawn").Process(target=_serve_cluster, args=(theirs,))
+    server.start()
+    try:
+        with Client(ours.recv()) as client:
+            our_call(families.text("katsura", 12), 2**12, 1, client=client)
+            before, text = cpu_times(), families.text("katsura", 16)
+            took, result = timed(lambda: zl.solve(text, threads=1, client=client))
+            spent = np.subtract(cpu_times(), before)
+    finally:
+        ours.send("stop")
+        server.join()
+    assert result.counts.certified == 2**16
+    header = [
+        "katsura-16, two workers",
+        "caller's CPU",
+        "scheduler's",
+        "workers'",
+        "caller's share",
+    ]
+    print_table(header, [[*map(seconds, (took, *spent)), f"{spent[0] / spent.sum():.1%}"]])
 
 
 def start_up(limit: float) -> None:
@@ -209,7 +249,8 @@ def start_up(limit: float) -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (size, start_up, suite, tower, lanes)}
+    everything = size, large, cluster, start_up, suite, tower, lanes
+    sections = {section.__name__: section for section in everything}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
     parser.add_argument("--limit", type=float, default=120, help="seconds for each run of a peer")

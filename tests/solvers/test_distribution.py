@@ -11,6 +11,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import zerolocus as zl
+from zerolocus.homotopy import roots
 from zerolocus.model.run import progress_listener
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -37,6 +38,41 @@ def test_a_cluster_gives_the_local_answer(client):
     system, before = families.text("cyclic", 7), tasks_run(client)
     assert zl.solve(system, client=client) == zl.solve(system)
     assert tasks_run(client) > before
+
+
+@pytest.mark.parametrize("method", ["total-degree", "multihomogeneous"])
+def test_workers_track_and_certify(client, monkeypatch, method):
+    system, here = families.text("katsura", 11), []
+    expected = zl.solve(system, method=method)
+    monkeypatch.setattr(roots, "_BATCH_POINTS", 1000)
+    for name in ("track", "certify"):
+        original = getattr(roots.kernel, name)
+
+        def counted(tape, high, *arguments, original=original, **options):
+            here.append(len(high))
+            return original(tape, high, *arguments, **options)
+
+        monkeypatch.setattr(roots.kernel, name, counted)
+    assert np.array_equal(zl.solve(system, client=client, method=method).points, expected.points)
+    assert sum(here) < 100
+
+
+def test_a_job_travels_once_and_few_batches_fly(client, monkeypatch, tmp_path):
+    futures, with_job, flying, submit = [], [], [], client.submit
+
+    def recorded(function, parcel, **options):
+        with_job.append(parcel.job is not None)
+        flying.append(sum(not future.done() for future in futures))
+        futures.append(submit(function, parcel, **options))
+        return futures[-1]
+
+    monkeypatch.setattr(client, "submit", recorded)
+    system = "x^24 = y + 2*z^2; y^24 = z^2 - 3*x^2; z^24 = x^2 + 5*y^2 + 1"
+    first = zl.solve(system, client=client, checkpoint=tmp_path, method="total-degree")
+    assert first.counts.certified == 24**3
+    assert len(futures) >= 14 and sum(with_job) <= 6 and max(flying) < 6
+    again = zl.solve(system, client=client, checkpoint=tmp_path, method="total-degree")
+    assert np.array_equal(again.points, first.points) and "14 of its 14" in again.remarks[0]
 
 
 def test_members_of_a_family(client):

@@ -13,7 +13,7 @@ _CONNECT_SECONDS = 10
 
 def add_cluster_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--scheduler", metavar="ADDRESS", help="track paths on this dask.distributed cluster")
+    add("--scheduler", metavar="ADDRESS", help="work on this dask.distributed cluster")
     add("--checkpoint", type=Path, metavar="DIR", help="keep finished paths here, to resume from")
 
 

@@ -27,7 +27,10 @@ _BATCH_POINTS = 8192
 
 @dataclass(frozen=True)
 class CertifiedRoots:
-    """Root k is the only one in the polydisc about high[k] + low[k], or else in boxes[k]."""
+    """Simple roots of one system, each with the region in which it is proved to be the only one.
+
+    For root k that is the polydisc about high[k] + low[k], or boxes[k] if there is one.
+    """
 
     high: Points
     low: Points
@@ -39,11 +42,13 @@ class CertifiedRoots:
 
     @classmethod
     def none(cls, n: int) -> CertifiedRoots:
+        """No roots, in n unknowns."""
         points = np.zeros((0, n), dtype=complex)
         return cls(points, points, points.real, np.zeros(0, dtype=bool), np.zeros(0, dtype=object))
 
     @classmethod
     def from_boxes(cls, found: Sequence[tuple[Box, bool | None]]) -> CertifiedRoots:
+        """From Arb's certificates: a box each, and whether its root is proved to be real."""
         discs = np.array([[_disc(x) for x in box] for box, _ in found], dtype=complex)
         boxes = np.empty(len(found), dtype=object)
         for k, (box, _) in enumerate(found):
@@ -59,6 +64,7 @@ class CertifiedRoots:
 
     @property
     def columns(self) -> tuple[NDArray[Any], ...]:
+        """The arrays, each with a row for each root."""
         return self.high, self.low, self.radius, self.real, self.boxes
 
     def __len__(self) -> int:
@@ -77,6 +83,7 @@ class CertifiedRoots:
 
     @property
     def in_arb(self) -> Flags:
+        """Which roots have a box."""
         return np.array([box is not None for box in self.boxes.tolist()], dtype=bool)
 
     def avoids_zero(self, columns: Sequence[int]) -> Flags:
@@ -101,6 +108,7 @@ class CertifiedRoots:
         return flags
 
     def box(self, k: int) -> Box:
+        """Root k in Arb's balls."""
         box: Box | None = self.boxes[k]
         centre = exact_point(self.high[k].tolist(), self.low[k].tolist())
         return box or box_around(centre, self.radius[k].tolist())

@@ -13,10 +13,14 @@ REPORT_COLUMNS = 6
 
 
 class Status(IntEnum):
+    """Why a path stands where it does. kernel/tracking/jobs.hpp has the same numbers."""
+
     PENDING = -1
+    """Not started, or interrupted."""
     REACHED = 0
     """At t = 0."""
     DIVERGED = 1
+    """Stopped for its steady growth. It may yet lead to a far root."""
     SETTLED = 2
     """Still under way at the least time, as a path to a singular point is."""
     STALLED = 3
@@ -27,15 +31,20 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class Settings:
+    """How paths are tracked. Checkpoints' keys depend on the order of the fields."""
+
     limbs: int = 1
     """Doubles in each real number: 1, 2 or 4."""
     torus: bool = False
     """Whether a coordinate that tends to 0 diverges too."""
     caution: float = 1
-    """Above 1, steps are shorter."""
+    """Above 1, steps are shorter, and none is taken in single precision."""
     divergence_size: float = math.inf
+    """A path diverges once a coordinate of this modulus has grown for two decades of t."""
     divergence_decades: float = math.inf
+    """It also diverges after steady growth for so many decades of t, at any size."""
     least_time: float = 0
+    """A path that is still under way at this t is SETTLED."""
     max_steps: int = 1_000
 
 

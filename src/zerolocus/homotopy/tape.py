@@ -21,7 +21,10 @@ _LINEAR, _PRODUCTS, _RECIPROCAL = False, True, 2
 
 
 class Tape(kernel.Tape):
-    """The kernel's tape, which remembers how it was made so that it can travel."""
+    """A square system as the kernel's steps, with its Jacobian.
+
+    It keeps its `recipe`, the arguments of `kernel.Tape`, so that it can be pickled.
+    """
 
     def __init__(self, *recipe: Any) -> None:
         super().__init__(*recipe)
@@ -57,6 +60,7 @@ class TapeWriter(Ring[int]):
         return self._count - 1
 
     def linear(self, coefficients: Sequence[complex], nodes: Sequence[int]) -> int:
+        """The node of a linear combination whose coefficients are doubles."""
         return self._sum([(c,) for c in coefficients], nodes)
 
     def _sum(self, coefficients: list[Sequence[complex]], nodes: Sequence[int]) -> int:
@@ -65,6 +69,7 @@ class TapeWriter(Ring[int]):
         return self._step(_LINEAR, enumerate(nodes, first))
 
     def sum_of_products(self, pairs: Iterable[tuple[int, int]]) -> int:
+        """The node of a sum of products of nodes. It is cheaper than multiplying, then adding."""
         return self._step(_PRODUCTS, pairs)
 
     def combine(
@@ -89,6 +94,7 @@ class TapeWriter(Ring[int]):
         return self._reciprocals[element]
 
     def monomial(self, exponent: Exponent) -> int:
+        """The node of a monomial in the unknowns."""
         node = self.one
         for unknown, power in zip(self.unknowns, exponent, strict=True):
             if power:
@@ -96,6 +102,7 @@ class TapeWriter(Ring[int]):
         return node
 
     def tape(self, outputs: Sequence[int]) -> Tape:
+        """What has been written, with these nodes as its equations: one for each unknown."""
         sizes = len(self.unknowns), len(self.parameters)
         return Tape(*sizes, self._code, self._coefficients, outputs)
 
@@ -117,6 +124,7 @@ class TapeWriter(Ring[int]):
 
 
 def exact_double(value: complex) -> Number:
+    """The exact value of a complex double."""
     return gaussian(*(fmpq(*part.as_integer_ratio()) for part in (value.real, value.imag)))
 
 
@@ -134,7 +142,7 @@ def tape_of(program: Program, nonzero: Program | None = None) -> Tape:
 
 
 def double_double(number: Number) -> tuple[complex, complex]:
-    """The first two limbs."""
+    """The nearest complex double, and the nearest to what that leaves."""
     high, low, *_ = *limbs(number), 0.0
     return high, low
 

@@ -67,6 +67,7 @@ class Paths:
         target_row: ArrayLike = 0,
         slope_row: ArrayLike = 0,
     ) -> Paths:
+        """PENDING paths at these points. The other arguments are one value, or one for each."""
         count = len(points)
         reports = np.zeros((count, REPORT_COLUMNS))
         reports[:, 0], reports[:, 1] = Status.PENDING, time
@@ -95,6 +96,7 @@ class Paths:
             getattr(self, column.name)[chosen] = getattr(paths, column.name)
 
     def having(self, *statuses: Status) -> Flags:
+        """Which paths have one of these statuses."""
         flags: Flags = self.reports[:, 0] == statuses[0]
         for status in statuses[1:]:
             flags |= self.reports[:, 0] == status
@@ -102,10 +104,12 @@ class Paths:
 
     @property
     def time(self) -> NDArray[np.float64]:
+        """Each path's t. Writing to it moves the clock."""
         return self.reports[:, 1]
 
     @property
     def steps(self) -> NDArray[np.float64]:
+        """The steps that were accepted in the last call of `track`."""
         return self.reports[:, 2]
 
     @property
@@ -122,6 +126,7 @@ class Paths:
 
     @property
     def valuation(self) -> NDArray[np.float64]:
+        """That power of t: negative for a path that diverges."""
         return self.reports[:, 5]
 
 
@@ -138,7 +143,7 @@ def _sparse_zeros(shape: int | tuple[int, int], dtype: DTypeLike) -> NDArray[Any
 
 
 def as_pairs(points: Points) -> NDArray[np.float64]:
-    """In the form that the kernel reads."""
+    """The points as the kernel reads them, each number as two neighbouring doubles."""
     return np.ascontiguousarray(points, dtype=complex).view(float)
 
 
@@ -161,6 +166,7 @@ def track_here(
     threads: int,
     progress: Callable[[int], None],
 ) -> None:
+    """`track` in this process. `progress` is told how many paths have ended, and may raise."""
     if len(paths):
         options: dict[str, Any] = vars(settings)
         with without_flint():

@@ -28,6 +28,7 @@ from zerolocus.model.run import Run
 if TYPE_CHECKING:
     from zerolocus.toric.bezout import Partition
 
+# Relative to the largest. Below it, doubles would place the start roots too roughly.
 _LEAST_SINGULAR_VALUE = 1e-9
 
 
@@ -63,6 +64,7 @@ def drawn(count: int, size: int, run: Run) -> Indices:
 
 
 def random_unitary(rng: random.Random, n: int) -> Points:
+    """A random unitary n by n matrix."""
     entries = [complex(rng.gauss(), rng.gauss()) for _ in range(n * n)]
     return np.linalg.qr(np.array(entries).reshape(n, n))[0].astype(complex)
 
@@ -126,6 +128,7 @@ def within_linear_equations(system: SquareSystem, rng: random.Random) -> Start |
 
 
 def _numbered_roots(diagonal: Diagonal) -> Callable[[Indices], Points]:
+    """The map from numbers to roots, in which the first unknown's root changes fastest."""
     degrees = diagonal.degrees
     table = np.concatenate([diagonal.roots(i) for i in range(len(degrees))])
     strides, firsts = np.cumprod([1, *degrees[:-1]]), np.cumsum([0, *degrees[:-1]])

@@ -24,11 +24,11 @@ from zerolocus.model.run import Run
 if TYPE_CHECKING:
     from zerolocus.homotopy.starts.structure import Structure
 
-# Relative time for each path. Spare paths diverge, which is the dearest way to end.
+# Relative time for each path (total degree: 10).
+# Spare paths diverge, which is the dearest way to end.
 _PATH_COST = {TOTAL_DEGREE: 10, MULTIHOMOGENEOUS: 14, POLYHEDRAL: 18, DECOMPOSABLE: 9}
-# From this many total-degree paths, the cost of a step matters more than a second pass would.
-_MANY_PATHS = 500
-# Steps of the search for mixed cells that take about as long as tracking one path.
+# Steps of the search for mixed cells that take about as long as tracking one path. It is
+# `toric.mixed_cells.STEPS_PER_PATH`, whose module a small solve does not load.
 _CELL_STEPS_PER_PATH = 100
 
 
@@ -136,14 +136,9 @@ class Planner:
     def _new_start(self, method: str, run: Run) -> Start:
         rng = run.random("start system")
         if method == TOTAL_DEGREE:
-            # A rotated start also tells about components, and can leave the linear equations as
-            # they are. But its steps cost up to a third more.
-            n, degrees = len(self.system), self.system.degrees
-            is_plain = self.bezout >= _MANY_PATHS and 4 * degrees.count(1) <= n
-            if n <= FEW_UNKNOWNS or is_plain:
-                return linear_products.total_degree(degrees, rng)
-            start = linear_products.within_linear_equations(self.system, rng)
-            return start or linear_products.total_degree(degrees, rng, rotated=True)
+            is_long = len(self.system) > FEW_UNKNOWNS
+            start = linear_products.within_linear_equations(self.system, rng) if is_long else None
+            return start or linear_products.total_degree(self.system.degrees, rng, rotated=is_long)
         if method == MULTIHOMOGENEOUS:
             return linear_products.multihomogeneous(self.structure.partition, rng)
         return self.structure.start(method == DECOMPOSABLE, run)

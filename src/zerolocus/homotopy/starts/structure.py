@@ -24,7 +24,12 @@ from zerolocus.toric.decomposition import (
     Triangular,
     decompose_supports,
 )
-from zerolocus.toric.mixed_cells import MixedSubdivision, mixed_subdivision, mixed_volume
+from zerolocus.toric.mixed_cells import (
+    STEPS_PER_PATH,
+    MixedSubdivision,
+    mixed_subdivision,
+    mixed_volume,
+)
 from zerolocus.toric.polytopes import Support, vertices, with_origin
 
 # Steps of the search for cells, about half a second, after which its pace is judged.
@@ -97,7 +102,11 @@ class Structure:
 
     @cached_property
     def _cells(self) -> MixedSubdivision:
-        return mixed_subdivision(self._corners, self.run, self.effort, self._most_volume)
+        """Once a decomposition has given the volume, its cells may take as long as its paths."""
+        known, effort = vars(self).get("volume"), self.effort
+        if known is not None and effort is not None:
+            return mixed_subdivision(self._corners, self.run, effort + STEPS_PER_PATH * known.total)
+        return mixed_subdivision(self._corners, self.run, effort, self._most_volume)
 
     @cached_property
     def volume(self) -> Volume | None:
