@@ -1,10 +1,12 @@
 """The rules of the source tree that the import contracts do not state."""
 
 import ast
+import re
 from collections import Counter
 from pathlib import Path
 
-SOURCES = sorted((Path(__file__).parents[1] / "src").rglob("*.py"))
+ROOT = Path(__file__).parents[1]
+SOURCES = sorted((ROOT / "src").rglob("*.py"))
 
 
 def test_no_folder_has_more_than_thirty_modules():
@@ -16,3 +18,11 @@ def test_no_class_name_is_used_twice():
     nodes = (node for path in SOURCES for node in ast.parse(path.read_text()).body)
     names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
     assert [name for name, uses in names.items() if uses > 1] == []
+
+
+def test_the_architecture_names_only_files_that_exist():
+    paths = re.findall(r"`([\w.]+/[\w./]*)`", (ROOT / "docs/architecture.md").read_text())
+    missing = [
+        p for p in paths if not ((ROOT / p).exists() or (ROOT / "src/zerolocus" / p).exists())
+    ]
+    assert paths and not missing
