@@ -148,12 +148,13 @@ class NativeReader:
             self.expressions.state(tokens)
 
 
-def finish(readers: Sequence[NativeReader]) -> None:
+def finish(readers: Sequence[NativeReader], unknowns: Sequence[str] = ()) -> None:
     """Make the checks that need the whole system, once all of its texts are read."""
     if not readers:
         return
     assembly = readers[0].assembly
-    counts: Counter[str] = Counter()
+    # A name that the caller has mentioned too does not stand alone, as a label would.
+    counts = Counter(unknowns)
     for reader in readers:
         counts.update(reader.doubts.name_counts)
     settle_euler([reader.expressions for reader in readers])

@@ -39,6 +39,7 @@ def read(
     nonzero: Source = (),
     values: Mapping[Any, object] | None = None,
     assumptions: bool = False,
+    unknowns: Names = None,
 ) -> System:
     """Read a system once, to evaluate it or to pass it to several commands.
 
@@ -60,6 +61,8 @@ def read(
         Numbers for parameters, as `--set` gives them.
     assumptions
         Whether to apply the assumptions of SymPy's symbols, such as `positive=True`.
+    unknowns : str or sequence, optional
+        Some names that are known to be unknowns, so that none is taken for an equation's label.
 
     Returns
     -------
@@ -90,6 +93,7 @@ def read(
         parameters is ...,
         whole_number("characteristic", characteristic, 0),
         _listed(nonzero),
+        names_of(unknowns),
     )
     if isinstance(source, System):
         if options.changes_more_than_variables:
@@ -156,6 +160,7 @@ class _Options:
     open_ended: bool
     characteristic: int
     nonzero: list[object]
+    unknowns: Sequence[str] = ()
 
     @property
     def changes_more_than_variables(self) -> bool:
@@ -250,7 +255,7 @@ class _Input:
     def _finished(
         self, assembly: Assembly, readers: list[NativeReader], order: list[str] | None
     ) -> System:
-        finish(readers)
+        finish(readers, self.options.unknowns)
         return self.options.ordered(assembly.system(order))
 
     def _declared(self, items: Sequence[object], assembly: Assembly) -> dict[int, NativeReader]:

@@ -1,9 +1,11 @@
 """Zeros of a sum of logarithms of linear forms, between two neighbouring poles.
 
+This does the work of Algorithm 4.1 of Rojas, "Counting real roots in polynomial-time via
+Diophantine approximation", with a precision that doubles until each sign shows.
+
 The forms are written a + c*s with a, c >= 0 and s from 0 to infinity, so that evaluating them
-cancels nothing (Rojas, "Counting real roots in polynomial-time via Diophantine approximation").
-Points are named by t = log s, in which the sum is linear far out: a zero at distance exp(-10^100)
-from a pole costs no more than any other.
+cancels nothing. Points are named by t = log s, in which the sum is linear far out: a zero at
+distance exp(-10^100) from a pole costs no more than any other.
 """
 
 import math

@@ -1,7 +1,8 @@
 """Real torus roots of a system whose monomials are confined to a point or to a line.
 
 That covers n independent equations on n + 1 or n + 2 monomials, whatever minors vanish, and what
-is left of them on a coordinate hyperplane.
+is left of them on a coordinate hyperplane. The generic case is Algorithm 4.3 of Rojas, "Counting
+real roots in polynomial-time via Diophantine approximation".
 """
 
 from collections.abc import Iterator, Sequence
