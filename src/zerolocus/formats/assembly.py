@@ -24,6 +24,7 @@ _MAX_CHARACTERISTIC_BITS = 2048
 _MAX_DECIMALS = 5_000
 # Short input is always read to its end, so that a time limit can give a partial answer.
 _EQUATIONS_PER_CHECK = 256
+_AS_PARAMETER = "; to keep it as a symbol in the answer, use `formulas`"
 
 
 class Assembly(Quotients):
@@ -134,7 +135,7 @@ class Assembly(Quotients):
                 factors = as_product(name, self.inputs)
                 raise InputError(
                     f"{name} is not among the variables ({', '.join(self.variables)})"
-                    + (f": for a product, write {'*'.join(factors)}" if factors else "")
+                    + (f": for a product, write {'*'.join(factors)}" if factors else _AS_PARAMETER)
                 )
             self._declare([name])
             self.guessed[name] = self.inputs[name]
