@@ -16,12 +16,13 @@ from zerolocus.model.run import Run
 
 # A run is at rest after so many segments without a new root, or so many for each root if fewer.
 _QUIET_PATHS, _QUIET_PATHS_PER_ROOT = 400, 12
-# The complete graph on twelve nodes. Roots that its 55 loops miss are not found by loops.
-_MOST_EDGES = 66
+# A graph is full at the complete graph on 8 nodes. With few roots, loops permute them less often
+# and cost less, so it may go on to 20 nodes while it has tracked fewer than so many segments.
+_ENOUGH_EDGES, _MOST_EDGES, _CHEAP_PATHS = 28, 190, 4_000
 # Tries in one batch of start pairs, by offsets and by Gauss-Newton: a few hundredths of a second.
 _OFFSET_TRIES, _NEWTON_TRIES = 96, 24
-# So many first roots fill the lanes from the start.
-_ENOUGH_START_PAIRS = 16
+# With fewer first roots than this, Gauss-Newton is asked for more.
+_ENOUGH_START_PAIRS = 4
 _START_BATCHES = 4
 # A few roots that all the first loops happen to fix look like a component, until so many more.
 _JOINING_TRIES = 2
@@ -97,10 +98,18 @@ class Exploration:
 
     def is_reducible(self) -> bool:
         """Whether the roots fall into several orbits, which a few more loops do not join."""
-        for _ in range(_JOINING_TRIES):
-            if self.graph.orbit_count() > 1:
-                self.add_loops()
-        return self.graph.orbit_count() > 1
+        tries = 0
+        while self.graph.orbit_count() > 1:
+            tries += 1
+            is_dear = tries > _JOINING_TRIES and self.graph.paths > _CHEAP_PATHS
+            if is_dear or not self.add_loops():
+                return True
+        return False
+
+    @property
+    def _is_full(self) -> bool:
+        edges = self.graph.edge_count
+        return edges >= _MOST_EDGES or (edges >= _ENOUGH_EDGES and self.graph.paths > _CHEAP_PATHS)
 
     def _batch_factor(self) -> int:
         """A family with many components needs more tries for one to meet a missing component."""
@@ -108,7 +117,7 @@ class Exploration:
 
     def add_loops(self) -> bool:
         """At least one more loop and a batch of start pairs; False if the graph is full."""
-        if self.graph.edge_count >= _MOST_EDGES:
+        if self._is_full:
             return False
         self.graph.add_edges(self._edges_for(self._quiet_paths))
         self.admit(self.start_pairs.by_offsets(_OFFSET_TRIES * self._batch_factor()))
@@ -126,7 +135,7 @@ class Exploration:
 
     def _come_to_rest(self) -> None:
         self._close()
-        while self.graph.edge_count < _MOST_EDGES:
+        while not self._is_full:
             lacking = self._quiet_paths - (self.graph.paths - self._paths_at_last_root)
             if lacking <= 0:
                 return

@@ -116,17 +116,14 @@ class MonodromySearch:
             agrees = not first.is_reducible() and self._agrees_with_second_run()
             return INDEPENDENT_RUNS if agrees else None
         first.admit(first.start_pairs.common_to_all_members(_COMMON_ROOT_TRIES))
-        agrees = not self._has_multiple_root() and self._agrees_with_second_run()
-        if not self.family.is_widened and (self._has_multiple_root() or not agrees):
+        agrees = self._agrees_with_second_run()
+        if not self.family.is_widened and (not agrees or first.start_pairs.met_multiple_root()):
             self.widen()
             return self.evidence()
         traced = self._passes_trace_test() if agrees else False
         if traced is None:
             return INDEPENDENT_RUNS
         return f"{INDEPENDENT_RUNS}, and {TRACE_TEST}" if traced else None
-
-    def _has_multiple_root(self) -> bool:
-        return not self.family.is_widened and self._first.start_pairs.met_multiple_root()
 
     def _spare_roots(self, family: SquareFamily) -> float:
         return _SPARE_WORK / (_SEGMENTS_PER_ROOT * family.segment_work)
@@ -155,7 +152,6 @@ class MonodromySearch:
         first = self._first
         second = Exploration(self.family, "second run", self._most, self._run)
         second.begin()
-        second.try_fresh_start_pairs()
         least = 0
         for _ in range(_ATTEMPTS):
             # Each run learns how many roots there are at least, but never which.

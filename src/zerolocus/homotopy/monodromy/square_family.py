@@ -5,7 +5,8 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
@@ -72,7 +73,11 @@ class SquareFamily:
         return _DoubleArrays()
 
     def _evaluate(self, points: Points, parameters: Points) -> WrittenValues[Points]:
-        inputs = [*np.moveaxis(points, -1, 0).copy(), *np.moveaxis(parameters, -1, 0).copy()]
+        # Python's own numbers are quicker than NumPy's scalars.
+        columns = (
+            parameters.tolist() if parameters.ndim == 1 else np.moveaxis(parameters, -1, 0).copy()
+        )
+        inputs = [*np.moveaxis(points, -1, 0).copy(), *columns]
         with np.errstate(all="ignore"):
             return self.written.evaluate(self._arrays, inputs, {"reciprocal": np.reciprocal})
 
@@ -100,8 +105,9 @@ class SquareFamily:
         # Constant terms must be as large as the values of F, or their loops wind round nothing.
         sizes = np.clip(np.nan_to_num(np.median(np.abs(values), axis=(0, 1))), *_OFFSET_SIZES)
         if len(self.group) == 1:
-            wide = self.with_offsets
-            return replace(wide, sizes=(*wide.sizes[:-n], *sizes.tolist()))
+            wide = replace(self.with_offsets, sizes=(*self.sizes, *sizes.tolist()))
+            vars(wide)["tape"] = self.with_offsets.tape  # The same equations, written once.
+            return wide
         # The mean of F over an orbit is a constant term that the group leaves alone.
         _, singular, basis = np.linalg.svd(values.mean(axis=1) / sizes)
         return replace(self.offset_by(basis[singular > 1e-10] * sizes), is_widened=True)
@@ -144,26 +150,27 @@ def random_points(rng: random.Random, *shape: int) -> Points:
 
 
 class _DoubleArrays(Ring[Points]):
-    """Arrays of doubles, for one program: its constants are rounded once."""
+    """Arrays of doubles, for one program: the constants of each sum are rounded once."""
 
     def __init__(self) -> None:
-        super().__init__(lambda number: np.asarray(self._rounded(number)))
-        self._doubles: dict[int, complex] = {}
-
-    def _rounded(self, number: Number) -> complex:
-        # Hashing a rational is slow, and the program keeps its numbers alive.
-        if id(number) not in self._doubles:
-            self._doubles[id(number)] = complex(double_double(number)[0])
-        return self._doubles[id(number)]
+        super().__init__(lambda number: np.asarray(double_double(number)[0], dtype=complex))
+        self._sums: dict[tuple[int, int], list[complex]] = {}
 
     def combine(
         self, offset: Number, coefficients: Sequence[Number], elements: Sequence[Points]
     ) -> Points:
-        factors = map(self._rounded, coefficients)
-        terms = [x if c == 1 else c * x for c, x in zip(factors, elements, strict=True)]
-        if offset or not terms:
-            terms.append(self.constant(offset))
-        return np.asarray(reduce(np.add, terms))
+        # Hashing a rational is slow, and the program keeps its numbers alive.
+        key = id(offset), id(coefficients)
+        if key not in self._sums:
+            self._sums[key] = [complex(double_double(c)[0]) for c in (offset, *coefficients)]
+        constant, *factors = self._sums[key]
+        total: Any = constant or None
+        for c, x in zip(factors, elements, strict=True):
+            if total is None:
+                total = x if c == 1 else c * x
+            else:
+                total = total + x if c == 1 else total - x if c == -1 else total + c * x
+        return np.asarray(constant) if total is None else cast(Points, total)
 
 
 def _stacked(values: Sequence[Points], points: Points, parameters: Points) -> Points:
