@@ -1,6 +1,7 @@
 """One start system's paths to the target, and what became of each."""
 
 import math
+import random
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from zerolocus.homotopy.settings import TO_TARGET, Settings, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.sweep import SweptPaths, sweep
-from zerolocus.homotopy.tape import double_double
+from zerolocus.homotopy.tape import TapeWriter, double_double
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, resume
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
@@ -35,6 +36,8 @@ _FIRST_STRETCH = 1e-14
 _SHARE_OF_RATE = 0.75
 # Coefficients of more bits are often rounded, which turns solutions at infinity into huge ones.
 LONG_COEFFICIENT_BITS = 12
+# In a second run, the start system's terms change in size by at most this many bits.
+_RESCALING_BITS = 3
 _SIZES = Ring(lambda number: abs(double_double(number)[0]))
 
 
@@ -240,6 +243,23 @@ class Attempt:
     def doubts(self) -> int:
         """How many paths are open, crossed or lost."""
         return int((self.open | self.crossed).sum()) + self.lost
+
+
+def rescaled_start(start: Start, system: SquareSystem, rng: random.Random) -> Start:
+    """The start system G(x / s), for a random scale s in each unknown."""
+    reach = _RESCALING_BITS / max(*system.degrees, 1)
+    scales = [2 ** rng.uniform(-reach, reach) for _ in range(len(system))]
+
+    def write(writer: TapeWriter) -> list[int]:
+        unknowns = writer.unknowns
+        pairs = zip(scales, unknowns, strict=True)
+        writer.unknowns = [writer.linear([1 / scale], [x]) for scale, x in pairs]
+        try:
+            return start.write(writer)
+        finally:
+            writer.unknowns = unknowns
+
+    return replace(start, write=write, points=lambda numbers: start.points(numbers) * scales)
 
 
 def _lead_time(system: SquareSystem) -> float:

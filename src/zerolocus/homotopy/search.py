@@ -4,13 +4,12 @@ Each method that tracks paths may add certified `roots`. Which to call next, and
 enough, is decided in `solvers.stages` and `solvers.evidence`.
 """
 
-import random
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from zerolocus.homotopy.attempt import Attempt
+from zerolocus.homotopy.attempt import Attempt, rescaled_start
 from zerolocus.homotopy.few_paths import PathEnds
 from zerolocus.homotopy.krawczyk import Box, exact_point
 from zerolocus.homotopy.methods import DECOMPOSABLE, DEFAULT_MAX_PATHS, POLYHEDRAL, TOTAL_DEGREE
@@ -22,7 +21,6 @@ from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import linear_products
 from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.starts.planning import Planner
-from zerolocus.homotopy.tape import TapeWriter
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, track
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.run import Run
@@ -35,8 +33,6 @@ _MOST_NUMBERED, _MOST_PILOT_DEGREE = 2**62, 500
 _SAMPLE_PATHS = 48
 # Monodromy tracks about so many paths for each root.
 _SEGMENTS_PER_ROOT = 10
-# In a second run, the start system's terms change in size by at most this many bits.
-_RESCALING_BITS = 3
 
 
 class PathSearch:
@@ -218,7 +214,7 @@ class PathSearch:
     def _attempt_by(self, method: str, run: Run, rescaled: bool = False) -> Attempt:
         start = self.planner.start(method, run)
         if rescaled:
-            start = _rescaled(start, self.system, run.random("scale"))
+            start = rescaled_start(start, self.system, run.random("scale"))
         attempt = Attempt(self.system, start, True, run)
         attempt.has_own_polytopes = method in (POLYHEDRAL, DECOMPOSABLE)
         return attempt
@@ -304,23 +300,6 @@ class PathSearch:
         if proved.any():
             self.roots, places[proved] = self.roots.merged(candidates[proved])
         return places
-
-
-def _rescaled(start: Start, system: SquareSystem, rng: random.Random) -> Start:
-    """The start system G(x / s), for a random scale s in each unknown."""
-    reach = _RESCALING_BITS / max(*system.degrees, 1)
-    scales = [2 ** rng.uniform(-reach, reach) for _ in range(len(system))]
-
-    def write(writer: TapeWriter) -> list[int]:
-        unknowns = writer.unknowns
-        pairs = zip(scales, unknowns, strict=True)
-        writer.unknowns = [writer.linear([1 / scale], [x]) for scale, x in pairs]
-        try:
-            return start.write(writer)
-        finally:
-            writer.unknowns = unknowns
-
-    return replace(start, write=write, points=lambda numbers: start.points(numbers) * scales)
 
 
 def first_pass(
