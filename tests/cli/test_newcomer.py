@@ -128,7 +128,7 @@ def test_a_member_can_be_drawn(call):
 
 def test_close_solutions_do_not_read_alike(call):
     Path("in.txt").write_text("(x - 1)*(x - 1.0000000001)*(3x - 7)")
-    rows = call("solve in.txt")[1].splitlines()[3:]
+    rows = call("solve in.txt")[1].splitlines()[-3:]
     assert [round(float(row.split()[1]), 12) for row in rows] == [1, 1.0000000001, 2.3333333]
 
 

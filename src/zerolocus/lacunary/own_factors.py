@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from zerolocus.lacunary import laurent
-from zerolocus.lacunary.cyclotomic_part import MAX_QUOTIENT_TERMS
 from zerolocus.lacunary.field import NumberField
 from zerolocus.lacunary.laurent import Laurent
 from zerolocus.lacunary.relations import Relations
@@ -17,6 +16,8 @@ from zerolocus.model.run import Run
 
 # The degrees of the lifts that are factored. The first leaves the chance relations unused.
 _DEGREES = (2, 6, 16)
+# A trial division stops once the quotient has this many times the dividend's terms.
+_SWELL = 8
 
 
 def factor_of_one(
@@ -25,7 +26,7 @@ def factor_of_one(
     """A factor of both polynomials that the lift of one has, with the two quotients; or None."""
     for polynomial in sorted(pair, key=len):
         for factor in _factors(polynomial, field, run):
-            quotients = (laurent.quotient(p, factor, field, MAX_QUOTIENT_TERMS) for p in pair)
+            quotients = (laurent.quotient(p, factor, field, _SWELL * len(p)) for p in pair)
             if len(rest := list(filter(None, quotients))) == len(pair):
                 return factor, rest
     return None
