@@ -114,6 +114,15 @@ def test_the_answer_is_stored_and_read_back():
     assert zl.load(result.to_json()) == pickle.loads(pickle.dumps(result)) == copy.deepcopy(result)
 
 
+def test_a_kept_name_is_not_taken_for_a_label(tmp_path, capsys):
+    segre = "p00 = a0*b0; p01 = a0*b1; p10 = a1*b0; p11 = a1*b1"
+    result = zl.eliminate(segre, keep=iter(["p00", "p01", "p10", "p11"]))
+    assert (result.equations, result.remarks) == (("p00*p11 - p01*p10",), ())
+    (path := tmp_path / "segre.txt").write_text(segre)
+    assert main(["eliminate", str(path), "--keep", "p00,p01,p10,p11"]) == 0
+    assert "p00*p11 - p01*p10 = 0" in capsys.readouterr().out
+
+
 def test_the_command_line(tmp_path, capsys):
     path = tmp_path / "cusp.txt"
     path.write_text("x = t^2\ny = t^3\n")

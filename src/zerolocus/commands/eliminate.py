@@ -76,13 +76,14 @@ def eliminate(
     run = Run.start(seed, threads, timeout)
     if (keep is None) == (form is None):
         raise InputError("eliminate needs either keep, the unknowns to keep, or form, a polynomial")
-    system = read(system, variables=variables)
+    names = None if keep is None else _names(keep)
+    system = read(system, variables=variables, unknowns=names)
     system.require("eliminate", parameters=True, finite_field=True)
     system = system.in_torus() if torus else system
     if form is None:
         if expand is not None:
             raise InputError("expand goes with form, not with keep")
-        return projection_of(system, _kept(keep, system), run).about(system)
+        return projection_of(system, _kept(names or [], system), run).about(system)
     try:
         program = read_polynomial(form, system)
     except InputError as error:
@@ -96,14 +97,18 @@ def eliminate(
     return eliminant_of(system, program, run).about(system)
 
 
-def _kept(keep: Names, system: System) -> list[str]:
-    """The names that were given, and then the other parameters."""
+def _names(keep: Names) -> list[str]:
     try:
         names = names_of(keep)
     except InputError as error:
         raise InputError(f"keep: {error}") from None
     if not names:
         raise InputError("keep needs at least one name")
+    return names
+
+
+def _kept(names: list[str], system: System) -> list[str]:
+    """The names that were given, and then the other parameters."""
     for name in names:
         if name not in system.symbols:
             raise InputError(

@@ -10,6 +10,7 @@ from zerolocus.cli.layout import headline
 from zerolocus.cli.parametric import add_expand_option, show_parametric
 from zerolocus.cli.set_option import settled_polynomial
 from zerolocus.cli.univariate import polynomial_text, unused_name, with_headline
+from zerolocus.formats import reading
 from zerolocus.model.system import System
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from zerolocus.descriptions.parametric import FamilyEliminant
     from zerolocus.descriptions.projection import Projection
 
-SUMMARY = "the equations in some of the unknowns, or the polynomial of a form's values"
+SUMMARY = "the equations in some of the unknowns, or in a form's value"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,6 +29,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--torus", action="store_true", help="only solutions without a zero coordinate")
     add("--all", action="store_true", help="do not shorten a long polynomial")
     add_expand_option(parser)
+
+
+def read(content: str, arguments: Namespace) -> System:
+    """The system, in which a kept name on the left of `=` is an unknown and not a label."""
+    return reading.read(content, unknowns=arguments.keep)
 
 
 def run(system: System, arguments: Namespace) -> Eliminant | FamilyEliminant | Projection:

@@ -125,7 +125,10 @@ class PartFinder:
         return Parts(parts, partial(found.multiplicities, points, budget) if points else dict)
 
     def _by_slicing(self) -> Parts:
-        top, points = self._slice(0)
+        is_new, (top, points) = not self._slices, self._slice(0)
+        if is_new:
+            # The slices are smaller than the whole, so one more turn is likely to end them.
+            self._budget.cap = self._budget.spent + self._turn
         # Krull: no component's codimension exceeds the number of equations.
         lowest = max(1, len(self._system.variables) - len(self._system.equations))
         parts = []
