@@ -235,7 +235,8 @@ class PathSearch:
             self._follow(attempt, tracked)
         for caution in CAUTIONS:
             again = attempt.crossed
-            if not again.any() or self.meets_bound():
+            # A mixed volume, if it is not known yet, costs more than tracking a few paths again.
+            if not again.any() or (attempt.careful and self.meets_bound()):
                 return
             attempt.retrack(again, caution=caution, max_steps=4_000)
             self._collect(again)

@@ -203,11 +203,13 @@ class Evidence:
 
     def _may_hide_lines(self) -> bool:
         """Whether a substituted unknown could be 0/0, and so free, over a root that was dropped."""
-        lift, search = self.root_filter.problem.lift, self.search
-        if lift is None or not lift.has_denominators:
+        problem = self.root_filter.problem
+        if problem.lift is None or not problem.lift.has_denominators:
             return False
-        keeps_all = self.root_filter.having(Verdict.KEPT).all()
-        return search.torus or not (keeps_all and search.proves_finiteness())
+        # An unknown that must be nonzero is divided out of the equations, so its zeros go unseen.
+        if any(node < problem.unknowns for node in problem.nonzero.outputs):
+            return True
+        return not (self.root_filter.having(Verdict.KEPT).all() and self.search.proves_finiteness())
 
     # The answer.
 

@@ -37,14 +37,11 @@ def solve_by_inspection(
     `solve` is used on slices, to tell an empty set from an infinite one.
     """
     has_denominators = problem.lift is not None and problem.lift.has_denominators
-    if problem.has_constant_equation:
+    point = None if problem.unknowns else _the_point(problem, digits or 0)
+    if point is not None:
+        return replace(no_solutions(system, True, run), solutions=(point,))
+    if (problem.has_constant_equation or not problem.unknowns) and not has_denominators:
         return no_solutions(system, True, run)
-    if not problem.unknowns:
-        point = _the_point(problem, digits or 0)
-        if point is not None:
-            return replace(no_solutions(system, True, run), solutions=(point,))
-        if not has_denominators:
-            return no_solutions(system, True, run)
     if has_denominators:
         # The problem leaves out the lines along which a substituted unknown is 0/0.
         counted = _by_prime(ModularCount(system, verify, run))

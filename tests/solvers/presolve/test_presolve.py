@@ -39,6 +39,8 @@ def assert_as_exact(result, system):
         ("x^3 - z - 1; z^3 - x^2 - 2; y*(x - 5) - z^7", 2),
         ("x^3 - x; y*x - x^2", 1),
         ("x^3 - x; y*x - 1", 1),
+        ("x^9; y*x - x^2", 1),
+        ("x^3 - x; z^3 - x*z - 2; y*x - x*z", 2),
         ("nonzero: y\nx^3 - x; y*(x + 2) - x", 1),
         ("x^2 - 2; y - I*x; z - I*y", 1),
         ("x + y + z - 1; x - y - 2*w; x^2 + w^2 - 5; x*y*z*w - 1; x - y + z - w", 1),
