@@ -34,12 +34,20 @@ EVIDENCE = {
 }
 
 
-def bertini(text: str, limit: float) -> Timing:
-    """A whole process, with its default adaptive precision and endgame."""
-    source = zl.convert(text, to="bertini").text.partition("INPUT")[2].rpartition("END;")[0]
+def bertini(text: str, limit: float) -> Timing | None:
+    """A whole process, with its default precision and endgame; None if it ends in an error."""
+    # Its parser takes no named steps, so it gets the expanded equations that PHCpack gets.
+    expanded = zl.convert(text, to="phcpack").text
+    equations = expanded.partition("\n")[2].split(";")[: int(expanded.split()[0])]
+    names = [f"f{k}" for k in range(len(equations))]
+    lines = [f"variable_group {', '.join(zl.read(expanded).variables)}"]
+    lines += [f"function {', '.join(names)}", *map("{} = {}".format, names, equations)]
+    source = "".join(f"{' '.join(line.split())};\n" for line in lines)
     with tempfile.TemporaryDirectory() as folder:
         took, output = timed_process([sys.executable, "-c", BERTINI, folder], limit, source)
-    return took, None if output is None else int(output.split()[-1])
+    if output is None:
+        return took, None
+    return (took, int(output.split()[-1])) if output.strip() else None
 
 
 def row(name: str, arguments: argparse.Namespace, program: str | None) -> list[object]:
