@@ -8,7 +8,7 @@ from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 import zerolocus as zl
 from zerolocus.cli.main import main
 from zerolocus.commands import cofactors as command
-from zerolocus.elimination.ideals.buchberger import Buchberger, divides, lead
+from zerolocus.elimination.ideals.cofactor_basis import CofactorBasis, divides, lead
 from zerolocus.elimination.ideals.identity import PlainIdeal
 from zerolocus.model.budget import Budget
 from zerolocus.model.run import Run
@@ -88,7 +88,7 @@ def test_bases_have_the_leading_terms_of_flints():
             }
             for _ in range(3)
         ]
-        basis = Buchberger([over_q.from_dict(t) for t in terms], Budget(Run()))
+        basis = CofactorBasis([over_q.from_dict(t) for t in terms], Budget(Run()))
         while basis.advance():
             pass
         known = fmpz_mpoly_vec([over_z.from_dict(t) for t in terms], over_z).buchberger_naive()

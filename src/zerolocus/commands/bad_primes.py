@@ -7,7 +7,6 @@ equations". `elimination/bad_reduction/` has the method.
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from math import prod
-from types import MappingProxyType
 from typing import Any, ClassVar
 
 from flint import fmpz
@@ -98,7 +97,7 @@ class BadPrimes(Result):
     def _fields_from_json(cls, data: Json) -> dict[str, Any]:
         faults = {int(fmpz(p)): tuple(Fault(**f) for f in fs) for p, fs in data["faults"].items()}
         return {
-            "faults": MappingProxyType(faults),
+            "faults": faults,
             **{key: data[key] and int(fmpz(data[key])) for key in ("delta", "checked")},
             **{key: tuple(int(fmpz(n)) for n in data[key]) for key in ("unfactored", "undecided")},
         }
@@ -170,7 +169,7 @@ def bad_primes(
         variables=system.variables,
         seed=run.seed,
         guarantee=Guarantee.PROBABLE,
-        faults=MappingProxyType({prime: faults} if faults else {}),
+        faults={prime: faults} if faults else {},
         checked=prime,
     ).about(given)
 
@@ -214,7 +213,7 @@ def _survey(system: System, test: PrimeTest, factoring: Factoring, run: Run) -> 
         seed=run.seed,
         guarantee=Guarantee.PARTIAL if reasons else Guarantee.PROBABLE,
         reason="; ".join(reasons) or None,
-        faults=MappingProxyType({p: verdicts[p] for p in sorted(verdicts) if verdicts[p]}),
+        faults={p: verdicts[p] for p in sorted(verdicts) if verdicts[p]},
         delta=prod([*verdicts, *undecided, *unfactored]),
         unfactored=tuple(unfactored),
         undecided=tuple(sorted(undecided)),

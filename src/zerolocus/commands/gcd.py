@@ -6,7 +6,6 @@ equations". `lacunary/univariate.py` has the method.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
 
 from flint import fmpz
@@ -101,9 +100,7 @@ class CommonRoots(Result):
     @classmethod
     def _fields_from_json(cls, data: Json) -> dict[str, Any]:
         return {
-            "nontorsion": MappingProxyType(
-                {int(fmpz(e)): c for e, c in data["nontorsion"].items()}
-            ),
+            "nontorsion": {int(fmpz(e)): c for e, c in data["nontorsion"].items()},
             "torsion": tuple(
                 TorsionCoset(int(fmpz(coset["exponent"])), int(coset["order"]), coset["factor"])
                 for coset in data["torsion"]
@@ -183,7 +180,7 @@ def gcd(
         seed=run.seed,
         guarantee=guarantee,
         reason=reason,
-        nontorsion=MappingProxyType({e: laurent.text({(): c}, [generator]) for (e,), c in terms}),
+        nontorsion={e: laurent.text({(): c}, [generator]) for (e,), c in terms},
         torsion=tuple(
             TorsionCoset(
                 c.exponent, c.order, laurent.text(c.polynomial, names) if c.factor else None

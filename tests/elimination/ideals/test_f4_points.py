@@ -12,7 +12,7 @@ from zerolocus.elimination import modular_points as routing
 from zerolocus.elimination.algebra.fields import Field
 from zerolocus.elimination.algebra.resolution import resolution_of
 from zerolocus.elimination.algebra.subfields import prime_field_points
-from zerolocus.elimination.ideals.buchberger import Buchberger, divides, to_mpoly
+from zerolocus.elimination.ideals.cofactor_basis import CofactorBasis, divides, to_mpoly
 from zerolocus.elimination.ideals.f4 import F4
 from zerolocus.elimination.ideals.f4_points import EigenSolver
 from zerolocus.elimination.kronecker.equidimensional import equidimensional
@@ -54,7 +54,7 @@ def basis_of(system):
 def test_the_quotient_has_the_dimension_that_buchberger_finds(seed):
     p = [2, 3, 251, 2**31 - 1, LARGEST][seed % 5]
     system = read(sparse_text(Random(seed)), p, variables=NAMES)
-    slow = Buchberger([to_mpoly(f, p) for f in system.polynomials if f.terms], Budget(Run()))
+    slow = CofactorBasis([to_mpoly(f, p) for f in system.polynomials if f.terms], Budget(Run()))
     while slow.advance():
         pass
     leads = [slow.leads[k] for k in slow.active]

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from zerolocus.elimination.ideals.buchberger import Buchberger, MPoly, Replay, to_mpoly
+from zerolocus.elimination.ideals.cofactor_basis import CofactorBasis, MPoly, Replay, to_mpoly
 from zerolocus.model.budget import Budget, EffortError
 from zerolocus.model.builder import Builder, Value, select_outputs
 from zerolocus.model.numbers import ONE, ZERO, Number, residue
@@ -99,7 +99,7 @@ class _QuotientRing(Ring[_Step]):
         self._meanings = list(self._inputs)
         self._point = list(map(_Step, self._unknowns, self._inputs))
         self._used: set[int] = set()
-        self._basis = Buchberger([], budget)
+        self._basis = CofactorBasis([], budget)
         self._replay = Replay(self._basis, self._basis.generators, budget)
         # The first members are the equations themselves. A combination is worked out only if the
         # target needs it.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from zerolocus.elimination.algebra.fields import UnluckyError
-from zerolocus.elimination.ideals.buchberger import Buchberger, MPoly, Replay, to_mpoly
+from zerolocus.elimination.ideals.cofactor_basis import CofactorBasis, MPoly, Replay, to_mpoly
 from zerolocus.elimination.ideals.macaulay import bounded_cofactors
 from zerolocus.model.budget import Budget, EffortError
 from zerolocus.model.polynomial import Polynomial
@@ -36,7 +36,7 @@ class Membership:
         images = [to_mpoly(g, prime) for g in generators]
         if any(image.is_zero() for image in images):
             raise UnluckyError
-        self._basis = Buchberger(images, Budget(run))
+        self._basis = CofactorBasis(images, Budget(run))
 
     def by_degrees(self, most_degree: float, most_entries: float) -> list[Polynomial] | None:
         """Cofactors of the least degree, if it and the matrix stay within these limits."""
@@ -84,7 +84,7 @@ class Membership:
         """Whether a complete basis over Q, had within this effort, leaves a remainder."""
         *generators, target = self._exact()
         try:
-            if Buchberger(generators, Budget(self._run, effort)).contains(target):
+            if CofactorBasis(generators, Budget(self._run, effort)).contains(target):
                 raise UnluckyError
         except EffortError:
             return False

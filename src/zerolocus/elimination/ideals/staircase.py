@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from zerolocus.elimination.algebra.fields import UnluckyError, random_prime_field
-from zerolocus.elimination.ideals.buchberger import Buchberger, Replay, divides, to_mpoly
+from zerolocus.elimination.ideals.cofactor_basis import CofactorBasis, Replay, divides, to_mpoly
 from zerolocus.model.budget import Budget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent, Polynomial
@@ -46,10 +46,10 @@ def proves_at_most(system: System, count: int, run: Run) -> bool:
 
 def _modular_basis(
     polynomials: Sequence[Polynomial], prime: int, size: int, most: float, run: Run
-) -> Buchberger | None:
+) -> CofactorBasis | None:
     """As much of a basis as leaves finitely many standard monomials, and no more than `most`."""
     images = [image for p in polynomials if not (image := to_mpoly(p, prime)).is_zero()]
-    basis = Buchberger(images, Budget(run, _EFFORT))
+    basis = CofactorBasis(images, Budget(run, _EFFORT))
     try:
         while len(images) == len(polynomials) and basis.advance():
             if _is_within([basis.leads[k] for k in basis.active], size, most):

@@ -95,7 +95,7 @@ class Recipe(NamedTuple):
     """The elements that it was divided by, in turn."""
 
 
-class Buchberger:
+class CofactorBasis:
     """A Groebner basis in the making, which remembers each element's `Recipe`.
 
     The generators must not be zero. After an EffortError the work can be resumed.
@@ -199,12 +199,12 @@ class Buchberger:
 
 
 class Replay:
-    """The steps of a `Buchberger` run, repeated on the same generators over another field.
+    """The steps of a `CofactorBasis` run, repeated on the same generators over another field.
 
     Whatever the prime did, each result is in the ideal of these generators.
     """
 
-    def __init__(self, model: Buchberger, generators: Sequence[MPoly], budget: Budget) -> None:
+    def __init__(self, model: CofactorBasis, generators: Sequence[MPoly], budget: Budget) -> None:
         self._model, self._generators, self._budget = model, generators, budget
         self._elements: dict[int, MPoly] = {}
         # Each element as a sum of multiplier * element, where -1 - k stands for generator k.
