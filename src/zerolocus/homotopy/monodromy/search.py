@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -57,7 +57,7 @@ class MonodromySearch:
     def _explore(self, family: SquareFamily) -> None:
         self.family = family
         self._first = Exploration(
-            family, "first run", self._most, self._run, lambda roots: self._on_round(family, roots)
+            family, "first run", self._most, self._run, partial(self._on_round, family)
         )
 
     @property
