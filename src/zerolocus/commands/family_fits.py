@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, ClassVar, cast
 from weakref import WeakKeyDictionary
 
@@ -20,6 +19,7 @@ from zerolocus.formats.values import read_members
 from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Program
 from zerolocus.model.result import Json, plural
 from zerolocus.model.run import Run, whole_number

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -30,7 +29,7 @@ from zerolocus.elimination.varieties.variety import Variety
 from zerolocus.formats.reading import read
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Number, parts, rational
-from zerolocus.model.precision import thread_safe, working_precision
+from zerolocus.model.precision import cached_property, thread_safe, working_precision
 from zerolocus.model.rings import COMPLEX_BALLS, Ring
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order

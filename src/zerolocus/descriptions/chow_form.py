@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from functools import cached_property
 
 from flint import fmpq
 
@@ -28,7 +27,7 @@ from zerolocus.model.builder import program_of
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.polynomial import Polynomial
-from zerolocus.model.precision import thread_safe
+from zerolocus.model.precision import cached_property, thread_safe
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar
 from zerolocus.model.numbers import integer_text, parse_rational
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.model.result import Json
 
 GENERATOR = "z"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from numbers import Complex, Rational, Real
 from typing import TYPE_CHECKING
 
@@ -25,7 +24,7 @@ from zerolocus.formats.scalars import kind_of
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.numbers import ZERO, Gaussian, Number, gaussian, parse_rational, to_ball
-from zerolocus.model.precision import thread_safe, working_precision
+from zerolocus.model.precision import cached_property, thread_safe, working_precision
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, Space

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import combinations, count
 from typing import Any
 
@@ -18,7 +17,7 @@ from zerolocus.elimination.varieties.conjugates import (
 )
 from zerolocus.elimination.varieties.variety import Variety, equation_text
 from zerolocus.model.numbers import rational
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Point, Solution

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from flint import fmpq
@@ -18,6 +17,7 @@ from zerolocus.formats.values import read_members
 from zerolocus.model.builder import UNIT
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.numbers import ONE, Gaussian, rational
+from zerolocus.model.precision import cached_property
 from zerolocus.model.result import Json, plural
 from zerolocus.model.system import System
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from operator import mul
 from typing import Any, ClassVar
 
@@ -20,7 +20,7 @@ from zerolocus.elimination.parameters.traced_answers import by_multiplicity
 from zerolocus.formats.reading import read
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import integer_text, parse_rational
-from zerolocus.model.precision import thread_safe
+from zerolocus.model.precision import cached_property, thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run
 from zerolocus.model.specialisation import member, substituted

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from flint import fmpq_poly
@@ -16,7 +15,7 @@ from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.algebra.subfields import prime_field_points
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.limits import MAX_DIGITS
-from zerolocus.model.precision import thread_safe
+from zerolocus.model.precision import cached_property, thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS

@@ -3,7 +3,6 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
@@ -12,6 +11,7 @@ from zerolocus.model.builder import UNIT, Builder, Value
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_NUMBER_BITS
 from zerolocus.model.numbers import ONE, Gaussian, Number, height
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Power, Product
 
 if TYPE_CHECKING:

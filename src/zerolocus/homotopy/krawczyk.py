@@ -5,14 +5,13 @@ arithmetic": a box that the simplified Newton map sends into itself holds exactl
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from operator import mul
 
 from flint import acb, acb_mat, arb, ctx
 
 from zerolocus.model.builder import with_jacobian
 from zerolocus.model.numbers import to_ball
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Linear, Power, Product, Program
 from zerolocus.model.rings import COMPLEX_BALLS
 

@@ -6,7 +6,6 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import fmpq, fmpq_mat
 
@@ -17,6 +16,7 @@ from zerolocus.homotopy.unrolling import unrolled
 from zerolocus.model.builder import Builder, Value, program_of, select_outputs
 from zerolocus.model.numbers import ONE, ZERO, power_of_two, rational
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Program
 from zerolocus.model.system import System, as_system
 

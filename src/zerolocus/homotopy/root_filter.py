@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from enum import IntEnum, auto
-from functools import cached_property
 
 import numpy as np
 from flint import acb
@@ -14,7 +13,7 @@ from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.tape import tape_of
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.homotopy.zeros import MOST_BITS, ZeroTest
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
 

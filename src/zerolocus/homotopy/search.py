@@ -5,7 +5,6 @@ enough, is decided in `solvers.stages` and `solvers.evidence`.
 """
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.starts.planning import Planner
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, track
 from zerolocus.model.errors import RefusalError, TimeLimitError
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 
 # From so many total-degree paths, a pilot of so many shows whether to look for a better start.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import arb
 
@@ -14,7 +13,7 @@ from zerolocus.homotopy.tape import Tape, tape_of
 from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.numbers import height, power_of_two
 from zerolocus.model.polynomial import Polynomial
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 
 # In bits. With a coefficient beyond this, a step could overflow where the expansion would not.

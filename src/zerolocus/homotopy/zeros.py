@@ -15,7 +15,6 @@ This module does not load NumPy, since a small solve may need it.
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 from flint import acb, arb
 
@@ -24,7 +23,7 @@ from zerolocus.homotopy.scaling import log_size
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ZERO, Number, parts
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS, Ring
 from zerolocus.model.run import Run
@@ -154,10 +153,13 @@ class _Norms(Ring[_Norm]):
 
 
 def _integer_norms(program: Program) -> list[float]:
-    """Bounds on log2 of each output's 1-norm, once its denominators are cleared."""
+    """Bounds on log2 of each output's common denominator, and of its 1-norm once that is cleared.
+
+    The denominator counts because a gap for the cleared polynomial shrinks by it.
+    """
     try:
         norms = program.evaluate(_Norms(), [(1, 0.0)] * program.input_count)
     except OverflowError:
         return [math.inf] * len(program)
     # The last term covers the rounding of these logarithms.
-    return [max(math.log2(below) + size, 0) + 2**-10 for below, size in norms]
+    return [math.log2(below) + max(size, 0) + 2**-10 for below, size in norms]

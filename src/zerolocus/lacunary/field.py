@@ -5,7 +5,6 @@ from __future__ import annotations
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from flint import acb, fmpq_poly, fmpz_poly, nmod_poly
@@ -13,6 +12,7 @@ from flint import acb, fmpq_poly, fmpz_poly, nmod_poly
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.limits import MAX_NUMBER_BITS
 from zerolocus.model.numbers import random_primes
+from zerolocus.model.precision import cached_property
 
 Element = fmpq_poly
 GENERATOR = fmpq_poly([0, 1])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 
 from flint import acb, arb, fmpq, fmpq_poly
@@ -20,6 +19,7 @@ from zerolocus.lacunary.triangular import Stratum
 from zerolocus.model.budget import StepBudget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent
+from zerolocus.model.precision import cached_property
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix
 from zerolocus.toric.polytopes import subtract

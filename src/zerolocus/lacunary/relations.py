@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations, pairwise
 
 from flint import fmpz_mat
@@ -19,6 +18,7 @@ from zerolocus.lacunary.laurent import Laurent, dot
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import random_primes
 from zerolocus.model.polynomial import Exponent
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.toric import lattice
 from zerolocus.toric.lattice import Matrix, Vectors

@@ -1,7 +1,6 @@
 """A system's values and Jacobian in doubles, at the points and batches that users pass."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from zerolocus.model.calculus import gradients
 from zerolocus.model.errors import InputError
 from zerolocus.model.function_values import array_functions
 from zerolocus.model.numbers import Gaussian, Number, residue, to_ball
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.result import Result, plural
 from zerolocus.model.rings import Ring

@@ -4,15 +4,32 @@ A thread computes only while it holds the turn, and finds the precision as it le
 turn up while the kernel runs, and whenever it checks its deadline while another thread waits.
 """
 
+import functools
+import sys
 from _thread import LockType, allocate_lock, get_ident
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import copy_context
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from flint import ctx
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property(functools.cached_property):
+        """`functools.cached_property` as it is from Python 3.12 on: without a lock.
+
+        A thread that waits for its turn inside one would keep the lock from the thread that has it.
+        """
+
+        def __init__(self, function):
+            super().__init__(function)
+            self.lock = nullcontext()
+
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.limits import MAX_EXPANDED_TERMS
 from zerolocus.model.numbers import Gaussian, Number
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.model.rings import DegreeRing, PolynomialRing, Ring, Size, SizeRing
 
 T = TypeVar("T")

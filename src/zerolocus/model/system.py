@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import Number
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Program
 from zerolocus.model.result import plural
 

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Generic, NamedTuple, NoReturn, TypeVar
 
 from zerolocus.model.builder import UNIT, Builder, Value
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Linear, Product, Program
 from zerolocus.model.rings import Ring
 

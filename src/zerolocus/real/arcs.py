@@ -12,12 +12,12 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import pairwise
 
 from flint import arb, fmpq, fmpz_poly
 
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.run import Run
 from zerolocus.real.brackets import (
     Bracket,

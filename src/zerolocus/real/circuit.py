@@ -6,12 +6,13 @@ real roots in polynomial-time via Diophantine approximation".
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain, pairwise
 
 from flint import arb, fmpq, fmpz_mat
 
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.real.alignment import compact_forms
 from zerolocus.real.arcs import Arc

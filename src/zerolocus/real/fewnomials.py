@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from itertools import pairwise
 
 from flint import arb, fmpq, fmpz_poly
 
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.real.brackets import (
     BracketedZero,

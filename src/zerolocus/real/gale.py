@@ -6,13 +6,14 @@ affine relation b among the exponents, and a linear system over F_2 gives y its 
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from operator import itemgetter
 
 from flint import arb, fmpq_mat, fmpz, fmpz_mat
 
 from zerolocus.model.numbers import rational
 from zerolocus.model.polynomial import Exponent, Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.real.counts import INFINITE
 from zerolocus.real.orbits import Balls, SignOrbit, solve_logarithms
 from zerolocus.real.signs import OrthantCoset, SignMap, bit_mask

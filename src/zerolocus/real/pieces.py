@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, Number
 from zerolocus.model.polynomial import Exponent, Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.model.system import System
 from zerolocus.real.gale import echelon
 

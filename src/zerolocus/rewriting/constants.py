@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 
@@ -16,7 +16,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ONE, ZERO, Gaussian, Number, number_power, parts, to_ball
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 
 # Products of terms in one multiplication: about a second of Python.
 _MAX_TERM_PRODUCTS = 100_000

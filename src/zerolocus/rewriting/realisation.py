@@ -9,13 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
-from functools import cached_property
 
 from flint import acb, arb, fmpq
 
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ZERO, power_of_two
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.system import System, as_system

@@ -9,11 +9,12 @@ such quantities defines one of its unknowns, which is then substituted everywher
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from typing import NamedTuple
 
 from flint import fmpq
 
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Power
 from zerolocus.model.system import System
 from zerolocus.model.written import ROOTS, Call

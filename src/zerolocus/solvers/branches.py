@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from zerolocus.elimination.algebra.fields import retried
@@ -23,6 +22,7 @@ from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.model.budget import Budget, EffortError
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 

@@ -4,7 +4,7 @@ What lists points loads NumPy, so it is imported only where there are points to 
 """
 
 from collections.abc import Mapping
-from functools import cached_property, reduce
+from functools import reduce
 
 from flint import fmpz_poly
 
@@ -18,6 +18,7 @@ from zerolocus.elimination.varieties.witness import Witness
 from zerolocus.model.budget import EffortError
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, in_order
 from zerolocus.model.system import System

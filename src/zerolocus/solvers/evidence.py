@@ -7,7 +7,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from zerolocus.homotopy.listing import list_roots
 from zerolocus.homotopy.methods import DECOMPOSABLE, POLYHEDRAL
 from zerolocus.homotopy.root_filter import PRESUMED, WANTED, RootFilter, Verdict
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import cached_property
 from zerolocus.model.result import plural
 from zerolocus.model.solution import Solution, in_order
 from zerolocus.model.system import as_system

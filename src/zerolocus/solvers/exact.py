@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from zerolocus.elimination.algebra.equations import as_equations
@@ -30,6 +30,7 @@ from zerolocus.elimination.rational.substitution import (
 from zerolocus.model.budget import EffortError
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 from zerolocus.toric import bezout

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from flint import acb, fmpz_poly
 
@@ -20,7 +19,7 @@ from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_p
 from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
 from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.model.numbers import integer_text
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, bits_for, in_order

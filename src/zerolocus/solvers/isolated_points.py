@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 from flint import acb, acb_mat, arb, ctx
 
@@ -17,7 +16,7 @@ from zerolocus.homotopy.krawczyk import BallSystem, Box
 from zerolocus.model.builder import Builder
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.numbers import height
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import count_text
+from zerolocus.model.precision import cached_property
 from zerolocus.toric import lattice
 
 Logarithms = NDArray[np.complex128]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from random import Random
 from typing import TypeVar
 
@@ -14,6 +13,7 @@ from zerolocus.elimination.algebra.fields import Field, Scalar
 from zerolocus.elimination.algebra.quotient import Algebra
 from zerolocus.model.builder import Builder, Value, with_jacobian
 from zerolocus.model.numbers import ZERO
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Linear, Program
 
 T = TypeVar("T")

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from random import Random
 
 from flint import nmod
@@ -18,6 +17,7 @@ from flint import nmod
 from zerolocus.elimination.algebra.equations import Equations
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyError
 from zerolocus.elimination.algebra.quotient import Quotient, padded
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import polled
 
 Vector = Sequence[Scalar]

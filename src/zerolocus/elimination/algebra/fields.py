@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import operator
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import count
 from random import Random
 from typing import Any, TypeAlias, TypeVar
@@ -15,6 +15,7 @@ import flint
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.fingerprint import keyed_by
 from zerolocus.model.numbers import Gaussian, Number, residue
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import check_deadline, polled
 from zerolocus.model.system import System
 

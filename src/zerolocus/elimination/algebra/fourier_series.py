@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from itertools import islice
 from typing import Self
 
@@ -16,6 +16,7 @@ from zerolocus import _modular
 from zerolocus.elimination.algebra.fields import PRIME_BITS, TWO_ADICITY, Field, Poly, Scalar
 from zerolocus.elimination.algebra.quotient import Quotient
 from zerolocus.elimination.algebra.series import SeriesAlgebra
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import check_deadline
 
 Array = NDArray[np.float64]

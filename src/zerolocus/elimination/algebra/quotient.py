@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import weakref
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import TypeVar
 
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar, UnluckyError
 from zerolocus.model.numbers import Number
+from zerolocus.model.precision import cached_property
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import check_deadline
 

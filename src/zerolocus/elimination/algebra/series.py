@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self, TypeVar
 
 from zerolocus.elimination.algebra.fields import Field, Poly, Scalar
 from zerolocus.elimination.algebra.quotient import Algebra, Quotient, balanced
+from zerolocus.model.precision import cached_property
 
 T = TypeVar("T")
 

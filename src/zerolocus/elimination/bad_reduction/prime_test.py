@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from math import lcm
 from random import Random
 
@@ -41,6 +40,7 @@ from zerolocus.elimination.varieties.witness import Witness, isolated_points
 from zerolocus.model.budget import Budget
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice
 
 from zerolocus.elimination.branches.problem import SymbolicSystem
@@ -13,6 +12,7 @@ from zerolocus.elimination.branches.splitting import Link, SplitCase
 from zerolocus.elimination.branches.tower import Level, Tower
 from zerolocus.elimination.parameters.ratios import Multivariate, Ratio, degree, symbols_of
 from zerolocus.model.budget import EffortError
+from zerolocus.model.precision import cached_property
 
 # In units of `Budget`, about 0.2 s: what it may take to make an unknown the root where another
 # root is at hand.

@@ -12,12 +12,11 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 from zerolocus._groebner import Basis
 from zerolocus.model.budget import Budget, check_memory
 from zerolocus.model.polynomial import Exponent
-from zerolocus.model.precision import without_flint
+from zerolocus.model.precision import cached_property, without_flint
 
 Terms = tuple[tuple[Exponent, int], ...]
 """A polynomial, as exponents with nonzero integer coefficients. A basis lists the lead first."""

@@ -1,7 +1,7 @@
 """Intersecting a curve with a hypersurface by evaluation and interpolation, over any field."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from random import Random
 
 from zerolocus.elimination.algebra.divisor import Divisor, points_from_ratios
@@ -11,6 +11,7 @@ from zerolocus.elimination.algebra.fields import Poly, Scalar, UnluckyError
 from zerolocus.elimination.algebra.quotient import Algebra, Quotient, monic
 from zerolocus.elimination.kronecker.curve import Bivariate, Curve, lift_curve
 from zerolocus.model.budget import Budget
+from zerolocus.model.precision import cached_property
 
 # Interpolation ends early when new random values were predicted so many times in a row that a
 # wrong polynomial would have done so with less than this chance.

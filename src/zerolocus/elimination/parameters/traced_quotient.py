@@ -9,12 +9,12 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from itertools import count
 
 from zerolocus.elimination.parameters.tracing import Dense, Traced, Tracer
 from zerolocus.model.budget import EffortError
 from zerolocus.model.numbers import Number
+from zerolocus.model.precision import cached_property
 from zerolocus.model.rings import Ring
 
 Sparse = dict[int, Traced]

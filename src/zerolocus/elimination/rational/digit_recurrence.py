@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 from flint import acb, arb, fmpq, fmpz
@@ -17,6 +16,7 @@ from zerolocus._digits import COEFFICIENT_DIGITS, DIGIT_BITS, LANES, Circuit, Ex
 from zerolocus.elimination.rational.chord import RefinedPoint, Refiner
 from zerolocus.elimination.rational.reconstruction import cleared
 from zerolocus.model.numbers import Number, rational
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run

@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 from flint import fmpz, fmpz_poly
@@ -24,6 +23,7 @@ from zerolocus.elimination.rational.gaussian import GaussianResidues, GaussianRe
 from zerolocus.elimination.rational.reconstruction import Reconstructor, from_the_top
 from zerolocus.model.budget import Budget
 from zerolocus.model.numbers import IMAGINARY_UNIT, Number, parts
+from zerolocus.model.precision import cached_property
 
 
 @dataclass(slots=True)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 
 from zerolocus.elimination.ideals.f4 import GroebnerBasis, Polynomials, Terms
 from zerolocus.elimination.varieties.ground_ring import GroundRing
+from zerolocus.model.precision import cached_property
 
 
 class GroundIdeal:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx, nmod_mpoly_ctx
@@ -21,6 +21,7 @@ from zerolocus.elimination.rational.reconstruction import Remainders
 from zerolocus.model.budget import MAX_DEGREE, Budget
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent, Polynomial
+from zerolocus.model.precision import cached_property
 from zerolocus.model.system import System
 
 Recipe = Callable[[int], Polynomials]

@@ -12,7 +12,6 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from functools import cached_property
 from itertools import islice
 from random import Random
 
@@ -31,6 +30,7 @@ from zerolocus.elimination.varieties.ground_ring import GroundRing
 from zerolocus.model.budget import EffortError
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Exponent
+from zerolocus.model.precision import cached_property
 
 # Fibres whose factors are compared. If the monodromy group is the symmetric one, three or four
 # usually show that it is transitive. For some groups no number of them does.

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -16,6 +15,7 @@ from zerolocus.formats.scalars import comes_from, exact_number, kind_of
 from zerolocus.formats.symbolic import Equation, Expression
 from zerolocus.formats.tokens import Text, natural_order, split
 from zerolocus.model.errors import InputError
+from zerolocus.model.precision import cached_property
 
 if TYPE_CHECKING:
     from zerolocus.formats.python_input.sympy_input import SympyRecorder

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 from operator import mul
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from flint import fmpq
 from zerolocus.model.budget import OutOfBudget, StepBudget
 from zerolocus.model.builder import UNIT, Value
 from zerolocus.model.numbers import ONE, ZERO, rational
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.nonlinear.arrays import nearest_double
 from zerolocus.nonlinear.equations import Constraint, EquationGraph

@@ -1,13 +1,13 @@
 """A square system with its sparse Jacobian, in doubles and in balls."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zerolocus.model.builder import Value
+from zerolocus.model.precision import cached_property
 from zerolocus.nonlinear.arrays import ArrayEvaluator
 from zerolocus.nonlinear.balls import BallEvaluator
 from zerolocus.nonlinear.graph import Graph

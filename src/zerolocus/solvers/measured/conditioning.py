@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from flint import acb, acb_mat, arb, fmpq
@@ -17,7 +16,7 @@ from flint import acb, acb_mat, arb, fmpq
 from zerolocus.model.builder import Value
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ZERO
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System

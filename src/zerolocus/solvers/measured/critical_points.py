@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
 from flint import arb
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.system import System
 from zerolocus.nonlinear.fitting.candidate import Candidate, Standing
 from zerolocus.nonlinear.fitting.critical import CriticalSystem, critical_systems

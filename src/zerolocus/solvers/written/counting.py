@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from zerolocus.model.errors import TimeLimitError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Linear
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
