@@ -6,10 +6,10 @@ import math
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from zerolocus._tracking import decimal_rows, order_roots, round_roots
+from zerolocus.model.precision import cached_property
 from zerolocus.model.solution import Solution
 
 if TYPE_CHECKING:

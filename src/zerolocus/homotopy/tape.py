@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from itertools import starmap, zip_longest
 from typing import Any
 
@@ -12,6 +11,7 @@ import zerolocus._tracking as kernel
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO, Gaussian, Number, gaussian
 from zerolocus.model.polynomial import Exponent
+from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 

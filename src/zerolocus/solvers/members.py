@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from zerolocus.homotopy.roots import CertifiedRoots
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.numbers import height
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.specialisation import member, specialised

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from zerolocus.homotopy.monodromy.exploration import Exploration, OutOfReachErro
 from zerolocus.homotopy.monodromy.member_roots import MemberRoots
 from zerolocus.homotopy.monodromy.square_family import SquareFamily
 from zerolocus.homotopy.monodromy.trace_test import TraceTest
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 
 TRACE_TEST = "they pass the trace test"

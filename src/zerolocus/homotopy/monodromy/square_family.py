@@ -5,7 +5,6 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -17,6 +16,7 @@ from zerolocus.homotopy.tape import Tape, double_double, exact_double
 from zerolocus.homotopy.tracking import Flags, Points
 from zerolocus.model.builder import Value
 from zerolocus.model.numbers import ONE, ZERO, Number
+from zerolocus.model.precision import cached_property
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
 from zerolocus.model.written import Written, WrittenBuilder, WrittenValues

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zerolocus.homotopy.tracking import Points
+from zerolocus.model.precision import cached_property
 
 SignedPermutation = tuple[Sequence[int], Sequence[int]]
 """(source, sign): the image of x has sign[k] * x[source[k]] in place k."""

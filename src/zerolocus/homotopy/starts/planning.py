@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from zerolocus.homotopy.methods import (
@@ -19,6 +18,7 @@ from zerolocus.homotopy.starts import linear_products
 from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import count_text
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """What a system's supports offer: a partition, a mixed volume, a tree, and their start systems."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from zerolocus.homotopy.total_degree import on_circle
 from zerolocus.homotopy.tracking import Points
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ZERO
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.toric.bezout import Partition, best_partition
 from zerolocus.toric.decomposition import (
