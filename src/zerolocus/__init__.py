@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from zerolocus.solvers.measured.best_fits import BestFits, Minimum
     from zerolocus.solvers.measured.one_root import FoundRoot
     from zerolocus.solvers.solution_set import SolutionSet
+    from zerolocus.solvers.sweeps.real_branch import RealBranch
 
 __version__ = "0.1.0"
 
@@ -93,6 +94,7 @@ _MODULES = {
     "solvers.measured.best_fits": ("BestFits", "Minimum"),
     "solvers.measured.one_root": ("FoundRoot",),
     "solvers.solution_set": ("SolutionSet",),
+    "solvers.sweeps.real_branch": ("RealBranch",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
@@ -122,6 +124,7 @@ __all__ = [
     "ParameterProgram",
     "Parametrization",
     "Projection",
+    "RealBranch",
     "RealCount",
     "RealSample",
     "Reduction",

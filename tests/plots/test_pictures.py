@@ -66,7 +66,7 @@ def test_a_given_figure_is_used_and_a_new_one_shows_itself():
 @pytest.mark.parametrize(
     ("draw", "cause"),
     [
-        (lambda: zl.analyze(CONICS).plot(), r"result.plot\(system\)"),
+        (lambda: zl.load(zl.analyze(CONICS).to_json()).plot(), r"result.plot\(system\)"),
         (lambda: zl.solve("x - 1").plot("x - 1", kind="curves"), "two variables"),
         (lambda: zl.count_real("x^2 - 2").plot("x^2 - 2"), r"n \+ 2 monomials"),
         (lambda: zl.solve("characteristic: 5\nx - 1").plot(), "characteristic"),
@@ -76,3 +76,33 @@ def test_a_given_figure_is_used_and_a_new_one_shows_itself():
 def test_refusals(draw, cause):
     with pytest.raises(zl.RefusalError, match=cause):
         draw()
+
+
+def test_an_answer_remembers_its_system_and_a_stored_one_still_draws():
+    result = zl.solve(CONICS)
+    assert len(marked(result.plot().axes[0], "real solutions")) == 4
+    assert zl.load(result.to_json()).plot().axes[0].get_xlabel() == "Re x"
+    assert zl.solve("sin(x) = y; y = 1/2").plot().axes[0].get_xlabel() == "Re x"
+
+
+def test_a_bifurcation_diagram_has_its_curves_and_folds():
+    sweep = zl.Family("x^3 - 3*x = a", parameters="a").solve(np.linspace(-4, 4, 20))
+    (axes,) = sweep.plot().axes
+    curves = [line.get_xydata().T for line in axes.lines if line.get_linestyle() == "-"]
+    assert len(curves) == 3 and all(np.allclose(x**3 - 3 * x, a) for a, x in curves)
+    assert {tuple(fold.round(2)) for fold in marked(axes, "fold")} == {(-2, 1), (2, -1)}
+    (dots,) = zl.load(sweep.to_json()).plot().axes[0].lines
+    assert len(dots.get_xdata()) == sweep.real_counts.sum()
+    (steps,) = sweep.plot(kind="counts").axes[0].lines
+    assert steps.get_ydata().tolist() == sweep.real_counts.tolist()
+
+
+def test_two_parameters_give_the_map_of_real_counts():
+    family = zl.Family("x^2 + a*x + b", parameters="a b")
+    grid = [[a, b] for a in (0, 1, 3) for b in (-1, 1)]
+    axes, bar = family.solve(grid).plot().axes
+    assert axes.collections[0].get_array().tolist() == [[1, 1, 1], [0, 0, 1]]
+    assert [label.get_text() for label in bar.get_yticklabels()] == ["0", "2"]
+    assert family.solve(grid[1:]).plot().axes[0].collections[0].get_offsets().tolist() == grid[1:]
+    with pytest.raises(zl.RefusalError, match="varies 2"):
+        family.solve(grid).plot(kind="branches")

@@ -6,31 +6,59 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from zerolocus.formats.reading import Source, read
 from zerolocus.formats.solution_lists import csv_list
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_value, value_text
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
-from zerolocus.solvers.members import double_doubles
+from zerolocus.model.system import System
+from zerolocus.solvers.member_values import double_doubles
 from zerolocus.solvers.solution_set import SolutionSet, read_only
+
+if TYPE_CHECKING:
+    import pandas
+
+    from zerolocus.solvers.sweeps.real_branch import RealBranch
 
 _BYTE_ORDER_MARK = "\ufeff"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FamilySolutions(Result):
-    """A sequence with a SolutionSet for each member. Its own guarantee is their weakest."""
+    """The answer of `Family.solve`: a sequence with a `SolutionSet` for each member.
+
+    Its own guarantee is their weakest. `branches` joins the real solutions of a sweep into curves,
+    and `plot` draws them.
+
+    Attributes
+    ----------
+    parameters : tuple of str
+        The names of the columns of `values`.
+    generic_count : int or None
+        The simple solutions of a generic member; None if every member was solved on its own.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> sweep = zl.Family("x^3 - 3*x = a", parameters="a").solve([-4, 0, 4])
+    >>> sweep
+    <FamilySolutions: 3 members with 3 solutions, 1 to 3 real; proved>
+    >>> sweep.real_counts.tolist(), sweep[1]["x"].real.round(3).tolist()
+    ([1, 3, 1], [-1.732, 0.0, 1.732])
+    """
 
     command: ClassVar[str] = "family"
 
     parameters: tuple[str, ...]
     generic_count: int | None
-    """The simple solutions of a generic member; None if every member was solved on its own."""
     _values: Sequence[Row]
     _members: Sequence[SolutionSet]
 
@@ -51,6 +79,7 @@ class FamilySolutions(Result):
 
     @property
     def members(self) -> tuple[SolutionSet, ...]:
+        """The answer for each row of values."""
         return tuple(self)
 
     @cached_property
@@ -61,6 +90,7 @@ class FamilySolutions(Result):
 
     @cached_property
     def guarantees(self) -> tuple[Guarantee, ...]:
+        """The guarantee of each member."""
         return tuple(member.guarantee for member in self._members)
 
     @cached_property
@@ -82,8 +112,103 @@ class FamilySolutions(Result):
             block[: len(member)] = member.points
         return read_only(points)
 
+    @property
+    def _varying(self) -> list[int]:
+        """The columns of `values` that are not constant; or the only column."""
+        changes = (self.values != self.values[:1]).any(axis=0)
+        return [0] if len(self.parameters) == 1 else np.flatnonzero(changes).tolist()
+
+    @thread_safe
+    def branches(self, system: Source = None) -> list[RealBranch]:
+        """The real solutions of a sweep in one parameter, joined into curves and split at folds.
+
+        Neighbouring members are joined by following each solution from one to the other and back,
+        so curves that cross or pass closely are kept apart. The points keep their certificates.
+        The joining is numerical, and a branch that lies between two members is not seen.
+
+        Parameters
+        ----------
+        system : optional
+            The family's equations. Only an answer that was loaded or unpickled needs them.
+
+        Returns
+        -------
+        list of RealBranch
+            In order of their first value. A multiple solution belongs to each branch that runs
+            into it. It cannot be followed itself, so a repeated factor gives single points.
+
+        Raises
+        ------
+        RefusalError
+            Unless exactly one parameter varies and all are real; in a finite field; for fits.
+
+        Examples
+        --------
+        >>> import numpy as np, zerolocus as zl
+        >>> sweep = zl.Family("x^3 - 3*x = a", parameters="a").solve(np.linspace(-4, 4, 200))
+        >>> lower, middle, upper = sweep.branches()
+        >>> middle.points.shape, middle.folds.round(3).tolist()
+        ((100, 1), [[-2.0, 1.0], [2.0, -1.0]])
+        """
+        from zerolocus.solvers.sweeps.continuation import Follower
+        from zerolocus.solvers.sweeps.joining import real_branches
+
+        if not len(self):
+            return []
+        stated = self._system(system)
+        if stated is None:
+            raise RefusalError("a stored answer lacks its equations: call sweep.branches(system)")
+        if type(self) is not FamilySolutions or stated.characteristic or self.values.imag.any():
+            raise RefusalError("branches are for the solutions of Family.solve at real values")
+        if len(self._varying) != 1:
+            varying = ", ".join(self.parameters[k] for k in self._varying) or "none"
+            raise RefusalError(f"branches need one parameter that varies; here that is {varying}")
+        values, (column,) = self.values.real, self._varying
+        name, fixed = self.parameters[column], dict(zip(self.parameters, values[0], strict=True))
+        del fixed[name]
+        return real_branches(Follower(stated, name, fixed), name, values[:, column], self._members)
+
+    def _system(self, source: Source) -> System | None:
+        """The system that is given, in this answer's names, or else the one that it remembers."""
+        if source is None:
+            return self._stated
+        return read(source, variables=self.variables, parameters=self.parameters)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A data frame with a row for each solution of each member.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by `member` and `solution`, from 0. Its columns are the parameters, then those
+            of `SolutionSet.to_pandas`, then `guarantee`. A member without solutions has no row.
+
+        Raises
+        ------
+        RefusalError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> frame = zl.Family("x^2 = a", parameters="a").solve([4, 9]).to_pandas()
+        >>> frame[frame.x > 0][["a", "x"]].values.tolist()
+        [[4.0, 2.0], [9.0, 3.0]]
+        """
+        from zerolocus.formats.frames import family_frame
+
+        members = [(member.solutions, member.guarantee) for member in self]
+        return family_frame(self.variables, self.parameters, self.values, members)
+
     def to_csv(self) -> str:
-        """A row for each solution, and one with empty cells for a member that has none."""
+        """A row for each solution, and one with empty cells for a member that has none.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.Family("x = a", parameters="a").solve([1]).to_csv().split(",")[:6]
+        ['member', 're(a)', 'im(a)', 'guarantee', 're(x)', 'im(x)']
+        """
         header = csv_list(self.variables, ()).removeprefix(_BYTE_ORDER_MARK).rstrip()
         names = [
             f'"{part}({name})"' if "," in name else f"{part}({name})"
@@ -108,7 +233,10 @@ class FamilySolutions(Result):
         return ["member", *self.parameters, "solutions", "real", "guarantee"], rows
 
     def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
-        return self._rows(NOTEBOOK_ROWS)
+        header, rows = self._rows(NOTEBOOK_ROWS)
+        if len(self) > len(rows):
+            rows.append([*["..."] * (len(header) - 1), f"{len(self) - len(rows)} more"])
+        return header, rows
 
     def summary(self) -> str:
         text = plural(len(self), "member")

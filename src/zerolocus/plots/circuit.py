@@ -28,6 +28,7 @@ _DEEPEST = 250.0
 
 
 def circuit_of(system: System, run: Run) -> CircuitSystem:
+    """The system as a circuit; RefusalError names what is needed if it is none."""
     is_plain = system.is_real and system.symbols == system.variables
     piece = expanded_if_short(system) if is_plain else None
     found = recognise(piece.equations, run) if piece else None
@@ -89,6 +90,7 @@ class _Interval:
 
 
 def draw_circuit(figure: Figure, system: System, run: Run) -> tuple[float, float]:
+    """Draw L(u) between its poles. Returns the size that suits, in inches."""
     circuit, axes = circuit_of(system, run), figure.add_subplot()
     heights: list[float] = []
     edges = [0.0]

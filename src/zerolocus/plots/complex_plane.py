@@ -19,6 +19,7 @@ _WIDEST_LINEAR = 100
 
 
 def draw_complex_plane(figure: Figure, result: SolutionSet) -> tuple[float, float]:
+    """Draw a panel for each unknown. Returns the size that suits, in inches."""
     names = result.variables[:_MAX_PANELS]
     columns = len(names) if len(names) <= 3 else min(math.ceil(math.sqrt(len(names))), 4)
     rows = math.ceil(len(names) / columns)

@@ -27,11 +27,15 @@ _MAX_FACTORED_DEGREE = 100
 
 
 def require_curves(system: System) -> None:
+    """Raise RefusalError, naming what is needed, unless the equations are real plane curves."""
     if len(system.symbols) != 2 or len(system.variables) != 2 or not system.is_real:
         raise RefusalError("two variables and real coefficients")
+    if not system.is_polynomial:
+        raise RefusalError("polynomial equations, without functions or inequalities")
 
 
 def draw_curves(figure: Figure, system: System, result: SolutionSet) -> tuple[float, float]:
+    """Draw the curves around the real solutions. Returns the size that suits, in inches."""
     axes = figure.add_subplot()
     points = result.real_points[(np.abs(result.real_points) < LARGEST_DRAWN).all(axis=1)]
     moduli = np.abs(result.points)

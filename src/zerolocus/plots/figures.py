@@ -14,6 +14,7 @@ try:
 except ImportError:
     raise RefusalError("plots need matplotlib: pip install 'zerolocus[plot]'") from None
 
+from zerolocus.commands.family_solutions import FamilySolutions
 from zerolocus.formats.reading import Source, read
 from zerolocus.model.result import Result
 from zerolocus.model.run import Run
@@ -23,15 +24,17 @@ from zerolocus.plots.complex_plane import draw_complex_plane
 from zerolocus.plots.curves import draw_curves, require_curves
 from zerolocus.plots.polygons import draw_polygons, supports_of
 from zerolocus.plots.style import literal
+from zerolocus.plots.sweeps import draw_sweep
 from zerolocus.solvers.solution_set import SolutionSet
 
-KINDS = ("complex", "curves", "polygons", "circuit")
+KINDS = ("complex", "curves", "polygons", "circuit", "branches", "counts")
 _CHECKS: dict[str, Callable[[System], object]] = {
     "curves": require_curves,
     "polygons": supports_of,
     "circuit": lambda system: circuit_of(system, Run()),
 }
 _OF_SOLUTIONS = ("curves", "complex")
+_OF_SWEEPS = ("branches", "counts")
 _DEFAULTS = {"analyze": ("polygons", "circuit"), "count-real": ("circuit",)}
 _LISTS_SOLUTIONS = ("solve", "sample-real")
 # Without dates, the same answer gives the same file.
@@ -53,24 +56,33 @@ def check_request(path: Path, command: str, system: System, kind: str | None) ->
     """Fail before the work, not after it."""
     if path.suffix.lower() not in _METADATA:
         raise InputError(f"cannot draw to {path}: its name must end in .png, .svg or .pdf")
+    if command == "solve" and system.parameters and kind in (None, *_OF_SWEEPS):
+        return  # What a sweep allows depends on its values.
+    if command == "solve" and system.parameters and kind in KINDS:
+        raise RefusalError(f"the {kind} plot needs one member, which --set picks")
     _possible_kinds(command, command in _LISTS_SOLUTIONS, system, kind)
 
 
 def picture(path: Path, result: Result, system: System, kind: str | None) -> bytes:
+    """The content of the file, in the format that its name asks for."""
     return _rendered(draw(result, system, kind, None), path.suffix.lower())
 
 
 def draw(result: Result, source: Source, kind: str | None, figure: Figure | None) -> Figure:
+    """The figure of `Result.plot`, with the answer's summary as its title."""
     if isinstance(source, str) and source in KINDS:
         raise InputError(f"the first argument is the system; write kind={source!r}")
-    system = None if source is None else read(source, variables=result.variables)
-    asked = getattr(result, "command", "a run without an answer")
-    kinds = _possible_kinds(asked, isinstance(result, SolutionSet), system, kind)
-    if isinstance(result, SolutionSet) and result.characteristic:
-        raise RefusalError("there is no picture in positive characteristic")
     is_own = figure is None
     figure = _Picture(layout="constrained") if figure is None else figure
-    size = _draw_kind(figure, kinds, result, system)
+    if isinstance(result, FamilySolutions):
+        size = draw_sweep(figure, result, result._system(source), kind)
+    else:
+        system = result._stated if source is None else read(source, variables=result.variables)
+        asked = getattr(result, "command", "a run without an answer")
+        kinds = _possible_kinds(asked, isinstance(result, SolutionSet), system, kind)
+        if isinstance(result, SolutionSet) and result.characteristic:
+            raise RefusalError("there is no picture in positive characteristic")
+        size = _draw_kind(figure, kinds, result, system)
     if is_own:
         figure.set_size_inches(size)
     title = textwrap.fill(f"{result.summary()}; {result.guarantee}", int(10 * size[0]))
@@ -116,12 +128,14 @@ def _possible_kinds(
 
 
 def _require(kind: str, has_solutions: bool, system: System | None) -> None:
+    if kind in _OF_SWEEPS:
+        raise RefusalError("a sweep, as --values or Family.solve gives")
     if kind in _OF_SOLUTIONS and not has_solutions:
         raise RefusalError("a list of solutions, as solve gives")
     if kind == "complex":
         return
     if system is None:
-        raise RefusalError("the system: call result.plot(system)")
+        raise RefusalError("the system, which a stored answer lacks: call result.plot(system)")
     _CHECKS[kind](system)
 
 

@@ -20,6 +20,7 @@ _MAX_LABELS = 30
 
 
 def supports_of(system: System) -> list[Support]:
+    """The exponents of both equations; RefusalError names what is needed if there are no such."""
     if len(system.variables) != 2 or len(system.equations) != 2:
         raise RefusalError("two equations in two variables")
     try:
@@ -32,6 +33,7 @@ def supports_of(system: System) -> list[Support]:
 
 
 def draw_polygons(figure: Figure, system: System, run: Run) -> tuple[float, float]:
+    """Draw both polygons and their sum. Returns the size that suits, in inches."""
     supports = supports_of(system)
     panels = [figure.add_subplot(1, 3, k) for k in (1, 2, 3)]
     for k, (axes, support, colour) in enumerate(

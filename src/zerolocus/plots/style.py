@@ -14,5 +14,6 @@ def literal(text: str) -> str:
 
 
 def draw_axes_lines(axes: Axes) -> None:
+    """Draw the two faint lines through the origin."""
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
     axes.axvline(0, color=GREY, linewidth=0.6, zorder=0)

@@ -18,6 +18,7 @@ from zerolocus.model.solution import Solution, Space
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas
     from numpy.typing import NDArray
 
     from zerolocus.homotopy.double_listing import Listing
@@ -27,6 +28,8 @@ _FEW_SOLUTIONS = 1024
 
 
 class Counts(NamedTuple):
+    """How many solutions an answer lists."""
+
     distinct: int
     with_multiplicity: int | None
     """None if a multiplicity is undecided."""
@@ -56,7 +59,29 @@ class _Solutions:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SolutionSet(Result):
-    """Isolated solutions, the real ones first. The guarantee speaks of this list."""
+    """The answer of `solve`: a sequence of isolated solutions, the real ones first.
+
+    `result[0]` is a `Solution`, and `result["x"]` is an unknown's column of `points`, by its name
+    or its symbol. The guarantee says how sure it is that the list is complete.
+
+    Attributes
+    ----------
+    solutions : tuple of Solution
+        All of them. Indexing and iterating give the same ones.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> result = zl.solve(["x^2 = 4", "4*y = x"])
+    >>> print(result)
+    2 solutions, 2 real, all certified; proved
+    <BLANKLINE>
+    #   x     y
+    1  -2  -0.5  real
+    2   2   0.5  real
+    >>> len(result), result[1]["y"], result["x"].real.tolist()
+    (2, 0.5, [-2.0, 2.0])
+    """
 
     command: ClassVar[str] = "solve"
 
@@ -66,6 +91,7 @@ class SolutionSet(Result):
     finite: bool | None
     """Whether the system has finitely many complex solutions; None if undecided."""
     method: str
+    """The name of the method that found the solutions."""
     paths: int = 0
     """How many paths were tracked to the system."""
     characteristic: int = 0
@@ -131,6 +157,7 @@ class SolutionSet(Result):
 
     @cached_property
     def counts(self) -> Counts:
+        """The numbers `distinct`, `with_multiplicity`, `real` and `certified`."""
         if not isinstance(self._stored, Sequence):
             count = len(self)
             return Counts(count, count, self._stored.real_count, count * self._stored.certified)
@@ -149,14 +176,35 @@ class SolutionSet(Result):
         return sum(bool(solution.real) for solution in self.solutions) if real is None else real
 
     def as_dicts(self) -> list[dict[str, complex]]:
-        """A {name: value} for each solution: floats if it is real, and ints in F_p."""
+        """A {name: value} for each solution: floats if it is real, and ints in F_p.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x^2 = 4").as_dicts()
+        [{'x': -2.0}, {'x': 2.0}]
+        """
         return [dict(zip(self.variables, s, strict=True)) for s in self.solutions]
 
     def as_sympy(self, symbols: object = ()) -> list[dict[Any, Any]]:
         """A {symbol: SymPy number} for each solution, with every digit, ready for `subs`.
 
-        The symbols are those of the input. An answer that was loaded needs to be told its `symbols`
-        if they have assumptions.
+        Parameters
+        ----------
+        symbols : list of sympy.Symbol, optional
+            By default those of the input. An answer that was loaded needs them again if they have
+            assumptions.
+
+        Raises
+        ------
+        RefusalError
+            If SymPy is not installed.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x^2 = 2", positive=True, digits=25).as_sympy()
+        [{x: 1.414213562373095048801689}]
         """
         from zerolocus.formats.sympy_objects import sympy_points
 
@@ -164,8 +212,43 @@ class SolutionSet(Result):
         is_exact = bool(self.characteristic)
         return sympy_points(self.variables, self.solutions, symbols, is_exact, remembered=own)
 
+    def to_pandas(self) -> pandas.DataFrame:
+        """A data frame with a row for each solution, and a column for each unknown by its name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The unknowns are floats if all solutions are real, integers in a finite field, and else
+            complex. Then come `real`, `multiplicity`, `certified` and `radius`, and `residual`,
+            `condition` and `reliable_digits` where the solutions have them. Such a column gets a
+            trailing underscore if an unknown has its name. `attrs` holds the guarantee.
+
+        Raises
+        ------
+        RefusalError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve(["x^2 = 4", "x*y = 1"]).to_pandas()[["x", "y", "certified"]]
+             x    y  certified
+        0 -2.0 -0.5       True
+        1  2.0  0.5       True
+        """
+        from zerolocus.formats.frames import solution_frame
+
+        return solution_frame(self.variables, self.solutions, self.guarantee)
+
     def to_csv(self) -> str:
-        """A header, then a row for each solution."""
+        """The text of a CSV file: a header, then a row for each solution with every digit.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x = 1").to_csv().splitlines()[0]
+        're(x),im(x),radius,real,multiplicity,certified'
+        """
         from zerolocus.formats.solution_lists import csv_list
 
         return csv_list(self.variables, self._stored)
@@ -174,6 +257,21 @@ class SolutionSet(Result):
         """Write the answer of `solve` to a binary file, which `load` and `numpy.load` open.
 
         The file is replaced atomically. It takes 16 bytes for each coordinate, and holds no pickle.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        RefusalError
+            For the answer of another command than `solve`.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile, zerolocus as zl
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     zl.solve("x^2 = 4").to_npz(path := pathlib.Path(folder, "roots.npz"))
+        ...     zl.load(path).real_points.tolist()
+        [[-2.0], [2.0]]
         """
         from zerolocus.formats.atomic import atomic_stream
         from zerolocus.formats.npz import write_npz
@@ -184,13 +282,27 @@ class SolutionSet(Result):
             write_npz(stream, self._json_header(self.command) | self._json_facts(), self._stored)
 
     def to_phcpack(self) -> str:
-        """A PHCpack solution list, with the names that `convert` gives the variables."""
+        """A PHCpack solution list, with the names that `convert` gives the variables.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> "the solution for t" in zl.solve("x^2 = 4").to_phcpack()
+        True
+        """
         from zerolocus.formats.solution_lists import phcpack_list
 
         return phcpack_list(self.variables, self._complex_solutions())
 
     def to_bertini(self) -> str:
-        """The text of Bertini's `finite_solutions`."""
+        """The text of Bertini's `finite_solutions`.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x^2 = 4").to_bertini().split()[0]
+        '2'
+        """
         from zerolocus.formats.solution_lists import bertini_list
 
         return bertini_list(self._complex_solutions())

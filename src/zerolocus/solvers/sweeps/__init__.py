@@ -1,0 +1,1 @@
+"""The real solutions of a parameter sweep, joined into curves."""
