@@ -15,7 +15,7 @@ from zerolocus.formats.reading import Source, read
 from zerolocus.formats.solution_lists import csv_list
 from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_value, value_text
-from zerolocus.model.errors import RefusalError
+from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
@@ -172,7 +172,13 @@ class FamilySolutions(Result):
         """The system that is given, in this answer's names, or else the one that it remembers."""
         if source is None:
             return self._stated
-        return read(source, variables=self.variables, parameters=self.parameters)
+        parameters = None if isinstance(source, System) else self.parameters
+        system = read(source, variables=self.variables, parameters=parameters)
+        if set(system.parameters) != set(self.parameters):
+            raise InputError(
+                f"this sweep is of a system with parameters {', '.join(self.parameters)}"
+            )
+        return system
 
     def to_pandas(self) -> pandas.DataFrame:
         """A data frame with a row for each solution of each member.

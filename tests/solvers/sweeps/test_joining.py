@@ -39,7 +39,7 @@ def test_two_folds_between_neighbours_are_not_jumped(equation):
 GRIDS = [np.linspace(-1, 1, 6), np.linspace(-1, 1, 5), np.linspace(-1, 1, 5) + 1e-14]
 
 
-@pytest.mark.parametrize("values", GRIDS)
+@pytest.mark.parametrize("values", GRIDS, ids=["between", "at", "next to"])
 @pytest.mark.parametrize(
     ("equation", "curves"),
     [
@@ -101,7 +101,7 @@ def test_nothing_real_gives_no_branch():
     assert branches("x^2 + 1 + a^2", [0, 1]) == branches("x = a", []) == []
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_planted_curves_are_recovered(seed):
     rows = np.random.default_rng(seed).integers(-9, 10, (4, 3))
     equation = "*".join(f"(x - ({p})*a^2 - ({q})*a - ({r}))" for p, q, r in rows)

@@ -31,6 +31,8 @@ _PROBE = 0.01
 _ITERATIONS, _CONVERGED = 5, 1e-8
 # Across a singular point, the predictor and the tangent may be off by this part of the step.
 _BEND = 0.2
+# Such a step may end at most so many times nearer to the singular point than it began.
+_CLEARANCE = 3
 # Not powers of 2, so that the steps between round values do not land on a singular point.
 _SHRINK, _GROW = 0.37, 1.7
 # Closing in on a fold takes about 80 tries, and passing a crossing about 150.
@@ -93,16 +95,20 @@ class Follower:
         probe = self._inputs(here + _PROBE * (there - here), old + _PROBE * step * old_tangent)
         rate = (self._real(self._system.jacobian(probe))[..., :-1] - old_jacobian) / _PROBE
         is_steady = _spectral_radii(old_inverse @ rate) < _JACOBIAN_CHANGE
-        for iteration in range(_ITERATIONS):
+        for _ in range(_ITERATIONS):
+            if not (is_steady | may_cross).any():
+                return old, is_steady
             jacobian, inverse, tangent = self._linearised(there, new, sizes)
+            is_steady &= _spectral_radii(old_inverse @ (jacobian - old_jacobian)) < _JACOBIAN_CHANGE
             correction = _times(inverse, self._real(self._system(self._inputs(there, new))))
             new = new - correction
-            if iteration in (0, _ITERATIONS - 1):
-                change = old_inverse @ (jacobian - old_jacobian)
-                is_steady &= _spectral_radii(change) < _JACOBIAN_CHANGE
+            if not (length(correction) >= _CONVERGED).any():
+                break
         bend = np.maximum(length(new - predicted), length(step * (tangent - old_tangent)))
         is_straight = bend <= _BEND * length(new - old) + _CONVERGED
-        return new, (length(correction) < _CONVERGED) & (is_steady | (may_cross & is_straight))
+        is_clear = _spectral_radii(inverse @ old_jacobian) < _CLEARANCE
+        crosses = may_cross & is_straight & is_clear
+        return new, (length(correction) < _CONVERGED) & (is_steady | crosses)
 
     def _linearised(self, values: Reals, points: Reals, sizes: Reals) -> tuple[Reals, Reals, Reals]:
         """The Jacobians in the unknowns, their left inverses, and the tangents of the paths."""
@@ -142,6 +148,7 @@ def _left_inverses(matrices: Reals, sizes: Reals) -> Reals:
 
 
 def _spectral_radii(matrices: Reals) -> Any:
-    """The largest modulus of an eigenvalue of each; 1 for a matrix that is not finite."""
+    """The largest modulus of an eigenvalue of each; infinite for a matrix that is not finite."""
     is_finite = np.isfinite(matrices).all(axis=(1, 2), keepdims=True)
-    return abs(np.linalg.eigvals(np.where(is_finite, matrices, np.eye(matrices.shape[1])))).max(1)
+    radii = abs(np.linalg.eigvals(np.where(is_finite, matrices, 0))).max(axis=1)
+    return np.where(is_finite.ravel(), radii, np.inf)
