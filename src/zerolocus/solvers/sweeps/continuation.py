@@ -29,6 +29,8 @@ _JACOBIAN_CHANGE = 0.7
 _PROBE = 0.01
 # Newton's method gets so many iterations to make its relative correction this small.
 _ITERATIONS, _CONVERGED = 5, 1e-8
+# A relative error of the predictor that says nothing, since it is near Newton's tolerance.
+_NEGLIGIBLE = 1e-6
 # Across a singular point, the predictor and the tangent may be off by this part of the step.
 _BEND = 0.2
 # Such a step may end at most so many times nearer to the singular point than it began.
@@ -83,7 +85,9 @@ class Follower:
     ) -> tuple[Reals, NDArray[np.bool_]]:
         """The points at the new values, and which of them can be trusted."""
         step = (there - here)[:, None]
-        old_jacobian, old_inverse, old_tangent = self._linearised(here, old, np.maximum(abs(old), floors))
+        old_jacobian, old_inverse, old_tangent = self._linearised(
+            here, old, np.maximum(abs(old), floors)
+        )
         new = predicted = old + step * old_tangent
         sizes = np.maximum(np.maximum(abs(old), abs(predicted)), floors)
 
@@ -104,6 +108,9 @@ class Follower:
             new = new - correction
             if not (length(correction) >= _CONVERGED).any():
                 break
+        # On one curve the trapezoid rule is an order better than Euler's; on a jump it is not.
+        trapezoid = old + step * (old_tangent + tangent) / 2
+        is_steady &= length(new - trapezoid) <= length(new - predicted) / 3 + _NEGLIGIBLE
         bend = np.maximum(length(new - predicted), length(step * (tangent - old_tangent)))
         is_straight = bend <= _BEND * length(new - old) + _CONVERGED
         is_clear = _spectral_radii(inverse @ old_jacobian) < _CLEARANCE

@@ -27,6 +27,9 @@ _SAME_VALUE = 10
 # Two paths meet if their ends are nearer than this part of the way that they came. Towards a fold
 # the distance falls as the square root of the parameter's, and towards a cusp as the cube root.
 _MEETING = 0.1
+# Two solutions count as one multiple solution if their gap is this part of the least gap in the
+# neighbouring members, as when a value of 1e-16 stands for 0.
+_PINCHED = 1e-5
 # Jacobian entries in one batch of paths, which bounds the memory at about 100 MB.
 _BATCH_ENTRIES = 10**6
 
@@ -54,6 +57,21 @@ class _Diagram:
         sizes = np.pad([abs(b).max(axis=0, initial=0) for b in blocks], ((1, 1), (0, 0)))
         nearby = np.maximum(sizes[1:-1], np.maximum(sizes[:-2], sizes[2:]))
         self.floors = _FLOOR * np.where(nearby > 0, nearby, 1)
+        self.twins = self._twins(blocks)
+        for solution in self.twins:
+            self.is_simple[solution] = False
+
+    def _twins(self, blocks: Sequence[Reals]) -> dict[int, int]:
+        """The solutions that only rounding keeps from being multiple, each with its nearest."""
+        twins = {}
+        for k, block in enumerate(blocks):
+            others = [b for b in (*blocks[max(k - 1, 0) : k], *blocks[k + 1 : k + 2]) if len(b) > 1]
+            if len(block) > 1 and others:
+                usual = min(_nearest(b / self.floors[k])[0].min() for b in others)
+                gaps, places = _nearest(block / self.floors[k])
+                for j in np.flatnonzero(gaps < _PINCHED * usual):
+                    twins[int(self.offsets[k] + j)] = int(self.offsets[k] + places[j])
+        return twins
 
     def arrivals(self, solutions: Sequence[int], shift: int) -> dict[int, _Arrival]:
         """Follow each solution to the member `shift` places on, if there is one."""
@@ -114,13 +132,20 @@ def real_branches(
         stops = {chain[side]: arrivals[chain[side]] for chain in chains if chain[side] in arrivals}
         folds.append({s: [stops[s].value, *stops[s].point] for s in diagram.turning(stops)})
     variables, branches = members[0].variables, []
-    for chain, whole in _completed(chains, ahead, behind):
+    for chain, whole in _completed(chains, ahead, behind, diagram.twins):
         own = [fold[s] for fold, s in zip(folds, (chain[0], chain[-1]), strict=True) if s in fold]
         places = diagram.member_of[whole]
         arrays = values[places], diagram.points[whole], order[places]
         turns = np.array(own).reshape(len(own), len(variables) + 1)
         branches.append(RealBranch(variables, parameter, *arrays, turns))
     return sorted(branches, key=lambda branch: (branch.values[0], *branch.points.mean(axis=0)))
+
+
+def _nearest(points: Reals) -> tuple[Reals, NDArray[np.intp]]:
+    """For each point, the distance to the nearest other one, and that one's index."""
+    gaps = np.array([abs(points - point).max(axis=1) for point in points])
+    np.fill_diagonal(gaps, np.inf)
+    return gaps.min(axis=1), gaps.argmin(axis=1)
 
 
 def _links(ahead: dict[int, _Arrival], behind: dict[int, _Arrival]) -> dict[int, int]:
@@ -149,7 +174,10 @@ def _chains(
 
 
 def _completed(
-    chains: list[list[int]], ahead: dict[int, _Arrival], behind: dict[int, _Arrival]
+    chains: list[list[int]],
+    ahead: dict[int, _Arrival],
+    behind: dict[int, _Arrival],
+    twins: dict[int, int],
 ) -> Iterator[tuple[list[int], list[int]]]:
     """Each chain, and the same with the singular solutions at its ends.
 
@@ -158,7 +186,7 @@ def _completed(
     used: set[int] = set()
     followed = ahead.keys() | behind.keys()
     for chain in sorted(chains, key=lambda chain: (-len(chain), chain[0] not in followed)):
-        if len(chain) == 1 and chain[0] in used:
+        if len(chain) == 1 and (chain[0] in used or twins.get(chain[0]) in used):
             continue
         before, after = behind.get(chain[0]), ahead.get(chain[-1])
         ends = [before and before.solution, *chain, after and after.solution]
