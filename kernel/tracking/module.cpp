@@ -143,6 +143,7 @@ void certify(const CompiledTape& tape, Array<double, 2> high, Array<double, 2> l
 }  // namespace zerolocus
 
 NB_MODULE(_tracking, module) {
+    nb::set_leak_warnings(false);
     using namespace zerolocus;
     nb::class_<CompiledTape>(module, "Tape")
         .def("__init__",
