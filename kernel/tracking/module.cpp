@@ -143,7 +143,8 @@ void certify(const CompiledTape& tape, Array<double, 2> high, Array<double, 2> l
 }  // namespace zerolocus
 
 NB_MODULE(_tracking, module) {
-    nb::set_leak_warnings(false);
+    // A tape in a reference cycle lives until the interpreter ends.
+    nanobind::set_leak_warnings(false);
     using namespace zerolocus;
     nb::class_<CompiledTape>(module, "Tape")
         .def("__init__",
