@@ -5,7 +5,7 @@ CPP := $(filter %.cpp %.hpp,$(KERNEL))
 KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
 	tests/elimination/algebra/test_series.py tests/elimination/rational/test_digit_recurrence.py \
 	tests/elimination/ideals/test_f4_points.py tests/homotopy/test_shortcuts.py \
-	tests/homotopy/test_division.py
+	tests/homotopy/test_division.py tests/homotopy/test_precisions.py
 
 .PHONY: run test lint sanitize check-package bench clean
 
@@ -35,9 +35,10 @@ sanitize: .venv/installed
 check-package: .venv/installed
 	$(BIN)/python .ci/check_package.py sdist
 
-# Half an hour on a quiet machine. Each script also runs alone.
+# For a quiet machine. Each script also runs alone.
 bench: .venv/installed
-	for name in solve mixed_volume family parametrize decompose count_real sparse; do \
+	for name in solve mixed_volume family parametrize decompose count_real sparse \
+		applications formulas written measured cofactors; do \
 		OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:

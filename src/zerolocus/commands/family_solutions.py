@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 import numpy as np
@@ -17,7 +16,7 @@ from zerolocus.formats.table import Row
 from zerolocus.formats.values import read_value, value_text
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.precision import thread_safe
+from zerolocus.model.precision import cached_property, thread_safe
 from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
 from zerolocus.model.system import System
 from zerolocus.solvers.member_values import double_doubles

@@ -17,12 +17,31 @@ FORMAT = 1
 Json = dict[str, Any]
 
 NOTEBOOK_ROWS = 50
-_NOTEBOOK_CELL = 400
+"""A notebook shows at most so many rows of a table."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result:
-    """Base of the answers. A subclass names its command and supplies the three methods below."""
+    """The base of every answer: it says how far it can be trusted, prints, draws and stores itself.
+
+    A subclass names its `command`, and supplies `summary`, `_json_fields` and `_fields_from_json`.
+
+    Attributes
+    ----------
+    variables : tuple of str
+        The unknowns, in the order of all coordinates.
+    seed : int
+        What fixed the random choices.
+    guarantee : Guarantee
+        The evidence that the answer is right and complete.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> result = zl.solve("x^2 = 2")
+    >>> print(result.guarantee, zl.load(result.to_json()) == result)
+    proved True
+    """
 
     command: ClassVar[str]
 
@@ -103,8 +122,31 @@ class Result:
     ) -> "Figure":
         """Draw the answer with matplotlib, on a new figure or on the one given.
 
-        `kind` is "complex", "curves", "polygons" or "circuit"; the default suits the answer. All
-        but the first also need the `system`, which an answer does not keep.
+        Parameters
+        ----------
+        system : optional
+            The equations. Only an answer that was loaded or unpickled needs them.
+        kind : str, optional
+            "complex", "curves", "polygons" or "circuit"; for a sweep, "branches" or "counts". The
+            default suits the answer.
+        figure : matplotlib.figure.Figure, optional
+            The figure to draw on, such as `plt.figure()` for a window.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it, and `savefig` writes it. A picture is no proof.
+
+        Raises
+        ------
+        RefusalError
+            If matplotlib is not installed, or the answer has no such picture.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x^2 + y^2 = 5; x*y = 2").plot().get_suptitle()
+        '4 solutions, 4 real, all certified; proved'
         """
         # By name, since plots/ stands above this layer and needs an optional package.
         drawn: Figure = import_module("zerolocus.plots.figures").draw(self, system, kind, figure)
@@ -112,11 +154,18 @@ class Result:
 
     def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
         """The header and the rows, as plain text."""
-        rows = [["variables", ", ".join(self.variables)]]
-        for key, value in self._json_fields().items():
-            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-            rows.append([key, text[:_NOTEBOOK_CELL] + "..." * (len(text) > _NOTEBOOK_CELL)])
-        return (), rows
+        return (), []
+
+    def _typeset(self) -> str | None:
+        """The formulas as LaTeX, for an answer that has no table of its own."""
+        if type(self)._notebook_table is not Result._notebook_table:
+            return None
+        # By name, since notebook/ stands above this layer.
+        latex: str | None = import_module("zerolocus.notebook.typesetting").typeset(self)
+        return latex
+
+    def _repr_latex_(self) -> str | None:
+        return (latex := self._typeset()) and f"$${latex}$$"
 
     def _repr_html_(self) -> str:
         header, rows = self._notebook_table()
@@ -124,11 +173,21 @@ class Result:
         lines = [_html_row("th", header)] if header else []
         lines += [_html_row("td", row) for row in rows]
         remarks = "".join(f"<p>{_escaped(remark)}</p>" for remark in self.remarks)
+        body, latex = f"<table>{''.join(lines)}</table>", self._typeset()
+        if latex is None and type(self)._notebook_table is Result._notebook_table:
+            body = f"<pre>{_escaped(self._printed_body())}</pre>"
         # The classes keep MathJax from typesetting a name that holds dollar signs.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{_escaped(caption)}</p>{remarks}'
-            f"<table>{''.join(lines)}</table></div>"
+            f"{body}</div>" + f"<div>$${_escaped(latex or '')}$$</div>" * bool(latex)
         )
+
+    def _printed_body(self) -> str:
+        """What `print` shows below the summary, or else the names of the variables."""
+        text = str(self)
+        lines = (text.partition("\n\n")[2] if text.startswith(self.summary()) else text).split("\n")
+        more = [f"... and {len(lines) - NOTEBOOK_ROWS} more lines"] * (len(lines) > NOTEBOOK_ROWS)
+        return "\n".join([f"variables: {', '.join(self.variables)}", *lines[:NOTEBOOK_ROWS], *more])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Through the JSON form: FLINT's objects do not all pickle, and that form is stable."""

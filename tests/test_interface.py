@@ -1,0 +1,62 @@
+"""The library as a newcomer meets it."""
+
+import inspect
+
+import numpy as np
+import pytest
+import sympy
+
+import zerolocus as zl
+
+CONICS = "x^2 + y^2 = 5; x*y = 2"
+
+
+def test_results_are_python_data():
+    u, v = sympy.symbols("u v")
+    result = zl.solve([u**2 - 9, v - 1], [u, v])
+    assert (result["u"].tolist(), result[0]["v"], result[0][v]) == ([-3, 3], 1, 1)
+    assert tuple(result[0]) == (-3, 1)
+    assert result.to_pandas()["u"].tolist() == [-3, 3]
+    first = zl.formulas([u**2 - 8, 3 * v - 1], [u, v]).as_sympy()[0]
+    assert first == {u: -2 * sympy.sqrt(2), v: sympy.Rational(1, 3)}
+    x, y = zl.variables("x y")
+    f = x**3 * y - 2 * y
+    system = zl.read([f.diff(x), f.diff(y)])
+    assert system([1, 2]).tolist() == [6, -1]
+    assert system.jacobian([1, 2]).tolist() == [[12, 3], [3, 0]]
+    sweep = zl.Family("parameters: a\nx^3 - 3*x = a").solve(np.linspace(-4, 4, 200))
+    assert [len(branch.values) for branch in sweep.branches()] == [150, 100, 150]
+    assert sweep.plot().axes[0].get_xlabel() == "a"
+
+
+def test_a_frame_keeps_an_unknown_apart_from_a_fact():
+    frame = zl.solve([sympy.Symbol("radius") ** 2 + 1]).to_pandas()
+    assert frame["radius"].tolist() == [-1j, 1j] and (frame["radius_"] < 1e-12).all()
+    assert len(zl.solve("x = 1; x = 2").to_pandas()["x"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords", "advice"),
+    [
+        (("x - 1", "y - 1", ["x", "y"]), {}, r"zl.solve\(\[f, g\], \[x, y\]\)"),
+        ((CONICS, "x", "y"), {}, "unknowns in another"),
+        ((CONICS,), {"dict": True}, "as_sympy"),
+        ((CONICS,), {"digit": 5}, "did you mean digits="),
+    ],
+)
+def test_a_likely_mistake_names_the_right_call(arguments, keywords, advice):
+    with pytest.raises(TypeError, match=advice):
+        zl.solve(*arguments, **keywords)
+
+
+def test_exact_answers_are_typeset_and_names_stay_text():
+    assert "{T}^{4} - 5 {T}^{2} + 4 &amp;= 0" in zl.eliminate(CONICS, form="x")._repr_html_()
+    assert r"x &= \frac{" in zl.parametrize(CONICS)._repr_latex_()
+    html = zl.parametrize([sympy.Symbol(r"<b>\input{a}$") ** 2 - 2])._repr_html_()
+    assert "<b>" not in html and r"\input" not in html.rpartition("<div>")[2]
+
+
+def test_every_public_function_and_class_has_an_example():
+    public = {name: getattr(zl, name) for name in zl.__all__}
+    kinds = {k: v for k, v in public.items() if inspect.isclass(v) or inspect.isfunction(v)}
+    assert [name for name, value in kinds.items() if ">>> " not in (value.__doc__ or "")] == []
