@@ -7,7 +7,7 @@ KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
 	tests/elimination/ideals/test_f4_points.py tests/homotopy/test_shortcuts.py \
 	tests/homotopy/test_division.py tests/homotopy/test_precisions.py
 
-.PHONY: run test lint sanitize check-package bench clean
+.PHONY: run test lint site sanitize check-package bench clean
 
 run: .venv/product
 	$(BIN)/zerolocus solve examples/circle_and_hyperbola.txt
@@ -21,6 +21,10 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/clang-format --dry-run --Werror $(CPP)
+
+# The manual, in build/site/index.html. A broken link fails it.
+site: .venv/installed
+	$(BIN)/mkdocs build
 
 # The kernel's tests under the address and undefined-behaviour sanitizers (GCC on Linux).
 # -S keeps the editable install out of the way.

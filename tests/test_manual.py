@@ -66,6 +66,6 @@ def test_links_resolve(page):
     assert [link for link in links if not resolves(link, page)] == []
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text()
-    assert [p.name for p in ROOT.glob("docs/*.md") if f"(docs/{p.name})" not in readme] == []
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs/index.md").read_text() + "(index.md)"
+    assert [p.name for p in ROOT.glob("docs/*.md") if f"({p.name})" not in index] == []

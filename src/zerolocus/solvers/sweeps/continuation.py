@@ -17,14 +17,14 @@ from zerolocus.model.system import System
 
 Reals = NDArray[np.float64]
 
-RESOLUTION = 1e-6
+RESOLUTION = 1e-4
 """Relative to the parameter. Curves that come this close to crossing are taken to cross: nearer to
 a singular point, rounding would spoil the tangent."""
 
 # Relative to the resolution. A path that needs a shorter step has met a fold or a pole.
-_SHORTEST_STEP = 1e-3
+_SHORTEST_STEP = 1e-5
 # The eigenvalues of J_old^-1 J_new must lie this near to 1; at a distance of 1, J can be singular.
-_JACOBIAN_CHANGE = 0.7
+_JACOBIAN_CHANGE = 0.45
 # The part of a step over which that change is first measured, and then extrapolated.
 _PROBE = 0.01
 # Newton's method gets so many iterations to make its relative correction this small.
@@ -37,7 +37,7 @@ _BEND = 0.2
 _CLEARANCE = 3
 # Not powers of 2, so that the steps between round values do not land on a singular point.
 _SHRINK, _GROW = 0.37, 1.7
-# Closing in on a fold takes about 80 tries, and passing a crossing about 150.
+# Closing in on a fold or passing a crossing takes about 100 tries.
 _MOST_TRIES = 1000
 
 
