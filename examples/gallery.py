@@ -11,7 +11,7 @@ import zerolocus as zl
 sweep = zl.Family("x^3 - 3*x = a", parameters="a").solve(np.linspace(-4, 4, 200))
 grid = list(product(np.linspace(-3, 1, 50), np.linspace(-2.1, 2.1, 50)))
 cusp = zl.Family("x^3 + a*x + b", parameters="a b").solve(grid)
-curves = zl.solve("x^4 + y^4 = 4*x*y + 1; y = x^3 - 2*x")
+curves = zl.solve("x^4 + y^4 = 4*x^2 + 1; y = x^3 - 3*x")
 
 if len(sys.argv) == 2 and Path(sys.argv[1]).name == "pictures":
     for name, result in (("bifurcation", sweep), ("counts", cusp), ("curves", curves)):

@@ -39,6 +39,7 @@ def test_a_frame_keeps_an_unknown_apart_from_a_fact():
     ("arguments", "keywords", "advice"),
     [
         (("x - 1", "y - 1", ["x", "y"]), {}, r"zl.solve\(\[f, g\], \[x, y\]\)"),
+        (("x - 1", "y - 1"), {}, "second argument names the unknowns"),
         ((CONICS, "x", "y"), {}, "unknowns in another"),
         ((CONICS,), {"dict": True}, "as_sympy"),
         ((CONICS,), {"digit": 5}, "did you mean digits="),

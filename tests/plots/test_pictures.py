@@ -6,6 +6,7 @@ import sympy
 from matplotlib.figure import Figure
 
 import zerolocus as zl
+from zerolocus.cli.main import main
 from zerolocus.plots.figures import picture
 
 CONICS = "x^2 + y^2 = 5; x*y = 2"
@@ -106,3 +107,10 @@ def test_two_parameters_give_the_map_of_real_counts():
     assert family.solve(grid[1:]).plot().axes[0].collections[0].get_offsets().tolist() == grid[1:]
     with pytest.raises(zl.RefusalError, match="varies 2"):
         family.solve(grid).plot(kind="branches")
+
+
+def test_the_command_draws_a_sweep(tmp_path):
+    (table := tmp_path / "a.csv").write_text("a\n-1\n1\n4\n")
+    options = ["--values", str(table), "--plot", str(tmp_path / "a.svg")]
+    assert main(["solve", "-e", "parameters: a", "-e", "x^2 = a", *options]) == 0
+    assert "fold" in (tmp_path / "a.svg").read_text()

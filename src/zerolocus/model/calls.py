@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -48,7 +49,7 @@ class CallError(InputError, TypeError):
 def check_call(
     function: Callable[..., Any], arguments: Sequence[object], keywords: Mapping[str, object]
 ) -> None:
-    """Raise CallError if the function cannot be called with these arguments."""
+    """Raise CallError if the function cannot take these arguments, after a call has failed."""
     signature = inspect.signature(function)
     try:
         signature.bind(*arguments, **keywords)
@@ -57,6 +58,21 @@ def check_call(
         own = {k: p for k, p in signature.parameters.items() if k not in ("self", "cls")}
         given = arguments[len(signature.parameters) - len(own) :]
         raise CallError(_explanation(name, own, given, keywords) or f"{name}: {error}") from None
+    is_second = list(signature.parameters)[:2] == ["system", "variables"] and len(arguments) > 1
+    if is_second and _is_equation(arguments[1]):
+        raise CallError(
+            "the second argument names the unknowns: put the equations in one list, as in "
+            f"zl.{function.__name__}([f, g], [x, y])"
+        ) from None
+
+
+def _is_equation(value: object) -> bool:
+    """Whether the value is one formula, and so cannot be the names of the unknowns."""
+    if isinstance(value, str):
+        return re.search(r"[=^*+-]", re.sub(r"\{.*?\}|\[.*?\]", "", value)) is not None
+    if hasattr(value, "is_Symbol"):
+        return bool(getattr(value, "is_Add", False) or getattr(value, "is_Relational", False))
+    return type(value).__name__ in ("Expression", "Equation") and _is_equation(str(value))
 
 
 def _explanation(

@@ -1,5 +1,6 @@
 """The mathematics in an exact answer, as LaTeX for a notebook."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from zerolocus.descriptions.expression import FormulaReader, spelled
@@ -22,7 +23,8 @@ def typeset(result: Result) -> str | None:
     reader = FormulaReader([*names, t, f"{q}({t})", f"{q}'({t})"])
 
     def side(text: str) -> str:
-        return _latex(reader.read(text))
+        # Two numbers side by side would read as one.
+        return re.sub(r"(?<=[\d}]) (?=\d|\\frac\{)", r" \\cdot ", _latex(reader.read(text)))
 
     try:
         rows = [f"{side(a)} &= {side(b)}" if b else rf"{side(a)} &\ne 0" for a, b in equations]
