@@ -11,7 +11,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import copy_context
-from functools import wraps
+from functools import partial, wraps
+from importlib import import_module
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from flint import ctx
@@ -109,13 +110,24 @@ def working_precision(bits: int) -> Iterator[None]:
 def thread_safe(function: Callable[P, T]) -> Callable[P, T]:
     """Mark a public function or method that computes.
 
-    It runs while holding the turn, and the context variables that it sets end with it.
+    It runs while holding the turn, and the context variables that it sets end with it. A wrong
+    call is explained, and in a notebook a long one shows its progress.
     """
 
     @wraps(function)
     def call(*arguments: P.args, **keywords: P.kwargs) -> T:
-        with working_precision(_STARTING_PRECISION):
-            return copy_context().run(function, *arguments, **keywords)
+        run: Callable[..., T] = copy_context().run
+        if "ipykernel" in sys.modules and not _TURN.is_mine:
+            # By name, since the progress bar of a notebook stands above this layer.
+            run = partial(run, import_module("zerolocus.notebook.progress").call_with_bar)
+        try:
+            with working_precision(_STARTING_PRECISION):
+                return run(function, *arguments, **keywords)
+        except (TypeError, ValueError):
+            from zerolocus.model.calls import check_call
+
+            check_call(function, arguments, keywords)
+            raise
 
     return call
 
