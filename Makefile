@@ -10,7 +10,7 @@ KERNEL_TESTS := tests/homotopy/test_kernel.py tests/toric/test_mixed_cells.py \
 .PHONY: run test lint site sanitize check-package bench clean
 
 run: .venv/product
-	$(BIN)/zerolocus solve examples/circle_and_hyperbola.txt
+	$(BIN)/zerolocus solve examples/steiner_conics.txt
 
 test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto

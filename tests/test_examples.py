@@ -21,6 +21,10 @@ def test_the_first_input_file():
     assert points.tolist() == [[-2, -1], [-1, -2], [1, 2], [2, 1]]
 
 
+def test_five_conics_are_touched_by_3264_others():
+    assert len(zl.solve(EXAMPLES / "steiner_conics.txt")) == 3264
+
+
 def test_every_example_is_listed():
     listing = (EXAMPLES / "README.md").read_text()
     files = [*EXAMPLES.glob("*.py"), *EXAMPLES.glob("*.txt")]

@@ -20,6 +20,11 @@ def test_no_class_name_is_used_twice():
     assert [name for name, uses in names.items() if uses > 1] == []
 
 
+def test_only_one_module_sets_the_precision_or_takes_the_locking_cached_property():
+    pattern = re.compile(r"\.workprec\(|functools import .*cached_property|functools\.cached_prop")
+    assert [path.name for path in SOURCES if pattern.search(path.read_text())] == ["precision.py"]
+
+
 def test_the_architecture_names_only_files_that_exist():
     paths = re.findall(r"`([\w.]+/[\w./]*)`", (ROOT / "docs/architecture.md").read_text())
     missing = [

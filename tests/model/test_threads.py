@@ -19,7 +19,6 @@ CALLS = [
 ]
 
 
-@pytest.mark.skip(reason="cached_property holds a lock in Python 3.11")
 def test_threads_get_the_answers_of_a_single_one():
     expected = [call().to_json() for call in CALLS]
     with flint.ctx.workprec(77):
