@@ -3,6 +3,7 @@ site_dir: build/site
 use_directory_urls: false
 strict: true
 theme: {name: material, font: false, features: [content.code.copy]}
+extra_css: [manual.css]
 hooks: [.ci/site_hooks.py]
 markdown_extensions: [pymdownx.highlight, pymdownx.superfences, {toc: {permalink: true, toc_depth: 2}}]
 plugins:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Parametrization(Result):
-    """A finite set: the points x_j = numerators[j](T) / q'(T), one for each root T of q.
+    """A finite set: the points `x_j = numerators[j](T) / q'(T)`, one for each root T of q.
 
     This is the geometric resolution of Theorem 3 of Giusti et al., "Straight-line programs in
     geometric elimination theory", in Kronecker's form. The polynomials are python-flint's.
