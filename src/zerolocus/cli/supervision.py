@@ -61,16 +61,21 @@ def supervise(
         # A second process costs a tenth of a small solve.
         return work(Watch())
     (news_in, news_out), (life_in, life_out) = os.pipe(), os.pipe()
+    # An interrupt waits until each process has its handler; during the fork it could be lost.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
     try:
         child = os.fork()
     except OSError:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return work(Watch())
     for unused in (news_out, life_in) if child else (news_in, life_out):
         os.close(unused)
     if child == 0:
         _become_worker(life_in, timeout)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return work(Watch(news_out))
     signal.signal(signal.SIGINT, lambda *_: os.kill(child, signal.SIGTERM))
+    signal.pthread_sigmask(signal.SIG_SETMASK, mask)
     with open(news_in, errors="replace") as stream:
         news = stream.read()
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
