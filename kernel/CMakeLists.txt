@@ -39,7 +39,8 @@ foreach(name cells digits groebner modular tracking)
         target_compile_options(_${name} PRIVATE -ffp-contract=off)
         if(ZEROLOCUS_SANITIZE)
             set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-            target_compile_options(_${name} PRIVATE -O1 -g ${sanitizers})
+            # Checks in every inlined copy would take many minutes to compile.
+            target_compile_options(_${name} PRIVATE -O1 -g1 -fno-inline ${sanitizers})
             target_link_options(_${name} PRIVATE ${sanitizers})
         elseif(name STREQUAL "tracking")
             # Its loops are vectorised and unrolled by hand: -O3 would add only build time.

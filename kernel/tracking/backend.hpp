@@ -32,7 +32,11 @@ class FlushToZero {
 
 }  // namespace zerolocus
 
+#ifdef __SANITIZE_ADDRESS__
+#define ZEROLOCUS_INLINE inline
+#else
 #define ZEROLOCUS_INLINE [[gnu::always_inline]] inline
+#endif
 
 // Code between these is compiled for the given instructions. The standard headers come before it,
 // so that the inline functions which the linker merges never use them.
