@@ -76,8 +76,12 @@ def supervise(
         return work(Watch(news_out))
     signal.signal(signal.SIGINT, lambda *_: os.kill(child, signal.SIGTERM))
     signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-    with open(news_in, errors="replace") as stream:
-        news = stream.read()
+    # A file's `read` would not run the handler for an interrupt that arrives together with data.
+    received = b""
+    while chunk := os.read(news_in, 1 << 16):
+        received += chunk
+    os.close(news_in)
+    news = received.decode(errors="replace")
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if status >= 0:

@@ -41,7 +41,7 @@ _SHRINK, _GROW = 0.37, 1.7
 _MOST_TRIES = 1000
 
 
-class PathEnds(NamedTuple):
+class Stops(NamedTuple):
     """Where each path stopped: at its target value, or else at a fold or a pole."""
 
     values: Reals
@@ -57,7 +57,7 @@ class Follower:
         self._fixed = np.array(list(fixed.values()))
         self._is_real = system.is_real
 
-    def follow(self, starts: Reals, targets: Reals, points: Reals, floors: Reals) -> PathEnds:
+    def follow(self, starts: Reals, targets: Reals, points: Reals, floors: Reals) -> Stops:
         """Carry each point from its start value towards its target value.
 
         `floors` has for each coordinate the size below which its errors count as absolute.
@@ -78,7 +78,7 @@ class Follower:
                 steps[active] = (there - here) * np.where(taken, _GROW, _SHRINK)
                 is_stuck = abs(steps[active]) <= _SHORTEST_STEP * finest[active]
                 active = active[(values[active] != target) & ~is_stuck]
-        return PathEnds(values, points)
+        return Stops(values, points)
 
     def _step(
         self, here: Reals, there: Reals, old: Reals, floors: Reals, may_cross: NDArray[np.bool_]
