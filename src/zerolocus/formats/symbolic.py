@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import operator
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NoReturn
@@ -16,11 +19,12 @@ from zerolocus.formats.scalars import (
     simple_fraction,
 )
 from zerolocus.formats.tokens import checked_name, normalised, split_names
-from zerolocus.model.errors import InputError
-from zerolocus.model.numbers import parts
+from zerolocus.model.errors import InputError, ZerolocusError
+from zerolocus.model.numbers import Gaussian
+from zerolocus.model.result import Result
 from zerolocus.model.solution import Solution
 
-_OPERATORS = ("+", "-", "*", "/", "^")
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _declarations = itertools.count()
 
 
@@ -127,9 +131,26 @@ class Expression:
     sinh, cosh, tanh = map(_function, ("sinh", "cosh", "tanh"))
     arcsinh, arccosh, arctanh = map(_function, ("asinh", "acosh", "atanh"))
     minimum, maximum = map(_function, ("min", "max"))
-    conj = conjugate = _function("conj")
     real = property(_function("re"))
     imag = property(_function("im"))
+
+    def conjugate(self) -> Expression:
+        """The complex conjugate. In a system, it makes the unknowns complex."""
+        # Along an axis, `np.linalg.norm` multiplies each entry by its conjugate, and otherwise by
+        # itself. Whoever writes a distance that way does not ask for complex unknowns.
+        is_norm = sys._getframe(1).f_globals.get("__name__", "").startswith("numpy.linalg")
+        return self if is_norm and self._looks_real() else Expression("conj", self)
+
+    conj = conjugate
+
+    def _looks_real(self) -> bool:
+        """Whether the formula has no complex number, and does not treat an unknown as complex."""
+        return not any(
+            node._operation in ("conj", "re", "im")
+            or (node._operation == "number" and isinstance(node._operands[0], Gaussian))
+            or (node._operation == "constant" and complex(node).imag)
+            for node in self._inside_out()
+        )
 
     def radians(self) -> Expression:
         """This angle in degrees, as radians."""
@@ -163,7 +184,7 @@ class Expression:
         >>> zl.solve([f.diff(x), f.diff(y)]).real_points.tolist()
         [[-1.0, 0.0], [1.0, 0.0]]
         >>> f.diff(x, 2)
-        (6 * x)
+        6*x
         """
         from zerolocus.formats.python_input.recording import derivative
 
@@ -173,6 +194,8 @@ class Expression:
         for variable in variables:
             if isinstance(variable, int) and variable >= 0 and names:
                 names[-1:] = names[-1:] * variable
+            elif isinstance(variable, list | tuple):
+                raise InputError("for the gradient, write [f.diff(v) for v in unknowns]")
             else:
                 names.append(_name_of(variable))
         return reduce(derivative, names, self)
@@ -191,7 +214,8 @@ class Expression:
         Returns
         -------
         Expression
-            If no unknown is left, `float` or `complex` gives its value.
+            If no unknown is left, `float` or `complex` gives its value, and it compares as that
+            number does.
 
         Raises
         ------
@@ -209,6 +233,8 @@ class Expression:
             old = [(old, new)]
         elif isinstance(old, Solution):
             old = zip(old.space.variables, old, strict=True)
+        elif isinstance(old, Result):
+            raise InputError("subs takes one solution: write [f.subs(s) for s in result]")
         elif isinstance(old, Mapping):
             old = old.items()
         elif isinstance(old, str) or not isinstance(old, Iterable):
@@ -235,6 +261,9 @@ class Expression:
                 stack.append((node, True))
                 stack += [(e, False) for e in node._operands if isinstance(e, Expression)]
 
+    def _is_constant(self) -> bool:
+        return all(node._operation != "variable" for node in self._inside_out())
+
     def _sympy_(self) -> NoReturn:
         """Refuse, so that SymPy leaves `sympy.sqrt(3) * x` to `__rmul__` and rounds nothing."""
         from sympy import SympifyError
@@ -244,7 +273,7 @@ class Expression:
     def __complex__(self) -> complex:
         from zerolocus.formats.reading import read
 
-        if any(node._operation == "variable" for node in self._inside_out()):
+        if not self._is_constant():
             raise TypeError(
                 "an expression with unknowns is not a number: use NumPy's functions, such as "
                 "np.sqrt(x), in place of math's, or give values with subs"
@@ -258,20 +287,15 @@ class Expression:
         return value.real
 
     def __repr__(self) -> str:
-        return self._text(6)
+        from zerolocus.formats.python_input.printing import expression_text
 
-    def _text(self, depth: int) -> str:
-        if self._operation in ("variable", "constant"):
-            return str(self._operands[0])
-        if self._operation == "number":
-            re, im = parts(self._operands[0])
-            return f"({re} + {im}*I)" if im else str(re)
-        if depth == 0:
-            return "..."
-        texts = [operand._text(depth - 1) for operand in self._operands]
-        if self._operation in _OPERATORS:
-            return f"({texts[0]} {self._operation} {texts[1]})"
-        return f"{self._operation}({', '.join(texts)})" if texts else self._operation
+        # A constant made from decimals, as by `subs` at a solution, is of interest for its value.
+        has_decimal = any(e._operation == "number" and e._operands[1:] for e in self._inside_out())
+        if has_decimal and self._is_constant():
+            with suppress(ZerolocusError):
+                value = complex(self)
+                return repr(value if value.imag else value.real)
+        return expression_text(self)
 
 
 pi = Expression("pi")
@@ -307,7 +331,8 @@ def _name_of(variable: object) -> str:
 class Equation:
     """What comparing expressions gives: `difference sign 0`, an equation or an inequality.
 
-    As a truth value, `==` says whether both sides are one object, so that lists and dicts work.
+    Between constants, its truth value is that of their difference as a double. With unknowns, `==`
+    says whether both sides are one object, so that lists and dicts work.
     """
 
     difference: Expression
@@ -315,6 +340,10 @@ class Equation:
     sign: str = "="
 
     def __bool__(self) -> bool:
+        if self.difference._is_constant():
+            if self.sign in _ORDERS:
+                return bool(_ORDERS[self.sign](float(self.difference), 0))
+            return (complex(self.difference) == 0) == (self.sign == "=")
         if self.sign not in ("=", "!="):
             # Python would keep one half of 0 < x < 1, and drop the other without a word.
             raise InputError(
@@ -366,6 +395,25 @@ def constant(text: str) -> Expression:
     return Expression("constant", text)
 
 
+class _OneUnknown(tuple[Expression, ...]):
+    """What `variables` gives for one name: a tuple that says so if it is taken for the unknown."""
+
+    __slots__ = ()
+
+    def _refuse(self, *_: object) -> NoReturn:
+        name = self[0]
+        raise InputError(f'variables returns a tuple: write ({name},) = zl.variables("{name}")')
+
+    def __add__(self, other: Any) -> tuple[Any, ...]:
+        return (*self, *other) if isinstance(other, tuple) else self._refuse()
+
+    def __radd__(self, other: Any) -> tuple[Any, ...]:
+        return (*other, *self) if isinstance(other, tuple) else self._refuse()
+
+    __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
+    __pow__ = __rpow__ = __neg__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+
+
 def variables(*names: str | Iterable[str]) -> tuple[Expression, ...]:
     """Unknowns to build equations from, with Python's operators and NumPy's functions.
 
@@ -377,8 +425,9 @@ def variables(*names: str | Iterable[str]) -> tuple[Expression, ...]:
     Returns
     -------
     tuple of Expression
-        One unknown for each name. Answers list them in the order in which they were made. An
-        expression records its operations, and is never expanded.
+        One unknown for each name, so a single one is unpacked: `(x,) = variables("x")`. Answers
+        list them in the order in which they were made. An expression records its operations, and
+        is never expanded.
 
     Raises
     ------
@@ -402,4 +451,5 @@ def variables(*names: str | Iterable[str]) -> tuple[Expression, ...]:
             raise InputError(f'variables takes names, such as "x y", not {kind_of(group)}')
     if len(set(listed)) < len(listed):
         raise InputError("a name is repeated")
-    return tuple(Expression("variable", name, next(_declarations)) for name in listed)
+    unknowns = tuple(Expression("variable", name, next(_declarations)) for name in listed)
+    return _OneUnknown(unknowns) if len(unknowns) == 1 else unknowns
