@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -42,7 +42,8 @@ class Family:
     Parameters
     ----------
     system, variables, parameters
-        As for `zerolocus.read`. There must be at least one parameter.
+        As for `zerolocus.read`. There must be at least one parameter. If `variables` leaves out
+        just one symbol, that is the parameter.
     torus, real, positive, max_paths, verify, seed, threads
         As for `zerolocus.solve`. They hold for every member.
     method, expect, symmetry
@@ -163,8 +164,10 @@ class Family:
         Parameters
         ----------
         values
-            Rows in the order of `parameters`, a list of mappings, a mapping of columns, a data
-            frame, or the `Path` of a table.
+            Rows in the order of `parameters`, a list of mappings, a mapping of columns or of
+            grids from `np.meshgrid`, a data frame, or the `Path` of a table. In a mapping, a
+            number stands for a whole column. A flat list is one member, or with one parameter a
+            member for each entry. A value is any number, or text such as "1/3 + 2*I".
         digits, client, checkpoint, threads
             As for `zerolocus.solve`.
         certify
@@ -379,9 +382,30 @@ def _checked(
     )
     if (expect is not None or options.symmetry) and method not in ("auto", MONODROMY):
         raise InputError(f"expect and symmetry are for monodromy, not for method {method!r}")
-    system = read(system, variables=variables, parameters=parameters)
+    system = _read_family(system, variables, parameters)
     features = ("parameters", "finite_field", "algebraic", "complex_coefficients", "written")
     system.require("a family", **dict.fromkeys(features, True))
     if not system.parameters:
-        raise InputError("a family needs parameters: declare them in a 'parameters:' line")
+        raise InputError(
+            "a family needs parameters: declare them in a 'parameters:' line, or with parameters="
+        )
     return system.in_torus() if torus or positive else system, options
+
+
+def _read_family(source: Source, variables: Names, parameters: Names) -> System:
+    """The system. If only the unknowns are named, a single other symbol is the parameter.
+
+    Several are not guessed, since a row of values would then be read in an order of our choosing.
+    """
+    try:
+        return read(source, variables, parameters=parameters)
+    except InputError:
+        if variables is None or parameters is not None or isinstance(source, Iterator):
+            raise
+        system = read(source, variables, parameters=...)
+    if len(system.parameters) > 1:
+        raise InputError(
+            "name the parameters, in the order of each row of values, as in "
+            f'parameters="{" ".join(system.parameters)}"'
+        )
+    return system

@@ -141,7 +141,14 @@ def _check_names(given: Iterable[str], names: Sequence[str]) -> None:
 
 
 def _rows_of_columns(columns: Sequence[Any]) -> list[Any]:
-    """A single number stands for a whole column."""
+    """A single number stands for a whole column. Grids, as from `np.meshgrid`, go row by row."""
+    if any(getattr(column, "ndim", 0) > 1 for column in columns):
+        arrays = [np.asarray(column) for column in columns]
+        try:
+            columns = [array.ravel() for array in np.broadcast_arrays(*arrays)]
+        except ValueError:
+            shapes = ", ".join(str(array.shape) for array in arrays)
+            raise InputError(f"the grids have different shapes: {shapes}") from None
     lists = {k: _listed(column) for k, column in enumerate(columns) if _is_list(column)}
     lengths = {len(column) for column in lists.values()} or {1}
     if len(lengths) > 1:

@@ -4,6 +4,7 @@ import difflib
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from zerolocus.model.errors import InputError
@@ -58,12 +59,23 @@ def check_call(
         own = {k: p for k, p in signature.parameters.items() if k not in ("self", "cls")}
         given = arguments[len(signature.parameters) - len(own) :]
         raise CallError(_explanation(name, own, given, keywords) or f"{name}: {error}") from None
+    if list(signature.parameters)[:1] == ["system"] and arguments and _is_function(arguments[0]):
+        raise CallError(
+            "a Python function is not a system: call it on unknowns, as in "
+            f'zl.{function.__name__}(f(np.array(zl.variables("x y"))))'
+        ) from None
     is_second = list(signature.parameters)[:2] == ["system", "variables"] and len(arguments) > 1
     if is_second and _is_equation(arguments[1]):
         raise CallError(
             "the second argument names the unknowns: put the equations in one list, as in "
             f"zl.{function.__name__}([f, g], [x, y])"
         ) from None
+    if is_second and _is_numbers(arguments[1]):
+        raise CallError(f"the second argument names the unknowns; {_GUESS}") from None
+
+
+def _is_function(value: object) -> bool:
+    return inspect.isroutine(value) or isinstance(value, partial)
 
 
 def _is_equation(value: object) -> bool:

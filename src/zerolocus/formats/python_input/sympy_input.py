@@ -19,6 +19,10 @@ from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import IMAGINARY_UNIT, parse_rational
 
 _DOUBLE_BITS = 53
+_DECIDED = (
+    "SymPy had already turned a relation into True, so it states nothing. That happens to x > 0 "
+    "if x is a positive symbol; zl.read(..., assumptions=True) applies such signs."
+)
 
 
 def members(item: Any) -> list[Any] | None:
@@ -68,6 +72,8 @@ class SympyRecorder:
             sign = "=" if item.rel_op == "==" else item.rel_op
             self.assembly.add_relation(self._walk(item.lhs), sign, self._walk(item.rhs))
         else:
+            if item is sympy.true:
+                self.assembly.remarks.append(_DECIDED)
             self.assembly.add_equation(self.record(item))
 
     def record(self, item: Any) -> RationalFunction:
