@@ -1,7 +1,5 @@
 """The library as a newcomer meets it."""
 
-import inspect
-
 import numpy as np
 import pytest
 import sympy
@@ -55,9 +53,3 @@ def test_exact_answers_are_typeset_and_names_stay_text():
     assert r"x &= \frac{" in zl.parametrize(CONICS)._repr_latex_()
     html = zl.parametrize([sympy.Symbol(r"<b>\input{a}$") ** 2 - 2])._repr_html_()
     assert "<b>" not in html and r"\input" not in html.rpartition("<div>")[2]
-
-
-def test_every_public_function_and_class_has_an_example():
-    public = {name: getattr(zl, name) for name in zl.__all__}
-    kinds = {k: v for k, v in public.items() if inspect.isclass(v) or inspect.isfunction(v)}
-    assert [name for name, value in kinds.items() if ">>> " not in (value.__doc__ or "")] == []

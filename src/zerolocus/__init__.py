@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from zerolocus.descriptions.parametrization import Parametrization
     from zerolocus.descriptions.projection import Projection
     from zerolocus.formats.reading import read
-    from zerolocus.formats.symbolic import constant, pi, variables
+    from zerolocus.formats.symbolic import Expression, constant, pi, variables
     from zerolocus.model.errors import InputError, RefusalError, TimeLimitError, ZerolocusError
     from zerolocus.model.guarantee import Guarantee
     from zerolocus.model.progress import show_progress
@@ -84,7 +84,7 @@ _MODULES = {
     "descriptions.parametrization": ("Parametrization",),
     "descriptions.projection": ("Projection",),
     "formats.reading": ("read",),
-    "formats.symbolic": ("constant", "pi", "variables"),
+    "formats.symbolic": ("Expression", "constant", "pi", "variables"),
     "model.errors": ("InputError", "RefusalError", "TimeLimitError", "ZerolocusError"),
     "model.guarantee": ("Guarantee",),
     "model.progress": ("show_progress",),
@@ -111,6 +111,7 @@ __all__ = [
     "Conversion",
     "Decomposition",
     "Eliminant",
+    "Expression",
     "Family",
     "FamilyEliminant",
     "FamilyFits",
@@ -160,11 +161,13 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'zerolocus' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"zerolocus.{_HOMES[name]}"), name)
-    return value
+if not TYPE_CHECKING:  # A type checker would otherwise accept every misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'zerolocus' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"zerolocus.{_HOMES[name]}"), name)
+        return value
 
 
 def __dir__() -> list[str]:

@@ -34,14 +34,18 @@ class Analysis(Result):
 
     Attributes
     ----------
+    equation_count : int
+        The number of equations, without those that expand to zero.
     bezout : int
         The product of the largest total degrees.
     multihomogeneous_bezout : int or None
         The Bezout number of the groups of variables in `partition`.
+    partition : tuple of tuple of str, or None
+        The groups of variables that give `multihomogeneous_bezout`.
     mixed_volume : int or None
         Bounds the solutions without a zero coordinate.
     affine_mixed_volume : int or None
-        Bounds all isolated solutions.
+        The mixed volume with a constant term added to each equation. It bounds all solutions.
     decomposition : dict or None
         The tree of lacunary and triangular structure, as in the JSON answer.
     circuit : bool or None
@@ -57,17 +61,12 @@ class Analysis(Result):
     command: ClassVar[str] = "analyze"
 
     equation_count: int
-    """Equations that expand to zero are not counted."""
     bezout: int
     multihomogeneous_bezout: int | None = None
     partition: tuple[tuple[str, ...], ...] | None = None
-    """The groups of variables that give `multihomogeneous_bezout`."""
     mixed_volume: int | None = None
-    """Bounds only the solutions without a zero coordinate."""
     affine_mixed_volume: int | None = None
-    """The mixed volume with a constant term added to each equation."""
     decomposition: Json | None = None
-    """The tree of lacunary and triangular structure, as in the JSON answer."""
     circuit: bool | None = None
 
     def summary(self) -> str:

@@ -46,6 +46,8 @@ class BadPrimes(Result):
     unfactored, undecided : tuple of int
         In a `partial` answer, the factors of `delta` whose primes are not known, and its primes
         that may be good or bad.
+    checked : int or None
+        The one prime that was asked about; None if all bad primes were sought.
 
     Examples
     --------
@@ -57,17 +59,14 @@ class BadPrimes(Result):
     command: ClassVar[str] = "bad-primes"
 
     faults: Mapping[int, tuple[Fault, ...]]
-    """What goes wrong at each bad prime."""
     delta: int | None = None
-    """A positive integer that every bad prime divides; None if one prime was checked."""
     unfactored: tuple[int, ...] = ()
-    """Factors of `delta` whose primes are not known."""
     undecided: tuple[int, ...] = ()
-    """Primes of `delta` that may be good or bad."""
     checked: int | None = None
 
     @property
     def bad(self) -> tuple[int, ...]:
+        """The bad primes that were found, in order."""
         return tuple(sorted(self.faults))
 
     def summary(self) -> str:

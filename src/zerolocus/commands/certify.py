@@ -35,8 +35,12 @@ _LEAST_EFFORT, _EFFORT_PER_ROOT = 2 * SECOND, SECOND / 1000
 class Certification(SolutionSet):
     """The answer of `certify`: a `SolutionSet` of the distinct solutions behind the points.
 
-    The guarantee says whether they are all the solutions. `matches` has, for each point given, its
-    index in `solutions`, or None if no solution could be certified near it.
+    The guarantee says whether they are all the solutions.
+
+    Attributes
+    ----------
+    matches : tuple of int or None
+        For each point given, its index in `solutions`; None if none could be certified near it.
 
     Examples
     --------
@@ -48,10 +52,8 @@ class Certification(SolutionSet):
     command: ClassVar[str] = "certify"
 
     matches: tuple[int | None, ...]
-    """For each point given, its index in `solutions`; None if it failed."""
 
     def summary(self) -> str:
-        """The counts in one line, with those of the points that failed or were repeated."""
         failed = self.matches.count(None)
         repeated = len(self.matches) - failed - len(self)
         text = f"{super().summary()}, from {plural(len(self.matches), 'point')}"
@@ -92,7 +94,7 @@ def certify(
         Check the count modulo a random prime, whatever that costs.
     variables : str or list, optional
         The unknowns, in the order of the points' coordinates.
-    seed, threads, timeout
+    seed, threads, timeout : optional
         As for `solve`.
 
     Returns

@@ -48,6 +48,10 @@ class Cofactors(Result):
 
     Attributes
     ----------
+    target : str
+        The polynomial that was asked about.
+    equations : tuple of str
+        Each left side minus its right side, expanded, with denominators cleared.
     member : bool or None
         Whether the target is in the ideal; None if that is undecided.
     cofactors : tuple of str or None
@@ -58,6 +62,12 @@ class Cofactors(Result):
         If the answer is a program, each name that the other texts use, with its formula.
     witness : Solution or None
         A solution at which the target is not zero, if that is the evidence against.
+    degree : int or None
+        The highest degree of a product cofactors[i] * equations[i].
+    method : str or None
+        The name of the method that decided it.
+    characteristic : int
+        Of the ground field; 0 for Q.
 
     Examples
     --------
@@ -70,20 +80,14 @@ class Cofactors(Result):
 
     target: str
     equations: tuple[str, ...]
-    """Each left side minus its right side, expanded, with denominators cleared."""
     member: bool | None = None
-    """None if undecided."""
     cofactors: tuple[str, ...] | None = None
     multiplier: str | None = None
-    """1, or a power of the product of the `nonzero` conditions."""
     degree: int | None = None
-    """The highest among the products."""
     witness: Solution | None = None
-    """A solution at which the target is not zero, if that is the evidence against."""
     method: str | None = None
     characteristic: int = 0
     steps: tuple[tuple[str, str], ...] | None = None
-    """In an answer that is a program, each name that the other texts use, with its formula."""
 
     def summary(self) -> str:
         subject = self.target if len(self.target) <= 30 else "the target"

@@ -19,12 +19,14 @@ class Conversion(Result):
 
     Attributes
     ----------
-    to
+    to : str
         The name of its format.
-    text
+    text : str
         Its content, which `str` gives too.
-    renamed, notes
-        How it differs from the system.
+    renamed : mapping of str to str
+        The new name of each symbol that the other program would have misread.
+    notes : tuple of str
+        How the text differs from the system, in words.
 
     Examples
     --------
@@ -38,15 +40,12 @@ class Conversion(Result):
     to: str
     text: str
     renamed: Mapping[str, str]
-    """The new name of each symbol that the other program would have misread."""
     notes: tuple[str, ...]
-    """How the text differs from the system, in words."""
 
     def __str__(self) -> str:
         return self.text
 
     def summary(self) -> str:
-        """One line that names the format."""
         return f"the system in the {self.to} format"
 
     def _json_fields(self) -> Json:
@@ -72,15 +71,15 @@ def convert(
 
     Parameters
     ----------
-    system
+    system : str, path, list or System
         Anything that `read` takes.
-    variables
+    variables : str or list, optional
         The unknowns in order. The file keeps that order.
-    to
+    to : str
         "zerolocus", "phcpack", "bertini", "msolve" or "singular". Our own syntax keeps quotients,
         functions and inequalities. For the others, each denominator or `nonzero` condition becomes
         one more equation and one more variable, after the rest.
-    seed, threads, timeout
+    seed, threads, timeout : optional
         As for `solve`. The text depends on none of them.
 
     Returns

@@ -31,15 +31,15 @@ class Decomposition(Result):
 
     Attributes
     ----------
-    components
+    components : tuple of Component
         Highest dimension first. None lies inside another.
-    irreducible
+    irreducible : bool
         Whether each component is irreducible, or else is all the components of its dimension.
-    absolute
+    absolute : bool
         Whether they are irreducible over C, and not just over the ground field.
-    solutions
+    solutions : tuple of Solution
         The isolated points; in characteristic p, those with coordinates in F_p.
-    characteristic
+    characteristic : int
         Of the ground field; 0 for Q.
 
     Examples
@@ -68,7 +68,6 @@ class Decomposition(Result):
         return self.components[0].dimension if self.components else -1
 
     def summary(self) -> str:
-        """The answer in one line, without the guarantee."""
         groups = groupby(self.components, lambda component: component.dimension)
         phrases = (_phrase(dimension, [c.degree for c in group]) for dimension, group in groups)
         return ", ".join(phrases) or "no solution"
@@ -145,22 +144,22 @@ def decompose(
 
     Parameters
     ----------
-    system
+    system : str, path, list or System
         Polynomial equations over Q or F_p, as `read` takes them. With complex coefficients, none
         of the next five options can be given.
-    variables
+    variables : str or list, optional
         The unknowns, in order.
-    irreducible
+    irreducible : bool
         Split the components over the ground field. Otherwise there is one for each dimension.
-    absolute
+    absolute : bool
         Split a system over Q into its irreducible components over C, with a sample point on each.
         Each isolated point is one component.
-    equations, chow
+    equations, chow : bool
         Compute every component's equations, or its expanded Chow form, at once, and put them in
         the JSON.
-    chow_at
+    chow_at : list, optional
         k hyperplanes, at which the Chow forms of dimension k - 1 are evaluated for the JSON.
-    seed, threads, timeout
+    seed, threads, timeout : optional
         As for `solve`.
 
     Returns

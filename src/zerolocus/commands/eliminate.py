@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, overload
 
 from zerolocus.descriptions.eliminant import Eliminant, eliminant_of
 from zerolocus.descriptions.projection import Projection, projection_of
@@ -14,6 +15,26 @@ from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.descriptions.parametric import FamilyEliminant
+
+
+@overload
+def eliminate(
+    system: Source, variables: Names = None, *, keep: str | Iterable[object], form: None = None,
+    torus: bool = False, expand: bool | None = None, seed: int = 0,
+    threads: int | None = None, timeout: float | None = None,
+) -> Projection: ...  # fmt: skip
+@overload
+def eliminate(
+    system: Source, variables: Names = None, *, keep: None = None, form: Source,
+    torus: bool = False, expand: bool | None = None, seed: int = 0,
+    threads: int | None = None, timeout: float | None = None,
+) -> Eliminant | FamilyEliminant: ...  # fmt: skip
+@overload
+def eliminate(
+    system: Source, variables: Names = None, *, keep: Names = None, form: Source = None,
+    torus: bool = False, expand: bool | None = None, seed: int = 0,
+    threads: int | None = None, timeout: float | None = None,
+) -> Eliminant | FamilyEliminant | Projection: ...  # fmt: skip
 
 
 @thread_safe
@@ -33,21 +54,21 @@ def eliminate(
 
     Parameters
     ----------
-    system
+    system : str, path, list or System
         Polynomial equations over Q or F_p, as `read` takes them.
-    variables
+    variables : str or list, optional
         The unknowns, in order.
-    keep
+    keep : str or list, optional
         The unknowns to keep, as names or symbols. The solution set may have any dimension. The
         system's parameters are always kept.
-    form
+    form : str or expression, optional
         Instead of `keep`, a polynomial in the variables. The solution set must be finite.
-    torus
+    torus : bool
         Use only the solutions without a zero coordinate.
-    expand
+    expand : bool, optional
         With `form` and parameters, the answer is over Q(parameters), and is written out if that
         is affordable. True insists on it, and False declines it.
-    seed, threads, timeout
+    seed, threads, timeout : optional
         As for `solve`.
 
     Returns

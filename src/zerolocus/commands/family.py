@@ -20,7 +20,7 @@ from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.precision import thread_safe
-from zerolocus.model.result import Json, plural
+from zerolocus.model.result import Displayed, Json, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.system import System
 from zerolocus.solvers.distribution import dispatching
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from zerolocus.commands.family_fits import FamilyFits
 
 
-class Family:
+class Family(Displayed):
     """A system with parameters, to be solved for many of their values.
 
     Making a family solves one random complex member. `solve` carries those solutions to each
@@ -41,14 +41,28 @@ class Family:
 
     Parameters
     ----------
-    system, variables, parameters
-        As for `zerolocus.read`. There must be at least one parameter. If `variables` leaves out
-        just one symbol, that is the parameter.
-    torus, real, positive, max_paths, verify, seed, threads
-        As for `zerolocus.solve`. They hold for every member.
-    method, expect, symmetry
-        As for `zerolocus.solve`, for the generic member. `expect` is its number of solutions.
-    timeout
+    system : str, path, list or System
+        The equations, in any form that `zerolocus.read` takes.
+    variables, parameters : str or list, optional
+        The unknowns and the parameters in order, unless the system declares them. There must be at
+        least one parameter. If `variables` leaves out just one symbol, that is the parameter.
+    torus, real, positive : bool
+        Keep only each member's solutions whose coordinates are all nonzero, real or positive.
+    method : str
+        As for `zerolocus.solve`, for the generic member.
+    expect : int, optional
+        The number of solutions of the generic member, if you know it. Monodromy stops there.
+    symmetry : str, dict or list of those, optional
+        As for `zerolocus.solve`, for the generic member.
+    max_paths : int
+        Refuse a member that needs more paths.
+    verify : bool
+        Check counts modulo a random prime, whatever that costs.
+    seed : int
+        Fixes every random choice, for every member.
+    threads : int, optional
+        By default, one for each core. The answers do not depend on it.
+    timeout : float, optional
         Seconds allowed for the generic member.
 
     Raises
@@ -163,17 +177,19 @@ class Family:
 
         Parameters
         ----------
-        values
+        values : array, list, mapping, data frame or path
             Rows in the order of `parameters`, a list of mappings, a mapping of columns or of
             grids from `np.meshgrid`, a data frame, or the `Path` of a table. In a mapping, a
             number stands for a whole column. A flat list is one member, or with one parameter a
             member for each entry. A value is any number, or text such as "1/3 + 2*I".
-        digits, client, checkpoint, threads
+        digits : int, optional
+            At least so many significant digits of each coordinate. The default is a double's.
+        client, checkpoint, threads : optional
             As for `zerolocus.solve`.
-        certify
+        certify : bool
             If false, the solutions get no certificates. That is quicker, and the guarantee is
             `numerical` at best.
-        timeout
+        timeout : float, optional
             Seconds allowed. Members that are not reached by then are `partial`. After Ctrl-C the
             same answer is in the attribute `partial` of the KeyboardInterrupt.
 
@@ -222,17 +238,24 @@ class Family:
 
         Parameters
         ----------
-        values
+        values : array, list, mapping, data frame or path
             The rows, in any form that `solve` takes. They must be real.
-        weights, digits
+        weights, digits : optional
             As for `zerolocus.fit`; the same for all rows.
-        threads, timeout
+        threads, timeout : optional
             As for `solve`. Rows that are not settled in time are `partial`.
 
         Returns
         -------
         FamilyFits
             A `BestFits` for each row, each with its own guarantee, and the array `best`.
+
+        Raises
+        ------
+        InputError
+            If a value is missing or is no real number, or the weights do not match the equations.
+        RefusalError
+            In a finite field.
 
         Examples
         --------
@@ -264,7 +287,19 @@ class Family:
         ).about(self._solver.system)
 
     def to_dict(self) -> Json:
-        """The family with its generic solutions as plain data, which `save` writes."""
+        """The family with its generic solutions, as plain data.
+
+        Returns
+        -------
+        dict
+            What `save` writes as JSON. `load` takes it too.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.Family.load(zl.Family("x^2 = a", parameters="a").to_dict()).generic_count
+        2
+        """
         return family_data(self._solver, self._seed)
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -272,7 +307,7 @@ class Family:
 
         Parameters
         ----------
-        path
+        path : str or path
             The file. It is replaced whole, or left as it was.
 
         Raises
@@ -300,7 +335,7 @@ class Family:
 
         Parameters
         ----------
-        source
+        source : str, path, file, bytes or dict
             What `save` wrote, as a file or its name, its text, or the result of `to_dict`.
 
         Returns
@@ -313,6 +348,13 @@ class Family:
         ------
         InputError
             If the data are no saved family, have been changed, or are of a later format.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> data = zl.Family("x^2 = a", parameters="a").to_dict()
+        >>> zl.Family.load(data).solve([9])[0].real_points.tolist()
+        [[-3.0], [3.0]]
         """
         family = cls.__new__(cls)
         family._solver, family._seed = family_from_data(parsed_json(source))
@@ -325,16 +367,33 @@ class Family:
 
         Parameters
         ----------
-        path
+        path : str or path
             The file.
-        system, **options
-            As for `Family`.
+        system : str, path, list or System
+            The equations, as for `Family`.
+        **options : optional
+            Any other arguments of `Family`.
+
+        Returns
+        -------
+        Family
+            It gives the same answers, whether it was made or loaded.
 
         Raises
         ------
         InputError
             If the file holds anything but this family, with these options and this seed. It is
             then left as it is.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile, zerolocus as zl
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cubics.json")
+        ...     made = zl.Family.kept_in(path, "x^3 - 3*x = a", parameters="a")
+        ...     loaded = zl.Family.kept_in(path, "x^3 - 3*x = a", parameters="a")
+        >>> made.generic_count, loaded.generic_count
+        (3, 3)
         """
         if not Path(path).exists():
             family = cls(system, **options)

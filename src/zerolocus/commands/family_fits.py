@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, overload
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -55,9 +55,18 @@ class FamilyFits(FamilySolutions):
 
     command: ClassVar[str] = "family-fit"
 
+    if TYPE_CHECKING:  # For editors: the members are fits.
+
+        @property
+        def members(self) -> tuple[BestFits, ...]: ...
+        def __iter__(self) -> Iterator[BestFits]: ...
+        @overload  # type: ignore[override,no-overload-impl]
+        def __getitem__(self, index: SupportsIndex) -> BestFits: ...
+        @overload
+        def __getitem__(self, index: slice) -> list[BestFits]: ...
+
     def _firsts(self) -> list[Minimum | None]:
-        fits = cast(Sequence[BestFits], self._members)
-        return [cast(Minimum, f[0]) if len(f) and f.attained is not False else None for f in fits]
+        return [fits.best for fits in self]
 
     @cached_property
     def best(self) -> NDArray[Any]:
@@ -72,7 +81,20 @@ class FamilyFits(FamilySolutions):
         return read_only(np.array([np.nan if f is None else f.residual for f in self._firsts()]))
 
     def to_csv(self) -> str:
-        """As for `FamilySolutions`, with a last column `residual`."""
+        """The minima of all members as the text of a CSV file.
+
+        Returns
+        -------
+        str
+            As for `FamilySolutions.to_csv`, with a last column `residual`.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> fits = zl.Family(["x = a", "x = 2*a"], parameters="a").fit([2])
+        >>> fits.to_csv().splitlines()[0].split(",")[-1]
+        'residual'
+        """
         header, *rows = super().to_csv().splitlines()
         header += ",residual"
         # A member without a minimum has a row of empty cells.
@@ -81,7 +103,6 @@ class FamilyFits(FamilySolutions):
         return "\n".join([header, *rows, ""])
 
     def summary(self) -> str:
-        """The number of members and their worst residual, in one line."""
         text = f"fits of {plural(len(self), 'member')}"
         if np.isfinite(self.residuals).any():
             text += f", with residuals up to {np.nanmax(self.residuals):.6g}"

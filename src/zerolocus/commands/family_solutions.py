@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,7 +51,7 @@ class FamilySolutions(Result):
     >>> sweep = zl.Family("x^3 - 3*x = a", parameters="a").solve([-4, 0, 4])
     >>> sweep
     <FamilySolutions: 3 members with 3 solutions, 1 to 3 real; proved>
-    >>> sweep.real_counts.tolist(), sweep[1]["x"].real.round(3).tolist()
+    >>> sweep.real_counts.tolist(), sweep[1]["x"].round(3).tolist()
     ([1, 3, 1], [-1.732, 0.0, 1.732])
     """
 
@@ -68,13 +69,36 @@ class FamilySolutions(Result):
         return iter(self._members)
 
     @overload
-    def __getitem__(self, index: int) -> SolutionSet: ...
+    def __getitem__(self, index: SupportsIndex) -> SolutionSet: ...
     @overload
     def __getitem__(self, index: slice) -> list[SolutionSet]: ...
-    def __getitem__(self, index: int | slice) -> SolutionSet | list[SolutionSet]:
+    def __getitem__(self, index: SupportsIndex | slice) -> SolutionSet | list[SolutionSet]:
+        """The answer for one member, or for a slice of them.
+
+        Parameters
+        ----------
+        index : int or slice
+            A row of `values`, counting from 0.
+
+        Returns
+        -------
+        SolutionSet or list of SolutionSet
+            Each has its own guarantee.
+
+        Raises
+        ------
+        IndexError
+            If there is no such member.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.Family("x^2 = a", parameters="a").solve([4, -9])[-1]
+        <SolutionSet: 2 solutions, 0 real, all certified; proved>
+        """
         if isinstance(index, slice):
             return list(self._members[index])
-        return self._members[index]
+        return self._members[operator.index(index)]
 
     @property
     def members(self) -> tuple[SolutionSet, ...]:
@@ -111,6 +135,13 @@ class FamilySolutions(Result):
             block[: len(member)] = member.points
         return read_only(points)
 
+    @cached_property
+    def real_points(self) -> NDArray[np.float64]:
+        """real_points[k, j] is real solution j of member k, or NaN where the member has fewer."""
+        most = int(self.real_counts.max(initial=0))
+        is_real = np.arange(most) < self.real_counts[:, None]
+        return read_only(np.where(is_real[..., None], self.points[:, :most].real, np.nan))
+
     @property
     def _varying(self) -> list[int]:
         """The columns of `values` that are not constant; or the only column."""
@@ -121,20 +152,20 @@ class FamilySolutions(Result):
     def branches(self, system: Source = None) -> list[RealBranch]:
         """The real solutions of a sweep in one parameter, joined into curves and split at folds.
 
-        Neighbouring members are joined by following each solution from one to the other and back,
-        so curves that cross or pass closely are kept apart. The points keep their certificates.
-        The joining is numerical, and a branch that lies between two members is not seen.
+        Each solution is followed to the next member. Curves that cross or touch keep their
+        identity, and curves that pass closely are kept apart. The points keep their certificates,
+        but the joining is numerical, and a branch that lies between two members is not seen.
 
         Parameters
         ----------
-        system : optional
+        system : str, path, list or System, optional
             The family's equations. Only an answer that was loaded or unpickled needs them.
 
         Returns
         -------
         list of RealBranch
             In order of their first value. A multiple solution belongs to each branch that runs
-            into it. It cannot be followed itself, so a repeated factor gives single points.
+            into it. Where the way on cannot be decided a branch ends, and its `ends` say so.
 
         Raises
         ------
@@ -149,7 +180,6 @@ class FamilySolutions(Result):
         >>> middle.points.shape, middle.folds.round(3).tolist()
         ((100, 1), [[-2.0, 1.0], [2.0, -1.0]])
         """
-        from zerolocus.solvers.sweeps.continuation import Follower
         from zerolocus.solvers.sweeps.joining import real_branches
 
         if not len(self):
@@ -165,7 +195,7 @@ class FamilySolutions(Result):
         values, (column,) = self.values.real, self._varying
         name, fixed = self.parameters[column], dict(zip(self.parameters, values[0], strict=True))
         del fixed[name]
-        return real_branches(Follower(stated, name, fixed), name, values[:, column], self._members)
+        return real_branches(stated, name, fixed, values[:, column], self._members)
 
     def _system(self, source: Source) -> System | None:
         """The system that is given, in this answer's names, or else the one that it remembers."""
@@ -206,7 +236,12 @@ class FamilySolutions(Result):
         return family_frame(self.variables, self.parameters, self.values, members)
 
     def to_csv(self) -> str:
-        """A row for each solution, and one with empty cells for a member that has none.
+        """The solutions of all members as the text of a CSV file.
+
+        Returns
+        -------
+        str
+            A header, a row for each solution, and one with empty cells for a member that has none.
 
         Examples
         --------

@@ -29,20 +29,20 @@ def find_root(
 
     Parameters
     ----------
-    system
+    system : str, path, list or System
         As many equations as unknowns, in any form that `read` takes. The root also satisfies the
         system's inequalities and `nonzero` conditions.
-    variables
+    variables : str or list, optional
         The unknowns, in order.
-    near
+    near : number, list, array, mapping, str, path or Solution
         The guess: one number for all unknowns, a list or an array, a mapping from unknowns to
         numbers, text such as ``"x=1, y=2"``, a `Path` of such text, or an earlier solution. The
         key ``"*"`` stands for all unknowns that are not named.
-    digits
+    digits : int, optional
         Significant digits of each coordinate; by default those of a double.
-    condition
+    condition : bool
         Whether to give the solution its `condition` and `reliable_digits`.
-    seed, threads, timeout
+    seed, threads, timeout : optional
         As for `solve`.
 
     Returns

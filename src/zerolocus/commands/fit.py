@@ -35,21 +35,21 @@ def fit(
 
     Parameters
     ----------
-    system
+    system : str, path, list or System
         Any number of equations, with any functions and inequalities, in any form that `read` takes.
-    variables
+    variables : str or list, optional
         The unknowns, in order.
-    weights
+    weights : list, array, str or path, optional
         A nonnegative factor for each equation's squared residual, such as 1 / variance: a list, an
         array, text or a `Path`.
-    digits
+    digits : int, optional
         Significant digits of each coordinate; by default those of a double.
-    condition
+    condition : bool
         Whether to give each minimum its `condition` and `reliable_digits`.
-    max_paths
+    max_paths : int, optional
         List all critical points, and so all local minima, if that seems to take at most so many
         paths. By default they are listed if it is quick, or needed to prove the global minimum.
-    seed, threads, timeout
+    seed, threads, timeout : optional
         As for `solve`. When the time runs out, the answer is the best minima so far, as `partial`.
 
     Returns

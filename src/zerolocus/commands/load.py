@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from zerolocus.formats.decoding import decode
 from zerolocus.formats.scalars import kind_of
@@ -18,7 +18,20 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import FORMAT, Json, NoAnswer, Result
 
 if TYPE_CHECKING:
+    import zerolocus as zl
     from zerolocus.commands.family import Family
+
+    # Each class is named, and not only their base, so that an editor offers their attributes.
+    Stored: TypeAlias = (
+        zl.SolutionSet | zl.Analysis | zl.BadPrimes | zl.BestFits | zl.Certification | zl.Cofactors
+        | zl.CommonRoots | zl.Conversion | zl.Decomposition | zl.Eliminant | zl.Family
+        | zl.FamilyEliminant | zl.FamilyFits | zl.FamilyParametrization | zl.FamilySolutions
+        | zl.Formulas | zl.FoundRoot | zl.Parametrization | zl.Projection | zl.RealCount
+        | zl.RealSample | zl.Reduction | NoAnswer
+    )  # fmt: skip
+
+Storage: TypeAlias = str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]
+Kind = TypeVar("Kind", bound="Result | Family")
 
 # For each value of the key `command`, the public name of its class.
 _RESULT_CLASSES = {
@@ -48,13 +61,22 @@ _HEADER_KEYS = {"format", "command", "variables", "seed", "guarantee", "reason",
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, RecursionError)
 
 
-def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -> "Result | Family":
+@overload
+def load(source: Storage, kind: None = None) -> "Stored": ...
+@overload
+def load(source: Storage, kind: type[Kind]) -> Kind: ...
+
+
+def load(source: Storage, kind: type[Any] | None = None) -> Any:
     """Read back an answer that was stored as JSON or as .npz, by this release or an earlier one.
 
     Parameters
     ----------
     source : str, Path, file, bytes or dict
         The file or its name, the JSON text, or the object that `to_dict` gives.
+    kind : type, optional
+        The class that you expect, such as `zl.SolutionSet`. Anything else is then an error, and
+        editors and type checkers know what is returned.
 
     Returns
     -------
@@ -65,7 +87,8 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
     Raises
     ------
     InputError
-        If the source cannot be read, is no answer, is damaged, or comes from a later release.
+        If the source cannot be read, is no answer, is damaged, comes from a later release, or is
+        not of this `kind`.
 
     Examples
     --------
@@ -73,12 +96,18 @@ def load(source: str | bytes | os.PathLike[str] | IO[Any] | Mapping[str, Any]) -
     >>> text = zl.solve("x^2 = 4").to_json()
     >>> zl.load(text).real_points.tolist()
     [[-2.0], [2.0]]
+    >>> zl.load(text, zl.SolutionSet).counts.real
+    2
     """
+    if kind is not None and not isinstance(kind, type):
+        raise InputError(f"kind must be a class, such as zl.SolutionSet, not {kind_of(kind)}")
     if hasattr(source, "read"):
         source = source.read()
-    if (archive := _archive(source)) is not None:
-        return _from_npz(archive)
-    return _from_json(parsed_json(source))
+    archive = _archive(source)
+    stored = _from_json(parsed_json(source)) if archive is None else _from_npz(archive)
+    if kind is not None and not isinstance(stored, kind):
+        raise InputError(f"expected {kind.__name__}, and found {type(stored).__name__}")
+    return stored
 
 
 def _archive(source: object) -> Path | IO[bytes] | None:

@@ -44,6 +44,17 @@ class ChowForm:
     the dimension, meet on the variety's projective closure. Only `expand` needs it to be small.
     Every method is `probable`, since it rests on random primes and slices.
 
+    Attributes
+    ----------
+    variables : tuple of str
+        The coordinates x_1 to x_n.
+    characteristic : int
+        Of the ground field; 0 for Q.
+    dimension : int
+        Of the variety.
+    degree : int
+        Of the variety, and of the form in each hyperplane; 0 for the empty set, whose form is 1.
+
     Examples
     --------
     >>> import zerolocus as zl
@@ -52,11 +63,9 @@ class ChowForm:
     """
 
     variables: tuple[str, ...]
-    """The coordinates x_1 to x_n."""
     characteristic: int
     dimension: int
     degree: int
-    """Of the variety, and of the form in each hyperplane; 0 for the empty set, whose form is 1."""
     _source: tuple[Variety, ...] | str
     _read: Reader
     _run: Run
@@ -100,7 +109,7 @@ class ChowForm:
 
         Parameters
         ----------
-        hyperplanes
+        hyperplanes : list
             dimension + 1 of them, each a linear polynomial or its coefficients, constant first.
 
         Returns
@@ -157,7 +166,7 @@ class ChowForm:
 
         Parameters
         ----------
-        other
+        other : ChowForm
             A form in the same variables and characteristic.
 
         Returns
@@ -190,13 +199,18 @@ class ChowForm:
 
         Parameters
         ----------
-        by
+        by : str, expression or ChowForm
             A polynomial, for its zeros, or another form, for its variety.
 
         Returns
         -------
         tuple of ChowForm
             The form of the components inside it, and that of the others.
+
+        Raises
+        ------
+        InputError
+            If the polynomial is malformed, or the other form has other variables or another field.
 
         Examples
         --------
@@ -222,7 +236,7 @@ class ChowForm:
 
         Parameters
         ----------
-        polynomial
+        polynomial : str or expression
             The hypersurface's equation.
 
         Returns

@@ -49,9 +49,9 @@ class Component:
 
     Attributes
     ----------
-    dimension
+    dimension : int
         0 for points, 1 for curves, and so on.
-    degree
+    degree : int
         The number of its points in a generic linear space of complementary dimension.
 
     Examples
@@ -124,10 +124,10 @@ class Component:
 
         Parameters
         ----------
-        point
+        point : sequence or Solution
             One number for each variable. Integers, fractions and strings are tested exactly.
             Floats, and a `Solution` over Q, are tested to the tolerance.
-        tolerance
+        tolerance : float, optional
             By default 1e-9 for rounded points. 0 reads floats as exact decimals.
 
         Returns
@@ -170,9 +170,9 @@ class Component:
 
         Parameters
         ----------
-        count
+        count : int
             How many are wanted.
-        digits
+        digits : int
             Significant digits of each coordinate.
 
         Returns
@@ -180,6 +180,11 @@ class Component:
         tuple of Solution
             Complex points over Q, and over F_p those with coordinates there. They are fewer than
             `count` if the component has no more, or over F_p if no more are found.
+
+        Raises
+        ------
+        InputError
+            If `count` or `digits` is no positive whole number.
 
         Examples
         --------

@@ -69,7 +69,7 @@ class ParameterProgram:
     outputs: Mapping[str, tuple[str, ...]]
 
     @classmethod
-    def of(cls, traced: TracedProgram, labels: Sequence[str], system: System) -> ParameterProgram:
+    def _of(cls, traced: TracedProgram, labels: Sequence[str], system: System) -> ParameterProgram:
         """The text of a recorded program, with a label for each of its outputs."""
         parameters, prime = system.parameters, system.characteristic
         names = dict(enumerate(map(spelled, parameters)))
@@ -112,14 +112,21 @@ class ParameterProgram:
             If a value is missing, or is no number.
         RefusalError
             If a step divides by zero. The answer's `at` then solves that member on its own.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> program = zl.eliminate(["parameters: a", "a*x = 1"], form="x", expand=False).program
+        >>> program.evaluate([4])
+        {'polynomial': [Fraction(-1, 4), Fraction(1, 1)]}
         """
-        outputs = self.at_row(rational_row(values, self.parameters, self.characteristic))
+        outputs = self._at_row(rational_row(values, self.parameters, self.characteristic))
         if outputs is None:
             raise RefusalError("the program divides by zero at these values; `at` takes them")
         plain = int if self.characteristic else lambda c: Fraction(int(c.p), int(c.q))
         return {label: list(map(plain, row)) for label, row in outputs.items()}
 
-    def at_row(self, row: Sequence[fmpq]) -> dict[str, list[Any]] | None:
+    def _at_row(self, row: Sequence[fmpq]) -> dict[str, list[Any]] | None:
         """The outputs as FLINT's rationals or integers; None if a step divides by zero."""
         compiled, prime = self._compiled, self.characteristic
         outputs = compiled.modulo(row, prime) if prime else compiled.over_rationals(row)
@@ -168,13 +175,48 @@ class ParameterProgram:
             ) from None
 
     def to_dict(self) -> Json:
-        """The object that stands for the program in JSON."""
+        """The object that stands for the program in JSON.
+
+        Returns
+        -------
+        dict
+            `steps`, a list of [name, formula], and `outputs`, the coefficients of each polynomial.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> program = zl.eliminate(["parameters: a", "a*x = 1"], form="x", expand=False).program
+        >>> program.to_dict()
+        {'steps': [['s1', '1/a']], 'outputs': {'polynomial': ['-s1', '1']}}
+        """
         outputs = {label: list(row) for label, row in self.outputs.items()}
         return {"steps": list(map(list, self.steps)), "outputs": outputs}
 
     @classmethod
     def from_dict(cls, data: Json, parameters: Sequence[str], prime: int) -> ParameterProgram:
-        """The inverse of `to_dict`, given the answer's parameters and characteristic."""
+        """Rebuild a program from plain data.
+
+        Parameters
+        ----------
+        data : dict
+            What `to_dict` gave.
+        parameters : sequence of str
+            The answer's parameters.
+        prime : int
+            The answer's characteristic.
+
+        Returns
+        -------
+        ParameterProgram
+            An equal program.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> program = zl.eliminate(["parameters: a", "a*x = 1"], form="x", expand=False).program
+        >>> zl.ParameterProgram.from_dict(program.to_dict(), ["a"], 0) == program
+        True
+        """
         return cls(
             parameters=tuple(parameters),
             characteristic=prime,

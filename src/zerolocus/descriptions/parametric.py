@@ -35,20 +35,33 @@ Texts = tuple[str, ...]
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ParametricAnswer(Result):
-    """What the two answers over the field of the parameters have in common."""
+    """What the two answers over the field of the parameters have in common.
+
+    Attributes
+    ----------
+    parameters : tuple of str
+        The symbols that are not solved for.
+    degree : int
+        In T.
+    conditions : tuple of str, or None
+        The answer specialises where none of these vanishes and its polynomial stays squarefree.
+    discriminant : str or None
+        One polynomial that says the same, as a product; None if it is too long to expand.
+    system : str
+        In the input syntax, for the members that have to be solved on their own.
+    characteristic : int
+        Of the ground field; 0 for Q.
+    program : ParameterProgram or None
+        The coefficients as a program, unless they are all expanded over Q.
+    """
 
     parameters: tuple[str, ...]
     degree: int
-    """In T."""
     conditions: Texts | None
-    """The answer specialises where none of these vanishes and its polynomial stays squarefree."""
     discriminant: str | None
-    """One polynomial that says the same, as a product; None if it is too long to expand."""
     system: str
-    """In the input syntax, for the members that have to be solved on their own."""
     characteristic: int = 0
     program: ParameterProgram | None = None
-    """The coefficients as a program, unless they are all expanded over Q."""
 
     @cached_property
     def _system(self) -> System:
@@ -70,7 +83,7 @@ class ParametricAnswer(Result):
         """The program's outputs or these polynomials, at the values; None where that is invalid."""
         if self.program is not None:
             polynomial = Field(self.characteristic).poly if self.characteristic else fmpq_poly
-            outputs = self.program.at_row(row)
+            outputs = self.program._at_row(row)
             return None if outputs is None else list(map(polynomial, outputs.values()))
         if texts is None or self.conditions is None:
             return None
@@ -131,6 +144,12 @@ class FamilyParametrization(ParametricAnswer):
         `with_multiplicity` if some solution is multiple.
     multiplicities : dict
         How many generic solutions have each multiplicity.
+    parameters : tuple of str
+        The symbols that are not solved for.
+    degree : int
+        In T.
+    conditions, discriminant : tuple of str, and str; or None
+        What must not vanish for `at` to specialise the answer: some polynomials, and one product.
 
     Examples
     --------
@@ -240,6 +259,12 @@ class FamilyEliminant(ParametricAnswer):
         Otherwise a program for them, with the output `polynomial`.
     form : str
         The form, as the text of a system whose one equation has it on the left.
+    parameters : tuple of str
+        The symbols that are not solved for.
+    degree : int
+        In T.
+    conditions, discriminant : tuple of str, and str; or None
+        What must not vanish for `at` to specialise the answer: some polynomials, and one product.
 
     Examples
     --------
@@ -255,12 +280,26 @@ class FamilyEliminant(ParametricAnswer):
 
     @thread_safe
     def at(self, values: object, *, timeout: float | None = None) -> Eliminant:
-        """The answer for one member. Arguments and errors are those of `FamilyParametrization.at`.
+        """The answer for one member.
+
+        Parameters
+        ----------
+        values : mapping or sequence
+            A rational number for each parameter.
+        timeout : float, optional
+            Seconds for a special member, which has to be solved on its own.
 
         Returns
         -------
         Eliminant
             The squarefree polynomial of the form's values at that member's solutions.
+
+        Raises
+        ------
+        InputError
+            If a value is missing, or is no number.
+        RefusalError
+            If a value is complex, or the member has infinitely many solutions.
 
         Examples
         --------

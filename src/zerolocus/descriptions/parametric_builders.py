@@ -83,7 +83,7 @@ def _common_fields(
         "system": write_system(system, "zerolocus").text,
         "conditions": conditions,
         "discriminant": discriminant,
-        "program": answer.program and ParameterProgram.of(answer.program, labels, system),
+        "program": answer.program and ParameterProgram._of(answer.program, labels, system),
     }
 
 

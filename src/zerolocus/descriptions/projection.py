@@ -19,15 +19,15 @@ class Projection(Result):
 
     Attributes
     ----------
-    variables
+    variables : tuple of str
         The kept unknowns, in the order in which they were named.
-    equations
+    equations : tuple of str
         Squarefree polynomials in them, as text in the input syntax. Their common zeros are the
         smallest algebraic set that holds the projection of every solution. There is none if that
         is the whole space, and the one equation `1` if there is no solution.
-    dimension
+    dimension : int
         Of that set; -1 if it is empty.
-    characteristic
+    characteristic : int
         Of the ground field; 0 for Q.
 
     Examples
@@ -45,7 +45,6 @@ class Projection(Result):
     characteristic: int
 
     def summary(self) -> str:
-        """The answer in one line, without the guarantee."""
         if self.dimension < 0:
             return "no solution"
         names = ", ".join(self.variables)

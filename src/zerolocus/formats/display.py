@@ -8,7 +8,7 @@ from flint import fmpq
 
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.polynomial import Polynomial
-from zerolocus.model.result import plural
+from zerolocus.model.result import NOTEBOOK_ROWS, plural
 from zerolocus.model.solution import Solution, Space
 
 SHORT_DIGITS = 8
@@ -24,9 +24,17 @@ def solution_rows(solutions: Sequence[Solution], digits: int = SHORT_DIGITS) -> 
     ]
 
 
+def solution_text(solution: Solution) -> str:
+    """The coordinates with their names where those are known, and the notes, in one line."""
+    values, names = _point_texts(solution, SHORT_DIGITS), solution.space.variables
+    pairs = [f"{name} = {value}" for name, value in zip(names, values, strict=False)] or values
+    shown = [*pairs[:NOTEBOOK_ROWS], *["..."] * (len(pairs) > NOTEBOOK_ROWS)]
+    return "; ".join(filter(None, [", ".join(shown), _notes(solution)]))
+
+
 def _point_texts(solution: Solution, digits: int) -> tuple[str, ...]:
     if solution.space.characteristic:
-        return tuple(_field_text(value, solution.space) for value in solution)
+        return tuple(_field_text(int(value), solution.space) for value in solution)
     return tuple(_complex_text(z, digits) for z in solution.point)
 
 

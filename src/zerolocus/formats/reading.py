@@ -45,21 +45,21 @@ def read(
 
     Parameters
     ----------
-    source
+    source : str, path, file, list or System
         The text of a system: in our syntax, another solver's, or pasted from a computer algebra
         system or LaTeX. Or a `pathlib.Path` or an open file. Or equations and inequalities as
         strings, expressions in `variables`, SymPy objects or polynomials, alone or in lists.
-    variables
+    variables : str or list, optional
         The unknowns in order, as "x y", a list of names or the symbols themselves.
-    parameters
+    parameters : str, list or ..., optional
         Symbols that are not solved for. `...` stands for all that are not among `variables`.
-    characteristic
+    characteristic : int
         A prime, for coefficients in F_p.
-    nonzero
+    nonzero : str or list, optional
         Expressions that must not vanish.
-    values
+    values : mapping, optional
         Numbers for parameters, as `--set` gives them.
-    assumptions
+    assumptions : bool
         Whether to apply the assumptions of SymPy's symbols, such as `positive=True`.
     unknowns : str or sequence, optional
         Some names that are known to be unknowns, so that none is taken for an equation's label.

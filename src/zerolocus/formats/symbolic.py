@@ -21,28 +21,68 @@ from zerolocus.formats.scalars import (
 from zerolocus.formats.tokens import checked_name, normalised, split_names
 from zerolocus.model.errors import InputError, ZerolocusError
 from zerolocus.model.numbers import Gaussian
-from zerolocus.model.result import Result
+from zerolocus.model.result import Displayed, Result
 from zerolocus.model.solution import Solution
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _declarations = itertools.count()
 
+_FUNCTION_DOCSTRING = """The function {name} of this expression, as in the input syntax.
+{parameters}
+Returns
+-------
+Expression
+    It records the call. NumPy's function of the method's name gives the same.
 
-def _function(name: str) -> Callable[..., Expression]:
-    """A method that records a call. NumPy's function of the same name calls it on objects."""
+Examples
+--------
+>>> import zerolocus as zl
+>>> x, y = zl.variables("x y")
+>>> x.{method}({other})
+{name}(x{comma}{other})
+"""
+_SECOND_ARGUMENT = """
+Parameters
+----------
+other : Expression or number
+    The function's second argument.
+"""
 
-    def method(self: Expression, *others: object) -> Expression:
-        return Expression(name, self, *map(_expression, others))
 
-    method.__doc__ = f"The function {name}, with this expression as its first argument."
-    return method
+def _function(name: str, method: str = "") -> Callable[[Expression], Expression]:
+    """A method that records a call of a function of one argument."""
+
+    def call(self: Expression) -> Expression:
+        return Expression(name, self)
+
+    words = {"parameters": "", "comma": "", "other": ""}
+    call.__doc__ = _FUNCTION_DOCSTRING.format(name=name, method=method or name, **words)
+    return call
 
 
-class Expression:
+def _function_of_two(name: str, method: str) -> Callable[[Expression, object], Expression]:
+    """A method that records a call of a function of two arguments."""
+
+    def call(self: Expression, other: object) -> Expression:
+        return Expression(name, self, _expression(other))
+
+    words = {"parameters": _SECOND_ARGUMENT, "comma": ", ", "other": "y"}
+    call.__doc__ = _FUNCTION_DOCSTRING.format(name=name, method=method, **words)
+    return call
+
+
+class Expression(Displayed):
     """A formula in unknowns from `variables`, kept as the operations that built it.
 
     It takes + - * / **, `abs`, and NumPy's `sqrt`, `sin`, `cos`, `exp`, `conj` and the like, which
     are also its methods. Comparing two gives an equation or an inequality.
+
+    Examples
+    --------
+    >>> import zerolocus as zl
+    >>> x, y = zl.variables("x y")
+    >>> zl.solve([(x**2 + y**2).sqrt() == 5, x == 3, y > 0]).real_points.tolist()
+    [[3.0, 4.0]]
     """
 
     __slots__ = ("_operands", "_operation")
@@ -123,19 +163,42 @@ class Expression:
 
     __hash__ = object.__hash__
 
-    __abs__ = fabs = _function("abs")
-    sqrt, cbrt, hypot = map(_function, ("sqrt", "cbrt", "hypot"))
-    exp, log, log2, log10 = map(_function, ("exp", "log", "log2", "log10"))
-    sin, cos, tan, arctan2 = map(_function, ("sin", "cos", "tan", "atan2"))
-    arcsin, arccos, arctan = map(_function, ("asin", "acos", "atan"))
-    sinh, cosh, tanh = map(_function, ("sinh", "cosh", "tanh"))
-    arcsinh, arccosh, arctanh = map(_function, ("asinh", "acosh", "atanh"))
-    minimum, maximum = map(_function, ("min", "max"))
-    real = property(_function("re"))
-    imag = property(_function("im"))
+    __abs__ = fabs = _function("abs", "fabs")
+    sqrt, cbrt, exp = _function("sqrt"), _function("cbrt"), _function("exp")
+    log, log2, log10 = _function("log"), _function("log2"), _function("log10")
+    sin, cos, tan = _function("sin"), _function("cos"), _function("tan")
+    sinh, cosh, tanh = _function("sinh"), _function("cosh"), _function("tanh")
+    arcsin, arcsinh = _function("asin", "arcsin"), _function("asinh", "arcsinh")
+    arccos, arccosh = _function("acos", "arccos"), _function("acosh", "arccosh")
+    arctan, arctanh = _function("atan", "arctan"), _function("atanh", "arctanh")
+    hypot, arctan2 = _function_of_two("hypot", "hypot"), _function_of_two("atan2", "arctan2")
+    minimum, maximum = _function_of_two("min", "minimum"), _function_of_two("max", "maximum")
+
+    @property
+    def real(self) -> Expression:
+        """The real part."""
+        return Expression("re", self)
+
+    @property
+    def imag(self) -> Expression:
+        """The imaginary part."""
+        return Expression("im", self)
 
     def conjugate(self) -> Expression:
-        """The complex conjugate. In a system, it makes the unknowns complex."""
+        """The complex conjugate. In a system, it makes the unknowns complex.
+
+        Returns
+        -------
+        Expression
+            It records the call. NumPy's `conj` gives the same.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> (z,) = zl.variables("z")
+        >>> z.conjugate()
+        conj(z)
+        """
         # Along an axis, `np.linalg.norm` multiplies each entry by its conjugate, and otherwise by
         # itself. Whoever writes a distance that way does not ask for complex unknowns.
         is_norm = sys._getframe(1).f_globals.get("__name__", "").startswith("numpy.linalg")
@@ -153,7 +216,19 @@ class Expression:
         )
 
     def radians(self) -> Expression:
-        """This angle in degrees, as radians."""
+        """This angle in degrees, as radians.
+
+        Returns
+        -------
+        Expression
+            The angle times pi / 180, exactly.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> round(float(zl.constant("30").radians().sin()), 12)
+        0.5
+        """
         return self * pi / 180
 
     deg2rad = radians
@@ -163,7 +238,7 @@ class Expression:
 
         Parameters
         ----------
-        *variables
+        *variables : Expression, str or int
             Unknowns, or their names. A whole number repeats the one before it.
 
         Returns
@@ -205,10 +280,10 @@ class Expression:
 
         Parameters
         ----------
-        old
+        old : Expression, str, mapping, list or Solution
             An unknown or its name; or a mapping or list of pairs from those to their values; or a
             solution.
-        new
+        new : number or Expression, optional
             The value, if `old` is one unknown.
 
         Returns
@@ -328,7 +403,7 @@ def _name_of(variable: object) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Equation:
+class Equation(Displayed):
     """What comparing expressions gives: `difference sign 0`, an equation or an inequality.
 
     Between constants, its truth value is that of their difference as a double. With unknowns, `==`
@@ -367,7 +442,7 @@ def constant(text: str) -> Expression:
 
     Parameters
     ----------
-    text
+    text : str
         The constant in the input syntax, such as "sqrt(3)/2" or "cos(pi/5)".
 
     Returns
@@ -419,7 +494,7 @@ def variables(*names: str | Iterable[str]) -> tuple[Expression, ...]:
 
     Parameters
     ----------
-    *names
+    *names : str or list of str
         Strings of names parted by spaces or commas, or lists of names.
 
     Returns

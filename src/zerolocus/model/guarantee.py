@@ -8,6 +8,8 @@ class Guarantee(StrEnum):
 
     Guarantees are strings, and are ordered by their strength, with `PROVED` the greatest.
 
+    Examples
+    --------
     >>> from zerolocus import Guarantee
     >>> Guarantee.PROBABLE >= Guarantee.NUMERICAL > Guarantee.PARTIAL
     True

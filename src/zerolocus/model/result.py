@@ -20,8 +20,23 @@ NOTEBOOK_ROWS = 50
 """A notebook shows at most so many rows of a table."""
 
 
+class Displayed:
+    """The base of whatever a notebook shows as a table or as mathematics."""
+
+    __slots__ = ()
+
+    def _repr_html_(self) -> str | None:
+        # By name, since notebook/ stands above this layer.
+        html: str | None = import_module("zerolocus.notebook.display").html(self)
+        return html
+
+    def _repr_latex_(self) -> str | None:
+        latex: str | None = import_module("zerolocus.notebook.display").latex(self)
+        return latex
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Result:
+class Result(Displayed):
     """The base of every answer: it says how far it can be trusted, prints, draws and stores itself.
 
     A subclass names its `command`, and supplies `summary`, `_json_fields` and `_fields_from_json`.
@@ -34,6 +49,10 @@ class Result:
         What fixed the random choices.
     guarantee : Guarantee
         The evidence that the answer is right and complete.
+    reason : str or None
+        Why the guarantee is not stronger; always given for `partial`.
+    remarks : tuple of str
+        Sentences on what may surprise in a true answer, and on what to try instead.
 
     Examples
     --------
@@ -49,28 +68,72 @@ class Result:
     seed: int
     guarantee: Guarantee
     reason: str | None = None
-    """Why the guarantee is not stronger; always given for `partial`."""
     remarks: tuple[str, ...] = ()
-    """Sentences on what may surprise in a true answer, and on what to try instead."""
     _stated: "System | None" = None
     """The system that was asked about; None in an answer that was stored without it."""
 
     def about(self, system: "System") -> Self:
-        """This new answer, told its system, whose remarks come before its own.
+        """Tell a new answer which system it is about. Each command ends with this.
 
         It changes the answer in place, since a copy would write out every solution as text.
+
+        Parameters
+        ----------
+        system : System
+            The system that was asked about. Its remarks come before the answer's own.
+
+        Returns
+        -------
+        Result
+            The same answer, which can now be drawn without naming its system.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> stored = zl.load(zl.solve("x^2 = 4").to_json())
+        >>> stored.about(zl.read("x^2 = 4")) is stored
+        True
         """
         remarks = tuple(dict.fromkeys((*system.remarks, *self.remarks)))
         vars(self).update(_stated=system, remarks=remarks)
         return self
 
     def remarking(self, *remarks: str) -> Self:
-        """This new answer, with more remarks. Like `about`, it works in place."""
+        """Add remarks to a new answer, in place.
+
+        Parameters
+        ----------
+        *remarks : str
+            Whole sentences. One that the answer already has is not repeated.
+
+        Returns
+        -------
+        Result
+            The same answer.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x^2 = 4").remarking("Lengths are in metres.").remarks
+        ('Lengths are in metres.',)
+        """
         vars(self)["remarks"] = tuple(dict.fromkeys((*self.remarks, *remarks)))
         return self
 
     def summary(self) -> str:
-        """The answer in one line, without the guarantee."""
+        """The answer in one line, without the guarantee.
+
+        Returns
+        -------
+        str
+            The start of what the command prints. Its wording may change between releases.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x^3 = 1").summary()
+        '3 solutions, 1 real, all certified'
+        """
         raise NotImplementedError
 
     def _json_fields(self) -> Json:
@@ -83,7 +146,21 @@ class Result:
         raise NotImplementedError
 
     def to_dict(self) -> Json:
-        """The object that `to_json` writes."""
+        """The answer as plain data, which `to_json` writes.
+
+        Returns
+        -------
+        dict
+            The keys `format`, `command`, `variables`, `seed`, `guarantee`, `reason` and `remarks`,
+            and then the command's own. A number that a double would round is a string.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> data = zl.solve("x^2 = 4").to_dict()
+        >>> data["guarantee"], data["solutions"][0]["point"]
+        ('proved', [['-2', '0']])
+        """
         return self._json_header(self.command) | self._json_fields()
 
     def _json_header(self, command: str) -> Json:
@@ -99,7 +176,20 @@ class Result:
         }
 
     def to_json(self) -> str:
-        """The text that the command prints under `--json`."""
+        """The answer as the text that the command prints under `--json`.
+
+        Returns
+        -------
+        str
+            One line, with every digit. `load` reads it back, in later releases too.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> result = zl.solve("x^2 = 4")
+        >>> zl.load(result.to_json()) == result
+        True
+        """
         return json.dumps(self.to_dict())
 
     def _json_pieces(self) -> Iterator[str]:
@@ -108,6 +198,26 @@ class Result:
 
     @classmethod
     def from_dict(cls, data: Json) -> Self:
+        """Rebuild an answer of this class from plain data.
+
+        For data from a file use `load`, which finds the class and explains any damage.
+
+        Parameters
+        ----------
+        data : dict
+            What `to_dict` gave.
+
+        Returns
+        -------
+        Result
+            An equal answer. Its guarantee is the data's own word: nothing is checked again.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.SolutionSet.from_dict(zl.solve("x^2 = 4").to_dict())
+        <SolutionSet: 2 solutions, 2 real, all certified; proved>
+        """
         return cls(
             variables=tuple(data["variables"]),
             seed=data["seed"],
@@ -124,7 +234,7 @@ class Result:
 
         Parameters
         ----------
-        system : optional
+        system : str, path, list or System, optional
             The equations. Only an answer that was loaded or unpickled needs them.
         kind : str, optional
             "complex", "curves", "polygons" or "circuit"; for a sweep, "branches" or "counts". The

@@ -6,12 +6,13 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple, Self, SupportsIndex, cast
+from importlib import import_module
+from typing import Any, NamedTuple, Self, SupportsIndex, cast, overload
 
 from flint import acb, arb, fmpz
 
 from zerolocus.model.precision import working_precision
-from zerolocus.model.result import Json
+from zerolocus.model.result import Displayed, Json
 
 Point = Sequence[tuple[str, str]]
 """The real and imaginary part of each coordinate, as decimal text."""
@@ -36,13 +37,30 @@ class Space(NamedTuple):
         return self.variables.index(name)
 
 
-@dataclass(frozen=True)
-class Solution:
+@dataclass(frozen=True, repr=False)
+class Solution(Displayed):
     """One solution of a system, with the evidence for it.
 
     It behaves as the sequence of its coordinates, which can also be looked up by name or by
     symbol. They are floats if the solution is real, integers in a finite field, and otherwise
     complex. `point` holds them as decimal text, which has every digit and cannot overflow.
+
+    Attributes
+    ----------
+    point : tuple of (str, str)
+        The real and imaginary part of each coordinate.
+    radius : str
+        No coordinate of the solution is further than this from `point`; proved if `certified`.
+    real : bool or None
+        Whether every coordinate is real; None if undecided.
+    multiplicity : int or None
+        The dimension of the local ring; None if undecided.
+    certified : bool
+        Whether a solution is proved to lie within `radius`, and to differ from the others listed.
+    condition : float or None
+        On request: the point's relative change for a relative change of the coefficients.
+    reliable_digits : int or None
+        On request: the digits that survive a change in the last digit of the input's decimals.
 
     Examples
     --------
@@ -54,24 +72,36 @@ class Solution:
     """
 
     point: tuple[tuple[str, str], ...]
-    """Real and imaginary part of each coordinate."""
     radius: str
-    """No coordinate of the solution is further than this from `point`; proved if `certified`."""
     real: bool | None
     multiplicity: int | None
-    """The dimension of the local ring, or None if undecided."""
     certified: bool
-    """Whether a solution is proved to lie within `radius`, and to differ from the others listed."""
     condition: float | None = None
-    """On request: the point's relative change for a relative change of the coefficients."""
     reliable_digits: int | None = None
-    """On request: the digits that survive a change in the last digit of the input's decimals."""
 
     space = Space()
     """Known to the solutions that an answer hands out. It takes no part in comparisons."""
 
     def within(self, space: Space) -> Self:
-        """The same solution, knowing the names of its coordinates."""
+        """A copy that knows the names of its coordinates.
+
+        Parameters
+        ----------
+        space : Space
+            The names and the field, such as the attribute `space` of another solution.
+
+        Returns
+        -------
+        Solution
+            An equal solution, which can be indexed by name.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [named] = zl.solve("x = 2")
+        >>> zl.Solution.from_dict(named.to_dict()).within(named.space)["x"]
+        2.0
+        """
         named = object.__new__(type(self))
         vars(named).update(vars(self), space=space)
         return named
@@ -79,10 +109,43 @@ class Solution:
     def __len__(self) -> int:
         return len(self.point)
 
-    def __iter__(self) -> Iterator[Any]:
+    # A coordinate is a float, complex or an integer. `Any` lets callers use the one they expect.
+    def __iter__(self) -> Iterator[float | Any]:
         return map(self._value, self.point)
 
+    @overload
+    def __getitem__(self, key: int | str) -> float | Any: ...
+    @overload
+    def __getitem__(self, key: slice) -> tuple[float | Any, ...]: ...
+    @overload
+    def __getitem__(self, key: object) -> float | Any: ...
+
     def __getitem__(self, key: object) -> Any:
+        """One coordinate, or a slice of them.
+
+        Parameters
+        ----------
+        key : int, slice, str or symbol
+            A place in `variables`, or an unknown by its name or its symbol.
+
+        Returns
+        -------
+        float, complex or int
+            The nearest double, which is complex unless the solution is real. In a finite field
+            it is an exact integer. A slice gives a tuple.
+
+        Raises
+        ------
+        KeyError
+            If there is no such unknown.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [solution] = zl.solve(["x = 1", "y = 2*x"])
+        >>> solution["y"], solution[0], solution[:]
+        (2.0, 1.0, (1.0, 2.0))
+        """
         if isinstance(key, slice):
             return tuple(self)[key]
         is_index = isinstance(key, SupportsIndex)
@@ -93,6 +156,11 @@ class Solution:
         if self.space.characteristic:
             return int(fmpz(re))
         return float(re) if self.real else complex(float(re), float(im))
+
+    def __repr__(self) -> str:
+        # By name, since formats/ stands above this layer.
+        text = import_module("zerolocus.formats.display").solution_text(self)
+        return f"<{type(self).__name__}: {text}>"
 
     def __setstate__(self, state: list[object] | dict[str, object]) -> None:
         # Release 5e388ad pickled the fields as a list.
@@ -109,7 +177,32 @@ class Solution:
         certified: bool = True,
         digits: int = DOUBLE_DIGITS,
     ) -> Solution:
-        """Round an enclosure to `digits` significant digits; the radius covers the rounding."""
+        """A solution from an enclosure, rounded to decimal text.
+
+        Parameters
+        ----------
+        balls : sequence of flint.acb
+            An enclosure of each coordinate.
+        real : bool or None
+            Whether the solution is real. If so, the imaginary parts are dropped.
+        multiplicity : int or None
+            The dimension of the local ring, if it is known.
+        certified : bool
+            Whether the enclosure is proved. The caller's word is taken for it.
+        digits : int
+            How many significant digits to keep.
+
+        Returns
+        -------
+        Solution
+            Its `radius` covers the balls and the rounding.
+
+        Examples
+        --------
+        >>> import flint, zerolocus as zl
+        >>> zl.Solution.from_balls([flint.acb(2).sqrt()], real=True, digits=5).point
+        (('1.4142', '0'),)
+        """
         with working_precision(bits_for(digits)):
             point = tuple(
                 (_decimal(z.real, digits), "0" if real else _decimal(z.imag, digits)) for z in balls
@@ -127,7 +220,19 @@ class Solution:
         return tuple(complex(float(re), float(im)) for re, im in self.point)
 
     def to_dict(self) -> Json:
-        """The solution as it stands in a JSON answer."""
+        """The solution as it stands in a JSON answer.
+
+        Returns
+        -------
+        dict
+            A key for each attribute that is set; `point` and `radius` are decimal text.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.solve("x = 2")[0].to_dict()["point"]
+        [['2', '0']]
+        """
         data: Json = {
             "point": [list(pair) for pair in self.point],
             "radius": self.radius,
@@ -143,6 +248,30 @@ class Solution:
 
     @classmethod
     def from_dict(cls, data: Json) -> Solution:
+        """Rebuild a solution from plain data.
+
+        Parameters
+        ----------
+        data : dict
+            What `to_dict` gave.
+
+        Returns
+        -------
+        Solution
+            An equal solution. It does not know the names of its coordinates.
+
+        Raises
+        ------
+        ValueError
+            If a coordinate or the radius is no decimal number in a string.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [solution] = zl.solve("x = 2")
+        >>> zl.Solution.from_dict(solution.to_dict()) == solution
+        True
+        """
         point = tuple((re, im) for re, im in data["point"])
         for text in (data["radius"], *(part for pair in point for part in pair)):
             if not isinstance(text, str) or not _DECIMAL.fullmatch(text):

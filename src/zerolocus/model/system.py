@@ -12,7 +12,7 @@ from zerolocus.model.numbers import Number
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Program
-from zerolocus.model.result import plural
+from zerolocus.model.result import Displayed, plural
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -30,7 +30,7 @@ class SympySymbols(dict[str, Any]):
 
 
 @dataclass(frozen=True, repr=False)
-class System:
+class System(Displayed):
     """Equations f = 0 and conditions g != 0 over Q, Q(I), a number field or F_p.
 
     Make one with `zerolocus.read`. Calling it evaluates the equations, and `jacobian` their
@@ -38,14 +38,27 @@ class System:
 
     Attributes
     ----------
-    variables, parameters
+    variables, parameters : tuple of str
         The names of the unknowns in order, and of the symbols that are not solved for.
-    equations, nonzero
+    equations, nonzero : Program
         Programs in the `symbols`. Denominators are cleared, and their factors are in `nonzero`.
-    characteristic
+    characteristic : int
         0, or the prime p.
-    remarks
-        Sentences on how the input was read.
+    algebraic : (str, Polynomial) or None
+        The generator of the coefficient field, and its minimal polynomial.
+    cleared_powers : tuple of mapping
+        A hint: for each equation, the powers of symbols that were in its denominator.
+    remarks : tuple of str
+        Sentences on how the input was read. Every answer about the system repeats them.
+    written : Written or None
+        The input with its quotients, functions and inequalities; None for plain polynomials. If it
+        has functions, `equations` and `nonzero` are placeholders that refuse evaluation.
+    decimals : tuple of str
+        The distinct numbers that were written with a point or an exponent, up to 5,000 of them.
+    sympy_symbols : mapping
+        The user's own SymPy symbols, by name.
+    origin : callable or None
+        If the input gave names to numbers: returns the system with those as parameters, and them.
 
     Examples
     --------
@@ -61,24 +74,14 @@ class System:
     parameters: tuple[str, ...] = ()
     characteristic: int = 0
     algebraic: tuple[str, Polynomial] | None = None
-    """The generator of the coefficient field, and its minimal polynomial."""
     cleared_powers: tuple[Mapping[str, int], ...] = field(default=(), compare=False)
-    """A hint: for each equation, the powers of symbols that were in its denominator."""
     remarks: tuple[str, ...] = field(default=(), compare=False)
-    """Sentences on how the input was read. Every answer about the system repeats them."""
     written: Written | None = field(default=None, compare=False)
-    """The input with its quotients, functions and inequalities; None for plain polynomials.
-
-    If it has functions, `equations` and `nonzero` are placeholders that refuse evaluation.
-    """
     decimals: tuple[str, ...] = field(default=(), compare=False)
-    """The distinct numbers that were written with a point or an exponent, up to 5,000 of them."""
     sympy_symbols: Mapping[str, Any] = field(default_factory=SympySymbols, compare=False)
-    """The user's own SymPy symbols, by name."""
     origin: Callable[[], tuple[System, dict[str, Number]]] | None = field(
         default=None, compare=False
     )
-    """If the input gave names to numbers: returns the system with those as parameters, and them."""
     _cleared_from: tuple[Written, Program, Program] | None = field(default=None, compare=False)
     """`written`, with the `equations` and `nonzero` that it came with."""
 
@@ -96,7 +99,7 @@ class System:
 
         Parameters
         ----------
-        point
+        point : array, mapping, Solution or SolutionSet
             The variables in order, then any parameters; or a mapping from their names or symbols;
             or a solution. A batch is an array with a point in each row, a mapping of columns, or
             an answer of `solve`.
@@ -128,7 +131,7 @@ class System:
 
         Parameters
         ----------
-        point
+        point : array, mapping, Solution or SolutionSet
             As for calling the system.
 
         Returns
@@ -178,7 +181,19 @@ class System:
         return self.written is None or self.written.has_only_denominators
 
     def as_written(self) -> Written:
-        """`written`, or the same form of a system of plain polynomials."""
+        """The system with its quotients, functions and inequalities, as the engines take them.
+
+        Returns
+        -------
+        Written
+            `written`, or the same form of a system of plain polynomials.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> len(zl.read("x^2 = 2; x > 0").as_written().inequalities)
+        1
+        """
         return self.written or self._plain_written
 
     @cached_property
@@ -196,7 +211,26 @@ class System:
         parameters: Sequence[str],
         values: Mapping[str, Number] | None = None,
     ) -> System:
-        """The system with its symbols in these roles and this order; `values` fixes the others."""
+        """The same system with its symbols in other roles or another order.
+
+        Parameters
+        ----------
+        variables, parameters : sequence of str
+            The new unknowns and parameters, in order.
+        values : mapping of str to flint.fmpq, optional
+            A number for each symbol that is in neither.
+
+        Returns
+        -------
+        System
+            A new system. Nothing is expanded.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.read("x^2 = a", parameters="a").in_symbols(["a"], ["x"])
+        <System of 1 equation in a>
+        """
         names = [*variables, *parameters, *self.symbols[len(self.variables + self.parameters) :]]
         constants = {name: Value(number) for name, number in (values or {}).items()}
 
@@ -230,7 +264,29 @@ class System:
         nonzero: Iterable[Polynomial] = (),
         characteristic: int = 0,
     ) -> System:
-        """A system without parameters, from polynomials without negative exponents."""
+        """A system without parameters, from expanded polynomials.
+
+        Parameters
+        ----------
+        variables : sequence of str
+            The names of the unknowns.
+        equations, nonzero : iterable of Polynomial
+            What must vanish and what must not, without negative exponents.
+        characteristic : int
+            0, or a prime.
+
+        Returns
+        -------
+        System
+            Nothing is checked: `read` is the way in for a user's input.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> circle, _ = zl.read("x^2 + y^2 = 1; x = y").polynomials
+        >>> zl.System.from_polynomials(["u", "v"], [circle])
+        <System of 1 equation in u, v>
+        """
         count = len(variables)
         programs = program_of(equations, count), program_of(nonzero, count)
         return cls(tuple(variables), *programs, characteristic=characteristic)
@@ -252,8 +308,10 @@ class System:
 
     @property
     def laurent_polynomials(self) -> list[Polynomial]:
-        """The equations with their negative powers back. Whatever the hint says, only variables
-        that must be nonzero are divided by, so the solutions are the same.
+        """The equations with their negative powers back.
+
+        Whatever `cleared_powers` says, only variables that must be nonzero are divided by, so the
+        solutions are the same.
         """
         if len(self.cleared_powers) != len(self.equations):
             return self.polynomials
@@ -277,7 +335,19 @@ class System:
         return self.equations.is_real and self.nonzero.is_real
 
     def in_torus(self) -> System:
-        """The same system, with every variable required to be nonzero."""
+        """The same system, with every variable required to be nonzero.
+
+        Returns
+        -------
+        System
+            The one that `torus=True` solves.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> len(zl.solve(zl.read("x^3 = x").in_torus()))
+        2
+        """
         return self._off_hyperplanes(range(len(self.variables)))
 
     def _off_hyperplanes(self, variables: Iterable[int]) -> System:
@@ -303,9 +373,28 @@ class System:
         complex_coefficients: bool = False,
         written: bool = False,
     ) -> None:
-        """Refuse the system if it has a feature that the command does not allow.
+        """Refuse the system if it has a feature that a command does not allow.
 
-        `written` allows functions, irrational constants, inequalities and a real domain.
+        Parameters
+        ----------
+        command : str
+            The command's name, for the message.
+        parameters, finite_field, algebraic, complex_coefficients : bool
+            Whether to allow parameters, a positive characteristic, a generator, and the number I.
+        written : bool
+            Whether to allow functions, irrational constants, inequalities and a real domain.
+
+        Raises
+        ------
+        RefusalError
+            If the system has any other of these features.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.read("x^2 = I").require("gcd")
+        Traceback (most recent call last):
+        zerolocus.model.errors.RefusalError: gcd does not take a system with complex coefficients
         """
         if self.written and not self.is_polynomial and not written:
             raise RefusalError(

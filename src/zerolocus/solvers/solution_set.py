@@ -68,6 +68,18 @@ class SolutionSet(Result):
     ----------
     solutions : tuple of Solution
         All of them. Indexing and iterating give the same ones.
+    finite : bool or None
+        Whether the system has finitely many complex solutions; None if undecided.
+    method : str
+        The name of the method that found the solutions.
+    paths : int
+        How many paths were tracked to the system.
+    characteristic : int
+        In characteristic p the solutions are the points with coordinates in the finite field.
+    extension : Extension or None
+        The finite field, if it is larger than F_p: its `generator` and that one's `polynomial`.
+    domain : str
+        "real" if the problem has roots, angles or inequalities, and otherwise "complex".
 
     Examples
     --------
@@ -79,7 +91,7 @@ class SolutionSet(Result):
     #   x     y
     1  -2  -0.5  real
     2   2   0.5  real
-    >>> len(result), result[1]["y"], result["x"].real.tolist()
+    >>> len(result), result[1]["y"], result["x"].tolist()
     (2, 0.5, [-2.0, 2.0])
     """
 
@@ -89,17 +101,11 @@ class SolutionSet(Result):
 
     solutions: _Solutions = _Solutions()
     finite: bool | None
-    """Whether the system has finitely many complex solutions; None if undecided."""
     method: str
-    """The name of the method that found the solutions."""
     paths: int = 0
-    """How many paths were tracked to the system."""
     characteristic: int = 0
-    """In characteristic p the solutions are the points with coordinates in the finite field."""
     extension: Extension | None = None
-    """The finite field, if it is larger than F_p."""
     domain: str = "complex"
-    """Is "real" if the problem is over the reals, as one with roots, angles or inequalities is."""
 
     @cached_property
     def _space(self) -> Space:
@@ -119,16 +125,42 @@ class SolutionSet(Result):
     @overload
     def __getitem__(self, key: int) -> Solution: ...
     @overload
+    def __getitem__(self, key: str) -> NDArray[Any]: ...
+    @overload
     def __getitem__(self, key: slice) -> tuple[Solution, ...]: ...
     @overload
-    def __getitem__(self, key: str) -> NDArray[np.complex128]: ...
+    def __getitem__(self, key: SupportsIndex) -> Solution: ...
     @overload
-    def __getitem__(self, key: object) -> Any: ...
+    def __getitem__(self, key: object) -> NDArray[Any] | Any: ...
 
     def __getitem__(self, key: object) -> Any:
-        """A solution by its index, or a column of `points` by a variable's name or symbol."""
+        """A solution by its index, or one unknown's values in all the solutions.
+
+        Parameters
+        ----------
+        key : int, slice, str or symbol
+            A place in the list, or an unknown by its name or its symbol.
+
+        Returns
+        -------
+        Solution, tuple of Solution or numpy.ndarray
+            For an unknown, its column of `points`: floats if all solutions are real, else complex.
+
+        Raises
+        ------
+        IndexError, KeyError
+            If there is no such solution, or no such unknown.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> result = zl.solve("x^2 = 4")
+        >>> tuple(result[-1]), result["x"].tolist()
+        ((2.0,), [-2.0, 2.0])
+        """
         if not isinstance(key, SupportsIndex | slice):
-            return self.points[:, self._space.place_of(key)]
+            points = self.real_points if self._known_real == len(self) else self.points
+            return points[:, self._space.place_of(key)]
         stored = self._stored
         if isinstance(stored, Sequence) or "_named" in vars(self) or len(self) <= _FEW_SOLUTIONS:
             return self.solutions[key]
@@ -175,8 +207,13 @@ class SolutionSet(Result):
         real = self.counts.real
         return sum(bool(solution.real) for solution in self.solutions) if real is None else real
 
-    def as_dicts(self) -> list[dict[str, complex]]:
-        """A {name: value} for each solution: floats if it is real, and ints in F_p.
+    def as_dicts(self) -> list[dict[str, float | Any]]:
+        """The solutions as dictionaries from names to numbers.
+
+        Returns
+        -------
+        list of dict
+            Floats if the solution is real, integers in a finite field, and otherwise complex.
 
         Examples
         --------
@@ -194,6 +231,12 @@ class SolutionSet(Result):
         symbols : list of sympy.Symbol, optional
             By default those of the input. An answer that was loaded needs them again if they have
             assumptions.
+
+        Returns
+        -------
+        list of dict
+            The numbers are SymPy's floats, or its integers in a finite field. `formulas` gives
+            exact expressions.
 
         Raises
         ------
@@ -241,7 +284,12 @@ class SolutionSet(Result):
         return solution_frame(self.variables, self.solutions, self.guarantee)
 
     def to_csv(self) -> str:
-        """The text of a CSV file: a header, then a row for each solution with every digit.
+        """The solutions as the text of a CSV file.
+
+        Returns
+        -------
+        str
+            A header, then a row for each solution with every digit.
 
         Examples
         --------
@@ -256,7 +304,12 @@ class SolutionSet(Result):
     def to_npz(self, path: str | PathLike[str]) -> None:
         """Write the answer of `solve` to a binary file, which `load` and `numpy.load` open.
 
-        The file is replaced atomically. It takes 16 bytes for each coordinate, and holds no pickle.
+        It takes 16 bytes for each coordinate, and holds no pickle.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. It is replaced whole, or left as it was.
 
         Raises
         ------
@@ -282,7 +335,17 @@ class SolutionSet(Result):
             write_npz(stream, self._json_header(self.command) | self._json_facts(), self._stored)
 
     def to_phcpack(self) -> str:
-        """A PHCpack solution list, with the names that `convert` gives the variables.
+        """The solutions as a PHCpack solution list.
+
+        Returns
+        -------
+        str
+            The list, with the names that `convert` gives the variables.
+
+        Raises
+        ------
+        RefusalError
+            In a finite field.
 
         Examples
         --------
@@ -295,7 +358,17 @@ class SolutionSet(Result):
         return phcpack_list(self.variables, self._complex_solutions())
 
     def to_bertini(self) -> str:
-        """The text of Bertini's `finite_solutions`.
+        """The solutions as Bertini lists them.
+
+        Returns
+        -------
+        str
+            The text of a file `finite_solutions`.
+
+        Raises
+        ------
+        RefusalError
+            In a finite field.
 
         Examples
         --------

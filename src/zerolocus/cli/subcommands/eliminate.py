@@ -40,7 +40,7 @@ def run(system: System, arguments: Namespace) -> Eliminant | FamilyEliminant | P
     from zerolocus.commands.eliminate import eliminate
 
     form = arguments.form and settled_polynomial(arguments.form, "form", arguments)
-    return eliminate(
+    answer: Eliminant | FamilyEliminant | Projection = eliminate(
         system,
         form=form,
         keep=arguments.keep,
@@ -48,6 +48,7 @@ def run(system: System, arguments: Namespace) -> Eliminant | FamilyEliminant | P
         expand=arguments.expand,
         **run_options(arguments),
     )
+    return answer
 
 
 def show(result: Eliminant | FamilyEliminant | Projection, arguments: Namespace) -> str:

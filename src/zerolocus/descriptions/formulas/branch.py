@@ -83,7 +83,30 @@ class Branch:
     definitions: tuple[tuple[str, str], ...] = ()
 
     def __getitem__(self, unknown: object) -> str:
-        """The formula of an unknown, by its name or its SymPy symbol."""
+        """The formula of one unknown.
+
+        Parameters
+        ----------
+        unknown : str or symbol
+            Its name or its symbol.
+
+        Returns
+        -------
+        str
+            Its entry in `values`.
+
+        Raises
+        ------
+        KeyError
+            If there is no such unknown.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [branch] = zl.formulas("a*x = 1", "x")
+        >>> branch["x"]
+        '1/a'
+        """
         return self.values[str(unknown)]
 
     def __hash__(self) -> int:
@@ -127,7 +150,20 @@ class Branch:
         return points_at([self], tuple(self.values), self.parameters, values)
 
     def to_dict(self) -> Json:
-        """The object that stands for the branch in JSON."""
+        """The object that stands for the branch in JSON.
+
+        Returns
+        -------
+        dict
+            A key for each attribute but `parameters`.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [branch] = zl.formulas("a*x = 1", "x")
+        >>> branch.to_dict()["nonzero"]
+        ['a']
+        """
         radicals = self.radicals and {
             "steps": [step._asdict() for step in self.radicals.steps],
             "values": dict(self.radicals.values),
@@ -147,7 +183,27 @@ class Branch:
 
     @classmethod
     def from_dict(cls, data: Json, variables: list[str], parameters: list[str]) -> Branch:
-        """The inverse of `to_dict`, given the names in the answer's order."""
+        """Rebuild a branch from plain data.
+
+        Parameters
+        ----------
+        data : dict
+            What `to_dict` gave.
+        variables, parameters : list of str
+            The names, in the answer's order.
+
+        Returns
+        -------
+        Branch
+            An equal branch.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [branch] = zl.formulas("a*x = 1", "x")
+        >>> zl.Branch.from_dict(branch.to_dict(), ["x"], ["a"]) == branch
+        True
+        """
         radicals = data["radicals"] and Radicals(
             tuple(RadicalStep(**step) for step in data["radicals"]["steps"]),
             {name: data["radicals"]["values"][name] for name in variables},

@@ -56,6 +56,29 @@ class Formulas(Result):
         return iter(self.branches)
 
     def __getitem__(self, index: int) -> Branch:
+        """One branch.
+
+        Parameters
+        ----------
+        index : int
+            Its place in `branches`.
+
+        Returns
+        -------
+        Branch
+            Its formulas, and the conditions under which they hold.
+
+        Raises
+        ------
+        IndexError
+            If there is no such branch.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.formulas("x^2 = a*x", "x")[1]
+        x = a
+        """
         return self.branches[index]
 
     @thread_safe
@@ -132,6 +155,11 @@ class Formulas(Result):
         complete : bool
             If false, long formulas are cut.
 
+        Returns
+        -------
+        str
+            For each branch, a line for each unknown and then its roots and conditions.
+
         Examples
         --------
         >>> import zerolocus as zl
@@ -145,7 +173,12 @@ class Formulas(Result):
         return "\n\n".join(f"{title}\n{textwrap.indent(text, '  ')}" for title, text in texts)
 
     def to_latex(self) -> str:
-        r"""The branches as one `aligned` environment, for use in mathematics mode.
+        r"""The branches as LaTeX, with nothing cut.
+
+        Returns
+        -------
+        str
+            One `aligned` environment, for use in mathematics mode.
 
         Examples
         --------

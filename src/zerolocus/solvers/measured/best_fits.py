@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, overload
 
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import Json
 from zerolocus.model.solution import Solution
 from zerolocus.solvers.solution_set import SolutionSet
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Minimum(Solution):
     """A least-squares solution. It is a `Solution` that also says how well it fits.
 
@@ -36,17 +40,36 @@ class Minimum(Solution):
     residuals: tuple[float, ...]
 
     def to_dict(self) -> Json:
-        """The entry of `solutions` in the JSON answer."""
         return super().to_dict() | {"residual": self.residual, "residuals": list(self.residuals)}
 
     @classmethod
     def from_dict(cls, data: Json) -> Minimum:
-        """The inverse of `to_dict`."""
         return cls.at(Solution.from_dict(data), data["residual"], data["residuals"])
 
     @classmethod
     def at(cls, solution: Solution, residual: float, residuals: list[float]) -> Minimum:
-        """The solution, with its residuals."""
+        """A solution together with its residuals.
+
+        Parameters
+        ----------
+        solution : Solution
+            The point, with its evidence.
+        residual : float
+            The square root of the weighted sum of squares.
+        residuals : list of float
+            One for each equation.
+
+        Returns
+        -------
+        Minimum
+            The residuals are the caller's word: nothing is evaluated.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.Minimum.at(zl.solve("x = 1")[0], 0.5, [0.3, 0.4]).residuals
+        (0.3, 0.4)
+        """
         own = {field.name: getattr(solution, field.name) for field in fields(solution)}
         return cls(**own, residual=float(residual), residuals=tuple(map(float, residuals)))
 
@@ -61,6 +84,7 @@ class BestFits(SolutionSet):
     Attributes
     ----------
     solutions : tuple of Minimum
+        The minima in order of their `residual`. Indexing and iterating give the same ones.
     attained : bool or None
         Whether some point reaches the infimum of the sum of squares; None if undecided.
     isolated : bool or None
@@ -85,8 +109,27 @@ class BestFits(SolutionSet):
     isolated: bool | None
     complete: bool
 
+    if TYPE_CHECKING:  # For editors: the solutions are minima.
+        solutions: tuple[Minimum, ...]
+
+        def __iter__(self) -> Iterator[Minimum]: ...
+        @overload  # type: ignore[no-overload-impl]
+        def __getitem__(self, key: int) -> Minimum: ...
+        @overload
+        def __getitem__(self, key: str) -> NDArray[Any]: ...
+        @overload
+        def __getitem__(self, key: slice) -> tuple[Minimum, ...]: ...
+        @overload
+        def __getitem__(self, key: SupportsIndex) -> Minimum: ...
+        @overload
+        def __getitem__(self, key: object) -> NDArray[Any] | Any: ...
+
+    @property
+    def best(self) -> Minimum | None:
+        """The first minimum; None if none was found, or if the infimum is not attained."""
+        return self[0] if len(self) and self.attained is not False else None
+
     def summary(self) -> str:
-        """The number of minima and the best residual, in one line."""
         count, certified = len(self), self.counts.certified
         minima = (
             f"{count} {'local ' * (self.attained is False)}{'minimum' if count == 1 else 'minima'}"
@@ -95,9 +138,7 @@ class BestFits(SolutionSet):
             return "no best fit" + f", {minima}" * bool(count)
         if not count:
             return "no minimum found"
-        best = self[0]
-        assert isinstance(best, Minimum)
-        residual = f"residual {best.residual:.6g}"
+        residual = f"residual {self[0].residual:.6g}"
         if self.isolated is False:
             return f"one of infinitely many best fits, with {residual}"
         is_open = not self.complete or self.guarantee is Guarantee.PARTIAL

@@ -63,7 +63,6 @@ class FoundRoot(SolutionSet):
     closest: Solution | None = None
 
     def summary(self) -> str:
-        """Whether a root was found, in one line."""
         if not self.solutions:
             return "no root found"
         return f"1 certified {'real ' * bool(self[0].real)}root"

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from zerolocus.model.system import System
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.solvers.sweeps.continuation import Follower, Reals, resolutions
 from zerolocus.solvers.sweeps.real_branch import RealBranch
@@ -119,11 +120,15 @@ class _Diagram:
 
 
 def real_branches(
-    follower: Follower, parameter: str, values: Reals, members: Sequence[SolutionSet]
+    system: System,
+    parameter: str,
+    fixed: dict[str, float],
+    values: Reals,
+    members: Sequence[SolutionSet],
 ) -> list[RealBranch]:
     """The branches through the members' real solutions. A value that is repeated counts once."""
     values, order = np.unique(values, return_index=True)
-    diagram = _Diagram(follower, values, [members[k] for k in order])
+    diagram = _Diagram(Follower(system, parameter, fixed), values, [members[k] for k in order])
     simple = np.flatnonzero(diagram.is_simple).tolist()
     ahead, behind = diagram.arrivals(simple, 1), diagram.arrivals(simple, -1)
     chains = list(_chains(diagram, ahead, behind))

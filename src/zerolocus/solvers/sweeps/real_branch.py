@@ -54,6 +54,30 @@ class RealBranch:
         return len(self.values)
 
     def __getitem__(self, variable: object) -> NDArray[np.float64]:
+        """One unknown's values along the branch.
+
+        Parameters
+        ----------
+        variable : str or symbol
+            The unknown.
+
+        Returns
+        -------
+        numpy.ndarray
+            Its column of `points`.
+
+        Raises
+        ------
+        KeyError
+            If there is no such unknown.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> [line] = zl.Family("x = 2*a", parameters="a").solve([1, 2]).branches()
+        >>> line["x"].tolist()
+        [2.0, 4.0]
+        """
         return self.points[:, Space(self.variables).place_of(variable)]
 
     def __repr__(self) -> str:
