@@ -1,21 +1,39 @@
-"""The pictures of the manual's gallery. `python gallery.py docs/pictures` writes them."""
+"""The pictures of the manual. `python gallery.py docs/pictures` writes them."""
 
 import sys
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 import zerolocus as zl
 
-sweep = zl.Family("x^3 - 3*x = a", parameters="a").solve(np.linspace(-4, 4, 200))
-grid = list(product(np.linspace(-3, 1, 50), np.linspace(-2.1, 2.1, 50)))
-cusp = zl.Family("x^3 + a*x + b", parameters="a b").solve(grid)
-curves = zl.solve("x^4 + y^4 = 4*x^2 + 1; y = x^3 - 3*x")
+switch = zl.Family("a + 2*x^2/(1 + x^2) - 1.1*x", parameters="a")
+bifurcation = switch.solve(np.linspace(0, 0.25, 200)).plot()
+
+a, b = np.meshgrid(np.linspace(-2, 2, 100), np.linspace(-3.2, 3.2, 100))
+normals = zl.Family("x^2/4 + y^2 = 1; 4*(x - a)*y = (y - b)*x", parameters="a b")
+sweep = normals.solve({"a": a, "b": b})
+counts = sweep.plot()
+
+trott = "144*(x^4 + y^4) - 225*(x^2 + y^2) + 350*x^2*y^2 + 81"
+curves = zl.solve([trott, "y = 4*x^3 - 3*x"]).plot()
+
+(c,) = zl.variables("c")
+z = c
+for _ in range(7):
+    z = z**2 + c
+plane = zl.solve(z).plot()
+
+polygons = zl.analyze("x^3*y + x*y^3 + x + y + 1; x^2*y^2 + x^3 + y + 2").plot()
+circuit = zl.count_real("x^5*y + 3*y^4 = 5; x^5*y - x*y = 1").plot()
+
+hand = "0.9*cos(p) + 0.6*cos(p + q) = reach; 0.9*sin(p) + 0.6*sin(p + q) = 0.9"
+arm = zl.Family(hand, "p q").solve(np.linspace(0.5, 1.5, 100)).plot()
 
 if len(sys.argv) == 2 and Path(sys.argv[1]).name == "pictures":
-    for name, result in (("bifurcation", sweep), ("counts", cusp), ("curves", curves)):
-        result.plot().savefig(Path(sys.argv[1], f"{name}.png"), dpi=80)
+    for name in ("bifurcation", "counts", "curves", "plane", "polygons", "circuit", "arm"):
+        globals()[name].savefig(Path(sys.argv[1], f"{name}.png"), dpi=100)
 
-# A cubic has three real roots where its discriminant is positive.
-assert (cusp.real_counts == 3).tolist() == [4 * a**3 + 27 * b**2 < 0 for a, b in grid]
+# Four normals of an ellipse pass through each point inside its evolute, which is an astroid.
+is_inside = np.cbrt(2 * a) ** 2 + np.cbrt(b) ** 2 < np.cbrt(9)
+assert ((sweep.real_counts == 4) == is_inside.ravel()).all()

@@ -69,3 +69,9 @@ def test_links_resolve(page):
 def test_the_index_lists_every_page():
     index = (ROOT / "docs/index.md").read_text() + "(index.md)"
     assert [p.name for p in ROOT.glob("docs/*.md") if f"({p.name})" not in index] == []
+
+
+def test_the_gallery_shows_the_code_that_draws_it():
+    script = (ROOT / "examples/gallery.py").read_text()
+    blocks = [body for _, body in FENCED.findall((ROOT / "docs/gallery.md").read_text())]
+    assert blocks and [block for block in blocks if block not in script] == []
