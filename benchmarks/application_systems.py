@@ -229,10 +229,14 @@ APPLICATIONS: dict[str, tuple[Callable[[Text], None], int]] = {
 }
 
 
-def text(name: str, seed: int = 0) -> str:
+def written(write: Callable[[Text], None], seed: int = 0) -> str:
     sheet = Text(seed)
-    APPLICATIONS[name][0](sheet)
+    write(sheet)
     return "\n".join([f"variables: {', '.join(sheet.unknowns)}", *sheet.lines]) + "\n"
+
+
+def text(name: str, seed: int = 0) -> str:
+    return written(APPLICATIONS[name][0], seed)
 
 
 if __name__ == "__main__":

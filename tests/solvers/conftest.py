@@ -10,7 +10,11 @@ def switch_off(monkeypatch):
     from zerolocus.solvers.presolve import blocks, substitution
 
     parts = {
-        "exact": [(OtherEngines, "exact"), (OtherEngines, "lift_multiple")],
+        "exact": [
+            (OtherEngines, "exact"),
+            (OtherEngines, "lift_multiple"),
+            (OtherEngines, "substitution"),
+        ],
         "count": [(ModularCount, "count")],
         "monodromy": [(OtherEngines, "monodromy")],
         "presolve": [

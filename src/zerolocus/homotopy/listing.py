@@ -181,14 +181,19 @@ def _digits_known(point: Box) -> int:
     return int(0.3 * max(min(x.rel_accuracy_bits(), 2 * x.bits() + 64) for x in point))
 
 
+def users_point(root_filter: RootFilter, box: Box) -> Box:
+    """A box of the square system in the user's own unknowns."""
+    program, bits = root_filter.problem.coordinates, max(x.bits() for x in box) + 64
+    with working_precision(bits):
+        values = program.evaluate(COMPLEX_BALLS, root_filter.unscaled(box)[: program.input_count])
+    return _quotients(values, bits)
+
+
 def multiple_solution(
     root_filter: RootFilter, box: Box, multiplicity: int | None, digits: int | None
 ) -> Solution:
     """The uncertified solution at an endgame's estimate, with the digits that it supports."""
-    program, bits = root_filter.problem.coordinates, max(x.bits() for x in box) + 64
-    with working_precision(bits):
-        values = program.evaluate(COMPLEX_BALLS, root_filter.unscaled(box)[: program.input_count])
-    point = _quotients(values, bits)
+    point = users_point(root_filter, box)
     real = all(x.imag.contains(0) for x in point)
     known = max(x.rel_accuracy_bits() for x in box)
     shown = min(max(digits or 0, DOUBLE_DIGITS), max(known * 3 // 10 + 3, 12))

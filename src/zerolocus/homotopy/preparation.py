@@ -122,12 +122,12 @@ class Problem:
         if self.surplus <= 0:
             return SquareSystem.scaled(self.equations, self.polynomials)
         if self.polynomials is None:
-            return SquareSystem.scaled(self._mixed(rng), None)
+            return SquareSystem.scaled(self.mixed(rng), None)
         # A root bound of 0 speaks for every mixture only if this one has lost no term.
         supports = [set(self.polynomials[k].terms) for k in self.by_falling_degree()]
         shared = set().union(*supports[self.unknowns :])
         while True:
-            program = self._mixed(rng)
+            program = self.mixed(rng)
             mixed = program.expand()
             if all(len(p) == len(own | shared) for p, own in zip(mixed, supports, strict=False)):
                 return SquareSystem.scaled(program, mixed)
@@ -141,7 +141,8 @@ class Problem:
         polynomials = self.polynomials
         return [p.degree for p in polynomials] if polynomials else self.equations.degrees()
 
-    def _mixed(self, rng: random.Random) -> Program:
+    def mixed(self, rng: random.Random) -> Program:
+        """The equations of highest degree, each plus a random sum of the surplus ones."""
         builder = Builder()
         inputs = builder.new_inputs(self.unknowns)
         values = self.equations.evaluate(builder, inputs)

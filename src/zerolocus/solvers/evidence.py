@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zerolocus.homotopy.attempt import Attempt
+from zerolocus.homotopy.double_listing import Listing
 from zerolocus.homotopy.listing import list_roots
 from zerolocus.homotopy.methods import DECOMPOSABLE, POLYHEDRAL
 from zerolocus.homotopy.root_filter import PRESUMED, WANTED, RootFilter, Verdict
@@ -24,8 +25,8 @@ from zerolocus.solvers.inspection import FINITE_BY_PRIME, is_proved_empty
 from zerolocus.solvers.modular_count import DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.solution_set import SolutionSet
 
-_BY_COUNT = "the count agrees with the one modulo a random prime"
-_BY_COUNT_AND_ENDGAMES = (
+BY_COUNT = "the count agrees with the one modulo a random prime"
+BY_COUNT_AND_ENDGAMES = (
     "the counts agree modulo a random prime; multiple solutions are not certified"
 )
 _BY_PATHS = "every path reached a solution or was seen to diverge; --verify checks the count"
@@ -59,8 +60,8 @@ class Evidence:
             if not self._agrees_with_count():
                 return None
             if all(solution.certified for solution in self.multiple):
-                return Judgement(Guarantee.PROBABLE, _BY_COUNT, self.finite())
-            return Judgement(Guarantee.NUMERICAL, _BY_COUNT_AND_ENDGAMES, self.finite())
+                return Judgement(Guarantee.PROBABLE, BY_COUNT, self.finite())
+            return Judgement(Guarantee.NUMERICAL, BY_COUNT_AND_ENDGAMES, self.finite())
         if self._accounts_for_every_path():
             return Judgement(Guarantee.NUMERICAL, _BY_PATHS, self.finite())
         return None
@@ -96,10 +97,14 @@ class Evidence:
     # Probable: the count modulo a prime.
 
     def count(self, effort: float) -> None:
-        """Count modulo a prime within this effort; the square system too, if a match needs it."""
+        """Count modulo a prime, if that is within this effort."""
         if self.modular_count.counts is None:
             self.search.run.progress("counting modulo a prime", 0)
-        counts = self.modular_count.count(effort, self.simple_count)
+        self.modular_count.count(effort, self.simple_count)
+
+    def count_square_system(self, effort: float) -> None:
+        """Count its roots too, if a match with the count rests on points that are only presumed."""
+        counts = self.modular_count.counts
         is_presumed = self.root_filter.having(Verdict.PRESUMED_KEPT).any()
         if counts and is_presumed and not self.missing_simple and not self.has_every_root():
             self._square_count.count(effort, len(self.search.roots))
@@ -233,14 +238,21 @@ class Evidence:
 
     def answer(self, judgement: Judgement, digits: int | None) -> SolutionSet:
         """The solutions found, under this judgement."""
-        search = self.search
         simple = list_roots(self.root_filter, self.root_filter.having(*WANTED), digits)
+        solutions = in_order([*simple, *self.multiple]) if self.multiple else simple
+        return self.answer_with(solutions, judgement)
+
+    def answer_with(
+        self, solutions: Listing | tuple[Solution, ...], judgement: Judgement
+    ) -> SolutionSet:
+        """The same, for solutions that have been listed already."""
+        search = self.search
         return SolutionSet(
             variables=self.modular_count.system.variables,
             seed=self.modular_count.run.seed,
             guarantee=judgement.guarantee,
             reason=judgement.reason,
-            solutions=in_order([*simple, *self.multiple]) if self.multiple else simple,
+            solutions=solutions,
             finite=judgement.finite,
             method=vars(search).get("method", "auto"),
             paths=search.paths,

@@ -1,6 +1,6 @@
 """The fast route to an exact answer over Q: from a complete set of certified numerical roots."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,9 +66,7 @@ class NumericalRoots:
             # Newton's method is cheaper without the unknowns that stand for steps.
             program, boxes = system.equations, [(b[: problem.listed], real) for b, real in boxes]
         if system.is_real:
-            boxes = [(box, is_real) for box, is_real in boxes if is_real or _is_upper(box)]
-            if sum(2 - is_real for _, is_real in boxes) != len(kept):
-                return None
+            boxes = upper_half(boxes)
         else:
             place = problem.listed
             program = with_unit(program, place)
@@ -98,5 +96,11 @@ def is_proved_finite(system: System, run: Run) -> bool:
         return False
 
 
-def _is_upper(box: list[acb]) -> bool:
-    return next((x.imag > 0 for x in box if not x.imag.contains(0)), False)
+def upper_half(roots: Sequence[tuple[list[acb], bool]]) -> list[tuple[list[acb], bool]]:
+    """The real roots and one of each conjugate pair; none at all if a conjugate is missing."""
+    upper = [
+        (box, is_real)
+        for box, is_real in roots
+        if is_real or next((x.imag > 0 for x in box if not x.imag.contains(0)), False)
+    ]
+    return upper if sum(2 - is_real for _, is_real in upper) == len(roots) else []

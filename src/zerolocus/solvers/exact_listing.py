@@ -16,7 +16,11 @@ from zerolocus.elimination.rational.enclosures import Enclosure, Enclosures
 from zerolocus.elimination.rational.from_prime import ModularPoints
 from zerolocus.elimination.rational.gaussian import over_rationals
 from zerolocus.elimination.rational.minimal_polynomial import rational_minimal_polynomial
-from zerolocus.elimination.rational.substitution import EXACT_WORK, exact_work, holds_exactly
+from zerolocus.elimination.rational.substitution import (
+    LONGEST_EXACT_WORK,
+    exact_work,
+    holds_exactly,
+)
 from zerolocus.homotopy.krawczyk import BallSystem
 from zerolocus.model.numbers import integer_text
 from zerolocus.model.precision import cached_property, working_precision
@@ -137,7 +141,7 @@ class Lister:
         if self._system is None:
             return False
         equations = self._system.equations
-        is_affordable = exact_work(equations, self._resolution) <= 16 * EXACT_WORK
+        is_affordable = exact_work(equations, self._resolution) <= LONGEST_EXACT_WORK
         return is_affordable and holds_exactly(equations, self._resolution, self._run)
 
     def _holds_a_zero(self, point: Enclosure) -> bool:

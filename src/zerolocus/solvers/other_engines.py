@@ -6,14 +6,16 @@ Each engine is imported when it is first asked, since most systems need none of 
 from collections.abc import Callable
 from dataclasses import replace
 
-from zerolocus.homotopy.listing import multiple_solution
+import numpy as np
+
+from zerolocus.homotopy.listing import multiple_solution, users_point
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.root_filter import WANTED, Verdict
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.solution import DOUBLE_DIGITS, bits_for, in_order
 from zerolocus.model.system import System
-from zerolocus.solvers.evidence import Evidence
+from zerolocus.solvers.evidence import BY_COUNT, Evidence, Judgement
 from zerolocus.solvers.solution_set import SolutionSet
 
 # In bits: the precision at which an endgame's estimate, good to nine digits, is judged.
@@ -104,6 +106,27 @@ class OtherEngines:
         if not self._is_first("exact"):
             return None
         return self._complete(self._lifted(set(counts.multiplicities)))
+
+    def substitution(self) -> SolutionSet | None:
+        """The solutions certified by exact substitution, once they seem as many as the count.
+
+        It shows that the surplus equations hold, so the square system's other roots do not matter.
+        """
+        evidence, root_filter = self.evidence, self.evidence.root_filter
+        counts = evidence.modular_count.counts
+        if counts is None or evidence.missing_simple or set(counts.multiplicities) != {1}:
+            return None
+        if not root_filter.having(Verdict.PRESUMED_KEPT).any() or not self._is_first("surplus"):
+            return None
+        from zerolocus.solvers.surplus import rebuilt
+
+        roots, wanted = evidence.search.roots, np.flatnonzero(root_filter.having(*WANTED)).tolist()
+        points = [(users_point(root_filter, roots.box(k)), bool(roots.real[k])) for k in wanted]
+        square = Problem.of(self._system, unroll=False).mixed(self._run.random("squaring"))
+        if (solutions := rebuilt(self._system, square, points, self.digits, self._run)) is None:
+            return None
+        judgement = Judgement(Guarantee.PROBABLE, BY_COUNT, evidence.finite())
+        return evidence.answer_with(solutions, judgement)
 
     def lift_multiple(self, effort: float) -> None:
         """Add the multiple solutions to the evidence, by lifting only those from the prime.

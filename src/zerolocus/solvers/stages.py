@@ -17,6 +17,7 @@ from zerolocus.homotopy.root_filter import PRESUMED, Verdict
 from zerolocus.homotopy.settings import Status
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.numbers import height
 from zerolocus.model.result import plural
 from zerolocus.model.run import progress_listener
 from zerolocus.solvers.evidence import Evidence, Judgement
@@ -41,7 +42,8 @@ _MANY_PATHS, _MANY_HARD_PATHS = 6000, 600
 # Coefficients of so few bits are structure rather than data, and give monodromy nothing to vary.
 _STRUCTURAL_BITS = 4
 # From this Bezout number, surplus equations go to monodromy before any root bound is worked out.
-_MANY_MIXED_PATHS = 20_000
+# The second holds if there are no data to move.
+_MANY_MIXED_PATHS, _MANY_PLAIN_MIXED_PATHS = 2_000, 20_000
 # If a smaller share of the paths ends at simple roots, the others cost more than monodromy would.
 _LEAST_USEFUL_SHARE = 0.4
 # So many start systems are tried before the last resorts.
@@ -69,6 +71,7 @@ class Stages:
         yield self._finish_few_hard_paths
         yield self._prove_zeros
         yield self._count_briefly
+        yield engines.substitution
         yield lambda: engines.exact(2 * SECOND)
         yield engines.split
         yield self._monodromy_before_long_work
@@ -80,6 +83,8 @@ class Stages:
             yield self._count_at_length
             yield lambda: engines.lift_multiple(4 * SECOND)
             yield self._double_double
+            yield engines.substitution
+            yield self._count_square_system
             yield self._decide_presumed
             yield self._exact_for_lost_roots
             yield self._quad_double
@@ -128,7 +133,8 @@ class Stages:
                 return self._partial(evidence.shortfall())
             judgement = again
         if self.root_filter.having(Verdict.PRESUMED_KEPT).any():
-            if (exact := engines.exact(10 * SECOND)) is not None:
+            self.modular_count.count(CHEAP_EFFORT, evidence.simple_count)
+            if (exact := engines.substitution() or engines.exact(10 * SECOND)) is not None:
                 return exact
             self._prove_zeros(10 * SECOND)
             judgement = evidence.judgement() or judgement
@@ -159,12 +165,19 @@ class Stages:
 
     # Before any path is tracked.
 
+    @property
+    def _has_data(self) -> bool:
+        """Whether some coefficient is long enough to be a datum, which monodromy can vary."""
+        coefficients = self.modular_count.system.equations.coefficients
+        return any(height(c) > _STRUCTURAL_BITS for c in coefficients)
+
     def _avoid_wasted_paths(self) -> SolutionSet | None:
         """Another engine's answer, if the paths are too many or mostly lead nowhere."""
         engines, search = self.engines, self.search
         bezout = search.planner.bezout
         # Mixing gives every equation the highest degree, so no root bound will be near the count.
-        is_inflated = self.root_filter.problem.surplus and bezout >= _MANY_MIXED_PATHS
+        many = _MANY_MIXED_PATHS if self._has_data else _MANY_PLAIN_MIXED_PATHS
+        is_inflated = self.root_filter.problem.surplus and bezout >= many
         if is_inflated and search.has_moderate_degree:
             answer = engines.monodromy(bezout)
             if answer is not None:
@@ -206,8 +219,8 @@ class Stages:
         """If most paths were wasted and a brief count failed, explaining them would cost more."""
         search = self.search
         is_wasteful = search.paths >= _MANY_HARD_PATHS and 2 * len(search.roots) < search.paths
-        has_data = search.system.height > _STRUCTURAL_BITS
-        if is_wasteful and has_data and self.modular_count.counts is None and self._may_lack_roots:
+        is_open = self.modular_count.counts is None and self._may_lack_roots
+        if is_wasteful and self._has_data and is_open:
             return self.engines.monodromy(search.paths)
         return None
 
@@ -250,6 +263,9 @@ class Stages:
         if is_presumed or self._is_doubtful or self.search.attempt.doubts:
             effort += DOUBT_EFFORT
         self.evidence.count(effort)
+
+    def _count_square_system(self) -> None:
+        self.evidence.count_square_system(CHEAP_EFFORT + DOUBT_EFFORT)
 
     def _double_double(self) -> None:
         if self._may_lack_roots:

@@ -64,12 +64,22 @@ def test_close_roots_are_right_whichever_method_serves_them(shift):
     assert served == [True] or shift > 3
 
 
-def test_the_chord_method_takes_large_points_and_long_coefficients():
+def test_the_chord_method_takes_large_points_and_large_coefficients():
     root = arb(10**24 + 4).sqrt()
     points = [(x, x * x) for x in ((10**12 + root) / 2, (10**12 - root) / 2)]
     assert refined("x^2 - 10^12*x - 1; y - x^2", points, 2000)[0] is False
     x = (1 + arb(10) ** -90).sqrt()
-    assert refined("x^2 - 1 - 1/10^90; y - x", [(x, x)], 2000) == [False]
+    assert refined("(10^90 + 1)*x^2 - (10^90 + 1)^2/10^90; y - x", [(x, x)], 2000) == [False]
+
+
+@pytest.mark.parametrize("bits", [150, 197, 198, 199, 396, 1500])
+def test_the_kernel_takes_long_fractions(bits):
+    rng = Random(bits)
+    a, b, c = (
+        fmpq(rng.getrandbits(bits), rng.getrandbits(bits - 1) + 2 ** (bits - 1)) for _ in "abc"
+    )
+    xs = [arb(a).root(3), arb(a).root(3) * acb(fmpq(2, 3)).exp_pi_i()]
+    assert all(refined(f"x^3 - {a}; y + {b}*x - {c}", [(x, c - b * x) for x in xs], 4000))
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -15,7 +15,7 @@ from flint import acb, arb, fmpq, fmpz
 from zerolocus._digits import COEFFICIENT_DIGITS, DIGIT_BITS, LANES, Circuit, Expansion
 from zerolocus.elimination.rational.chord import RefinedPoint, Refiner
 from zerolocus.elimination.rational.reconstruction import cleared
-from zerolocus.model.numbers import Number, rational
+from zerolocus.model.numbers import ONE, Number, height, rational
 from zerolocus.model.precision import cached_property
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
@@ -31,6 +31,10 @@ _LONGEST = 25_000
 _CALL_WORK = 10**8
 # The kernel evaluates a form whose weights add up to less than this without overflow.
 _LARGEST_NORM = 2**24
+# In bits: the longest coefficient that a gate gets. It leaves room for a factor below _BASE.
+_SHORT_BITS, _BASE = DIGIT_BITS * (COEFFICIENT_DIGITS - 2), 2**DIGIT_BITS
+# Each longer one is an unknown, and the kernel inverts a dense matrix of their number.
+_MOST_CONSTANTS = 200
 
 _Nodes = tuple[int, ...]
 """The nodes of a number's real part and, at a complex point, of its imaginary part."""
@@ -39,19 +43,50 @@ _Products = list[tuple[int, int, int]]
 
 
 class _Gates(Ring[_Nodes]):
-    """Evaluating a rational program here writes it as a real circuit."""
+    """Evaluating a rational program here writes it as a real circuit.
+
+    A coefficient that is too long for the kernel becomes one more unknown, after the program's.
+    """
 
     def __init__(self, program: Program, parts: int) -> None:
         super().__init__(lambda number: self.combine(number, (), ()))
-        self._parts, self._first = parts, 1 + parts * program.input_count
+        long = dict.fromkeys(rational(c) for c in program.coefficients if height(c) > _SHORT_BITS)
+        end = 1 + parts * program.input_count
+        self.constants = {c: node for node, c in enumerate(long, end)}
+        self._parts, self._first = parts, end + len(long)
         self._gates: list[tuple[_Multiples, _Products]] = []
-        inputs = [tuple(range(k, k + parts)) for k in range(1, self._first, parts)]
+        inputs = [tuple(range(k, k + parts)) for k in range(1, end, parts)]
         self._outputs = [node for nodes in program.evaluate(self, inputs) for node in nodes]
+        self._outputs += map(self._definition, long)
         self.factors = {k for _, products in self._gates for _, *pair in products for k in pair}
 
     def _gate(self, multiples: _Multiples, products: _Products) -> int:
         self._gates.append((multiples, products))
         return self._first + len(self._gates) - 1
+
+    def _definition(self, constant: fmpq) -> int:
+        """The node of q y - p for the constant y = p/q, scaled, by Horner's rule in pieces."""
+        shift, unit = -constant.q.bit_length() % _SHORT_BITS, 1 << _SHORT_BITS
+        top, bottom = int(constant.p) << shift, int(constant.q) << shift
+        carried: _Multiples = []
+        while bottom:
+            bottom, low = divmod(bottom, unit)
+            top, part = divmod(top, unit) if bottom else (0, top)
+            terms = [(self.constants[constant], fmpq(low, unit)), (0, fmpq(-part, unit))]
+            carried = [(self._gate(terms + carried, []), fmpq(1, unit))]
+        return carried[0][0]
+
+    def _sum(self, terms: _Multiples) -> int:
+        """One gate, or one for each term where their common denominator would be too long."""
+        integers, common = cleared([c for _, c in terms])
+        if max(c.bit_length() for c in (fmpz(common), *integers)) > _SHORT_BITS:
+            terms = [(self._multiple(node, c), ONE) for node, c in terms]
+        return self._gate(terms, [])
+
+    def _multiple(self, node: int, coefficient: fmpq) -> int:
+        if (constant := self.constants.get(coefficient)) is None:
+            return self._gate([(node, coefficient)], [])
+        return self._gate([], [(1, node, constant)]) if node else constant
 
     def combine(
         self, offset: Number, coefficients: Sequence[Number], elements: Sequence[_Nodes]
@@ -59,7 +94,7 @@ class _Gates(Ring[_Nodes]):
         terms = list(zip(elements, map(rational, coefficients), strict=True))
         constants = [[(0, rational(offset))], []]
         return tuple(
-            self._gate([(nodes[k], c) for nodes, c in terms] + constants[k], [])
+            self._sum([(nodes[k], c) for nodes, c in terms] + constants[k])
             for k in range(self._parts)
         )
 
@@ -71,15 +106,15 @@ class _Gates(Ring[_Nodes]):
         return self._gate([], [(1, a, c), (-1, b, d)]), self._gate([], imaginary)
 
     def circuit(self) -> Circuit | None:
-        """The kernel's circuit, or None if a coefficient has more digits than it takes."""
+        """The kernel's circuit, or None if the long coefficients are too many or too large."""
+        if len(self.constants) > _MOST_CONSTANTS or any(abs(c) >= _BASE for c in self.constants):
+            return None
         gates = []
         for own, (multiples, products) in enumerate(self._gates, self._first):
             integers, common = cleared([c for _, c in multiples])
             terms = [(node, int(c)) for (node, _), c in zip(multiples, integers, strict=True)]
             terms.append((own, -common))
             length = 1 + max(c.bit_length() for _, c in terms) // DIGIT_BITS
-            if length > COEFFICIENT_DIGITS:
-                return None
             gates.append(([(node, _digits(c, length)) for node, c in terms], products))
         return Circuit(gates, self._outputs)
 
@@ -160,8 +195,9 @@ class Zeros:
             self._digit_bytes += 8 * len(alike) * (len(gates.factors) + parts * len(program))
             if (circuit := gates.circuit()) is None:
                 continue
+            constants = [int(c.p) / int(c.q) for c in gates.constants]
             for batch in (alike[k : k + LANES] for k in range(0, len(alike), LANES)):
-                expansion = Expansion(circuit, [zero.doubles() for zero in batch])
+                expansion = Expansion(circuit, [zero.doubles() + constants for zero in batch])
                 for lane, zero in enumerate(batch):
                     zero.place = expansion, lane
 

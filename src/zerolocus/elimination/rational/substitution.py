@@ -1,10 +1,12 @@
 """Checking a resolution over Q by substituting it into the equations."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache, reduce
 from random import Random
 from typing import NamedTuple
 
-from flint import fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from zerolocus.elimination.algebra.equations import as_equations
 from zerolocus.elimination.algebra.fibre import Fibre
@@ -12,6 +14,7 @@ from zerolocus.elimination.algebra.fields import UnluckyError, random_prime_fiel
 from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.rational.gaussian import GaussianResolution
 from zerolocus.model.numbers import Number, height, rational
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
@@ -19,6 +22,10 @@ from zerolocus.model.system import System
 
 # Exact substitution is made while the bits of all its products stay below this.
 EXACT_WORK = 2**28
+# The same, where nothing else can certify the points: about half a minute.
+LONGEST_EXACT_WORK = 64 * EXACT_WORK
+# In bits. A polynomial up to this size is divided in well under a millisecond.
+_SHORT_DIVISION = 10**5
 
 
 def image(system: System, resolution: Resolution | GaussianResolution, rng: Random) -> Fibre | None:
@@ -50,37 +57,49 @@ def holds_modulo_a_prime(
 
 
 class _Fraction(NamedTuple):
-    """A polynomial in T divided by a power of q'."""
+    """scale * numerator / q'^power, where q' stands for its primitive multiple."""
 
-    numerator: fmpq_poly
+    numerator: fmpz_poly
+    scale: fmpq
     power: int
-    """Of q', the denominator."""
+
+
+def _fraction(poly: fmpq_poly, power: int) -> _Fraction:
+    content = poly.numer().content() or 1
+    return _Fraction(poly.numer() / content, fmpq(content, poly.denom()), power)
 
 
 class _Fractions(Ring[_Fraction]):
     """Arithmetic on the coordinates w_j / q'.
 
-    Nothing is reduced modulo q, since a remainder would be far longer than the dividend.
+    Nothing is reduced modulo q, since a remainder would be far longer than the dividend. The
+    rational factors are kept apart, since FLINT would cancel contents at every step.
     """
 
-    def __init__(self, denominator: fmpq_poly, run: Run) -> None:
-        super().__init__(lambda number: _Fraction(fmpq_poly([rational(number)]), 0))
-        self._denominator, self._run = denominator, run
+    def __init__(self, denominator: fmpz_poly, run: Run) -> None:
+        super().__init__(lambda number: self.combine(number, (), ()))
+        self._power, self._run = cache(denominator.__pow__), run
 
     def combine(
         self, offset: Number, coefficients: Sequence[Number], elements: Sequence[_Fraction]
     ) -> _Fraction:
-        sums = {0: fmpq_poly([rational(offset)])}
-        for c, (numerator, power) in zip(coefficients, elements, strict=True):
-            sums[power] = sums.get(power, 0) + numerator * rational(c)
-        total, reached = fmpq_poly(), 0
-        for power in sorted(sums):
-            total, reached = total * self._denominator ** (power - reached) + sums[power], power
-        return _Fraction(total, reached)
+        pairs = zip(coefficients, elements, strict=True)
+        terms = [x._replace(scale=x.scale * rational(c)) for c, x in pairs]
+        terms += [_Fraction(fmpz_poly([1]), rational(offset), 0)] if offset else []
+        scale = reduce(fmpq.gcd, (term.scale for term in terms), fmpq(0)) or fmpq(1)
+        top = max((term.power for term in terms), default=0)
+        sums: dict[int, fmpz_poly] = defaultdict(fmpz_poly)
+        for term in terms:
+            sums[top - term.power] += term.numerator * (term.scale / scale).p
+        total = sums.pop(0, fmpz_poly())
+        for lacking, part in sums.items():
+            total += part * self._power(lacking)
+        return _Fraction(total, scale, top)
 
     def multiply(self, left: _Fraction, right: _Fraction) -> _Fraction:
         self._run.check()
-        return _Fraction(left.numerator * right.numerator, left.power + right.power)
+        product = left.numerator * right.numerator
+        return _Fraction(product, left.scale * right.scale, left.power + right.power)
 
 
 class _Size(NamedTuple):
@@ -119,10 +138,14 @@ def _is_primitive(resolution: Resolution, variable: int) -> bool:
 def exact_work(program: Program, resolution: Resolution) -> int:
     """The estimated cost of `holds_exactly`: the bits of all the products that it would write."""
     bits = max(p.numer().height_bits() for p in (resolution.q, *resolution.numerators))
-    size, ring = _Size(resolution.degree, bits + 16), _Sizes()
-    inputs = [
-        _Size(2, 0) if _is_primitive(resolution, k) else size for k in range(len(resolution.form))
-    ]
+    plain = [k for k in range(len(resolution.form)) if _is_primitive(resolution, k)]
+    return work_for(program, resolution.degree, bits, plain)
+
+
+def work_for(program: Program, degree: int, bits: int, plain: Sequence[int] = ()) -> int:
+    """`exact_work` for a resolution of this size, in which the `plain` variables are T itself."""
+    size, ring = _Size(degree, bits + 16), _Sizes()
+    inputs = [_Size(2, 0) if k in plain else size for k in range(program.input_count)]
     if max(program.degrees(), default=0) > EXACT_WORK:
         return EXACT_WORK**2
     outputs = program.evaluate(ring, inputs)
@@ -135,14 +158,50 @@ def holds_exactly(program: Program, resolution: Resolution, run: Run) -> bool:
     pairs = zip(resolution.form, resolution.numerators, strict=True)
     if sum(c * w for c, w in pairs) != slope.left_shift(1) - resolution.degree * q:
         return False
-    # With integer inputs, FLINT has no contents to cancel at every product.
-    scale = q.denom()
-    for w in resolution.numerators:
-        scale = scale.lcm(w.denom())
+    below = _fraction(slope, 0)
     inputs = [
-        _Fraction(fmpq_poly([0, 1]), 0) if _is_primitive(resolution, k) else _Fraction(w * scale, 1)
+        _fraction(fmpq_poly([0, 1]), 0)
+        if _is_primitive(resolution, k)
+        else _fraction(w / below.scale, 1)
         for k, w in enumerate(resolution.numerators)
     ]
-    values = program.evaluate(_Fractions(slope * scale, run), inputs)
-    # By Gauss's lemma a primitive divisor leaves an integer quotient.
-    return all((value.numerator.numer() % q.numer()).is_zero() for value in values)
+    values = program.evaluate(_Fractions(below.numerator, run), inputs)
+    multiples = [value.numerator for value in values if value.scale]
+    return divides_all(_fraction(q, 0).numerator, multiples, run)
+
+
+def divides_all(divisor: fmpz_poly, multiples: Sequence[fmpz_poly], run: Run) -> bool:
+    """Whether a primitive polynomial divides each of the others, over Q and so over Z.
+
+    FLINT's division costs about seven products. Two suffice: one by a fixed-point reciprocal, which
+    all share, to guess the quotient, and one to check it. A failed guess is left to FLINT.
+    """
+    long = [p for p in multiples if p.length() * p.height_bits() > _SHORT_DIVISION]
+    degree, length = divisor.degree(), max((p.length() for p in long), default=0)
+    bits = max((p.height_bits() for p in long), default=0) + length.bit_length() + 8
+    if len(long) > 2 and length > degree:
+        reciprocal = _reciprocal(divisor, length - degree, bits)
+        multiples = [p for p in multiples if not _is_product(p, divisor, reciprocal, bits, run)]
+    return all((p % divisor).is_zero() for p in multiples)
+
+
+def _reciprocal(divisor: fmpz_poly, length: int, bits: int) -> fmpz_poly:
+    """2^bits over the reversed divisor, as a series of this length with rounded coefficients."""
+    # The coefficients grow like the powers of the largest root, and so do their errors.
+    lead, degree = divisor.leading_coefficient().bit_length(), divisor.degree()
+    top = divisor.coeffs()[::-1]
+    growth = 2 + max(0, *((c.bit_length() - lead) // k for k, c in enumerate(top[1:], 1)))
+    with working_precision(max(bits - lead, 0) + (length + degree) * growth + 64):
+        series = arb_poly([arb(2) ** bits]).left_shift(length + degree - 1) // arb_poly(divisor)
+        return fmpz_poly([c.mid().floor().unique_fmpz() or 0 for c in series.coeffs()[::-1]])
+
+
+def _is_product(
+    multiple: fmpz_poly, divisor: fmpz_poly, reciprocal: fmpz_poly, bits: int, run: Run
+) -> bool:
+    run.check()
+    length = max(multiple.length() - divisor.degree(), 0)
+    scaled = fmpz_poly(multiple.coeffs()[::-1][:length]).mul_low(reciprocal, length)
+    half = fmpz(1) << bits - 1
+    quotient = fmpz_poly([scaled[k] + half >> bits for k in reversed(range(length))])
+    return bool(quotient * divisor == multiple)

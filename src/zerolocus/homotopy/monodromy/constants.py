@@ -6,10 +6,11 @@ a, 2a and ab independently. But a long constant must not stay: it may be of any 
 rounded value of a special one, and then some roots lie too far out for any loop to reach.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from zerolocus.model.builder import Value
 from zerolocus.model.numbers import ONE, Gaussian, Number, height, parts
+from zerolocus.model.program import Linear
 from zerolocus.model.rings import Ring
 from zerolocus.model.written import Written, WrittenBuilder
 
@@ -27,6 +28,14 @@ _Monomial = tuple[Number, tuple[int, ...]]
 
 def has_long_constants(written: Written) -> bool:
     return not all(map(_is_short, written.program.coefficients))
+
+
+def long_constant_terms(written: Written, equations: Iterable[int]) -> int:
+    """How many of these equations are sums with a long constant among their terms."""
+    program = written.program
+    places = (written.equations[k] - program.input_count for k in equations)
+    steps = [program.steps[place] for place in places if place >= 0]
+    return sum(isinstance(step, Linear) and not _is_short(step.offset) for step in steps)
 
 
 def with_free_constants(written: Written) -> tuple[Written, tuple[Number, ...]]:

@@ -10,6 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from zerolocus.homotopy.family_tape import family_tape
+from zerolocus.homotopy.monodromy.least_squares import linearised
 from zerolocus.homotopy.monodromy.symmetry import SymmetryGroup
 from zerolocus.homotopy.roots import CertifiedRoots, certify_points
 from zerolocus.homotopy.tape import Tape, double_double, exact_double
@@ -23,6 +24,8 @@ from zerolocus.model.written import Written, WrittenBuilder, WrittenValues
 
 # A segment from 0 to a larger constant term would lose its start in the rounding of t.
 _OFFSET_SIZES = (1e-3, 1e9)
+# Relative to the gradients. A zero in doubles stays below it, and another point rarely does.
+_SMALL_RESIDUAL = 1e-9
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class SquareFamily:
     """The typical moduli of the last parameters. Those of the others are 1."""
     keeps_long_constants: bool = False
     """If so, some roots may lie too far out for any loop, and independent runs miss them alike."""
+    whole: SquareFamily | None = None
+    """If this is a subsystem, the family with all the equations, whose zeros alone are wanted."""
 
     @cached_property
     def tape(self) -> Tape:
@@ -61,6 +66,11 @@ class SquareFamily:
     def evaluate(self, points: Points, parameters: Points) -> Points:
         """The equations in doubles. The last axes hold the coordinates; the others broadcast."""
         return _stacked(self._evaluate(points, parameters).equations, points, parameters)
+
+    def nearly_vanishes(self, points: Points, parameters: Points) -> Flags:
+        """At which points all the equations are small beside their gradients. It proves nothing."""
+        values = linearised(lambda x, _: self.evaluate(x, parameters), points, np.arange(0))[0]
+        return np.asarray((np.abs(values) < _SMALL_RESIDUAL).all(axis=1))
 
     def conditions(self, points: Points, parameters: Points) -> Points:
         """In the same way, what must not vanish: the stated conditions and the denominators."""

@@ -61,6 +61,11 @@ class Squaring:
         mixed = ({k: scales[k]} | {j: scales[j] * _weight(rng) for j in surplus} for k in leading)
         return cls((*({k: ONE} for k in kept), *mixed), len(kept))
 
+    @property
+    def mixed(self) -> set[int]:
+        """The numbers of the system's equations that are not kept as they are."""
+        return {k for row in self.rows[self.kept :] for k in row}
+
     def applied(self, written: Written) -> Written:
         """The subsystem, of the system or of a family that holds it."""
 

@@ -82,13 +82,13 @@ class StartPairs:
         This succeeds also where nearly all the paths of `by_offsets` diverge.
         """
         family, n = self._family, self._family.unknowns
-        size = len(self._parameters)
+        whole, size = family.whole or family, len(self._parameters)
         # So many random directions give the parameters all the rank that they have.
         directions = random_points(self._rng, min(n + 1, size), size)
         bases = random_points(self._rng, count, 1, size)
 
         def residuals(points: Points, numbers: Indices) -> Points:
-            return family.evaluate(points[..., :n], bases[numbers] + points[..., n:] @ directions)
+            return whole.evaluate(points[..., :n], bases[numbers] + points[..., n:] @ directions)
 
         starts = np.hstack([self._random_starts(count), np.zeros((count, len(directions)))])
         pairs, errors = least_squares(residuals, starts, _ITERATIONS, _EXACT, self._run)
@@ -182,6 +182,8 @@ class StartPairs:
         """The roots that these points certify. The others are kept for `met_multiple_root`."""
         roots, proved = self._certified(points)
         self._singular.append(points[~proved])
+        if self._family.whole is not None:
+            proved &= self._family.whole.nearly_vanishes(roots.high, self._parameters)
         return roots[proved]
 
     def _random_starts(self, count: int) -> Points:

@@ -12,30 +12,28 @@ from zerolocus.homotopy.double_listing import Listing
 from zerolocus.homotopy.listing import list_roots
 from zerolocus.homotopy.methods import MONODROMY
 from zerolocus.homotopy.monodromy.landing import Landing
-from zerolocus.homotopy.monodromy.least_squares import linearised
 from zerolocus.homotopy.monodromy.open_ends import LandingSearch
 from zerolocus.homotopy.monodromy.square_family import SquareFamily
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.root_filter import PRESUMED, WANTED, RootFilter, Verdict
 from zerolocus.homotopy.scaling import log_size
+from zerolocus.homotopy.tracking import Flags
 from zerolocus.model.builder import Builder, Value, program_of
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import cached_property
 from zerolocus.model.result import plural
 from zerolocus.model.solution import Solution, in_order
 from zerolocus.model.system import System
-from zerolocus.solvers.evidence import Evidence
+from zerolocus.solvers.evidence import BY_COUNT, BY_COUNT_AND_ENDGAMES, Evidence
 from zerolocus.solvers.modular_count import SECOND, ModularCount
-from zerolocus.solvers.monodromy.exact_points import lifted_from_prime, rebuilt_from_roots
+from zerolocus.solvers.monodromy.exact_points import lifted_from_prime
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
 
-_BY_COUNT = "the count agrees with the one modulo a random prime"
 # An endgame tells a curve from a multiple root by ranks in doubles. That is believed only if the
 # coefficients' sizes are within so many bits of each other.
 _WELL_SCALED_BITS = 24
-# Relative to the gradients: a root with smaller residuals is worth substituting exactly.
-_SMALL_RESIDUAL = 1e-9
 
 
 class Answers:
@@ -58,6 +56,7 @@ class Answers:
         # The landing's certificates cover the conditions.
         self._evidence = self._judging(Problem(system.equations, None, program_of((), n), n, False))
         self._paths_followed, self._paths_examined, self._has_substituted = 0, 0, False
+        self._is_plausible = np.zeros(0, dtype=bool)
         self._exact: tuple[Solution, ...] | None = None
 
     def _judging(self, problem: Problem) -> Evidence:
@@ -109,9 +108,8 @@ class Answers:
         if not self._agrees_with_modular_count():
             return None
         if self._evidence.multiple:
-            reason = "the counts agree modulo a random prime; multiple solutions are not certified"
-            return self.listed(Guarantee.NUMERICAL, reason)
-        return self.listed(Guarantee.PROBABLE, _BY_COUNT)
+            return self.listed(Guarantee.NUMERICAL, BY_COUNT_AND_ENDGAMES)
+        return self.listed(Guarantee.PROBABLE, BY_COUNT)
 
     def by_substitution(self, count: int) -> SolutionSet | None:
         """The answer, if exact substitution confirms as many roots as there are modulo a prime.
@@ -119,16 +117,28 @@ class Answers:
         No interval is needed to drop the other roots of the square subsystem: the count does that.
         """
         self._search.adopt_roots()
-        points, n = self._search.roots.high, len(self._system.variables)
-        member = SquareFamily(self._system.as_written(), n, (), self.landing.family.group)
-        none = np.zeros(0, dtype=complex)
-        values, _, _ = linearised(lambda x, _: member.evaluate(x, none), points, np.arange(0))
-        chosen = np.asarray((np.abs(values) < _SMALL_RESIDUAL).all(axis=1))
+        new = self._search.roots.high[len(self._is_plausible) :]
+        is_plausible = self._member.nearly_vanishes(new, np.zeros(0, dtype=complex))
+        chosen = self._is_plausible = np.concatenate([self._is_plausible, is_plausible])
         if chosen.sum() != count or self._has_substituted:
             return None
         self._has_substituted = True
-        solutions = rebuilt_from_roots(self._system, self._search, chosen, self._digits)
-        return None if solutions is None else self._answer(Guarantee.PROBABLE, _BY_COUNT, solutions)
+        solutions = self._rebuilt(chosen)
+        return None if solutions is None else self._answer(Guarantee.PROBABLE, BY_COUNT, solutions)
+
+    @cached_property
+    def _member(self) -> SquareFamily:
+        n = len(self._system.variables)
+        return SquareFamily(self._system.as_written(), n, (), self.landing.family.group)
+
+    def _rebuilt(self, chosen: Flags) -> tuple[Solution, ...] | None:
+        # The exact engine is slow to load, and square systems do not need it.
+        from zerolocus.solvers.surplus import rebuilt
+
+        search = self._search
+        rows = np.flatnonzero(chosen).tolist()
+        roots = [(search.roots.box(k), bool(search.roots.real[k])) for k in rows]
+        return rebuilt(self._system, search.system.program, roots, self._digits, search.run)
 
     def by_generic_count(self, evidence: str) -> SolutionSet:
         """The answer, given evidence that the generic roots are all known."""
@@ -203,8 +213,7 @@ class Answers:
         if self._unproved(*PRESUMED):
             root_filter.decide(SECOND)
         if self._unproved(Verdict.PRESUMED_KEPT):
-            wanted = root_filter.having(*WANTED)
-            self._exact = rebuilt_from_roots(self._system, self._search, wanted, self._digits)
+            self._exact = self._rebuilt(root_filter.having(*WANTED))
         return self._unproved(*PRESUMED)
 
     def _agrees_with_modular_count(self) -> bool:

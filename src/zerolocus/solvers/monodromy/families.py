@@ -13,12 +13,17 @@ import numpy as np
 
 from zerolocus.formats.reading import with_named_constants
 from zerolocus.formats.symmetry import read_symmetry
-from zerolocus.homotopy.monodromy.constants import has_long_constants, with_free_constants
+from zerolocus.homotopy.monodromy.constants import (
+    has_long_constants,
+    long_constant_terms,
+    with_free_constants,
+)
 from zerolocus.homotopy.monodromy.square_family import SquareFamily
 from zerolocus.homotopy.monodromy.squaring import Squaring
 from zerolocus.homotopy.monodromy.symmetry import MOST_ELEMENTS, SignedPermutation, SymmetryGroup
 from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import Number
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 from zerolocus.model.written import Written
@@ -28,6 +33,8 @@ Parametrised = tuple[System, Sequence[Number]]
 """A system with parameters, and the values that make it the one to solve."""
 
 _UNUSED = "The symmetry holds, but saved no work, since {}."
+# Constant terms move by this share of their mean size. At a tenth of it, loops wind round little.
+_NEARBY = 0.5
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,8 @@ class FamilyChoice:
     families: Iterable[SquareFamily]
     """The cheapest first. A later one is for when an earlier one gives no complete answer."""
     remarks: list[str]
+    shortcuts: Iterable[SquareFamily] = ()
+    """Quicker ones for a system with surplus equations, to try first if its count is known."""
 
 
 def families_around(
@@ -57,7 +66,8 @@ def families_around(
         )
     if len(system.equations) > n:
         remarks = [_UNUSED.format("equations are in surplus")] if generators else []
-        return FamilyChoice(_square_subsystems(system, parametrised, identities, run), remarks)
+        subsystems = _Subsystems(system, parametrised, identities, run)
+        return FamilyChoice(subsystems.families(), remarks, subsystems.shortcuts())
     candidates = []
     for written, values in _candidates(system, parametrised, identities, tracked_form):
         if all(identities.is_symmetry(written, generator) for generator in group.generators):
@@ -66,23 +76,54 @@ def families_around(
     return FamilyChoice(candidates[:1], [_UNUSED.format("other values of the constants break it")])
 
 
-def _square_subsystems(
-    system: System, parametrised: Parametrised | None, identities: Identities, run: Run
-) -> Iterator[SquareFamily]:
+class _Subsystems:
     """Families around a square subsystem.
 
-    Surplus equations are consistent only because the constants are related, as the entries of a
-    rotation are. Freeing those can add very many roots, so the first family moves constant terms
-    alone, and only in the mixed equations.
+    Many models have solutions whatever their data. Then loops in the data never leave the true
+    solutions, and the subsystem's other roots are not met at all.
+
+    Other models are consistent only because the constants are related, as the entries of a rotation
+    are. Freeing those can add very many roots, so constant terms alone move first, and only in the
+    mixed equations.
     """
-    n, own = len(system.variables), _cleared(system)
-    squaring, plain = Squaring.of(own, run.random("squaring")), SymmetryGroup(n)
-    has_long = has_long_constants(own)
-    fixed = SquareFamily(squaring.applied(own), n, (), plain, keeps_long_constants=has_long)
-    yield fixed.offset_by(np.eye(n, dtype=complex)[squaring.kept :])
-    if has_long:
-        written, values = next(_candidates(system, parametrised, identities, _cleared))
-        yield SquareFamily(squaring.applied(written), n, values, plain)
+
+    def __init__(
+        self, system: System, parametrised: Parametrised | None, identities: Identities, run: Run
+    ) -> None:
+        self._n, self._own = len(system.variables), _cleared(system)
+        self._squaring = Squaring.of(self._own, run.random("squaring"))
+        self._has_long = has_long_constants(self._own)
+        self._candidates = _candidates(system, parametrised, identities, _cleared)
+
+    def shortcuts(self) -> Iterator[SquareFamily]:
+        """Those whose loops may miss solutions without a sign, so that they need a count."""
+        kept, origin = self._squaring.kept, np.zeros((1, self._n), dtype=complex)
+        # Data that are constant terms are related if they outnumber the dimensions left to cut.
+        is_related = long_constant_terms(self._own, self._squaring.mixed) > self._n - kept
+        if self._has_long and not is_related:
+            yield self._in_data
+        # Members near the system itself have few far roots, whose paths need more precision.
+        constants = self._in_offsets.evaluate(origin, np.zeros(self._n - kept, dtype=complex))
+        if kept < self._n and (size := _NEARBY * float(np.abs(constants[0, kept:]).mean())):
+            yield replace(self._in_offsets, sizes=(size,) * (self._n - kept))
+
+    def families(self) -> Iterator[SquareFamily]:
+        """Those in which every solution can be reached, the cheaper first."""
+        yield self._in_offsets
+        if self._has_long:
+            yield replace(self._in_data, whole=None)
+
+    @cached_property
+    def _in_offsets(self) -> SquareFamily:
+        written, n = self._squaring.applied(self._own), self._n
+        fixed = SquareFamily(written, n, (), SymmetryGroup(n), keeps_long_constants=self._has_long)
+        return fixed.offset_by(np.eye(n, dtype=complex)[self._squaring.kept :])
+
+    @cached_property
+    def _in_data(self) -> SquareFamily:
+        written, values = next(self._candidates)
+        whole = SquareFamily(written, self._n, values, SymmetryGroup(self._n))
+        return replace(whole, written=self._squaring.applied(written), whole=whole)
 
 
 def checked_symmetry(text: str, system: System, identities: Identities) -> SignedPermutation:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from zerolocus.homotopy.methods import MONODROMY
-from zerolocus.homotopy.monodromy.exploration import OutOfReachError, TooManyRootsError
+from zerolocus.homotopy.monodromy.exploration import Exploration, OutOfReachError, TooManyRootsError
 from zerolocus.homotopy.monodromy.landing import Landing
 from zerolocus.homotopy.monodromy.member_roots import MemberRoots
 from zerolocus.homotopy.monodromy.search import MonodromySearch
@@ -20,8 +22,7 @@ from zerolocus.model.system import System
 from zerolocus.solvers.interruption import STOPS, stopped
 from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.monodromy.answers import Answers
-from zerolocus.solvers.monodromy.exact_points import MOST_REBUILT
-from zerolocus.solvers.monodromy.families import Parametrised, families_around
+from zerolocus.solvers.monodromy.families import FamilyChoice, Parametrised, families_around
 from zerolocus.solvers.root_bound import root_bound
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
@@ -42,6 +43,8 @@ _BOUND_IN_REACH = 30
 _FEW_OPEN_PATHS = 16
 # So often the search goes on when roots are known to be missing.
 _FURTHER_TRIES = 5
+# Loops among the true solutions are given up at this multiple of their count: a path has strayed.
+_STRAYS = 4
 
 
 def solve_by_monodromy(
@@ -66,7 +69,7 @@ def solve_by_monodromy(
             most = min(most, paths * _SHARE_OF_PATHS)
         solver = _MonodromySolver(system, options, run)
         try:
-            answer = solver.solve(choice.families, most)
+            answer = solver.solve(choice, most)
         except STOPS as stop:
             return stopped(stop, solver.interrupted)
     except OutOfReachError as error:
@@ -95,7 +98,7 @@ class _MonodromySolver:
         """The modular count of a system with surplus equations, if all its solutions are simple."""
         self._answers: Answers | None = None
 
-    def solve(self, families: Iterable[SquareFamily], most: float) -> SolutionSet:
+    def solve(self, choice: FamilyChoice, most: float) -> SolutionSet:
         """The answer, following at most so many roots in any run."""
         if len(self._system.equations) > len(self._system.variables):
             # Surplus equations make the count cheap, and only it can vouch for a subsystem.
@@ -104,10 +107,15 @@ class _MonodromySolver:
                 reason = "none was found modulo a random prime"
                 empty = self._empty(Guarantee.PROBABLE, reason, counts.dimension < 0)
                 return self._beside_expected_count(empty)
-            if counts and set(counts.multiplicities) == {1} and counts.isolated <= MOST_REBUILT:
-                self._counted = counts.isolated
+            if counts and set(counts.multiplicities) == {1}:
+                from zerolocus.solvers.surplus import can_rebuild
+
+                is_affordable = can_rebuild(self._system, counts.isolated)
+                self._counted = counts.isolated if is_affordable else None
         try:
-            answer = self._in_first_that_serves(families, most)
+            for family in choice.shortcuts if self._counted else ():
+                self._seek_counted_solutions(family, most)
+            answer = self._in_first_that_serves(choice.families, most)
         except _SettledError as settled:
             answer = settled.answer
         return self._beside_expected_count(answer)
@@ -144,6 +152,22 @@ class _MonodromySolver:
                 break
         assert answer is not None
         return answer
+
+    def _seek_counted_solutions(self, family: SquareFamily, most: float) -> None:
+        """Loop for a while, with no test of the roots. Reaching the count ends the whole search."""
+        assert self._counted
+        if family.whole is not None:
+            most = _STRAYS * self._counted
+        on_round = partial(self._on_round, family)
+        exploration = Exploration(family, "to the count", most, self._run, on_round)
+        with suppress(OutOfReachError):
+            exploration.begin()
+            for _ in range(_FURTHER_TRIES):
+                answers = self._answers_from(family, exploration.roots)
+                answers.landing.finish()
+                self._stop_at_known_count(answers)
+                if not exploration.add_loops():
+                    return
 
     def _answers_from(self, family: SquareFamily, roots: MemberRoots) -> Answers:
         if self._answers is None or self._answers.landing.generic is not roots:

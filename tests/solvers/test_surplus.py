@@ -1,0 +1,87 @@
+"""Models with more equations than unknowns: their routes, and their exact certificates."""
+
+from fractions import Fraction
+from random import Random
+
+import application_models
+import pytest
+from application_systems import written
+from flint import acb, fmpz_poly
+
+import zerolocus as zl
+from zerolocus.elimination.rational.substitution import divides_all
+from zerolocus.model.run import Run
+from zerolocus.solvers.other_engines import OtherEngines
+from zerolocus.solvers.surplus import rebuilt
+
+
+def model(name):
+    write, count = application_models.MODELS[name]
+    return written(write, 3), count
+
+
+@pytest.mark.parametrize("name", ["five-point-rotation", "linear-covariance"])
+def test_loops_in_the_data_meet_only_true_solutions(name):
+    text, count = model(name)
+    result = zl.solve(text)
+    assert (result.method, result.paths, result.counts.certified) == ("monodromy", count, count)
+    assert (len(result), str(result.guarantee)) == (count, "probable")
+
+
+def test_a_start_system_gives_certificates_too(monkeypatch):
+    monkeypatch.setattr(OtherEngines, "exact", lambda *_: None)
+    text, count = model("optimal-pose")
+    result = zl.solve(text, method="total-degree")
+    assert (len(result), result.counts.certified, result.paths) == (count, count, 512)
+
+
+def test_special_data_have_solutions_that_loops_in_the_data_miss():
+    # For b other than c, only the roots of x^2 = a solve both of the first two equations.
+    text = """a := 1234/1009; b := 777/1009; c := 777/1009; d := 555/1009
+        (x^2 - a)*(x - b); (x^2 - a)*(x*y - c*y + x - c); y^2 - d*x"""
+    result = zl.solve(text, method="monodromy")
+    assert len(result) == result.counts.certified == 6
+
+
+def test_related_data_in_the_constant_terms():
+    """A planar arm of three links, whose pose is given by a whole matrix of rotation."""
+    turns = [
+        ((1 - t * t) / (1 + t * t), 2 * t / (1 + t * t))
+        for t in map(Fraction, ("3/7", "-5/11", "13/9"))
+    ]
+    lines = ["u0 := 1; v0 := 0; x0 := 0; y0 := 0"]
+    u, v, x, y = 1, 0, 0, 0
+    for k, (c, s) in enumerate(turns, 1):
+        length, j = Fraction(100 + 17 * k, 101), k - 1
+        u, v = u * c - v * s, u * s + v * c
+        x, y = x + length * u, y + length * v
+        lines += [f"u{k} := u{j}*c{k} - v{j}*s{k}; v{k} := u{j}*s{k} + v{j}*c{k}"]
+        lines += [f"x{k} := x{j} + {length}*u{k}; y{k} := y{j} + {length}*v{k}"]
+        lines += [f"c{k}^2 + s{k}^2 = 1"]
+    lines += [f"u3 = {u}; v3 = {v}; x3 = {x}; y3 = {y}"]
+    result = zl.solve("\n".join(lines), method="monodromy")
+    assert (len(result), result.counts.certified, result.counts.real) == (2, 2, 2)
+
+
+@pytest.mark.parametrize("error", ["0", "1/10^40", "1/10^400"])
+def test_a_near_solution_gets_no_certificate(error):
+    system = zl.read(f"x^2 - 2; y - x - 1; y^2 - 2*y - 1 + {error}")
+    square = zl.read("x^2 - 2; y - x - 1").equations
+    roots = [([acb(x), acb(x + 1)], True) for x in (2**0.5, -(2**0.5))]
+    solutions = rebuilt(system, square, roots, None, Run())
+    assert (solutions and len(solutions)) == (2 if error == "0" else None)
+
+
+@pytest.mark.parametrize("lead_bits", [1, 700, 2000])
+def test_divisibility_of_long_polynomials(lead_bits):
+    rng = Random(lead_bits)
+
+    def polynomial(length, bits):
+        return fmpz_poly([rng.randint(-(2**bits), 2**bits) for _ in range(length)])
+
+    divisor = (polynomial(9, 700) + fmpz_poly([2**lead_bits + 1]).left_shift(9)).left_shift(1) + 1
+    multiples = [divisor * polynomial(length, 4000) for length in (0, 1, 30, 41, 50)]
+    assert divides_all(divisor, multiples, Run())
+    for power in (0, 9, 25, 59):
+        wrong = multiples[-1] + fmpz_poly([1]).left_shift(power)
+        assert not divides_all(divisor, [*multiples, wrong], Run())
