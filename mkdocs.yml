@@ -5,7 +5,7 @@ strict: true
 theme:
   name: material
   font: false
-  features: [content.code.copy, navigation.tabs, navigation.footer, navigation.top]
+  features: [content.code.copy, navigation.tabs, navigation.footer, navigation.top, toc.integrate]
 extra_css: [manual.css]
 hooks: [.ci/site_hooks.py]
 markdown_extensions: [pymdownx.highlight, pymdownx.superfences, {toc: {permalink: true, toc_depth: 2}}]
