@@ -1,10 +1,11 @@
-"""MkDocs hooks: a reference page for each public name, links to those pages, and examples/."""
+"""MkDocs hooks: a reference page for each public name, links, typesetting, and examples/."""
 
 import inspect
 import re
 from pathlib import Path
 
 from mkdocs.structure.files import File
+from mkdocs.utils import get_relative_url
 
 import zerolocus
 
@@ -12,8 +13,16 @@ ROOT = Path(__file__).parents[1]
 # Users never import Expression, but they call its methods.
 PATHS = {name: f"zerolocus.{zerolocus._HOMES[name]}.{name}" for name in zerolocus.__all__}
 PATHS["Expression"] = "zerolocus.formats.symbolic.Expression"
-# A fenced block or a link, which stays as it is; or else a name in backticks.
-MENTION = re.compile(r"^```.*?^```$|\[[^\[\]]*\]\(|`(zl\.)?(\w+)`", re.MULTILINE | re.DOTALL)
+# In HTML: a block, a link or a heading, which stay as they are; inline code; a tag; plain text.
+PIECES = re.compile(r"<(pre|a|h\d)\b.*?</\1>|<code>(.*?)</code>|<[^>]*>|([^<]+)", re.DOTALL)
+# The sources write mathematics in ASCII, so that a terminal can show them.
+TYPESETTING = (
+    (r"\^\(([^()]*)\)", r"<sup>\1</sup>"),
+    (r"\^(-?\w+)", r"<sup>\1</sup>"),
+    (r"\b([A-Za-z])_(\w)\b", r"\1<sub>\2</sub>"),
+    (r"\b([A-Za-z])_\(([^()]*)\)", r"\1<sub>\2</sub>"),
+    (r"(\d) (ms|s|MiB|GiB)\b", r"\1&nbsp;\2"),
+)
 
 
 def public_object(name):
@@ -55,11 +64,18 @@ def listing():
     return "\n".join(lines)
 
 
-def linked(mention):
-    """A link for `zl.solve` or `SolutionSet`. A bare `solve` could also be the command."""
-    prefix, name = mention.groups()
-    is_public = name in PATHS and (prefix or name[0].isupper())
-    return f"[{mention[0]}]({page_of(name)})" if is_public else mention[0]
+def finished(piece, page):
+    """Text is typeset. `zl.solve` and `SolutionSet` become links; a bare `solve` is the command."""
+    _, code, text = piece.groups()
+    if text:
+        for pattern, replacement in TYPESETTING:
+            text = re.sub(pattern, replacement, text)
+        return text
+    name = re.sub(r"^(zl|zerolocus)\.", "", code or "")
+    if name not in PATHS or (name == code and name.islower()):
+        return piece[0]
+    url = get_relative_url(page_of(name).replace(".md", ".html"), page.url)
+    return f'<a href="{url}">{piece[0]}</a>'
 
 
 def on_config(config):
@@ -79,5 +95,9 @@ def on_files(files, config):
 
 
 def on_page_markdown(markdown, **_):
-    markdown = MENTION.sub(linked, markdown).replace("<!-- public names -->", listing())
+    markdown = markdown.replace("<!-- public names -->", listing())
     return markdown.replace("](../examples/", "](examples/")
+
+
+def on_page_content(html, page, **_):
+    return PIECES.sub(lambda piece: finished(piece, page), html)
