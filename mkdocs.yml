@@ -23,6 +23,7 @@ plugins:
             heading_level: 1
             members_order: source
             separate_signature: true
+            show_labels: false
             show_root_full_path: false
             show_root_heading: true
             show_source: false

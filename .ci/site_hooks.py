@@ -4,6 +4,7 @@ import inspect
 import re
 from pathlib import Path
 
+import griffe
 from mkdocs.structure.files import File
 from mkdocs.utils import get_relative_url
 
@@ -79,6 +80,8 @@ def finished(piece, page):
 
 
 def on_config(config):
+    # Otherwise the reference would show `points` as a method, to be called.
+    griffe.stdlib_decorators["zerolocus.model.precision.cached_property"] = {"cached", "property"}
     sections = [{title: [{n: page_of(n)} for n in names]} for title, names in groups().items()]
     [reference] = [tab["Reference"] for tab in config.nav if "Reference" in tab]
     reference += sections
@@ -90,7 +93,9 @@ def on_files(files, config):
         if path.suffix != ".md":
             files.append(File.generated(config, f"examples/{path.name}", abs_src_path=str(path)))
     for name, path in PATHS.items():
-        files.append(File.generated(config, page_of(name), content=f"::: {path}"))
+        # Family is the one class that users construct.
+        content = f"::: {path}\n    options: {{merge_init_into_class: {name == 'Family'}}}"
+        files.append(File.generated(config, page_of(name), content=content))
     return files
 
 
