@@ -16,8 +16,8 @@ Vector = Sequence[str]
 class Text:
     """A system under construction, whose data are named steps."""
 
-    def __init__(self, seed: int) -> None:
-        self._rng = random.Random(seed)
+    def __init__(self, seed: int, floats: bool = False) -> None:
+        self._rng, self._floats = random.Random(seed), floats
         self.lines: list[str] = []
         self.unknowns: list[str] = []
 
@@ -31,6 +31,8 @@ class Text:
 
     def data(self, count: int) -> list[str]:
         tops = (self._rng.choice((-1, 1)) * self._rng.randint(200, 2000) for _ in range(count))
+        if self._floats:
+            return [self.named(f"{(top + self._rng.random()) / 1013:.16g}") for top in tops]
         return [self.named(f"{top}/1013") for top in tops]
 
     def state(self, *equations: str) -> None:
@@ -229,8 +231,9 @@ APPLICATIONS: dict[str, tuple[Callable[[Text], None], int]] = {
 }
 
 
-def written(write: Callable[[Text], None], seed: int = 0) -> str:
-    sheet = Text(seed)
+def written(write: Callable[[Text], None], seed: int = 0, floats: bool = False) -> str:
+    """The system's text. With `floats` the data are decimals of 16 digits."""
+    sheet = Text(seed, floats)
     write(sheet)
     return "\n".join([f"variables: {', '.join(sheet.unknowns)}", *sheet.lines]) + "\n"
 

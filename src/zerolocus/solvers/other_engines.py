@@ -16,6 +16,7 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.solution import DOUBLE_DIGITS, bits_for, in_order
 from zerolocus.model.system import System
 from zerolocus.solvers.evidence import BY_COUNT, Evidence, Judgement
+from zerolocus.solvers.monodromy.suitability import cleared_paths
 from zerolocus.solvers.solution_set import SolutionSet
 
 # In bits: the precision at which an endgame's estimate, good to nine digits, is judged.
@@ -95,6 +96,9 @@ class OtherEngines:
     def monodromy(self, paths: int) -> SolutionSet | None:
         """The answer by monodromy, if that takes less work than tracking so many paths."""
         if self._by_monodromy is None or not self._is_first("monodromy"):
+            return None
+        if cleared_paths(self._system) and paths <= self.evidence.search.planner.max_paths:
+            # It was tried before the search, and could now only give the same.
             return None
         return self._complete(self._by_monodromy(paths))
 

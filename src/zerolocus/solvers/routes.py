@@ -126,9 +126,10 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
     """
     if options.needs_monodromy and (forced := _by_monodromy(system, options, run)) is not None:
         return forced
-    problem = Problem.of(system)
     is_automatic = options.method is None
-    tracked = None
+    if is_automatic and (kept := _with_denominators_kept(system, options, run)) is not None:
+        return kept
+    problem, tracked = Problem.of(system), None
     if is_automatic and options.max_paths >= FEW_PATHS and problem.has_few_paths:
         square = problem.square(run.random("squaring"))
         tracked = track_few(square, run)
@@ -143,15 +144,10 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
                 method=TOTAL_DEGREE,
                 paths=len(listing),
             )
-    from zerolocus.solvers.presolve.blocks import solve_by_blocks
+    if is_automatic and (whole := _by_blocks(system, options, run)) is not None:
+        return whole
     from zerolocus.solvers.presolve.substitution import substituted
 
-    solve = partial(solve_complex, options=options, run=run)
-    if (
-        is_automatic
-        and (whole := solve_by_blocks(system, solve, options.max_paths, run)) is not None
-    ):
-        return whole
     if smaller := substituted(system, run):
         problem, tracked = replace(Problem.of(smaller[0]), lift=smaller[1]), None
     if problem.has_constant_equation or problem.surplus < 0 or not problem.unknowns:
@@ -161,6 +157,27 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
         solve = partial(solve_complex, options=few, run=run)
         return solve_by_inspection(system, problem, options.digits, options.verify, solve, run)
     return _search(system, problem, tracked, options, run)
+
+
+def _by_blocks(system: System, options: Options, run: Run) -> SolutionSet | None:
+    """None unless the system falls into blocks that share no unknown."""
+    from zerolocus.solvers.presolve.blocks import solve_by_blocks
+
+    solve = partial(solve_complex, options=options, run=run)
+    return solve_by_blocks(system, solve, options.max_paths, run)
+
+
+def _with_denominators_kept(system: System, options: Options, run: Run) -> SolutionSet | None:
+    """Monodromy's answer for sums of fractions, before the cleared equations are even expanded."""
+    if system.written is None:
+        return None
+    from zerolocus.solvers.monodromy.suitability import cleared_paths
+
+    if (paths := cleared_paths(system)) is None:
+        return None
+    if (whole := _by_blocks(system, options, run)) is not None:
+        return whole
+    return _by_monodromy(system, options, run, min(paths, options.max_paths))
 
 
 def _search(

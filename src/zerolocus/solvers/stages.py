@@ -17,12 +17,12 @@ from zerolocus.homotopy.root_filter import PRESUMED, Verdict
 from zerolocus.homotopy.settings import Status
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.numbers import height
 from zerolocus.model.result import plural
 from zerolocus.model.run import progress_listener
 from zerolocus.solvers.evidence import Evidence, Judgement
 from zerolocus.solvers.interruption import STOPS, kept_by, stopped
 from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, SECOND
+from zerolocus.solvers.monodromy.suitability import has_data
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.solution_set import SolutionSet
 
@@ -39,13 +39,13 @@ _ARB_EFFORT = 5e7
 # Below the first number of paths, tracking them all takes less time than monodromy takes to start.
 # The second holds for paths known to be hard: of cleared denominators, or seen to be wasted.
 _MANY_PATHS, _MANY_HARD_PATHS = 6000, 600
-# Coefficients of so few bits are structure rather than data, and give monodromy nothing to vary.
-_STRUCTURAL_BITS = 4
 # From this Bezout number, surplus equations go to monodromy before any root bound is worked out.
 # The second holds if there are no data to move.
 _MANY_MIXED_PATHS, _MANY_PLAIN_MIXED_PATHS = 2_000, 20_000
 # If a smaller share of the paths ends at simple roots, the others cost more than monodromy would.
 _LEAST_USEFUL_SHARE = 0.4
+# From so many solutions, counting them modulo a prime takes longer than monodromy does in all.
+_MANY_COUNTED = 700
 # So many start systems are tried before the last resorts.
 _RUNS = 3
 
@@ -63,6 +63,7 @@ class Stages:
         self.root_filter = self.evidence.root_filter
         self.modular_count = self.evidence.modular_count
         self._tracked = tracked
+        self._has_data = has_data(self.modular_count.system)
 
     def in_order(self) -> Iterator[Stage]:
         """The route through a search."""
@@ -165,12 +166,6 @@ class Stages:
 
     # Before any path is tracked.
 
-    @property
-    def _has_data(self) -> bool:
-        """Whether some coefficient is long enough to be a datum, which monodromy can vary."""
-        coefficients = self.modular_count.system.equations.coefficients
-        return any(height(c) > _STRUCTURAL_BITS for c in coefficients)
-
     def _avoid_wasted_paths(self) -> SolutionSet | None:
         """Another engine's answer, if the paths are too many or mostly lead nowhere."""
         engines, search = self.engines, self.search
@@ -192,12 +187,19 @@ class Stages:
             if answer is None:
                 raise
             return answer
-        has_denominators = self.modular_count.system.written is not None
-        many = _MANY_HARD_PATHS if has_denominators else _MANY_PATHS
-        if not engines.is_automatic or paths < many or search.useful_share() > _LEAST_USEFUL_SHARE:
+        if not engines.is_automatic or not self._is_wasteful(paths):
             return None
         answer = engines.split()
         return engines.monodromy(paths) if answer is None else answer
+
+    def _is_wasteful(self, paths: int) -> bool:
+        """Whether most paths lead nowhere, and they or the count that explains them are dear."""
+        has_denominators = self.modular_count.system.written is not None
+        are_many = paths >= (_MANY_HARD_PATHS if has_denominators else _MANY_PATHS)
+        if not are_many and not (self._has_data and paths * _LEAST_USEFUL_SHARE >= _MANY_COUNTED):
+            return False
+        share = self.search.useful_share()
+        return share <= _LEAST_USEFUL_SHARE and (are_many or share * paths >= _MANY_COUNTED)
 
     # The first pass, and evidence that costs little more.
 

@@ -129,11 +129,17 @@ class MonodromySearch:
     def _spare_roots(self, family: SquareFamily) -> float:
         return _SPARE_WORK / (_SEGMENTS_PER_ROOT * family.segment_work)
 
+    @property
+    def affords_trace_test(self) -> bool:
+        """Whether the roots are few enough for a hyperplane section to be within the spare work."""
+        least = _LEAST_SECTION_RATIO * len(self.roots) * len(self.family.group)
+        return least <= self._spare_roots(self.family)
+
     def _passes_trace_test(self) -> bool | None:
         """None if the test is too dear, or cannot be carried out."""
-        most = self._spare_roots(self.family)
-        if most < _LEAST_SECTION_RATIO * len(self.roots) * len(self.family.group):
+        if not self.affords_trace_test:
             return None
+        most = self._spare_roots(self.family)
         try:
             test = TraceTest(self.family, self._first.graph.nodes[0], most, self._run)
             for _ in range(_ATTEMPTS):

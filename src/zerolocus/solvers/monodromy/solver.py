@@ -23,6 +23,7 @@ from zerolocus.solvers.interruption import STOPS, stopped
 from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.monodromy.answers import Answers
 from zerolocus.solvers.monodromy.families import FamilyChoice, Parametrised, families_around
+from zerolocus.solvers.monodromy.suitability import has_sums_of_fractions
 from zerolocus.solvers.root_bound import root_bound
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
@@ -37,6 +38,8 @@ _SHARE_OF_PATHS = 0.5
 _BATCH = 256
 # The modular count gets this effort, a tenth of a second or two, and a share of the loops' work.
 _LEAST_EFFORT, _EFFORT_PER_WORK = 8e6, 0.05
+# It gets this much more where it would spare the trace test, which takes about twice as long.
+_TRACE_EFFORT = 1.5e7
 # A mixed volume is computed only if Bezout's number is within this factor of the count.
 _BOUND_IN_REACH = 30
 # Up to so many open paths, more precision is quicker than a longer modular count.
@@ -216,7 +219,7 @@ class _MonodromySolver:
                 return answer
             evidence = search.evidence()
             answers = self._landed(search)
-            if (answer := self._by_modular_count(search, answers)) is not None:
+            if (answer := self._by_modular_count(search, answers, not evidence)) is not None:
                 return answer
             if evidence and not self._modular_count.counts and not answers.exceeds_generic_count:
                 answer = answers.by_generic_count(evidence)
@@ -230,12 +233,15 @@ class _MonodromySolver:
             reason = "the loops of monodromy found no more, but no test confirmed the count"
         return self._landed(search).listed(Guarantee.PARTIAL, reason)
 
-    def _by_modular_count(self, search: MonodromySearch, answers: Answers) -> SolutionSet | None:
+    def _by_modular_count(
+        self, search: MonodromySearch, answers: Answers, has_failed_tests: bool = False
+    ) -> SolutionSet | None:
         """The count may take longer where the numerical evidence would be weak or dear."""
         effort = _LEAST_EFFORT + _EFFORT_PER_WORK * len(search.roots) * search.family.segment_work
+        effort += _TRACE_EFFORT * search.affords_trace_test
         if search.family.keeps_long_constants:
             effort = DOUBT_EFFORT
-        elif not answers.is_whole:
+        elif has_failed_tests or not answers.is_whole:
             effort += DOUBT_EFFORT / 10
         if self._modular_count.count(effort, answers.count) is None:
             return None
@@ -252,7 +258,7 @@ class _MonodromySolver:
         if len(system.equations) > len(system.variables) or not count or self._options.verify:
             return False
         bezout = math.prod(system.equations.degrees())
-        if count < bezout <= _BOUND_IN_REACH * count:
+        if count < bezout <= _BOUND_IN_REACH * count and not has_sums_of_fractions(system):
             return count == root_bound(system, 2 * bezout, self._run)
         return count == bezout
 
