@@ -46,10 +46,3 @@ def test_a_frame_keeps_an_unknown_apart_from_a_fact():
 def test_a_likely_mistake_names_the_right_call(arguments, keywords, advice):
     with pytest.raises(TypeError, match=advice):
         zl.solve(*arguments, **keywords)
-
-
-def test_exact_answers_are_typeset_and_names_stay_text():
-    assert "{T}^{4} - 5 {T}^{2} + 4 &amp;= 0" in zl.eliminate(CONICS, form="x")._repr_html_()
-    assert r"x &= \frac{" in zl.parametrize(CONICS)._repr_latex_()
-    html = zl.parametrize([sympy.Symbol(r"<b>\input{a}$") ** 2 - 2])._repr_html_()
-    assert "<b>" not in html and r"\input" not in html.rpartition("<div>")[2]

@@ -104,7 +104,7 @@ def test_an_extension_is_shown_by_its_generator_and_stored():
     result = solved("characteristic: 2\nalgebraic: w^3 + w + 1\nx^2 = w")
     assert [(s["x"], s.multiplicity) for s in result] == [(0b110, 2)]
     assert "in F_8" in repr(result)
-    assert "w^2 + w" in zl.load(result.to_json())._repr_html_()
+    assert "w^{2} + w" in zl.load(result.to_json())._repr_html_()
 
 
 def test_a_large_extension():

@@ -63,9 +63,9 @@ class Cofactors(Result):
     witness : Solution or None
         A solution at which the target is not zero, if that is the evidence against.
     degree : int or None
-        The highest degree of a product cofactors[i] * equations[i].
+        The highest degree of a product cofactors[i] * equations[i]; None for a program.
     method : str or None
-        The name of the method that decided it.
+        What decided it: "linear-algebra", "groebner", "point" or "program".
     characteristic : int
         Of the ground field; 0 for Q.
 

@@ -29,6 +29,7 @@ from zerolocus.model.numbers import ONE, ZERO, rational
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.precision import cached_property, thread_safe
 from zerolocus.model.program import Program
+from zerolocus.model.result import Displayed
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
@@ -37,7 +38,7 @@ Reader = Callable[[object, System], Program]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ChowForm:
+class ChowForm(Displayed):
     """The Chow form of a variety of pure dimension; a component of `decompose` has one.
 
     It vanishes when the hyperplanes u{i}_0 + u{i}_1 x_1 + ... + u{i}_n x_n = 0, for i from 0 to

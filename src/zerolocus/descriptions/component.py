@@ -25,6 +25,7 @@ from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.limits import MAX_DIGITS
 from zerolocus.model.numbers import ZERO, Gaussian, Number, gaussian, parse_rational, to_ball
 from zerolocus.model.precision import cached_property, thread_safe, working_precision
+from zerolocus.model.result import Displayed
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution, Space
@@ -41,7 +42,7 @@ _BARREN_SLICES = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Component:
+class Component(Displayed):
     """One component of a `Decomposition`: a reduced variety of pure dimension.
 
     Whatever a method needs is computed on first use, without the time limit of the call that made

@@ -139,3 +139,11 @@ def names_in(tree: Tree) -> set[str]:
     if tree.operation == "name":
         return set(tree.operands)
     return set().union(*(names_in(part) for part in tree.operands if isinstance(part, Tree)))
+
+
+def replaced(tree: Tree, trees: Mapping[str, Tree]) -> Tree:
+    """The formula with other formulas in the place of some names."""
+    if tree.operation == "name":
+        return trees.get(tree.operands[0], tree)
+    parts = (replaced(p, trees) if isinstance(p, Tree) else p for p in tree.operands)
+    return Tree(tree.operation, tuple(parts))

@@ -18,7 +18,7 @@ from zerolocus.model.builder import UNIT
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.numbers import ONE, Gaussian, rational
 from zerolocus.model.precision import cached_property
-from zerolocus.model.result import Json, plural
+from zerolocus.model.result import Displayed, Json, plural
 from zerolocus.model.system import System
 
 
@@ -37,7 +37,7 @@ def rational_row(values: object, parameters: Sequence[str], characteristic: int)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ParameterProgram:
+class ParameterProgram(Displayed):
     """Named steps that compute the coefficients of some polynomials in T from the parameters.
 
     Attributes

@@ -150,6 +150,10 @@ class FamilyParametrization(ParametricAnswer):
         In T.
     conditions, discriminant : tuple of str, and str; or None
         What must not vanish for `at` to specialise the answer: some polynomials, and one product.
+    system : str
+        In the input syntax, for the members that have to be solved on their own.
+    characteristic : int
+        Of the ground field; 0 for Q.
 
     Examples
     --------
@@ -265,6 +269,10 @@ class FamilyEliminant(ParametricAnswer):
         In T.
     conditions, discriminant : tuple of str, and str; or None
         What must not vanish for `at` to specialise the answer: some polynomials, and one product.
+    system : str
+        In the input syntax, for the members that have to be solved on their own.
+    characteristic : int
+        Of the ground field; 0 for Q.
 
     Examples
     --------

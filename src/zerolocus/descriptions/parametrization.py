@@ -48,7 +48,8 @@ class Parametrization(Result):
     extension : tuple of int, or None
         If F_p has no separating form, the minimal polynomial of z, which generates the field.
     method, substitution : str
-        How the answer was found, and whether its check was "exact" or "modular".
+        How the answer was found ("p-adic", "numerical", "modular" or "specialised"), and whether
+        its check was "exact" or "modular".
 
     Examples
     --------

@@ -1,7 +1,7 @@
 """What every answer has in common."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -25,9 +25,9 @@ class Displayed:
 
     __slots__ = ()
 
-    def _repr_html_(self) -> str | None:
+    def _repr_html_(self) -> str:
         # By name, since notebook/ stands above this layer.
-        html: str | None = import_module("zerolocus.notebook.display").html(self)
+        html: str = import_module("zerolocus.notebook.display").html(self)
         return html
 
     def _repr_latex_(self) -> str | None:
@@ -262,43 +262,6 @@ class Result(Displayed):
         drawn: Figure = import_module("zerolocus.plots.figures").draw(self, system, kind, figure)
         return drawn
 
-    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
-        """The header and the rows, as plain text."""
-        return (), []
-
-    def _typeset(self) -> str | None:
-        """The formulas as LaTeX, for an answer that has no table of its own."""
-        if type(self)._notebook_table is not Result._notebook_table:
-            return None
-        # By name, since notebook/ stands above this layer.
-        latex: str | None = import_module("zerolocus.notebook.typesetting").typeset(self)
-        return latex
-
-    def _repr_latex_(self) -> str | None:
-        return (latex := self._typeset()) and f"$${latex}$$"
-
-    def _repr_html_(self) -> str:
-        header, rows = self._notebook_table()
-        caption = f"{self.summary()}; {self.guarantee}" + f" ({self.reason})" * bool(self.reason)
-        lines = [_html_row("th", header)] if header else []
-        lines += [_html_row("td", row) for row in rows]
-        remarks = "".join(f"<p>{_escaped(remark)}</p>" for remark in self.remarks)
-        body, latex = f"<table>{''.join(lines)}</table>", self._typeset()
-        if latex is None and type(self)._notebook_table is Result._notebook_table:
-            body = f"<pre>{_escaped(self._printed_body())}</pre>"
-        # The classes keep MathJax from typesetting a name that holds dollar signs.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p>{_escaped(caption)}</p>{remarks}'
-            f"{body}</div>" + f"<div>$${_escaped(latex or '')}$$</div>" * bool(latex)
-        )
-
-    def _printed_body(self) -> str:
-        """What `print` shows below the summary, or else the names of the variables."""
-        text = str(self)
-        lines = (text.partition("\n\n")[2] if text.startswith(self.summary()) else text).split("\n")
-        more = [f"... and {len(lines) - NOTEBOOK_ROWS} more lines"] * (len(lines) > NOTEBOOK_ROWS)
-        return "\n".join([f"variables: {', '.join(self.variables)}", *lines[:NOTEBOOK_ROWS], *more])
-
     def __reduce__(self) -> tuple[Any, ...]:
         """Through the JSON form: FLINT's objects do not all pickle, and that form is stable."""
         return type(self).from_dict, (self.to_dict(),)
@@ -338,16 +301,6 @@ class NoAnswer(Result):
 
     def to_dict(self) -> Json:
         return self._json_header(self.asked)
-
-
-def _html_row(tag: str, cells: Sequence[str]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{_escaped(cell)}</{tag}>' for cell in cells)}</tr>"
-
-
-def _escaped(text: str) -> str:
-    import html
-
-    return html.escape(text)
 
 
 def plural(count: int, noun: str) -> str:

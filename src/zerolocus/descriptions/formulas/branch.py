@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from zerolocus.descriptions.expression import FormulaReader
 from zerolocus.model.precision import thread_safe
-from zerolocus.model.result import Json
+from zerolocus.model.result import Displayed, Json
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -35,7 +35,7 @@ class Radicals:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Branch:
+class Branch(Displayed):
     """Solutions that one set of formulas gives. It is irreducible over Q(parameters).
 
     Attributes
@@ -112,10 +112,15 @@ class Branch:
     def __hash__(self) -> int:
         return hash((self.root, *self.values.values()))
 
-    def _reader(self) -> FormulaReader:
+    @property
+    def _names(self) -> list[str]:
+        """Every name that the formulas may hold."""
         steps = self.radicals.steps if self.radicals else ()
         names = [*self.values, *self.parameters, *(step.name for step in steps)]
-        return FormulaReader([*names, self.root_name] if self.root_name else names)
+        return [*names, self.root_name] if self.root_name else names
+
+    def _reader(self) -> FormulaReader:
+        return FormulaReader(self._names)
 
     @thread_safe
     def at(self, values: object = ()) -> NDArray[Any]:

@@ -8,16 +8,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from zerolocus.descriptions.formulas.branch import Branch
-from zerolocus.descriptions.formulas.display import CUT, branch_latex, branch_text
+from zerolocus.descriptions.formulas.display import branch_rows, branch_text
+from zerolocus.descriptions.notation import LatexPrinter
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.precision import thread_safe
-from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
+from zerolocus.model.result import Json, Result, plural
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-# In characters. MathJax takes seconds beyond this, so a notebook then shows shortened text.
-_LONGEST_TYPESET = 20_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -188,7 +186,11 @@ class Formulas(Result):
         x &= \frac{\alpha}{2}
         \end{aligned}
         """
-        blocks = [(title, branch_latex(branch)) for title, branch in self._titled()]
+        latex = LatexPrinter([*self.variables, *self.parameters])
+        blocks = [
+            (title, " \\\\\n".join(branch_rows(branch, latex, branch._reader())))
+            for title, branch in self._titled()
+        ]
         heading = "&\\textbf{{{}}} \\\\\n" if len(blocks) > 1 else ""
         rows = " \\\\[1ex]\n".join(heading.format(title) + block for title, block in blocks)
         return "\n".join([r"\begin{aligned}", rows or r"&\text{no solution}", r"\end{aligned}"])
@@ -223,27 +225,6 @@ class Formulas(Result):
             "branches": branches(data["branches"]),
             "boundary": None if data["boundary"] is None else branches(data["boundary"]),
         }
-
-    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
-        if self._is_typeset():
-            return (), []
-        shown = self._titled()[:NOTEBOOK_ROWS]
-        lines = ((title, branch_text(branch, False).splitlines()) for title, branch in shown)
-        rows = [[title * (k == 0), line] for title, own in lines for k, line in enumerate(own)]
-        hint = "to_text() gives all of it"
-        is_cut = len(shown) < len(self._titled()) or any(CUT in line for _, line in rows)
-        return (), rows + [["", hint]] * is_cut
-
-    def _is_typeset(self) -> bool:
-        return 0 < len(self._titled()) <= NOTEBOOK_ROWS and len(self.to_json()) <= _LONGEST_TYPESET
-
-    def _repr_html_(self) -> str:
-        # The LaTeX holds no markup: names are escaped in it, and `&` is the only other such sign.
-        typeset = self.to_latex().replace("&", "&amp;") if self._is_typeset() else ""
-        return super()._repr_html_() + f"<div>$${typeset}$$</div>" * bool(typeset)
-
-    def _repr_latex_(self) -> str | None:
-        return f"$${self.to_latex()}$$" if self._is_typeset() else None
 
     def __str__(self) -> str:
         return "\n\n".join(filter(None, [repr(self), self.to_text(complete=False)]))

@@ -14,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from zerolocus.formats.table import Row
+from zerolocus.model.numbers import rational
 from zerolocus.model.system import System
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.solvers.sweeps.continuation import Follower, Reals, resolutions
@@ -117,6 +119,20 @@ class _Diagram:
                 way = self._distances(start, end, self.points[start])
                 if (self._distances(start, end, ends) <= _MEETING * way).sum() > 1:
                     yield start
+
+
+def branches_of(
+    system: System,
+    parameters: Sequence[str],
+    column: int,
+    rows: Sequence[Row],
+    members: Sequence[SolutionSet],
+) -> list[RealBranch]:
+    """The branches of a sweep in which only this column of the rows varies."""
+    values = np.array([[float(rational(value)) for value in row] for row in rows])
+    fixed = dict(zip(parameters, values[0], strict=True))
+    del fixed[parameters[column]]
+    return real_branches(system, parameters[column], fixed, values[:, column], members)
 
 
 def real_branches(

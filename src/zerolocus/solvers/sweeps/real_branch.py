@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from zerolocus.model.result import plural
+from zerolocus.model.result import Displayed, plural
 from zerolocus.model.solution import Space
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RealBranch:
+class RealBranch(Displayed):
     """Real solutions of neighbouring members of a sweep that lie on one curve, between its folds.
 
     `FamilySolutions.branches` makes these. `branch["x"]` is the column of `points` for an unknown.
