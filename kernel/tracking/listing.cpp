@@ -88,7 +88,7 @@ nb::object decimal_point(std::span<const double> parts) {
 }  // namespace
 
 std::vector<bool> fit_doubles(Array<const double, 2> high, Array<const double, 2> radius,
-                              Array<const bool, 1> real, bool trusts_zeros) {
+                              Array<const bool, 1> real) {
     const size_t count = radius.shape(0), n = radius.shape(1);
     const auto* const centres = as_complex(high, count, n);
     require_shape(real, count);
@@ -97,8 +97,8 @@ std::vector<bool> fit_doubles(Array<const double, 2> high, Array<const double, 2
         bool resolved = true, knows_reality = real(k);
         for (size_t i = k * n; i < (k + 1) * n; ++i) {
             const double r = radius.data()[i], size = std::abs(centres[i]);
-            resolved &= (r < 0x1p-56 * size && size > 1e-140 && size < 1e140) ||
-                        (trusts_zeros && size <= r && r < 1e-24);
+            resolved &=
+                (r < 0x1p-56 * size && size > 1e-140 && size < 1e140) || (size <= r && r < 1e-24);
             knows_reality |= std::fabs(centres[i].imag()) > 2 * r;
         }
         fits[k] = resolved && knows_reality;

@@ -9,7 +9,7 @@
 namespace zerolocus {
 
 std::vector<bool> fit_doubles(Array<const double, 2> high, Array<const double, 2> radius,
-                              Array<const bool, 1> real, bool trusts_zeros);
+                              Array<const bool, 1> real);
 
 void order_roots(Array<const double, 2> high, Array<const double, 2> radius,
                  Array<const bool, 1> real, const std::vector<int>& shifts,

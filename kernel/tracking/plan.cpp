@@ -25,8 +25,12 @@ std::vector<bool> depends_on_unknowns(const Tape& tape) {
 
 int64_t operations(const Routine& routine) {
     int64_t count = 0;
-    for (const Run& run : routine.runs)
-        count += int64_t{run.instructions} * run.terms * (run.kind == Kind::real_sum ? 4 : 8);
+    for (const Run& run : routine.runs) {
+        const int each = run.kind == Kind::real_sum             ? 4
+                         : run.kind == Kind::scaled_product_sum ? 10
+                                                                : 8;
+        count += int64_t{run.instructions} * run.terms * each;
+    }
     return count;
 }
 
@@ -34,14 +38,12 @@ class Expansion {
   public:
     // `by_differentials` completes a sum from its derivatives, which spares completing its terms.
     Expansion(const Tape& tape, const Plan& plan, bool exponential, bool by_differentials)
-        : flow(plan.first_input(taylor_order + 1)),
+        : flow(plan.first_input(taylor_order + 1), tape.coefficients),
           tape_(tape),
           plan_(plan),
-          unit_(static_cast<int32_t>(tape.coefficients.size())),
           exponential_(exponential),
           by_differentials_(by_differentials),
-          middles_(tape.nodes),
-          negated_(tape.nodes) {
+          middles_(tape.nodes) {
         Values& values = series_.emplace_back(inputs(0, true));
         values[Tape::one] = Tape::one;
         const std::vector<bool> varies = depends_on_unknowns(tape);
@@ -55,7 +57,7 @@ class Expansion {
         write(tape.value_steps, true);
         end_routine(tape.outputs, values);
         write(tape.jacobian_steps, true);
-        end_routine(tape.jacobian, values);
+        end_routine(tape.stored_entries, values);
         for (int order = 1; order <= taylor_order; ++order) {
             const Values partial = partial_coefficients(order);
             end_routine(tape.outputs, partial);
@@ -99,7 +101,7 @@ class Expansion {
             const bool is_form = terms.size() == 1 && terms[0].right == step.node;
             if (by_differentials_ && is_linear(step.kind) && !is_form) {
                 for (auto [derivative, atom] : terms) multiply(series_[0][derivative], top[atom]);
-                top[step.node] = products(partial[step.node]);
+                top[step.node] = sum(partial[step.node]);
             } else {
                 top[step.node] = coefficient(step, top);
             }
@@ -111,9 +113,15 @@ class Expansion {
     int32_t middle(const Step& step, int order) {
         for (auto [left, right] : tape_.terms_of(step)) {
             if (step.kind == Kind::reciprocal) left = step.node;
-            for (int i = 1; i < order; ++i) multiply(series_[i][left], series_[order - i][right]);
+            for (int i = 1; i < order; ++i) {
+                if (left != right || 2 * i == order) {
+                    multiply(series_[i][left], series_[order - i][right]);
+                } else if (2 * i < order) {
+                    multiply(series_[i][left], series_[order - i][left], Dataflow::two);
+                }
+            }
         }
-        return products(Tape::zero);
+        return sum();
     }
 
     int32_t coefficient(const Step& step, const Values& top) {
@@ -121,82 +129,62 @@ class Expansion {
         if (step.kind == Kind::reciprocal) {
             // r u = 1, so that r_k = -r_0 (r_0 u_k + the middle).
             multiply(series_[0][step.node], top[tape_.terms[step.begin].right]);
-            const int32_t rest = products(middles_[step.node]);
-            multiply(negated_[step.node], rest);
-            return products(Tape::zero);
+            const int32_t rest = sum(middles_[step.node]);
+            multiply(series_[0][step.node], rest, Dataflow::minus_one);
+            return sum();
         }
         for (auto [left, right] : tape_.terms_of(step)) {
-            multiply(series_[0][left], top[right]);
-            multiply(top[left], series_[0][right]);
+            multiply(series_[0][left], top[right], left == right ? Dataflow::two : Dataflow::unit);
+            if (left != right) multiply(top[left], series_[0][right]);
         }
-        return products(middles_[step.node]);
+        return sum(middles_[step.node]);
     }
 
     int32_t copy(const Step& step, const Values& values) {
-        if (step.kind == Kind::reciprocal) {
-            const Term operand{unit_, values[tape_.terms[step.begin].right]};
-            const int32_t value = flow.add(Kind::reciprocal, Tape::zero, {&operand, 1});
-            multiples_.push_back({unit_ + 1, value});
-            negated_[step.node] = linear(Kind::real_sum, Tape::zero);
-            return value;
-        }
+        if (step.kind == Kind::reciprocal)
+            return flow.reciprocal(values[tape_.terms[step.begin].right]);
         for (auto [left, right] : tape_.terms_of(step)) {
             if (step.kind == Kind::product_sum) {
                 multiply(values[left], values[right]);
-            } else if (values[right] != Tape::zero) {
-                multiples_.push_back({left, values[right]});
+            } else if (tape_.coefficients[left] == flow.coefficients[Dataflow::unit]) {
+                multiply(Tape::one, values[right]);
+            } else {
+                multiply(Tape::one, values[right], Dataflow::first_given + left);
             }
         }
-        return step.kind == Kind::product_sum ? products(Tape::zero)
-                                              : linear(step.kind, Tape::zero);
+        return sum();
     }
 
-    void multiply(int32_t left, int32_t right) {
+    // Adds a term to the sum under way.
+    void multiply(int32_t left, int32_t right, int32_t factor = Dataflow::unit) {
         if (left > right) std::swap(left, right);
-        if (left == Tape::one) multiples_.push_back({unit_, right});
-        if (left > Tape::one) products_.push_back({left, right});
+        if (left != Tape::zero) pending_.push_back({factor, left, right});
     }
 
-    // These two sum up the pending terms.
-    int32_t products(int32_t addend) {
-        const int32_t sum = flow.add(Kind::product_sum, linear(Kind::real_sum, addend), products_);
-        products_.clear();
-        return sum;
-    }
-
-    int32_t linear(Kind kind, int32_t addend) {
-        if (addend == Tape::zero && !multiples_.empty() &&
-            plan_.coefficients[multiples_.back().left] == plan_.coefficients[unit_]) {
-            addend = multiples_.back().right;
-            multiples_.pop_back();
-        }
-        const int32_t sum = flow.add(kind, addend, multiples_);
-        multiples_.clear();
-        return sum;
+    // Ends that sum, and gives its value.
+    int32_t sum(int32_t addend = Tape::zero) {
+        multiply(Tape::one, addend);
+        const int32_t value = flow.add(pending_);
+        pending_.clear();
+        return value;
     }
 
     const Tape& tape_;
     const Plan& plan_;
-    const int32_t unit_;
     const bool exponential_, by_differentials_;
     std::vector<Values> series_;
-    Values middles_, negated_;
-    std::vector<Term> products_, multiples_;
+    Values middles_;
+    std::vector<Product> pending_;
 };
 
 }  // namespace
 
-Plan::Plan(const Tape& tape, bool exponential)
-    : inputs(tape.unknowns + tape.parameters), coefficients(tape.coefficients) {
-    coefficients.push_back({{1}, {}});
-    coefficients.push_back({{-1}, {}});
+Plan::Plan(const Tape& tape, bool exponential) : inputs(tape.unknowns + tape.parameters) {
+    Expansion plain(tape, *this, exponential, false), other(tape, *this, exponential, true);
+    lay_out((plain.cost <= other.cost ? plain : other).flow.simplified(), *this);
     for (const Coefficient& c : coefficients)
         fits_single &= c.size() == 0 || (c.size() > 1e-30 && c.size() < 1e30);
     for (int k = 1; k <= tape.unknowns; ++k) directions.push_back(std::polar(0.8, 1.0 * k * k));
-    std::vector<Routine*> routines{&constants, &values, &jacobian};
-    for (Routine& routine : series) routines.push_back(&routine);
-    const Expansion plain(tape, *this, exponential, false), other(tape, *this, exponential, true);
-    (plain.cost <= other.cost ? plain : other).flow.lay_out(routines, *this);
     const int64_t solving = 8 * tape.sparsity.solve_cost();
     correction_operations =
         operations(values) + operations(jacobian) + 8 * tape.sparsity.factor_cost() + solving;

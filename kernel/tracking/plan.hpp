@@ -15,9 +15,12 @@ struct Run {
     Kind kind;
     bool has_addend;
     int32_t terms, instructions;
+
+    auto operator<=>(const Run&) const = default;
 };
 
-// For each instruction, `code` has the result's slot, the addend's if any, and the terms' pairs.
+// For each instruction, `code` has the result's slot, the addend's if any, and for each term the
+// number of its coefficient, unless it is a plain product, and the slots of its operands.
 struct Routine {
     // Slots and coefficients' numbers are stored times this, which saves a shift in each address.
     static constexpr int32_t slot_scale = 8;
@@ -40,7 +43,8 @@ struct Plan {
     std::vector<std::complex<double>> directions;  // unrelated phases, one for each equation
     bool fits_single = true;  // whether floats have the range for the coefficients
     Routine constants;  // what depends on the parameters alone: once for all Newton iterations
-    Routine values, jacobian;
+    Routine values;
+    Routine jacobian;  // writes the stored entries of `Sparsity`, from the slot `value_slots` on
     // series[k - 1] gives the outputs' coefficients of order k, for unknowns that have none yet.
     std::array<Routine, taylor_order> series;
     // Real multiplications and additions in one Newton correction, and in one Taylor series.

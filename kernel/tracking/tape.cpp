@@ -48,6 +48,12 @@ Tape::Tape(int unknowns_, int parameters_, std::span<const int32_t> code,
     for (int32_t node : outputs) require(node >= 0 && node < nodes);
     differentiate(*this);
     sparsity = Sparsity(unknowns, jacobian);
+    stored_entries.resize(sparsity.entries.size());
+    for (int i = 0, k = 0; i < unknowns; ++i) {
+        const int32_t* const row = jacobian.data() + size_t(sparsity.equations[i]) * unknowns;
+        for (; k < sparsity.row_ends[i]; ++k)
+            stored_entries[sparsity.entries[k].stored] = row[sparsity.entries[k].unknown];
+    }
 }
 
 }  // namespace zerolocus

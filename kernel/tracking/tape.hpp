@@ -22,9 +22,13 @@ struct Coefficient {
     auto operator<=>(const Coefficient&) const = default;
 };
 
-enum class Kind : int32_t { real_sum, complex_sum, product_sum, reciprocal };
+// Only plans have scaled products, each of which has a real coefficient.
+enum class Kind : int32_t { real_sum, complex_sum, product_sum, reciprocal, scaled_product_sum };
 
 constexpr bool is_linear(Kind kind) { return kind == Kind::real_sum || kind == Kind::complex_sum; }
+constexpr bool has_products(Kind kind) {
+    return kind == Kind::product_sum || kind == Kind::scaled_product_sum;
+}
 
 // A sum of coefficients[left] * node[right], or for a product_sum of node[left] * node[right].
 // A reciprocal has one term, and is 1 / node[right].
@@ -55,6 +59,7 @@ struct Tape {
     std::vector<Step> value_steps, jacobian_steps;
     std::vector<int32_t> outputs, jacobian;
     Sparsity sparsity;
+    std::vector<int32_t> stored_entries;  // the nodes of the Jacobian, as `sparsity` stores them
     // For each value step, the nodes (derivative, atom) of its differential. The atoms are the
     // unknowns and the linear forms in them.
     std::vector<std::vector<Term>> differentials;

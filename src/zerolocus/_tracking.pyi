@@ -32,10 +32,10 @@ class Tape:
 def backends() -> list[str]:
     """The instruction sets that this processor runs, fastest first."""
 
-def fit_doubles(high: _Complex, radius: _Real, real: _Flags, trusts_zeros: bool, /) -> list[bool]:
+def fit_doubles(high: _Complex, radius: _Real, real: _Flags, /) -> list[bool]:
     """Which roots have all their digits in doubles, and are known to be real or not.
 
-    With `trusts_zeros`, a coordinate in a tiny disc about 0 needs no digits.
+    A coordinate in a tiny disc about 0 needs no digits.
     """
 
 def order_roots(

@@ -12,7 +12,7 @@ from zerolocus._tracking import Tape, backends
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.starts import linear_products
-from zerolocus.homotopy.tape import tape_of
+from zerolocus.homotopy.tape import TapeWriter, exact_double, tape_of
 from zerolocus.homotopy.tracking import Homotopy, Paths, track
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, gaussian, to_ball
@@ -179,3 +179,21 @@ def test_series_are_exact(n, limbs):
 def test_a_malformed_tape_is_refused():
     with pytest.raises(ValueError, match="malformed"):
         Tape(1, 0, [1, 1, 2, 7], [], [3])
+
+
+@pytest.mark.parametrize("factors", [(2, 4), (3, 5), (fmpq(1, 3), 7), (fmpq(1, 3), fmpq(5, 7))])
+def test_merged_coefficients_keep_every_digit(factors):
+    """A plan folds c * (d * x + ...) only where c * d is exact, since it serves every precision."""
+    c, d = map(fmpq, factors)
+    writer = TapeWriter(2)
+    x, y = writer.unknowns
+    inner = writer.combine(fmpq(1, 11), [d, d / 13], [writer.multiply(x, y), y])
+    twice = writer.combine(fmpq(0), [c], [x])
+    # Both vanish at (1/3, 1/7).
+    first = writer.combine(-c * (fmpq(1, 11) + d / 21 + d / 91), [c], [inner])
+    second = writer.combine(-c * c / 9, [ONE], [writer.multiply(twice, twice)])
+    nothing = np.zeros((1, 0), dtype=complex)
+    paths = Paths.starting_at(np.array([[1 / 3, 1 / 7]]), 0)
+    track(Homotopy(writer.tape([first, second]), nothing, nothing), paths, Settings(limbs=2), Run())
+    for high, low, root in zip(paths.high[0], paths.low[0], (fmpq(1, 3), fmpq(1, 7)), strict=True):
+        assert abs(exact_double(high) + exact_double(low) - root) < fmpq(1, 10**28)

@@ -31,6 +31,10 @@ ZEROLOCUS_INLINE Complex<Real> scaled(const Complex<Real>& a, Lanes factor) {
     return {a.re * make<Real>(factor), a.im * make<Real>(factor)};
 }
 template <class Real>
+ZEROLOCUS_INLINE Complex<Real> real_multiple(const Real& factor, const Complex<Real>& a) {
+    return {a.re * factor, a.im * factor};
+}
+template <class Real>
 ZEROLOCUS_INLINE Complex<Real> select(Mask mask, const Complex<Real>& yes,
                                       const Complex<Real>& no) {
     return {select(mask, yes.re, no.re), select(mask, yes.im, no.im)};

@@ -12,6 +12,7 @@ class Certifier {
           n_(tape_.unknowns),
           plain_(tape_.nodes),
           work_(n_),
+          matrix_(tape_.stored_entries.size()),
           inverse_(size_t(n_) * n_),
           exact_(tape_.nodes),
           wide_(tape_.nodes),
@@ -20,7 +21,7 @@ class Certifier {
           offsets_(n_),
           radii_(n_),
           spread_(n_),
-          factors_(tape_.sparsity, tape_.jacobian.data()) {
+          factors_(tape_.sparsity, matrix_.data()) {
         plain_[Tape::one].re = discs_[Tape::one].centre.re = all(1);
         exact_[Tape::one].re.high = wide_[Tape::one].centre.re.high = all(1);
     }
@@ -81,7 +82,10 @@ class Certifier {
             weights_[i] = max(size(x), all(1e-8));
         }
         evaluate_with_jacobian(tape_, plain_.data());
-        factors_.factor(plain_.data(), weights_.data());
+        Complex<Lanes>* entry = matrix_.data();
+        for (int32_t node : tape_.stored_entries) *entry++ = plain_[node];
+        factors_.weigh_rows(weights_.data());
+        factors_.factor();
     }
 
     // Newton's method with double-double residuals, in each lane for as long as it gains.
@@ -223,7 +227,7 @@ class Certifier {
     const CertifyJob& job_;
     const Tape& tape_;
     const int n_;
-    Buffer<Complex<Lanes>> plain_, work_, inverse_;
+    Buffer<Complex<Lanes>> plain_, work_, matrix_, inverse_;
     Buffer<Complex<Wide>> exact_;  // residuals for Newton's method, which needs no radii
     Buffer<Disc<Wide>> wide_;
     Buffer<Disc<Lanes>> discs_;

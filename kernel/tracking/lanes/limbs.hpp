@@ -132,6 +132,9 @@ using QuadNumber = Complex<Quad>;
 [[gnu::noinline]] inline QuadNumber operator*(const QuadNumber& a, const QuadNumber& b) {
     return operator* <Quad>(a, b);
 }
+[[gnu::noinline]] inline QuadNumber real_multiple(const Quad& factor, const QuadNumber& a) {
+    return real_multiple<Quad>(factor, a);
+}
 [[gnu::noinline]] inline QuadNumber select(Mask mask, const QuadNumber& yes, const QuadNumber& no) {
     return select<Quad>(mask, yes, no);
 }

@@ -5,38 +5,33 @@ class Factors {
   public:
     using Number = Complex<Real>;
 
-    // `jacobian` has the node or slot of each of the n * n entries, row by row.
-    Factors(const Sparsity& sparsity, const int32_t* jacobian)
+    // Works in place on the `entries` that `sparsity` stores.
+    Factors(const Sparsity& sparsity, Number* entries)
         : sparsity_(sparsity),
           n_(static_cast<int>(sparsity.unknowns.size())),
           sparse_(n_ - sparsity.dense),
-          sources_(sparsity.entries.size()),
-          lu_(sparsity.entries.size()),
+          lu_(entries),
           ordered_(n_),
+          first_weight_(n_),
           row_weight_(n_),
           swaps_(sparse_),
-          dense_(sparsity.dense, lu_.data(), row_weight_.data() + sparse_) {
+          dense_(sparsity.dense, lu_, row_weight_.data() + sparse_) {}
+
+    // From now on, pivots are compared as if columns were scaled by `weights`, and the present
+    // entries' rows to unit size.
+    [[gnu::noinline]] void weigh_rows(const Lanes* weights) {
+        const Number* const lu = lu_;
+        const Sparsity::Entry* const entries = sparsity_.entries.data();
         for (int i = 0, k = 0; i < n_; ++i) {
-            const int32_t* const row = jacobian + size_t(sparsity.equations[i]) * n_;
-            for (; k < sparsity.row_ends[i]; ++k) sources_[k] = row[sparsity.entries[k].unknown];
+            Lanes total{};
+            for (const int end = sparsity_.row_ends[i]; k < end; ++k)
+                total += size(lu[entries[k].stored]) * weights[entries[k].unknown];
+            first_weight_[i] = reciprocal(total);
         }
     }
 
-    // Pivots are compared as if columns were scaled by `weights` and rows to unit size.
-    [[gnu::noinline]] void factor(const Number* nodes, const Lanes* weights) {
-        Number* const lu = lu_.data();
-        const Sparsity::Entry* const entries = sparsity_.entries.data();
-        const int32_t* const sources = sources_.data();
-        for (int i = 0, k = 0; i < n_; ++i) {
-            Lanes total{};
-            for (const int end = sparsity_.row_ends[i]; k < end; ++k) {
-                const auto [stored, unknown] = entries[k];
-                const Number value = nodes[sources[k]];
-                lu[stored] = value;
-                total = mul_add(size(value), weights[unknown], total);
-            }
-            row_weight_[i] = reciprocal(total);
-        }
+    [[gnu::noinline]] void factor() {
+        for (int i = 0; i < n_; ++i) row_weight_[i] = first_weight_[i];
         for (int k = 0; k < sparse_; ++k) eliminate(k);
         dense_.factor();
     }
@@ -44,7 +39,7 @@ class Factors {
     // Replaces a vector, indexed by equations, with the solution, indexed by unknowns.
     [[gnu::noinline]] void solve(Number* vector) const {
         Number* const x = ordered_.data();
-        const Number* const lu = lu_.data();
+        const Number* const lu = lu_;
         const int32_t *const equations = sparsity_.equations.data(), *const unknowns =
                                                                          sparsity_.unknowns.data();
         const int n = n_;
@@ -84,7 +79,7 @@ class Factors {
 
     void eliminate(int k) {
         const View front(sparsity_.fronts[k]);
-        Number* const lu = lu_.data();
+        Number* const lu = lu_;
         Lanes* const weight = row_weight_.data();
         const int32_t* const top = front.row(0);
         swaps_.pivot(
@@ -105,9 +100,9 @@ class Factors {
 
     const Sparsity& sparsity_;
     const int n_, sparse_;
-    Buffer<int32_t> sources_;
-    Buffer<Number> lu_, ordered_;
-    Buffer<Lanes> row_weight_;
+    Number* const lu_;
+    Buffer<Number> ordered_;
+    Buffer<Lanes> first_weight_, row_weight_;  // before the swaps, and after
     Swaps swaps_;
     DenseFactors<Real> dense_;
 };

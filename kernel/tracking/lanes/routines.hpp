@@ -38,10 +38,11 @@ class Interpreter {
     [[gnu::noinline]] void run(const Routine& routine) const {
         const uint32_t* code = routine.code.data();
         for (const Run& run : routine.runs) {
-            code = run.kind == Kind::product_sum  ? by_shape<Kind::product_sum>(run, code)
-                   : run.kind == Kind::reciprocal ? reciprocals(run, code)
-                   : run.kind == Kind::real_sum   ? by_shape<Kind::real_sum>(run, code)
-                                                  : by_shape<Kind::complex_sum>(run, code);
+            code = run.kind == Kind::product_sum   ? by_shape<Kind::product_sum>(run, code)
+                   : run.kind == Kind::real_sum    ? by_shape<Kind::real_sum>(run, code)
+                   : run.kind == Kind::complex_sum ? by_shape<Kind::complex_sum>(run, code)
+                   : run.kind == Kind::reciprocal  ? reciprocals(run, code)
+                                                   : by_shape<Kind::scaled_product_sum>(run, code);
         }
     }
 
@@ -68,29 +69,38 @@ class Interpreter {
         Word re, im, size;
     };
 
+    // Of each term's code.
+    static constexpr int words(Kind kind) { return kind == Kind::scaled_product_sum ? 3 : 2; }
+
     [[gnu::noinline]] void propagate_errors(const Routine& routine) const {
         Lanes *const errors = errors_.data(), *const sizes = sizes_.data();
         const Number* const values = slots();
         const Rounded* const rounded = rounded_.data();
+        const auto of_coefficient = [=](const uint32_t* term) {
+            return all(slot_at(rounded, term[0]).size);
+        };
+        const auto of_product = [=](const uint32_t* term) {
+            return mul_add(slot_at(sizes, term[0]), slot_at(errors, term[1]),
+                           slot_at(sizes, term[1]) * slot_at(errors, term[0]));
+        };
         const uint32_t* code = routine.code.data();
         for (const Run run : routine.runs) {
             for (int k = 0; k < run.instructions; ++k) {
                 const uint32_t target = *code++;
                 const Lanes value = slot_at(sizes, target) = size(slot_at(values, target));
                 Lanes sum = run.has_addend ? slot_at(errors, *code++) : all(least_error);
-                const uint32_t* const end = code + 2 * run.terms;
+                const uint32_t* const end = code + words(run.kind) * run.terms;
                 if (run.kind == Kind::product_sum) {
-                    for (; code != end; code += 2) {
-                        sum += mul_add(slot_at(sizes, code[0]), slot_at(errors, code[1]),
-                                       slot_at(sizes, code[1]) * slot_at(errors, code[0]));
-                    }
+                    for (; code != end; code += 2) sum += of_product(code);
+                } else if (run.kind == Kind::scaled_product_sum) {
+                    for (; code != end; code += 3)
+                        sum = mul_add(of_coefficient(code), of_product(code + 1), sum);
                 } else if (run.kind == Kind::reciprocal) {
                     sum += value * slot_at(errors, code[1]) * value;
                     code = end;
                 } else {
                     for (; code != end; code += 2)
-                        sum = mul_add(all(slot_at(rounded, code[0]).size), slot_at(errors, code[1]),
-                                      sum);
+                        sum = mul_add(of_coefficient(code), slot_at(errors, code[1]), sum);
                 }
                 slot_at(errors, target) = sum;
             }
@@ -103,9 +113,17 @@ class Interpreter {
         return code;
     }
 
+    const uint32_t* copies(const Run& run, const uint32_t* code) const {
+        Number* const values = slots();
+        for (int k = run.instructions; k > 0; --k, code += 2)
+            slot_at(values, code[0]) = slot_at(values, code[1]);
+        return code;
+    }
+
     // With one limb the loop over the terms would cost as much as a short sum.
     template <Kind kind>
     ZEROLOCUS_INLINE const uint32_t* by_shape(const Run& run, const uint32_t* code) const {
+        if (kind == Kind::real_sum && run.terms == 0) return copies(run, code);
         if constexpr (is_short) {
             if (run.terms == 1) return by_addend<kind, 1>(run, code);
             if (run.terms == 2) return by_addend<kind, 2>(run, code);
@@ -126,6 +144,7 @@ class Interpreter {
         Number* const values = slots();
         const Rounded* const rounded = rounded_.data();
         const int terms = known_terms ? known_terms : run.terms;
+        constexpr int each = words(kind);
         for (int k = run.instructions; k > 0; --k) {
             Number& result = slot_at(values, *code++);
             Sum sum = has_addend ? Sum(slot_at(values, *code++)) : Sum{};
@@ -133,19 +152,21 @@ class Interpreter {
             if constexpr (is_short && !known_terms) {
                 // Two chains, since each addition waits for the one before.
                 Number other{};
-                for (; term + 1 < terms; term += 2, code += 4) {
+                for (; term + 1 < terms; term += 2, code += 2 * each) {
                     add_term<kind>(sum, values, rounded, code);
-                    add_term<kind>(other, values, rounded, code + 2);
+                    add_term<kind>(other, values, rounded, code + each);
                 }
                 sum = sum + other;
             }
             if constexpr (known_terms > 0) {
                 add_term<kind>(sum, values, rounded, code);
-                if constexpr (known_terms > 1) add_term<kind>(sum, values, rounded, code + 2);
-                if constexpr (known_terms > 2) add_term<kind>(sum, values, rounded, code + 4);
-                code += 2 * known_terms;
+                if constexpr (known_terms > 1) add_term<kind>(sum, values, rounded, code + each);
+                if constexpr (known_terms > 2)
+                    add_term<kind>(sum, values, rounded, code + 2 * each);
+                code += each * known_terms;
             } else {
-                for (; term < terms; ++term, code += 2) add_term<kind>(sum, values, rounded, code);
+                for (; term < terms; ++term, code += each)
+                    add_term<kind>(sum, values, rounded, code);
             }
             result = sum;
         }
@@ -158,6 +179,14 @@ class Interpreter {
         const Number x = slot_at(values, term[1]);
         if constexpr (kind == Kind::product_sum) {
             add_product(sum, slot_at(values, term[0]), x);
+        } else if constexpr (kind == Kind::scaled_product_sum) {
+            Real c;
+            if constexpr (is_short) {
+                c = all(slot_at(rounded, term[0]).re);
+            } else {
+                c = broadcast<Real>(slot_at(plan_.coefficients.data(), term[0]).re);
+            }
+            add_product(sum, real_multiple(c, x), slot_at(values, term[2]));
         } else if constexpr (is_short) {
             const Rounded& c = slot_at(rounded, term[0]);
             add_multiple<kind == Kind::real_sum>(sum, Coefficient{{c.re}, {c.im}}, x);

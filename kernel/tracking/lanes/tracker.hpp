@@ -20,7 +20,7 @@ class Tracker {
           slope_(m_),
           weights_(n_),
           inverse_weights_(n_),
-          factors_(job.tape->sparsity, plan_.jacobian.results.data()) {
+          factors_(job.tape->sparsity, interpreter_.slots() + plan_.value_slots) {
         for (int lane = 0; lane < width; ++lane) target_rows_[lane] = slope_rows_[lane] = -1;
     }
 
@@ -58,7 +58,7 @@ class Tracker {
         }
         predict(fraction);
         set_parameters(t);
-        const Lanes first = find_correction();
+        const Lanes first = find_correction(true);
         apply_correction(~Mask{});
         const Lanes second = find_correction();
         const Lanes condition = estimate_condition();
@@ -276,11 +276,12 @@ class Tracker {
         factors_.solve(x);
     }
 
-    [[gnu::noinline]] Lanes find_correction() {
+    [[gnu::noinline]] Lanes find_correction(bool is_first = false) {
         operations_ += busy_lanes_ * plan_.correction_operations;
         interpreter_.run(plan_.values);
         interpreter_.run(plan_.jacobian);
-        factors_.factor(interpreter_.slots(), weights_.data());
+        if (is_first) factors_.weigh_rows(weights_.data());
+        factors_.factor();
         solve(plan_.values, work_.data());
         return norm(work_.data());
     }

@@ -78,7 +78,7 @@ def all_solutions(
         system.tape, high, low, None, radius, real, is_real, backend(), 1, lambda _: run.check()
     )
     rows: list[Any] = high.tolist()
-    if not all(kernel.fit_doubles(high, radius, real, True)):
+    if not all(kernel.fit_doubles(high, radius, real)):
         return None
     if not all(
         _are_apart(a[: 2 * len(shifts)], b[: 2 * len(shifts)]) for a, b in combinations(rows, 2)

@@ -74,7 +74,7 @@ def _in_doubles(
             return nothing
         system, roots = lifted
         shifts, zeros = system.shifts, ZeroTest(system)
-    plain = usable & np.array(fit_doubles(*roots.discs, True))
+    plain = usable & np.array(fit_doubles(*roots.discs))
     near_zero = roots.near_zero()
     rows = np.flatnonzero(plain & near_zero.any(axis=1))
     if len(rows):
