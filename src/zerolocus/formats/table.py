@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
@@ -83,9 +84,10 @@ def _layout(text: str, separators: str, names: Sequence[str]) -> tuple[str, _Lin
     """The separator, the header, and the column of each name."""
     head = "\n".join(text.split("\n", _PREAMBLE + 1)[:-1]) if text.count("\n") > _PREAMBLE else text
     nearest: tuple[int, _Line, list[str]] | None = None
+    spellings = Counter(name.casefold() for name in names)
     for separator in separators:
         for line in _lines(head, separator):
-            columns = [_column(line, name, names) for name in names]
+            columns = _columns(line, names, spellings)
             missing = [name for name, k in zip(names, columns, strict=True) if k is None]
             if not missing:
                 return separator, line, [k for k in columns if k is not None]
@@ -104,14 +106,24 @@ def _layout(text: str, separators: str, names: Sequence[str]) -> tuple[str, _Lin
     )
 
 
-def _column(line: _Line, name: str, names: Sequence[str]) -> int | None:
-    """Case may differ where that confuses no two parameters."""
-    found = [k for k, cell in enumerate(line.cells) if cell == name]
-    if not found and sum(other.casefold() == name.casefold() for other in names) == 1:
-        found = [k for k, cell in enumerate(line.cells) if cell.casefold() == name.casefold()]
-    if len(found) > 1:
-        raise InputError(f"two columns are headed {name}", line.number)
-    return found[0] if found else None
+def _columns(line: _Line, names: Sequence[str], spellings: Counter[str]) -> list[int | None]:
+    """The column of each name. Case may differ where that confuses no two parameters."""
+    exact: dict[str, list[int]] = {}
+    folded: dict[str, list[int]] = {}
+    for k, cell in enumerate(line.cells):
+        exact.setdefault(cell, []).append(k)
+        folded.setdefault(cell.casefold(), []).append(k)
+    if spellings.keys().isdisjoint(folded):
+        return [None] * len(names)
+    columns: list[int | None] = []
+    for name in names:
+        found = exact.get(name, [])
+        if not found and spellings[name.casefold()] == 1:
+            found = folded.get(name.casefold(), [])
+        if len(found) > 1:
+            raise InputError(f"two columns are headed {name}", line.number)
+        columns.append(found[0] if found else None)
+    return columns
 
 
 def _is_number(cell: str) -> bool:
@@ -150,8 +162,10 @@ def _plain(cell: str, mark: str) -> str | None:
 
 def _value(line: _Line, column: int, name: str, marks: str) -> Number:
     cell = line.cells[column]
-    readings = {_plain(cell, mark) for mark in marks}
     try:
+        if marks == "." and _REAL.fullmatch(cell):
+            return parse_rational(cell)
+        readings = {_plain(cell, mark) for mark in marks}
         if len(readings) == 1 and (plain := readings.pop()) is not None:
             return _number(plain)
     except RefusalError:

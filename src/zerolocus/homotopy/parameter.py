@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zerolocus.homotopy.family_tape import family_tape
+from zerolocus.homotopy.hubs import hub_near, neighbourhoods
 from zerolocus.homotopy.neighbours import close_pairs
+from zerolocus.homotopy.retracking import carry
 from zerolocus.homotopy.roots import certify_points
 from zerolocus.homotopy.settings import Settings, Status
 from zerolocus.homotopy.tape import double_double
@@ -42,6 +44,8 @@ _KERNEL_EXPONENT, _USER_EXPONENT = 465, 900
 _ZERO_RADIUS = 1e-24
 # Without a certificate, an end with a larger condition number could be one half of a double root.
 _TRUSTED_CONDITION = 1e5
+# A hub with a root of a larger condition number is degenerate, or a slow place to start from.
+_HUB_CONDITION = 1e7
 
 
 @dataclass(frozen=True)
@@ -125,6 +129,8 @@ class ParameterHomotopy:
         classes, hub = np.unique(steps, axis=0, return_inverse=True)
         hubs, points = self._at_scales(classes, detour, settings, run)
         hub, rows = hub.reshape(-1), np.repeat(np.arange(len(exact)), roots)
+        if detour is None:
+            hubs, points, hub = self._nearer(targets, hubs, points, hub, run)
         starts = points[hub].reshape(len(rows), -1)
         homotopy = Homotopy(self._tape, targets, hubs[hub] - targets)
         ends = self._certified(
@@ -163,6 +169,29 @@ class ParameterHomotopy:
             direction = np.sign(classes[moving]) * (np.abs(classes[moving]) > step)
             move(moving, hubs[moving] * 2.0 ** (_SCALE_BITS * direction))
         return hubs, points
+
+    def _nearer(
+        self, targets: Points, hubs: Points, points: Points, hub: Indices, run: Run
+    ) -> tuple[Points, Points, Indices]:
+        """The hubs, their roots and each target's hub, with further hubs amid groups of targets."""
+        groups = [
+            group
+            for k in np.flatnonzero(np.bincount(hub) > 1)
+            for group in neighbourhoods(targets, np.flatnonzero(hub == k))
+        ]
+        if not groups:
+            return hubs, points, hub
+        rng, parents = run.random("hubs"), hub[[group[0] for group in groups]]
+        near = np.array([hub_near(targets[group], rng) for group in groups])
+        rows = np.repeat(np.arange(len(near)), points.shape[1])
+        origin = Paths.starting_at(points[parents].reshape(len(rows), -1), 1, rows, rows)
+        homotopy = Homotopy(self._tape, near, hubs[parents] - near)
+        ends = carry(homotopy, origin, _PLAIN, run, may_be_special=True)
+        arrived = ends.having(Status.REACHED) & (ends.condition < _HUB_CONDITION)
+        for k in np.flatnonzero(arrived.reshape(len(near), -1).all(axis=1)):
+            hub[groups[k]] = len(hubs) + k
+        found = ends.high.reshape(len(near), *points.shape[1:])
+        return np.concatenate([hubs, near]), np.concatenate([points, found]), hub
 
     def _certified(self, ends: Paths, exact: Points, run: Run, prove: bool) -> Members:
         """The root near each end, as flat arrays. `exact` has the values of each one's member."""

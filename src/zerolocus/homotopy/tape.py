@@ -143,29 +143,30 @@ def tape_of(program: Program, nonzero: Program | None = None) -> Tape:
 
 def double_double(number: Number) -> tuple[complex, complex]:
     """The nearest complex double, and the nearest to what that leaves."""
-    high, low, *_ = *limbs(number), 0.0
-    return high, low
+    parts = limbs(number, 2)
+    return parts[0], parts[1] if len(parts) > 1 else 0.0
 
 
-def limbs(number: Number) -> Sequence[complex]:
-    """Up to four doubles, each the nearest to what the others leave; infinite past their range."""
+def limbs(number: Number, most: int = 4) -> Sequence[complex]:
+    """A few doubles, each the nearest to what the others leave; infinite past their range."""
     if isinstance(number, Gaussian):
-        return list(
-            starmap(complex, zip_longest(_split(number.re), _split(number.im), fillvalue=0))
-        )
-    return _split(number)
+        pairs = zip_longest(_split(number.re, most), _split(number.im, most), fillvalue=0)
+        return list(starmap(complex, pairs))
+    return _split(number, most)
 
 
-def _split(value: fmpq) -> list[float]:
+def _split(value: fmpq, most: int) -> list[float]:
     numerator, denominator = int(value.p), int(value.q)
     if denominator == 1 and abs(numerator) <= 2**53:
         return [float(numerator)]
-    parts: list[float] = []
     try:
-        while not parts or (numerator and len(parts) < 4):
-            parts.append(numerator / denominator)
-            top, bottom = parts[-1].as_integer_ratio()
-            numerator, denominator = numerator * bottom - top * denominator, denominator * bottom
+        parts = [numerator / denominator]
     except OverflowError:
         return [math.inf]
+    while len(parts) < most:
+        top, bottom = parts[-1].as_integer_ratio()
+        numerator, denominator = numerator * bottom - top * denominator, denominator * bottom
+        if not numerator:
+            break
+        parts.append(numerator / denominator)
     return parts

@@ -135,11 +135,23 @@ def count_text(value: int) -> str:
     return digits if len(digits) <= 40 else f"about {digits[0]}.{digits[1:3]}e{len(digits) - 1}"
 
 
+# Python reads integers of fewer digits quicker than FLINT does.
+_SHORT_TEXT = 40
+
+
 def parse_rational(text: str) -> fmpq:
     """The exact value of an integer, `a/b`, or a decimal with an optional exponent."""
     if "/" in text:
         numerator, denominator = text.split("/")
+        if (
+            len(text) < _SHORT_TEXT
+            and numerator.lstrip("-").isdecimal()
+            and denominator.isdecimal()
+        ):
+            return fmpq(int(numerator), int(denominator))
         return parse_rational(numerator) / parse_rational(denominator)
+    if len(text) < _SHORT_TEXT and text.isdecimal():
+        return fmpq(int(text))
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.lstrip("+").partition(".")
     value = fmpq(fmpz(whole + fraction))

@@ -8,7 +8,7 @@ from zerolocus.formats.doubles import FloatRows, decimal_excess
 from zerolocus.formats.table import Row
 from zerolocus.homotopy.tape import double_double
 from zerolocus.homotopy.tracking import Flags, Points
-from zerolocus.model.numbers import parts
+from zerolocus.model.numbers import Gaussian, parts
 
 # Two doubles hold 32 digits of a value whose size is between the reciprocal of this and this.
 _RANGE = 1e250
@@ -27,5 +27,8 @@ def is_in_range(rows: Sequence[Row], exact: Points) -> Flags:
     sizes = np.abs(np.ascontiguousarray(exact[:, : exact.shape[1] // 2]).view(float))
     is_zero = sizes == 0
     if not isinstance(rows, FloatRows):
-        is_zero = np.array([[not part for value in row for part in parts(value)] for row in rows])
+        for k, row in enumerate(rows):
+            # Only the rational values whose doubles are not 0 need no look.
+            if is_zero[k, ::2].any() or Gaussian in map(type, row):
+                is_zero[k] = [not part for value in row for part in parts(value)]
     return np.asarray((is_zero | ((sizes > 1 / _RANGE) & (sizes < _RANGE))).all(axis=1))
