@@ -43,9 +43,22 @@ def point_counts(
     before the step that would pass the cap, at the same point on every machine. With a cap, a
     `known` number of points spares the Kronecker solver a hopeless start.
     """
-    dimension, points = modular_points(system, run, effort, known)
-    counts = {multiplicity: fibre.degree for multiplicity, fibre in points.items()}
-    return PointCounts(dimension, sum(counts.values()), counts)
+    return counts_and_points(system, run, effort, known)[0]
+
+
+def counts_and_points(
+    system: System, run: Run, effort: float | None, known: int, proved: int = 0
+) -> tuple[PointCounts, Divisor | None]:
+    """`point_counts`, with the points by their multiplicity.
+
+    So many distinct solutions may be `proved` to exist. If a Groebner basis leaves room for no
+    more, they are all there are and each is simple; the points, which cost most, are then None.
+    """
+    found = _solved(system, run, effort, known, None, proved)
+    if found is None:
+        return PointCounts(0, proved, {1: proved}), None
+    counts = {multiplicity: fibre.degree for multiplicity, fibre in found[1].items()}
+    return PointCounts(found[0], sum(counts.values()), counts), found[1]
 
 
 def modular_points(
@@ -60,6 +73,15 @@ def modular_points(
     The options are those of `point_counts`. A system over Q is solved in `field`, which must be
     large, or else modulo a random prime.
     """
+    found = _solved(system, run, effort, known, field, 0)
+    assert found is not None
+    return found
+
+
+def _solved(
+    system: System, run: Run, effort: float | None, known: int, field: Field | None, proved: int
+) -> tuple[int, Divisor] | None:
+    """`modular_points`, or None if the `proved` solutions are all."""
     p, rng = system.characteristic, run.random("eigenvalues")
 
     def by_kronecker(effort: float | None) -> tuple[int, Divisor]:
@@ -83,6 +105,8 @@ def modular_points(
         share = limit if had_basis or effort is None else min(limit, effort / 2)
         budget.cap = cap = min(turn * _GROWTH**2 if had_basis else turn, share)
         try:
+            if proved and solver.degree() == proved:
+                return None
             if (found := solver.points()) is None:
                 break
             return found

@@ -7,7 +7,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from zerolocus.model.system import as_system
 from zerolocus.solvers.inspection import FINITE_BY_PRIME, is_proved_empty
 from zerolocus.solvers.modular_count import DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.solution_set import SolutionSet
+
+if TYPE_CHECKING:
+    from zerolocus.elimination.modular_points import PointCounts
 
 BY_COUNT = "the count agrees with the one modulo a random prime"
 BY_COUNT_AND_ENDGAMES = (
@@ -84,7 +87,7 @@ class Evidence:
         modular_count, is_finite = self.modular_count, self._is_proved_finite()
         if not modular_count.verify and (is_finite or self._holds_an_axis()):
             return Judgement(Guarantee.PROVED, None, is_finite)
-        if modular_count.count(DOUBT_EFFORT, self.simple_count) is None:
+        if self._counts_within(DOUBT_EFFORT) is None:
             return Judgement(Guarantee.PROVED, None, is_finite or None)
         if not self._agrees_with_count():
             return None
@@ -100,7 +103,7 @@ class Evidence:
         """Count modulo a prime, if that is within this effort."""
         if self.modular_count.counts is None:
             self.search.run.progress("counting modulo a prime", 0)
-        self.modular_count.count(effort, self.simple_count)
+        self._counts_within(effort)
 
     def count_square_system(self, effort: float) -> None:
         """Count its roots too, if a match with the count rests on points that are only presumed."""
@@ -108,6 +111,10 @@ class Evidence:
         is_presumed = self.root_filter.having(Verdict.PRESUMED_KEPT).any()
         if counts and is_presumed and not self.missing_simple and not self.has_every_root():
             self._square_count.count(effort, len(self.search.roots))
+
+    def _counts_within(self, effort: float) -> PointCounts | None:
+        proved = int(self.root_filter.having(Verdict.KEPT).sum())
+        return self.modular_count.count(effort, self.simple_count, proved)
 
     @property
     def simple_count(self) -> int:

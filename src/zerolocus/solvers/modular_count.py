@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from zerolocus.model.errors import RefusalError
@@ -35,27 +36,33 @@ class ModularCount:
         self.verify = verify
         self.run = run
         self.counts: PointCounts | None = None
-        self.points: Divisor = {}
-        """The points behind the counts, by their multiplicity."""
+        self._points: Divisor | None = None
         self._tried = 0.0
 
-    def count(self, effort: float, known_points: int = 0) -> PointCounts | None:
+    def count(self, effort: float, known_points: int = 0, proved: int = 0) -> PointCounts | None:
         """The counts, or None if they need more than this effort.
 
-        That there are at least `known_points` solutions can show so without a try.
+        That there are at least `known_points` solutions can show so without a try. If all the
+        solutions are among so many distinct `proved` ones, the count takes a fraction of the time.
         """
         effort = math.inf if self.verify else effort
         least = _least_effort(known_points, len(self.system.variables))
         if self.counts is None and effort > max(self._tried, least):
             # The exact engine is slow to load, and many systems meet a root bound without it.
-            from zerolocus.elimination.modular_points import PointCounts, modular_points
+            from zerolocus.elimination.modular_points import counts_and_points
 
             self._tried = effort
             cap = None if self.verify else effort
-            try:
-                dimension, self.points = modular_points(self.system, self.run, cap, known_points)
-            except RefusalError:
-                return None
-            sizes = {multiplicity: fibre.degree for multiplicity, fibre in self.points.items()}
-            self.counts = PointCounts(dimension, sum(sizes.values()), sizes)
+            with suppress(RefusalError):
+                found = counts_and_points(self.system, self.run, cap, known_points, proved)
+                self.counts, self._points = found
         return self.counts
+
+    @property
+    def points(self) -> Divisor:
+        """The points behind the counts, by their multiplicity."""
+        if self._points is None and self.counts is not None:
+            from zerolocus.elimination.modular_points import modular_points
+
+            self._points = modular_points(self.system, self.run)[1]
+        return self._points or {}

@@ -62,6 +62,22 @@ class EigenSolver:
         self.basis: GroebnerBasis | None = None
         """Once it is complete."""
 
+    def degree(self) -> int | None:
+        """An upper bound on the solutions, counted with multiplicity; None if there is none.
+
+        It is their number, unless conditions exclude some.
+        """
+        while self._programs and (basis := self._basis()) is not None:
+            if basis.dimension <= 0:
+                return 0 if basis.dimension else basis.degree
+            if len(self._programs) == 1:
+                break
+            self._next_program()
+        return None
+
+    def _next_program(self) -> None:
+        self.basis, self._started, self._programs = None, None, self._programs[1:]
+
     def points(self) -> tuple[int, Divisor] | None:
         """The dimension of the solution set, and its isolated points by the dimension of their
         local ring. None if they are out of this method's reach.
@@ -72,7 +88,7 @@ class EigenSolver:
             is_last = len(self._programs) == 1
             if (basis.dimension <= 0 or is_last) and (points := self._points(basis)) is not None:
                 return basis.dimension if basis.dimension > 0 else 0 if points else -1, points
-            self.basis, self._started, self._programs = None, None, self._programs[1:]
+            self._next_program()
         return None
 
     def _basis(self) -> GroebnerBasis | None:

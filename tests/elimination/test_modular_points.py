@@ -1,0 +1,25 @@
+"""The count modulo a prime, where solutions are known already."""
+
+import pytest
+
+import zerolocus as zl
+from zerolocus.elimination.modular_points import counts_and_points
+from zerolocus.model.run import Run
+
+
+@pytest.mark.parametrize(
+    ("text", "proved", "multiplicities", "has_points"),
+    [
+        ("x^2 + y^2 = 5, x*y = 2", 4, {1: 4}, False),
+        ("x^2 + y^2 = 5, x*y = 2", 3, {1: 4}, True),
+        ("x^2*(x - 1) = 0, y^2 = 4", 2, {1: 2, 2: 2}, True),
+        # The line's degree is as large as the number of points.
+        ("x*(x - 1) = 0, x*(y - 2) = 0", 1, {1: 1}, True),
+    ],
+)
+def test_proved_solutions_spare_the_points_only_if_they_are_all(
+    text, proved, multiplicities, has_points
+):
+    counts, points = counts_and_points(zl.read(text), Run(), None, proved, proved)
+    assert counts.multiplicities == multiplicities
+    assert (points is not None) == has_points
