@@ -29,6 +29,10 @@ _STEADY_DECADES = 2.5
 _LARGEST, _EARLIEST = 1e280, 1e-280
 # At this condition number a path has used up what doubles could tell, and much of double-double.
 _ILL_CONDITIONED = 1e12
+# Beyond this one, the squared condition number spoils the series of double-double altogether.
+_SPENT = 1e15
+# So many growing paths may crawl on there. More get the steps of a steady growth, and no others.
+_MOST_CRAWLING, _STEPS_PER_DECADE = 64, 5
 # The time at which a growing path is first looked at; each further stretch ends 40% deeper.
 _FIRST_STRETCH = 1e-14
 # A path has kept growing if its mean rate is this share of the kernel's estimate, which may be a
@@ -175,6 +179,13 @@ class Attempt:
         """
         rows = np.flatnonzero(chosen & self.diverged)
         before = self.paths[rows]
+        if len(rows) > _MOST_CRAWLING:
+            # With its precision spent, a path crawls on at ten times the cost of a decade.
+            span = math.log10(before.time.max() / settings.least_time)
+            brief = replace(settings, max_steps=int(_STEPS_PER_DECADE * (span + 2)))
+            resume(self.homotopy, self.paths, chosen, brief, self.run)
+            is_spent = self.paths.condition >= _SPENT ** (settings.limbs / 2)
+            chosen = chosen & self.crawled & ~is_spent
         resume(self.homotopy, self.paths, chosen, settings, self.run)
         after = self.paths[rows]
         with np.errstate(all="ignore"):

@@ -6,11 +6,13 @@ import numpy as np
 
 from zerolocus.homotopy.neighbours import close_pairs, is_shared, representatives
 from zerolocus.homotopy.settings import Settings, Status
-from zerolocus.homotopy.tracking import Homotopy, Indices, Paths, Points, resume, track
+from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, Points, resume, track
 from zerolocus.model.run import Run
 
 # Paths that fail or cross are tracked again with steps about so many times shorter.
 CAUTIONS = (8, 64)
+# More paths than this, which grew like a power of t for so many decades, are no accident.
+_MOST_GROWING, _STEADY_DECADES = 16, 5
 
 
 def carry(
@@ -26,13 +28,19 @@ def carry(
         again = ~paths.having(Status.REACHED, Status.DIVERGED) | is_shared(_labels(paths))
         if not again.any():
             return paths
-        if may_be_special and again.sum() > 4 + len(paths) / 20:
+        if may_be_special and _is_special(paths, again, caution == CAUTIONS[-1]):
             break
         careful = replace(settings, caution=caution, limbs=2 if caution == CAUTIONS[-1] else 1)
         paths[again] = origin[again]
         resume(homotopy, paths, again, careful, run)
     paths.reports[_labels(paths) != np.arange(len(paths)), 0] = Status.STALLED
     return paths
+
+
+def _is_special(paths: Paths, failed: Flags, was_retried: bool) -> bool:
+    """Whether so many paths failed, or kept growing in two tries, that the target lacks roots."""
+    growing = (paths.growth_decades[failed] > _STEADY_DECADES).sum() if was_retried else 0
+    return bool(failed.sum() > 4 + len(paths) / 20 or growing > _MOST_GROWING)
 
 
 def transport(homotopy: Homotopy, origin: Paths, run: Run) -> Points:
