@@ -20,6 +20,23 @@ def at_origin(support: Support) -> tuple[Exponent, ...]:
     return tuple(subtract(point, corner) for point in support) if any(corner) else tuple(support)
 
 
+def excludes_zeros(supports: Sequence[Support]) -> bool:
+    """Whether square equations with these supports plainly have no root with a zero coordinate.
+
+    An unknown cannot be zero if that leaves just one term of some equation, and no factor of that
+    term can be zero.
+    """
+    needs: list[tuple[int, set[int]]] = []
+    for support in supports:
+        for k, powers in enumerate(zip(*support, strict=True)):
+            if powers.count(0) == 1:
+                needs.append((k, {j for j, e in enumerate(support[powers.index(0)]) if e}))
+    nonzero: set[int] = set()
+    while new := {k for k, factors in needs if k not in nonzero and factors <= nonzero}:
+        nonzero |= new
+    return 0 < len(nonzero) == len(supports)
+
+
 def with_origin(supports: Sequence[Support]) -> list[Support]:
     """Square supports, each with the origin as a last point unless it has it already.
 

@@ -93,27 +93,38 @@ def _binomial_roots(
     """The roots of each cell's x^A = b, cell after cell."""
     matrices = exponents[pairs[..., 0]] - exponents[pairs[..., 1]]
     logarithms = np.log(-coefficients[pairs[..., 1]] / coefficients[pairs[..., 0]])
-    one_each = np.linalg.solve(matrices.astype(float), logarithms[..., np.newaxis])[..., 0]
-    roots = np.repeat(one_each, volumes, axis=0)
+    parts = np.linalg.solve(matrices.astype(float), logarithms[..., np.newaxis].view(float))
+    roots = np.repeat(np.ascontiguousarray(parts).view(complex)[..., 0], volumes, axis=0)
+    if (several := volumes > 1).any():
+        roots[np.repeat(several, volumes)] += (
+            2j * np.pi * _turns(matrices[several], volumes[several])
+        )
+    points: Points = np.exp(roots)
+    return points
+
+
+def _turns(matrices: NDArray[np.int64], volumes: NDArray[np.int64]) -> NDArray[np.float64]:
+    """For each matrix A, the vectors A^-1 k that differ modulo 1: the turns between its roots."""
     firsts = np.cumsum(volumes) - volumes
-    # The roots differ by 2 pi i A^-1 k. Usually one column of A^-1 generates all these turns.
     sizes = volumes[:, np.newaxis, np.newaxis]
     adjugates = np.round(np.linalg.inv(matrices.astype(float)) * sizes).astype(np.int64)
-    is_exact = (matrices @ adjugates == sizes * np.eye(len(pairs[0]), dtype=int)).all(axis=(1, 2))
+    is_exact = (matrices @ adjugates == sizes * np.eye(len(matrices[0]), dtype=int)).all(
+        axis=(1, 2)
+    )
+    # Usually one column of A^-1 generates them all.
     generates = np.gcd(np.gcd.reduce(adjugates, axis=1), volumes[:, np.newaxis]) == 1
     generators = adjugates[np.arange(len(volumes)), :, generates.argmax(axis=1)] % sizes[:, 0]
     cell_of = np.repeat(np.arange(len(volumes)), volumes)
-    multiples = (np.arange(len(roots)) - firsts[cell_of])[:, np.newaxis] * generators[cell_of]
-    roots += 2j * np.pi * (multiples % sizes[cell_of, 0]) / sizes[cell_of, 0]
+    multiples = (np.arange(len(cell_of)) - firsts[cell_of])[:, np.newaxis] * generators[cell_of]
+    turns = np.asarray(multiples % sizes[cell_of, 0] / sizes[cell_of, 0])
     for cell in np.flatnonzero(~(is_exact & generates.any(axis=1))):
         own, volume = slice(firsts[cell], firsts[cell] + volumes[cell]), int(volumes[cell])
         if is_exact[cell] and volume <= _SMALL_VOLUME:
-            turns = _subgroup((adjugates[cell].T % volume).tolist(), volume)
-            roots[own] = one_each[cell] + 2j * np.pi / volume * np.array(turns)
+            turns[own] = np.array(_subgroup((adjugates[cell].T % volume).tolist(), volume)) / volume
         else:
-            roots[own] = MonomialMap(matrices[cell].tolist()).preimages(logarithms[cell])
-    points: Points = np.exp(roots)
-    return points
+            ones = np.zeros(len(matrices[cell]), dtype=complex)
+            turns[own] = MonomialMap(matrices[cell].tolist()).preimages(ones).imag / (2 * np.pi)
+    return turns
 
 
 def _subgroup(generators: list[list[int]], order: int) -> list[tuple[int, ...]]:

@@ -30,7 +30,7 @@ from zerolocus.toric.mixed_cells import (
     mixed_subdivision,
     mixed_volume,
 )
-from zerolocus.toric.polytopes import Support, vertices, with_origin
+from zerolocus.toric.polytopes import Support, excludes_zeros, vertices, with_origin
 
 # Steps of the search for cells, about half a second, after which its pace is judged.
 _TRIAL_STEPS = 500_000
@@ -52,11 +52,15 @@ class Volume(NamedTuple):
 
 
 class Structure:
-    """Without `torus` the origin joins each support. `effort` caps the search for mixed cells."""
+    """`effort` caps the search for mixed cells.
+
+    The origin joins each support, unless only roots in the `torus` are sought, or the equations
+    plainly have no others.
+    """
 
     def __init__(self, system: SquareSystem, torus: bool, effort: int | None, run: Run) -> None:
         self.system = system
-        self.torus = torus
+        self.torus = torus or excludes_zeros([p.support for p in system.polynomials or ()])
         self.effort = effort
         self.run = run
         self._most_volume = 0
@@ -114,13 +118,26 @@ class Structure:
         if self.system.polynomials is None:
             return None
         try:
-            if self.own_tree and (own := self._measure(self.own_tree)).is_split:
-                return own
-            if isinstance(self._tree, Leaf) and len(self.system) > 2 and not _is_direct(self._tree):
+            own = self.own_tree
+            if own and not self._is_whole(own) and (found := self._measure(own)).is_split:
+                return found
+            if len(self.system) > 2 and self._is_whole(self._tree):
                 return Volume(self._cells.mixed_volume, self._cells.mixed_volume)
             return self._measure(self._tree)
         except RefusalError:
             return None
+
+    def _is_whole(self, node: Node | Degenerate) -> bool:
+        """Whether one leaf that needs paths has all the volume, so that the tree saves none."""
+        if isinstance(node, Triangular):
+            pairs = (node.base, node.fibre), (node.fibre, node.base)
+            return any(self._is_whole(one) and self._has_one_root(other) for one, other in pairs)
+        return isinstance(node, Leaf) and not _is_direct(node)
+
+    def _has_one_root(self, node: Node) -> bool:
+        if isinstance(node, Triangular):
+            return self._has_one_root(node.base) and self._has_one_root(node.fibre)
+        return isinstance(node, Leaf) and _is_direct(node) and self._measure(node).total == 1
 
     def _measure(self, node: Node | Degenerate) -> Volume:
         if isinstance(node, Degenerate):
