@@ -35,7 +35,7 @@ def tasks_run(client):
 
 
 def test_a_cluster_gives_the_local_answer(client):
-    system, before = families.text("cyclic", 7), tasks_run(client)
+    system, before = families.text("eco", 11), tasks_run(client)
     assert zl.solve(system, client=client) == zl.solve(system)
     assert tasks_run(client) > before
 

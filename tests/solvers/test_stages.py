@@ -6,7 +6,6 @@ import pytest
 
 import zerolocus as zl
 from zerolocus.elimination import modular_points
-from zerolocus.elimination.rational import from_prime
 from zerolocus.homotopy.attempt import Attempt
 from zerolocus.homotopy.few_paths import track_few
 from zerolocus.homotopy.preparation import Problem
@@ -37,14 +36,13 @@ def test_endgames_find_the_same_multiple_solutions(switch_off):
 
 
 def test_the_exact_engine_starts_from_the_count(monkeypatch):
-    calls, count = [], modular_points.modular_points
+    calls, count = [], modular_points._solved
 
     def counted(*arguments):
         calls.append(arguments)
         return count(*arguments)
 
-    monkeypatch.setattr(modular_points, "modular_points", counted)
-    monkeypatch.setattr(from_prime, "modular_points", counted)
+    monkeypatch.setattr(modular_points, "_solved", counted)
     assert zl.solve("x^2 + y^2 - 1; x^2 + y^3 - 1").method == "exact"
     assert len(calls) == 1
 

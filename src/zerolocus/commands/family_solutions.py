@@ -18,7 +18,7 @@ from zerolocus.formats.values import read_value, value_text
 from zerolocus.model.errors import InputError, RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import cached_property, thread_safe
-from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
+from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.system import System
 from zerolocus.solvers.member_values import double_doubles
 from zerolocus.solvers.solution_set import SolutionSet, read_only
@@ -180,7 +180,7 @@ class FamilySolutions(Result):
         >>> middle.points.shape, middle.folds.round(3).tolist()
         ((100, 1), [[-2.0, 1.0], [2.0, -1.0]])
         """
-        from zerolocus.solvers.sweeps.joining import real_branches
+        from zerolocus.solvers.sweeps.joining import branches_of
 
         if not len(self):
             return []
@@ -192,10 +192,7 @@ class FamilySolutions(Result):
         if len(self._varying) != 1:
             varying = ", ".join(self.parameters[k] for k in self._varying) or "none"
             raise RefusalError(f"branches need one parameter that varies; here that is {varying}")
-        values, (column,) = self.values.real, self._varying
-        name, fixed = self.parameters[column], dict(zip(self.parameters, values[0], strict=True))
-        del fixed[name]
-        return real_branches(stated, name, fixed, values[:, column], self._members)
+        return branches_of(stated, self.parameters, self._varying[0], self._values, self._members)
 
     def _system(self, source: Source) -> System | None:
         """The system that is given, in this answer's names, or else the one that it remembers."""
@@ -271,12 +268,6 @@ class FamilySolutions(Result):
             for k, (values, m) in enumerate(zip(self.values[:most], self._members, strict=False), 1)
         ]
         return ["member", *self.parameters, "solutions", "real", "guarantee"], rows
-
-    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
-        header, rows = self._rows(NOTEBOOK_ROWS)
-        if len(self) > len(rows):
-            rows.append([*["..."] * (len(header) - 1), f"{len(self) - len(rows)} more"])
-        return header, rows
 
     def summary(self) -> str:
         text = plural(len(self), "member")

@@ -143,11 +143,8 @@ def parse_rational(text: str) -> fmpq:
     """The exact value of an integer, `a/b`, or a decimal with an optional exponent."""
     if "/" in text:
         numerator, denominator = text.split("/")
-        if (
-            len(text) < _SHORT_TEXT
-            and numerator.lstrip("-").isdecimal()
-            and denominator.isdecimal()
-        ):
+        is_plain = numerator.removeprefix("-").isdecimal() and denominator.isdecimal()
+        if is_plain and len(text) < _SHORT_TEXT:
             return fmpq(int(numerator), int(denominator))
         return parse_rational(numerator) / parse_rational(denominator)
     if len(text) < _SHORT_TEXT and text.isdecimal():

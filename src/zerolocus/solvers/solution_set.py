@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, SupportsIndex, over
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import cached_property
-from zerolocus.model.result import NOTEBOOK_ROWS, Json, Result, plural
+from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.solution import Solution, Space
 
 if TYPE_CHECKING:
@@ -384,14 +384,6 @@ class SolutionSet(Result):
         if self.characteristic:
             raise RefusalError("PHCpack and Bertini have no solutions in a finite field")
         return self.solutions
-
-    def _notebook_table(self) -> tuple[Sequence[str], Sequence[Sequence[str]]]:
-        from zerolocus.formats.display import solution_rows
-
-        rows = solution_rows(self[:NOTEBOOK_ROWS])
-        if len(self) > NOTEBOOK_ROWS:
-            rows.append([*["..."] * (len(self.variables) + 1), f"{len(self) - NOTEBOOK_ROWS} more"])
-        return ["#", *self.variables, ""], rows
 
     def summary(self) -> str:
         distinct, with_multiplicity, real, certified = self.counts

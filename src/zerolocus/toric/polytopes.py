@@ -26,6 +26,8 @@ def excludes_zeros(supports: Sequence[Support]) -> bool:
     An unknown cannot be zero if that leaves just one term of some equation, and no factor of that
     term can be zero.
     """
+    if any(len(support) < 2 for support in supports):
+        return False
     needs: list[tuple[int, set[int]]] = []
     for support in supports:
         for k, powers in enumerate(zip(*support, strict=True)):

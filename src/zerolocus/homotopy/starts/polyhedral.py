@@ -96,9 +96,8 @@ def _binomial_roots(
     parts = np.linalg.solve(matrices.astype(float), logarithms[..., np.newaxis].view(float))
     roots = np.repeat(np.ascontiguousarray(parts).view(complex)[..., 0], volumes, axis=0)
     if (several := volumes > 1).any():
-        roots[np.repeat(several, volumes)] += (
-            2j * np.pi * _turns(matrices[several], volumes[several])
-        )
+        turns = _turns(matrices[several], volumes[several])
+        roots[np.repeat(several, volumes)] += 2j * np.pi * turns
     points: Points = np.exp(roots)
     return points
 
@@ -108,9 +107,8 @@ def _turns(matrices: NDArray[np.int64], volumes: NDArray[np.int64]) -> NDArray[n
     firsts = np.cumsum(volumes) - volumes
     sizes = volumes[:, np.newaxis, np.newaxis]
     adjugates = np.round(np.linalg.inv(matrices.astype(float)) * sizes).astype(np.int64)
-    is_exact = (matrices @ adjugates == sizes * np.eye(len(matrices[0]), dtype=int)).all(
-        axis=(1, 2)
-    )
+    identity = np.eye(matrices.shape[1], dtype=int)
+    is_exact = (matrices @ adjugates == sizes * identity).all(axis=(1, 2))
     # Usually one column of A^-1 generates them all.
     generates = np.gcd(np.gcd.reduce(adjugates, axis=1), volumes[:, np.newaxis]) == 1
     generators = adjugates[np.arange(len(volumes)), :, generates.argmax(axis=1)] % sizes[:, 0]
