@@ -14,6 +14,7 @@ def switch_off(monkeypatch):
             (OtherEngines, "exact"),
             (OtherEngines, "lift_multiple"),
             (OtherEngines, "substitution"),
+            (OtherEngines, "rebuild_multiple"),
         ],
         "count": [(ModularCount, "count")],
         "monodromy": [(OtherEngines, "monodromy")],

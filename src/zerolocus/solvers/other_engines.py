@@ -3,24 +3,34 @@
 Each engine is imported when it is first asked, since most systems need none of them.
 """
 
+from __future__ import annotations
+
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zerolocus.homotopy.listing import multiple_solution, users_point
+from zerolocus.homotopy.listing import users_point
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.root_filter import WANTED, Verdict
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
-from zerolocus.model.solution import DOUBLE_DIGITS, bits_for, in_order
+from zerolocus.model.precision import cached_property
+from zerolocus.model.solution import in_order
 from zerolocus.model.system import System
 from zerolocus.solvers.evidence import BY_COUNT, Evidence, Judgement
 from zerolocus.solvers.monodromy.suitability import cleared_paths
 from zerolocus.solvers.solution_set import SolutionSet
 
-# In bits: the precision at which an endgame's estimate, good to nine digits, is judged.
-_ESTIMATE_BITS = 128
+if TYPE_CHECKING:
+    from zerolocus.solvers.multiple_roots import MultipleRoots
+
+# Fewer multiple solutions than this are lifted from the prime sooner than endgames have run.
+_MANY_MULTIPLE = 12
+# Those endgames pay while the open paths are at most so many for each that the count asks for.
+_OPEN_PER_WANTED = 4
 
 
 class OtherEngines:
@@ -122,7 +132,7 @@ class OtherEngines:
             return None
         if not root_filter.having(Verdict.PRESUMED_KEPT).any() or not self._is_first("surplus"):
             return None
-        from zerolocus.solvers.surplus import rebuilt
+        from zerolocus.solvers.rebuilding import rebuilt
 
         roots, wanted = evidence.search.roots, np.flatnonzero(root_filter.having(*WANTED)).tolist()
         points = [(users_point(root_filter, roots.box(k)), bool(roots.real[k])) for k in wanted]
@@ -178,26 +188,38 @@ class OtherEngines:
 
     def endgames(self) -> None:
         """Add the multiple roots and the components that the last run's open paths lead to."""
-        from zerolocus.homotopy.singular.dual_space import multiplicity
-        from zerolocus.homotopy.singular.open_paths import explain_open_paths
+        self._multiple_roots.run_endgames()
 
-        evidence = self.evidence
-        root_filter, problem = evidence.root_filter, evidence.root_filter.problem
-        bits = max(root_filter.bits // 2, bits_for(self.digits or DOUBLE_DIGITS))
-        counts = evidence.modular_count.counts
-        # The count is of the user's system, whose conditions may hide components of the square one.
-        is_whole = not problem.surplus and not problem.nonzero.outputs
-        is_finite = is_whole and counts is not None and counts.dimension <= 0
-        ends = explain_open_paths(evidence.search, bits, is_finite, self.digits is not None)
-        verdicts = (root_filter.judge(box, _ESTIMATE_BITS) for box in ends.on_components)
-        evidence.has_component |= any(verdict in WANTED for verdict in verdicts)
-        found = []
-        for root in ends.roots:
-            if root_filter.judge(root.box, 2 * bits) in WANTED:
-                dimension: int | None = root.multiplicity
-                if problem.surplus:
-                    point = [complex(x.mid()) for x in root_filter.unscaled(root.box)]
-                    dimension = multiplicity(problem.equations, point, root.multiplicity)
-                found.append(multiple_solution(root_filter, root.box, dimension, self.digits))
-        if len(found) >= len(evidence.multiple):
-            evidence.multiple = found
+    def rebuild_multiple(self) -> None:
+        """Add many multiple solutions with certificates, from the endgames' estimates of them.
+
+        That is far quicker than lifting them. If it fails, the evidence is left as it was.
+        """
+        evidence, system = self.evidence, self._system
+        missing = evidence.missing_multiple
+        if sum(missing.values()) < _MANY_MULTIPLE or evidence.missing_simple or evidence.multiple:
+            return
+        if not evidence.search.attempts or not self._is_first("rebuilt"):
+            return
+        from zerolocus.solvers.rebuilding import can_rebuild, rebuilt_multiple
+
+        attempt = evidence.search.attempt
+        is_worthwhile = attempt.open.sum() <= _OPEN_PER_WANTED * sum(
+            map(math.prod, missing.items())
+        )
+        if not is_worthwhile or not can_rebuild(system, max(missing.values())):
+            return
+        self._multiple_roots.run_endgames(is_first_look=True)
+        estimates, points = evidence.multiple, evidence.modular_count.points
+        certified = None
+        if not evidence.missing_multiple:
+            certified = rebuilt_multiple(system, estimates, points, self.digits, self._run)
+        evidence.multiple = certified or []
+        if not certified:
+            attempt.explained[:] = False
+
+    @cached_property
+    def _multiple_roots(self) -> MultipleRoots:
+        from zerolocus.solvers.multiple_roots import MultipleRoots
+
+        return MultipleRoots(self.evidence, self.digits)

@@ -73,6 +73,7 @@ class Stages:
         yield self._prove_zeros
         yield self._count_briefly
         yield engines.substitution
+        yield engines.rebuild_multiple
         yield lambda: engines.exact(2 * SECOND)
         yield engines.split
         yield self._monodromy_before_long_work

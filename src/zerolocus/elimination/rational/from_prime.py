@@ -74,7 +74,7 @@ def lift_to_rationals(
     """
     if not isolated.points:
         return {}
-    form, rng = _separating(isolated.fibre, forms, run), run.random("lifting")
+    form, rng = separating_form(isolated.fibre, forms, run), run.random("lifting")
     lifted = {}
     for multiplicity, points in sorted(isolated.points.items()):
         if pieces := _lifted(system, points, form, Approximation.over_rationals, run, rng):
@@ -96,7 +96,7 @@ def lift_with_conjugates(
     """
     if not isolated.points:
         return {}
-    form, rng = _separating(isolated.fibre, forms, run), run.random("lifting")
+    form, rng = separating_form(isolated.fibre, forms, run), run.random("lifting")
     lifted = {}
     for multiplicity, points in sorted(isolated.points.items()):
         lifted[multiplicity] = _lifted(system, points, form, Approximation.over_gaussians, run, rng)
@@ -114,7 +114,7 @@ def lift_with_conjugates(
     raise UnluckyError
 
 
-def _separating(fibre: Fibre, forms: Iterator[tuple[int, ...]], run: Run) -> tuple[int, ...]:
+def separating_form(fibre: Fibre, forms: Iterator[tuple[int, ...]], run: Run) -> tuple[int, ...]:
     """The first form that takes a different value at each point of the fibre."""
     for form in forms:
         run.check()

@@ -69,10 +69,14 @@ class LandingSearch(PathSearch):
             self.raise_precision(limbs=limbs)
             self.follow_further(self.attempt.unconfirmed, limbs, patient=True)
 
-    def finish_in_arb(self) -> None:
-        """Follow the paths that are still in doubt to a root, or to a horizon where they grow."""
+    def finish_in_arb(self, suspects: Flags) -> None:
+        """Follow the paths that are still in doubt to a root, or to a horizon where they grow.
+
+        The paths that ended at the `suspects` among the roots are followed again too.
+        """
         attempt, n = self.attempt, len(self.system)
-        if not (chosen := self._in_doubt()).any():
+        is_suspect = np.isin(attempt.root, np.flatnonzero(suspects))
+        if not (chosen := self._in_doubt() | is_suspect).any():
             return
         horizon = min(_HORIZON_BITS + 3 * self.system.height, _MOST_HORIZON_BITS)
         tracker = _ArbLanding(self._landing, horizon, self.run)

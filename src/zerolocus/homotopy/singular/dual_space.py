@@ -5,11 +5,12 @@ basis is kept only as the matrices by which the variables act on it.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from zerolocus.homotopy.tape import double_double
 from zerolocus.homotopy.tracking import Points
@@ -89,12 +90,48 @@ def relative_residual(program: Program, point: Points) -> float:
     return max(abs(action.value) / max(action.size, 1e-300) for action in actions)
 
 
-def scaled_jacobian(program: Program, point: Points) -> Points:
-    """Rows relative to their equations' terms, and columns to `scales`."""
-    return _conditions(program, point, np.zeros((len(point), 1, 1), dtype=complex))
+class _Gradients(Ring[Points]):
+    """Each element has a row for each point: its value, the size of its terms, and its gradient."""
+
+    def __init__(self, points: int, unknowns: int) -> None:
+        super().__init__(lambda number: self.combine(number, (), ()))
+        self._shape = points, 2 + unknowns
+        self._double = cache(lambda number: double_double(number)[0])
+
+    def combine(
+        self, offset: Number, coefficients: Sequence[Number], elements: Sequence[Points]
+    ) -> Points:
+        total, factors = np.zeros(self._shape, dtype=complex), list(map(self._double, coefficients))
+        if elements:
+            terms = np.array(elements)
+            total = np.tensordot(factors, terms, 1)
+            total[:, 1] = np.abs(factors) @ terms[:, :, 1]
+        if offset:
+            total[:, :2] += self._double(offset), abs(self._double(offset))
+        return total
+
+    def multiply(self, left: Points, right: Points) -> Points:
+        product = left[:, :1] * right + right[:, :1] * left
+        product[:, :2] = left[:, :2] * right[:, :2]
+        return product
 
 
-def scales(point: Points, unit: float = 1) -> np.typing.NDArray[np.float64]:
+def linearisations(program: Program, points: Points) -> tuple[Points, Points, NDArray[np.float64]]:
+    """The values at each point, the Jacobian there, and the sizes of the equations' terms.
+
+    Values and rows are relative to those sizes, and columns to `scales`.
+    """
+    count, n = points.shape
+    inputs = np.zeros((n, count, 2 + n), dtype=complex)
+    inputs[:, :, 0], inputs[:, :, 1] = points.T, scales(points).T
+    inputs[np.arange(n), :, 2 + np.arange(n)] = scales(points).T
+    outputs: list[Points] = program.evaluate(_Gradients(count, n), list(inputs))
+    rows = np.stack(outputs, axis=1)
+    sizes = np.maximum(rows[:, :, 1].real, 1e-300)
+    return rows[:, :, 0] / sizes, rows[:, :, 2:] / sizes[:, :, np.newaxis], sizes
+
+
+def scales(point: Points, unit: float = 1) -> NDArray[np.float64]:
     """The size of each coordinate, but at least the unit."""
     return np.maximum(np.abs(point), unit)
 

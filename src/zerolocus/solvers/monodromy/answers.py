@@ -76,7 +76,17 @@ class Answers:
     def is_whole(self) -> bool:
         """Whether each generic root has led to a simple root, so that there is room for no more."""
         self._search.adopt_roots()
-        return len(self._search.roots) == len(self.landing.starts)
+        return len(self._search.roots) == len(self.landing.starts) and not self._suspects.any()
+
+    @property
+    def _suspects(self) -> Flags:
+        """The ill-conditioned roots that a condition may exclude.
+
+        No other path ends at such a root, so a jump onto it from a solution nearby leaves no trace.
+        """
+        root_filter, is_hard = self._filter, self._search.roots.in_arb
+        is_hard = is_hard & bool(self._system.nonzero.outputs)
+        return is_hard & ~root_filter.having(*WANTED) if is_hard.any() else is_hard
 
     @property
     def exceeds_generic_count(self) -> bool:
@@ -133,7 +143,7 @@ class Answers:
 
     def _rebuilt(self, chosen: Flags) -> tuple[Solution, ...] | None:
         # The exact engine is slow to load, and square systems do not need it.
-        from zerolocus.solvers.surplus import rebuilt
+        from zerolocus.solvers.rebuilding import rebuilt
 
         search = self._search
         rows = np.flatnonzero(chosen).tolist()
@@ -233,7 +243,7 @@ class Answers:
             self._follow_open_paths()
             if search.attempt.open.any():
                 self._run_endgames()
-            search.finish_in_arb()
+            search.finish_in_arb(self._suspects)
         return search.doubts
 
     def _follow_open_paths(self) -> None:

@@ -111,7 +111,7 @@ class _MonodromySolver:
                 empty = self._empty(Guarantee.PROBABLE, reason, counts.dimension < 0)
                 return self._beside_expected_count(empty)
             if counts and set(counts.multiplicities) == {1}:
-                from zerolocus.solvers.surplus import can_rebuild
+                from zerolocus.solvers.rebuilding import can_rebuild
 
                 is_affordable = can_rebuild(self._system, counts.isolated)
                 self._counted = counts.isolated if is_affordable else None

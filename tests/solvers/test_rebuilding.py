@@ -12,7 +12,7 @@ import zerolocus as zl
 from zerolocus.elimination.rational.substitution import divides_all
 from zerolocus.model.run import Run
 from zerolocus.solvers.other_engines import OtherEngines
-from zerolocus.solvers.surplus import rebuilt
+from zerolocus.solvers.rebuilding import rebuilt
 
 
 def model(name):
