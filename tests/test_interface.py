@@ -46,3 +46,30 @@ def test_a_frame_keeps_an_unknown_apart_from_a_fact():
 def test_a_likely_mistake_names_the_right_call(arguments, keywords, advice):
     with pytest.raises(TypeError, match=advice):
         zl.solve(*arguments, **keywords)
+
+
+def test_formulas_take_keywords_and_columns_and_a_branch_keeps_the_symbols():
+    x, a = sympy.symbols("x a", positive=True)
+    result = zl.formulas([x**2 - a * x], [x])
+    assert result[1].as_sympy() == [{x: a}]
+    assert result.at(a=3).tolist() == result.at({a: 3}).tolist() == [[0], [3]]
+    assert result[1].at({a: np.array([2.0, 5.0])}).tolist() == [[[2]], [[5]]]
+
+
+def test_solutions_show_their_names_and_real_columns_are_real():
+    result = zl.solve("x^2 = 2; y = 3")
+    assert repr(result[0]) == "<Solution: x = -1.4142136, y = 3; real>"
+    assert result["x"].dtype == float and zl.solve("x^3 = 1")["x"].dtype == complex
+    sweep = zl.Family("x^3 = a*x", parameters="a").solve([-1, 4])
+    assert np.array_equal(sweep.real_points[..., 0], [[0, np.nan, np.nan], [-2, 0, 2]], True)
+
+
+def test_exact_constants_are_worked_out_and_a_sympy_symbol_names_an_unknown():
+    x, y = zl.variables("x y")
+    assert repr((x**3 * y - y / 2).subs({x: 2, y: 1})) == "15/2"
+    assert (
+        repr(zl.constant("sqrt(2)") * 3) == "(sqrt(2))*3" and repr(x.subs(x, 0) ** -1) == "0^(-1)"
+    )
+    assert repr((x * y).diff(sympy.Symbol("x"))) == "y"
+    with pytest.raises(TypeError, match="target=h"):
+        zl.cofactors(["u", "v"], sympy.sympify("u*v"))

@@ -83,7 +83,7 @@ def test_an_answer_remembers_its_system_and_a_stored_one_still_draws():
     result = zl.solve(CONICS)
     assert len(marked(result.plot().axes[0], "real solutions")) == 4
     assert zl.load(result.to_json()).plot().axes[0].get_xlabel() == "Re x"
-    assert zl.solve("sin(x) = y; y = 1/2").plot().axes[0].get_xlabel() == "Re x"
+    assert zl.solve("sin(x) = y; y = 1/2").plot().axes[0].get_xlabel() == "x"
 
 
 def test_a_bifurcation_diagram_has_its_curves_and_folds():

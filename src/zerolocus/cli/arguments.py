@@ -11,7 +11,7 @@ from typing import NoReturn, TypedDict
 import zerolocus
 from zerolocus.cli.usage import Parser, with_signs_attached
 
-_DRAWN = ("solve", "sample-real", "analyze", "count-real")
+_DRAWN = ("solve", "sample-real", "fit", "analyze", "count-real")
 _HELP = """\
 usage: zerolocus COMMAND FILE [options]
 
@@ -141,9 +141,8 @@ def _output_path(text: str) -> Path | None:
 def _add_plot_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--plot", type=Path, metavar="FILE", help="also draw a picture: .png, .svg or .pdf")
-    add(
-        "--plot-kind", metavar="KIND", help="complex, curves, polygons, circuit, branches or counts"
-    )
+    kinds = "complex, curves, values, residual, polygons, circuit, branches or counts"
+    add("--plot-kind", metavar="KIND", help=kinds)
 
 
 def _add_common_options(command: argparse.ArgumentParser) -> None:

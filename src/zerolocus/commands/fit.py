@@ -1,6 +1,6 @@
 """`fit`: the least-squares solutions of equations that measured data satisfy only nearly."""
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from zerolocus.formats.reading import Names, Source, read
 from zerolocus.model.errors import InputError
@@ -92,6 +92,7 @@ def fit(
         from zerolocus.solvers.measured.conditioning import with_conditions
 
         result = with_conditions(result, system, run, factors)
+    vars(result)["_weights"] = tuple(float(arb(factor)) for factor in factors)
     return result.about(system)
 
 

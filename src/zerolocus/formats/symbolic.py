@@ -363,13 +363,19 @@ class Expression(Displayed):
 
     def __repr__(self) -> str:
         from zerolocus.formats.python_input.printing import expression_text
+        from zerolocus.formats.reading import read
 
         # A constant made from decimals, as by `subs` at a solution, is of interest for its value.
         has_decimal = any(e._operation == "number" and e._operands[1:] for e in self._inside_out())
-        if has_decimal and self._is_constant():
+        if self._is_constant():
             with suppress(ZerolocusError):
-                value = complex(self)
-                return repr(value if value.imag else value.real)
+                if has_decimal:
+                    value = complex(self)
+                    return repr(value if value.imag else value.real)
+                # Exact arithmetic is carried out, as in 2^3 - 2, unless the result is long.
+                system = read(self, "_")
+                if system.is_polynomial and len(text := system.polynomials[0].text(["_"])) < 80:
+                    return text
         return expression_text(self)
 
 
@@ -397,6 +403,8 @@ def _expression(value: object) -> Expression:
 def _name_of(variable: object) -> str:
     if isinstance(variable, Expression) and variable._operation == "variable":
         return str(variable._operands[0])
+    if comes_from(variable, "sympy.") and getattr(variable, "is_Symbol", False):
+        return str(variable)
     if not isinstance(variable, str):
         raise InputError(f"expected an unknown or its name, not {str(variable)[:40]}")
     return checked_name(normalised(variable))

@@ -65,6 +65,10 @@ def check_call(
             f'zl.{function.__name__}(f(np.array(zl.variables("x y"))))'
         ) from None
     is_second = list(signature.parameters)[:2] == ["system", "variables"] and len(arguments) > 1
+    if is_second and _is_equation(arguments[1]) and "target" in signature.parameters:
+        raise CallError(
+            "the second argument names the unknowns: write zl.cofactors([f, g], target=h)"
+        ) from None
     if is_second and _is_equation(arguments[1]):
         raise CallError(
             "the second argument names the unknowns: put the equations in one list, as in "
@@ -83,7 +87,9 @@ def _is_equation(value: object) -> bool:
     if isinstance(value, str):
         return re.search(r"[=^*+-]", re.sub(r"\{.*?\}|\[.*?\]", "", value)) is not None
     if hasattr(value, "is_Symbol"):
-        return bool(getattr(value, "is_Add", False) or getattr(value, "is_Relational", False))
+        return any(
+            getattr(value, f"is_{kind}", False) for kind in ("Add", "Mul", "Pow", "Relational")
+        )
     return type(value).__name__ in ("Expression", "Equation") and _is_equation(str(value))
 
 

@@ -1,7 +1,7 @@
 """What every answer has in common."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from zerolocus.model.guarantee import Guarantee
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from zerolocus.model.system import System
@@ -228,17 +229,33 @@ class Result(Displayed):
         )
 
     def plot(
-        self, system: object = None, *, kind: str | None = None, figure: "Figure | None" = None
+        self,
+        system: object = None,
+        *,
+        variables: "str | Iterable[object] | None" = None,
+        kind: str | None = None,
+        stability: bool = False,
+        ax: "Axes | Iterable[Axes] | None" = None,
+        figure: "Figure | None" = None,
     ) -> "Figure":
-        """Draw the answer with matplotlib, on a new figure or on the one given.
+        """Draw the answer with matplotlib, on a new figure or on axes of your own.
 
         Parameters
         ----------
         system : str, path, list or System, optional
-            The equations. Only an answer that was loaded or unpickled needs them.
+            The equations. Only an answer that was loaded or unpickled needs them. Names of unknowns
+            in this place stand for `variables`, as in `sweep.plot("x")`.
+        variables : str or list, optional
+            The unknowns to draw, as names or symbols; by default all.
         kind : str, optional
-            "complex", "curves", "polygons" or "circuit"; for a sweep, "branches" or "counts". The
-            default suits the answer.
+            "complex", "curves", "values", "polygons" or "circuit"; for a fit, "residual"; for a
+            sweep, "branches" or "counts". The default suits the answer.
+        stability : bool
+            For a sweep: draw stable states solid and unstable ones dashed, by the Jacobian's
+            eigenvalues in doubles. Equation k, left side minus right side, must be the rate of
+            change of unknown k in the order of the answer's `variables`.
+        ax : matplotlib.axes.Axes or list of those, optional
+            The axes to draw on, one for each panel.
         figure : matplotlib.figure.Figure, optional
             The figure to draw on, such as `plt.figure()` for a window.
 
@@ -249,6 +266,8 @@ class Result(Displayed):
 
         Raises
         ------
+        InputError
+            If the system is not the answer's, a name is no unknown, or there are too few axes.
         RefusalError
             If matplotlib is not installed, or the answer has no such picture.
 
@@ -259,7 +278,8 @@ class Result(Displayed):
         '4 solutions, 4 real, all certified; proved'
         """
         # By name, since plots/ stands above this layer and needs an optional package.
-        drawn: Figure = import_module("zerolocus.plots.figures").draw(self, system, kind, figure)
+        draw = import_module("zerolocus.plots.figures").draw
+        drawn: Figure = draw(self, system, kind, figure, variables, ax, stability)
         return drawn
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.precision import working_precision
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+from zerolocus.plots.canvas import Canvas
 from zerolocus.plots.style import BLUE, GREEN, GREY, RED
 from zerolocus.real.circuit import CircuitSystem, recognise
 from zerolocus.real.counts import UndecidedError
@@ -89,9 +89,9 @@ class _Interval:
         ]
 
 
-def draw_circuit(figure: Figure, system: System, run: Run) -> tuple[float, float]:
+def draw_circuit(canvas: Canvas, system: System, run: Run) -> tuple[float, float]:
     """Draw L(u) between its poles. Returns the size that suits, in inches."""
-    circuit, axes = circuit_of(system, run), figure.add_subplot()
+    circuit, [axes] = circuit_of(system, run), canvas.panels()
     heights: list[float] = []
     edges = [0.0]
     with working_precision(_BITS):
@@ -110,8 +110,7 @@ def draw_circuit(figure: Figure, system: System, run: Run) -> tuple[float, float
     axes.set(xlim=(0, edges[-1]), ylabel="L(u) / largest weight")
     axes.set_xlabel("u, stretched between the poles")
     axes.set_xticks(edges, ["-∞", *labels, "∞"], rotation=90 * (len(labels) > 8))
-    named = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(named.values(), named.keys(), loc="outside lower center", ncols=4)
+    canvas.legend(4)
     return min(max(9.5, 0.4 * len(labels)), 30), 5.2
 
 

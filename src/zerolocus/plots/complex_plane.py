@@ -1,14 +1,15 @@
 """Each coordinate of the solutions, in its own complex plane."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from zerolocus.model.result import plural
+from zerolocus.plots.canvas import Canvas
 from zerolocus.plots.style import BLUE, RED, draw_axes_lines, literal
 from zerolocus.solvers.solution_set import SolutionSet
 
@@ -18,27 +19,26 @@ _MAX_PANELS = 12
 _WIDEST_LINEAR = 100
 
 
-def draw_complex_plane(figure: Figure, result: SolutionSet) -> tuple[float, float]:
+def draw_complex_plane(
+    canvas: Canvas, result: SolutionSet, wanted: Sequence[str]
+) -> tuple[float, float]:
     """Draw a panel for each unknown. Returns the size that suits, in inches."""
-    names = result.variables[:_MAX_PANELS]
+    names = wanted[:_MAX_PANELS]
+    points = result.points[:, list(map(result.variables.index, names))]
     columns = len(names) if len(names) <= 3 else min(math.ceil(math.sqrt(len(names))), 4)
     rows = math.ceil(len(names) / columns)
-    drawn = (np.abs(result.points[:, : len(names)]) < LARGEST_DRAWN).all(axis=1)
+    drawn = (np.abs(points) < LARGEST_DRAWN).all(axis=1)
     real = np.array([bool(s.real) for s in result], dtype=bool)[drawn]
     multiple = np.array([s.multiplicity != 1 for s in result], dtype=bool)[drawn]
-    for k, name in enumerate(names):
-        axes = figure.add_subplot(rows, columns, k + 1)
-        _draw_panel(axes, result.points[drawn, k], real, multiple)
+    for k, (axes, name) in enumerate(zip(canvas.panels(len(names), columns), names, strict=True)):
+        _draw_panel(axes, points[drawn, k], real, multiple)
         axes.set(xlabel=literal(f"Re {name}"), ylabel=literal(f"Im {name}"))
     notes = []
-    if len(names) < len(result.variables):
-        notes.append(f"the first {len(names)} of {len(result.variables)} variables")
+    if len(names) < len(wanted):
+        notes.append(f"the first {len(names)} of {len(wanted)} variables")
     if not drawn.all():
         notes.append(f"{plural(int((~drawn).sum()), 'solution')} too large to draw")
-    handles, labels = figure.axes[-1].get_legend_handles_labels()
-    if handles or notes:
-        title = "; ".join(notes) or None
-        figure.legend(handles, labels, loc="outside lower center", ncols=3, title=title)
+    canvas.legend(3, title="; ".join(notes) or None)
     return max(3.5 * columns, 5), max(3.2 * rows, 4) + 0.8
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from flint import arb
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
@@ -17,6 +16,7 @@ from zerolocus.model.program import Program
 from zerolocus.model.result import plural
 from zerolocus.model.rings import Ring
 from zerolocus.model.system import System
+from zerolocus.plots.canvas import Canvas
 from zerolocus.plots.complex_plane import LARGEST_DRAWN
 from zerolocus.plots.style import SERIES, draw_axes_lines, literal
 from zerolocus.solvers.solution_set import SolutionSet
@@ -30,19 +30,19 @@ def require_curves(system: System) -> None:
     """Raise RefusalError, naming what is needed, unless the equations are real plane curves."""
     if len(system.symbols) != 2 or len(system.variables) != 2 or not system.is_real:
         raise RefusalError("two variables and real coefficients")
-    if not system.is_polynomial:
-        raise RefusalError("polynomial equations, without functions or inequalities")
+    if not system.as_written().functions.isdisjoint(("conj", "re", "im")):
+        raise RefusalError("real unknowns")
 
 
-def draw_curves(figure: Figure, system: System, result: SolutionSet) -> tuple[float, float]:
+def draw_curves(canvas: Canvas, system: System, result: SolutionSet) -> tuple[float, float]:
     """Draw the curves around the real solutions. Returns the size that suits, in inches."""
-    axes = figure.add_subplot()
+    [axes] = canvas.panels()
     points = result.real_points[(np.abs(result.real_points) < LARGEST_DRAWN).all(axis=1)]
     moduli = np.abs(result.points)
-    x, y = _window(points if len(points) else np.concatenate([moduli, -moduli]))
+    x, y = window(points if len(points) else np.concatenate([moduli, -moduli]))
     handles = []
-    for colour, (label, curve) in zip(SERIES, _curves(system), strict=False):
-        values = _on_grid(curve, x, y)
+    curves = _polynomial_curves if system.is_polynomial else _written_curves
+    for colour, (label, values) in zip(SERIES, curves(system, x, y), strict=False):
         if (values < 0).any() and (values > 0).any():
             axes.contour(x, y, values, [0], colors=colour, linewidths=1.6)
         else:
@@ -57,15 +57,15 @@ def draw_curves(figure: Figure, system: System, result: SolutionSet) -> tuple[fl
     axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), xlabel=names[0], ylabel=names[1])
     axes.set_box_aspect(1)
     note = f"the first {len(SERIES)} equations" if len(system.equations) > len(SERIES) else None
-    figure.legend(handles=handles, loc="outside lower center", ncols=2, title=note)
+    canvas.legend(2, handles, note)
     return 6.8, 7.2
 
 
-def _window(points: NDArray[np.float64]) -> list[NDArray[np.float64]]:
-    """A grid around the points, with both axes to one scale unless their extents differ much."""
+def window(points: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+    """A grid around the points, with all axes to one scale unless their extents differ much."""
     points = points[(np.abs(points) < LARGEST_DRAWN).all(axis=1)]
     if not len(points):
-        points = np.array([[-2.0, -2.0], [2.0, 2.0]])
+        points = np.outer([-2.0, 2.0], np.ones(points.shape[1]))
     centre, size = (points.max(axis=0) + points.min(axis=0)) / 2, np.abs(points).max(axis=0)
     reach = np.maximum(0.85 * np.ptp(points, axis=0), size)
     if reach.max() < 10 * reach.min() or not reach.min():
@@ -73,7 +73,21 @@ def _window(points: NDArray[np.float64]) -> list[NDArray[np.float64]]:
     return [np.linspace(c - r, c + r, _GRID) for c, r in zip(centre, reach, strict=True)]
 
 
-def _curves(system: System) -> Iterator[tuple[str, Program]]:
+def _written_curves(
+    system: System, x: NDArray[np.float64], y: NDArray[np.float64]
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    """The label and the values of each equation with functions; NaN where it has no real value."""
+    values = system(np.stack(np.meshgrid(x, y), axis=-1))
+    for k, own in enumerate(np.moveaxis(np.where(values.imag == 0, values.real, np.nan), -1, 0), 1):
+        # The sign changes at a pole too. There the values are among the largest.
+        sizes = abs(own[np.isfinite(own)])
+        largest = np.quantile(sizes, 0.9) if len(sizes) else 0
+        yield f"equation {k}", np.where(abs(own) <= largest, own, np.nan)
+
+
+def _polynomial_curves(
+    system: System, x: NDArray[np.float64], y: NDArray[np.float64]
+) -> Iterator[tuple[str, NDArray[Any]]]:
     """Repeated factors are dropped where that is cheap: a curve shows only as a change of sign."""
     for k in range(len(system.equations)):
         program = select_outputs(system.equations, [k])
@@ -86,7 +100,7 @@ def _curves(system: System) -> Iterator[tuple[str, Program]]:
                 repeated = whole.gcd(whole.derivative(0)).gcd(whole.derivative(1))
                 if not repeated.is_constant():
                     program = program_of([Polynomial.from_flint(whole / repeated)], 2)
-        yield label, program
+        yield label, _on_grid(program, x, y)
 
 
 def _on_grid(curve: Program, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[Any]:

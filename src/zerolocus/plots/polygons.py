@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
+from zerolocus.plots.canvas import Canvas
 from zerolocus.plots.style import BLUE, GREEN, GREY, ORANGE, literal
 from zerolocus.toric.mixed_cells import mixed_subdivision
 from zerolocus.toric.polytopes import Support, vertices
@@ -32,10 +32,10 @@ def supports_of(system: System) -> list[Support]:
     return [sorted({exponent[:2] for exponent in p.terms}) for p in polynomials]
 
 
-def draw_polygons(figure: Figure, system: System, run: Run) -> tuple[float, float]:
+def draw_polygons(canvas: Canvas, system: System, run: Run) -> tuple[float, float]:
     """Draw both polygons and their sum. Returns the size that suits, in inches."""
     supports = supports_of(system)
-    panels = [figure.add_subplot(1, 3, k) for k in (1, 2, 3)]
+    panels = canvas.panels(3, 3)
     for k, (axes, support, colour) in enumerate(
         zip(panels, supports, (BLUE, ORANGE), strict=False)
     ):

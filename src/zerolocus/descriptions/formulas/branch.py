@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from zerolocus.descriptions.expression import FormulaReader
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Displayed, Json
 
@@ -82,6 +83,9 @@ class Branch(Displayed):
     parameters: tuple[str, ...]
     definitions: tuple[tuple[str, str], ...] = ()
 
+    _symbols: ClassVar[Mapping[str, Any]] = {}
+    """The user's SymPy symbols, which an answer tells its branches."""
+
     def __getitem__(self, unknown: object) -> str:
         """The formula of one unknown.
 
@@ -123,19 +127,23 @@ class Branch(Displayed):
         return FormulaReader(self._names)
 
     @thread_safe
-    def at(self, values: object = ()) -> NDArray[Any]:
+    def at(self, values: object = (), **named: object) -> NDArray[Any]:
         """The branch's solutions as numbers.
 
         Parameters
         ----------
         values : mapping or sequence
-            A number for each parameter and each free unknown, by name or in that order.
+            A number for each parameter and each free unknown, by name or in that order. For
+            several sets of values, rows or columns as `Family.solve` takes them.
+        **named : number or array
+            The same, as keywords.
 
         Returns
         -------
         numpy.ndarray
             One row for each of the `degree` solutions, right to double precision. It holds floats
-            if all are real, and otherwise complex numbers.
+            if all are real, and otherwise complex numbers. For several sets of values
+            there is one such block for each.
 
         Raises
         ------
@@ -152,7 +160,35 @@ class Branch(Displayed):
         """
         from zerolocus.descriptions.formulas.numbers import points_at  # It loads NumPy.
 
-        return points_at([self], tuple(self.values), self.parameters, values)
+        return points_at([self], tuple(self.values), self.parameters, values, named)
+
+    def as_sympy(self) -> list[dict[Any, Any]]:
+        """The branch's solutions as SymPy expressions, as `Formulas.as_sympy` gives them.
+
+        Returns
+        -------
+        list of dict
+            One for each of the `degree` solutions, from symbols to expressions.
+
+        Raises
+        ------
+        RefusalError
+            If SymPy is not installed.
+
+        Examples
+        --------
+        >>> import zerolocus as zl
+        >>> zl.formulas("x^2 = a", "x")[0].as_sympy()
+        [{x: -sqrt(a)}, {x: sqrt(a)}]
+        """
+        try:
+            import sympy
+
+            from zerolocus.descriptions.formulas.symbolic import solutions_of
+        except ImportError:
+            raise RefusalError("as_sympy needs SymPy: pip install sympy") from None
+        symbols = {name: sympy.Symbol(name) for name in (*self.values, *self.parameters)}
+        return solutions_of(self, symbols | dict(self._symbols))
 
     def to_dict(self) -> Json:
         """The object that stands for the branch in JSON.

@@ -40,19 +40,31 @@ class _ImpreciseError(Exception):
 
 
 def points_at(
-    branches: Sequence[Branch], variables: Sequence[str], parameters: Sequence[str], values: object
+    branches: Sequence[Branch],
+    variables: Sequence[str],
+    parameters: Sequence[str],
+    values: object,
+    named: Mapping[str, object],
 ) -> NDArray[Any]:
-    """The points of all the branches as rows, real if they all are."""
+    """The points of all the branches as rows, real if they all are.
+
+    For several sets of values, there is one such block for each.
+    """
     free = [name for name in variables if any(name in branch.free for branch in branches)]
-    names, given = [*parameters, *free], dict[str, Number]()
-    if names:
-        if len(rows := read_members(values, names)) != 1:
-            raise InputError(f"expected one value for each of {', '.join(names)}")
-        given = dict(zip(names, rows[0], strict=True))
-    elif values:
+    names = [*parameters, *free]
+    if named and not (isinstance(values, tuple) and not values):
+        raise InputError("give the values either by keyword or as one argument")
+    values = named or values
+    if not names and values:
         raise InputError("these formulas have no parameter and no free unknown to give a value")
-    points = [point for branch in branches for point in _points(branch, given)]
-    array = np.array(points, dtype=complex).reshape(len(points), len(variables))
+    if not len(rows := read_members(values, names) if names else [()]):
+        raise InputError(f"expected one value for each of {', '.join(names)}")
+    givens = [dict(zip(names, row, strict=True)) for row in rows]
+    points = [point for given in givens for branch in branches for point in _points(branch, given)]
+    array = np.array(points, dtype=complex).reshape(
+        len(rows), len(points) // len(rows), len(variables)
+    )
+    array = array[0] if len(rows) == 1 else array
     return array if array.imag.any() else array.real.copy()
 
 

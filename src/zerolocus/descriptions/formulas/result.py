@@ -5,17 +5,18 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from zerolocus.descriptions.formulas.branch import Branch
 from zerolocus.descriptions.formulas.display import branch_rows, branch_text
 from zerolocus.descriptions.notation import LatexPrinter
-from zerolocus.model.errors import RefusalError
 from zerolocus.model.precision import thread_safe
 from zerolocus.model.result import Json, Result, plural
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+    from zerolocus.model.system import System
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -79,8 +80,13 @@ class Formulas(Result):
         """
         return self.branches[index]
 
+    def about(self, system: System) -> Self:
+        for branch in (*self.branches, *(self.boundary or ())):
+            vars(branch)["_symbols"] = system.sympy_symbols
+        return super().about(system)
+
     @thread_safe
-    def at(self, values: object = ()) -> NDArray[Any]:
+    def at(self, values: object = (), **named: object) -> NDArray[Any]:
         """The formulas of all the branches at numbers.
 
         At special values of the parameters, the system may have further solutions.
@@ -88,13 +94,17 @@ class Formulas(Result):
         Parameters
         ----------
         values : mapping or sequence
-            A number for each parameter and each free unknown, by name or in that order.
+            A number for each parameter and each free unknown, by name or in that order. For
+            several sets of values, rows or columns as `Family.solve` takes them.
+        **named : number or array
+            The same, as keywords.
 
         Returns
         -------
         numpy.ndarray
             One row for each solution, branch by branch, right to double precision. It holds
-            floats if all are real, and otherwise complex numbers.
+            floats if all are real, and otherwise complex numbers. For several sets of values there
+            is one such block for each.
 
         Raises
         ------
@@ -111,7 +121,7 @@ class Formulas(Result):
         """
         from zerolocus.descriptions.formulas.numbers import points_at  # It loads NumPy.
 
-        return points_at(self.branches, self.variables, self.parameters, values)
+        return points_at(self.branches, self.variables, self.parameters, values, named)
 
     def as_sympy(self) -> list[dict[Any, Any]]:
         """The solutions as SymPy expressions, in the symbols of the input if that was SymPy's.
@@ -134,16 +144,8 @@ class Formulas(Result):
         >>> zl.formulas("u^2 = 8; 3*v = 1").as_sympy()
         [{u: -2*sqrt(2), v: 1/3}, {u: 2*sqrt(2), v: 1/3}]
         """
-        try:
-            import sympy
-
-            from zerolocus.descriptions.formulas.symbolic import solutions_of
-        except ImportError:
-            raise RefusalError("as_sympy needs SymPy: pip install sympy") from None
-        symbols = {name: sympy.Symbol(name) for name in (*self.variables, *self.parameters)}
-        symbols |= self._stated.sympy_symbols if self._stated else {}
         branches = (*self.branches, *(self.boundary or ()))
-        return [solution for branch in branches for solution in solutions_of(branch, symbols)]
+        return [solution for branch in branches for solution in branch.as_sympy()]
 
     def to_text(self, complete: bool = True) -> str:
         """The branches as the command prints them, without its first line.

@@ -92,6 +92,9 @@ class BestFits(SolutionSet):
     complete : bool
         Whether every isolated local minimum at which the residuals are smooth is known to be
         listed, and not only the best.
+    method : str
+        The evidence for the global minimum: "branch-and-bound", "critical-points", "convex" or
+        "zero-residual"; or "descent" if there is none.
 
     Examples
     --------
@@ -108,6 +111,8 @@ class BestFits(SolutionSet):
     attained: bool | None
     isolated: bool | None
     complete: bool
+    _weights: tuple[float, ...] | None = None
+    """For the picture; None in an answer that was stored."""
 
     if TYPE_CHECKING:  # For editors: the solutions are minima.
         solutions: tuple[Minimum, ...]

@@ -48,6 +48,8 @@ class FoundRoot(SolutionSet):
         search reached. None if a root was found, or the equations had a value nowhere.
     closest : Solution or None
         The point with that residual. It is no solution, and is not certified.
+    method : str
+        "newton" or "newton-homotopy".
 
     Examples
     --------

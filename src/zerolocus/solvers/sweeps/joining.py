@@ -16,6 +16,7 @@ from zerolocus.formats.table import Row
 from zerolocus.model.builder import program_of
 from zerolocus.model.numbers import rational
 from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.substitution_check import require_solved
 from zerolocus.model.system import System
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.solvers.sweeps.diagram import Diagram, Lead
@@ -44,6 +45,10 @@ def branches_of(
     order = np.array([firsts[value] for value in values])
     ordered = [members[k] for k in order]
     curve = _curve(system.in_symbols((*system.variables, name), (), fixed), ordered)
+    samples = (
+        (member[0], [value]) for member, value in zip(ordered, values, strict=True) if len(member)
+    )
+    require_solved(curve.in_symbols(system.variables, [name]), samples)
     diagram, branches = Diagram(curve, values, ordered), []
     for chain, ends in _chains(diagram):
         places, unknown = diagram.member_of[chain], [np.nan] * len(curve.variables)
