@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 #include <span>
+#include <string>
 
 namespace zerolocus {
 namespace {
@@ -66,6 +67,8 @@ nb::str decimal(double value, Format... format) {
     char text[32];
     return nb::str(text, std::to_chars(text, text + sizeof text, value, format...).ptr - text);
 }
+
+nb::str short_decimal(double value) { return decimal(value, std::chars_format::scientific, 1); }
 
 // Tuples of text cannot be part of a cycle, and the collector would visit each several times.
 nb::object untracked(nb::object tuple) {
@@ -138,7 +141,25 @@ nb::list decimal_rows(Array<const double, 2> points, Array<const double, 1> radi
     nb::list rows;
     for (size_t k = 0; k < points.shape(0); ++k) {
         rows.append(untracked(nb::make_tuple(decimal_point({points.data() + k * parts, parts}),
-                                             decimal(radii(k), std::chars_format::scientific, 1))));
+                                             short_decimal(radii(k)))));
+    }
+    return rows;
+}
+
+nb::list json_rows(Array<const double, 2> points, Array<const double, 1> radii) {
+    const size_t parts = points.shape(1);
+    require_shape(radii, points.shape(0));
+    nb::list rows;
+    std::string row;
+    char text[32];
+    for (size_t k = 0; k < points.shape(0); ++k) {
+        row = "[[\"";
+        for (size_t i = 0; i < parts; ++i) {
+            row.append(text, std::to_chars(text, text + sizeof text, points(k, i)).ptr);
+            row += i % 2 == 0 ? "\", \"" : i + 1 < parts ? "\"], [\"" : "\"]]";
+        }
+        rows.append(
+            untracked(nb::make_tuple(nb::str(row.data(), row.size()), short_decimal(radii(k)))));
     }
     return rows;
 }

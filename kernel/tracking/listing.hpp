@@ -20,5 +20,6 @@ void round_roots(Array<const double, 2> high, Array<const double, 2> radius,
                  Array<double, 2> points, Array<double, 1> radii);
 
 nb::list decimal_rows(Array<const double, 2> points, Array<const double, 1> radii);
+nb::list json_rows(Array<const double, 2> points, Array<const double, 1> radii);
 
 }  // namespace zerolocus

@@ -169,6 +169,7 @@ NB_MODULE(_tracking, module) {
     module.def("round_roots", round_roots, "high"_a, "radius"_a, "shifts"_a, "rows"_a,
                "points"_a.noconvert(), "radii"_a.noconvert());
     module.def("decimal_rows", decimal_rows);
+    module.def("json_rows", json_rows);
     module.def("backends", [] {
         std::vector<std::string> names;
         for (const Backend* backend : usable_backends()) names.emplace_back(backend->name);

@@ -62,6 +62,9 @@ def decimal_rows(
 ) -> list[tuple[tuple[tuple[str, str], ...], str]]:
     """Each point as the shortest decimals that give its doubles, with its radius to two digits."""
 
+def json_rows(points: _Complex, radii: _Real, /) -> list[tuple[str, str]]:
+    """`decimal_rows`, with each point as the text of a JSON array."""
+
 def track(
     tape: Tape,
     high: _Complex,

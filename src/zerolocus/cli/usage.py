@@ -3,7 +3,7 @@
 import argparse
 import os
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 # The values of these options may start with a minus sign.
 _SIGNED = ("-e", "--near", "--form", "--target", "--chow-at", "--orthant")
@@ -12,6 +12,9 @@ _PYTHON_ONLY = ("certify", "load")
 
 class Parser(argparse.ArgumentParser):
     """An argument parser whose errors are short, and suggest what was probably meant."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=_formatter, **options)
 
     @property
     def flags(self) -> list[str]:
@@ -42,6 +45,15 @@ class Parser(argparse.ArgumentParser):
         near = _closest(flag, [name for name in self.flags if len(name) > 2])
         hint = f"; did you mean {near}?" if near else ""
         self.error(f"{self.prog.split()[-1]} has no option {flag}{hint}")
+
+
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """argparse makes one for each option, and would load `shutil` for the terminal's width."""
+    try:
+        columns = int(os.environ.get("COLUMNS") or os.get_terminal_size().columns)
+    except (OSError, ValueError):
+        columns = 0
+    return argparse.HelpFormatter(prog, width=(columns if columns > 0 else 80) - 2)
 
 
 def with_signs_attached(argv: Sequence[str]) -> list[str]:

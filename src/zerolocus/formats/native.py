@@ -14,7 +14,7 @@ from zerolocus.model.errors import InputError
 from zerolocus.model.numbers import parse_rational
 
 _HEADER = re.compile(r"^[^\S\n]*+(?P<key>[^\W\d]\w*+)[^\S\n]*+:(?!=)(?P<value>.*)", re.MULTILINE)
-_MORE_NAMES = re.compile(rf"\s*+(?:{NAME}[^\S\n]*+[,;]?[^\S\n]*+)++$", re.MULTILINE)
+_MORE_NAMES = rf"(?m)\s*+(?:{NAME}[^\S\n]*+[,;]?[^\S\n]*+)++$"
 _NEXT_LINE = re.compile(r"\s*+\S.*")
 HEADER_KEYS = ("variables", "parameters", "characteristic", "nonzero", "algebraic", "domain")
 
@@ -43,7 +43,7 @@ def _find_headers(content: str) -> list[_Header]:
 def _continuation(content: str, key: str, last: str, end: int) -> re.Match[str] | None:
     """The next line, if it plainly belongs to a header whose last character so far is `last`."""
     if key in ("variables", "parameters"):
-        return _MORE_NAMES.match(content, end) if last in ("", ",") else None
+        return re.compile(_MORE_NAMES).match(content, end) if last in ("", ",") else None
     line = _NEXT_LINE.match(content, end) if last and last in "+-*/^(" else None
     return line if line and ":" not in line[0] else None
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import EllipsisType
-from typing import IO, Any, cast
+from typing import IO, Any, NamedTuple, cast
 
 from zerolocus.formats.assembly import Assembly
 from zerolocus.formats.decoding import read_file, read_stream
@@ -151,8 +151,7 @@ def read_polynomial(polynomial: Source, system: System) -> Program:
     return assembly.system().equations
 
 
-@dataclass(frozen=True)
-class _Options:
+class _Options(NamedTuple):
     """The arguments of `read` that stand for headers."""
 
     variables: list[str] | None
@@ -178,7 +177,7 @@ class _Options:
         return system.in_symbols(names, system.parameters)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Input:
     """One text, or a list of strings and objects, with the options to read it by."""
 

@@ -14,7 +14,7 @@ _LINE_END = re.compile(r"[^\S\n]*+(?:\n|\Z)")
 _SIGNS = {"+", "-"}
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Statement:
     """Tokens up to a separator, or to a line end at which the expression could be complete."""
 

@@ -17,15 +17,13 @@ _NOT_IN_NAMES = SUPERSCRIPTS + RAISED_LETTERS + "\xbc-\xbe\u2150-\u215f"
 STEM = rf"[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*"
 NAME = rf"{STEM}(?:\[[0-9]+(?:,[0-9]+)*\])*"
 
-_TOKEN = re.compile(
-    rf"""[^\S\n]*(?:
-        (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<name>{NAME})
-      | (?P<superscript>[⁺⁻]?[{SUPERSCRIPTS}]+)
-      | (?P<symbol>\*\*|:=|==|!=|<=|>=|[\S\n])
-      | $)""",
-    re.VERBOSE,
-)
+# Patterns with NAME take milliseconds to compile, so that is left until they are used.
+_TOKEN = rf"""[^\S\n]*(?:
+    (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+  | (?P<name>{NAME})
+  | (?P<superscript>[⁺⁻]?[{SUPERSCRIPTS}]+)
+  | (?P<symbol>\*\*|:=|==|!=|<=|>=|[\S\n])
+  | $)"""
 # In long text, a plain term in the middle of a sum is one token, its sign included.
 LONG_TEXT = 400
 _FACTOR = r"[A-Za-z]\w*+(?:\^[0-9]{1,9}+)?"
@@ -35,7 +33,7 @@ _TERM = rf"""(?a:(?<=[\w)])\ ?
 MAX_OPERATORS = 20_000_000
 _OPERATORS = "+-*/^(,;\n"
 # Normalising takes quadratic time in a run of combining accents.
-_ACCENT_RUN = re.compile(r"[^\w\s\x00-\x7f\u2010-\u2bff]{200}")
+_ACCENT_RUN = r"[^\w\s\x00-\x7f\u2010-\u2bff]{200}"
 # A dot between two plain numbers is kept apart from the dots that multiply.
 RAISED_POINT = "\u2027"
 _RAISED_POINT = rf"(?<![\w^.*])([0-9]++)\xb7(?=[0-9]++(?![.^{SUPERSCRIPTS}⁻]))"
@@ -107,7 +105,7 @@ class Text:
         tokens = []
         end = len(self.content) if end is None else end
         is_long = end - start > LONG_TEXT
-        pattern = re.compile(f"{_TERM}|{_TOKEN.pattern}", re.VERBOSE) if is_long else _TOKEN
+        pattern = re.compile(f"{_TERM}|{_TOKEN}" if is_long else _TOKEN, re.VERBOSE)
         for found in pattern.finditer(self.content, start, end):
             if kind := found.lastgroup:
                 text = found[kind]
@@ -121,7 +119,7 @@ class Text:
 def normalised(text: str) -> str:
     """The text with plain signs in place of typographic ones, one character for one."""
     if not text.isascii():
-        if _ACCENT_RUN.search(text):
+        if re.search(_ACCENT_RUN, text):
             raise InputError("this is not text: it has a run of hundreds of accents or signs")
         text = unicodedata.normalize("NFC", text)
         text = re.sub(_RAISED_POINT, rf"\1{RAISED_POINT}", text)

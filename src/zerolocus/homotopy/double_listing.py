@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import math
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from zerolocus._tracking import decimal_rows, order_roots, round_roots
+from zerolocus._tracking import decimal_rows, json_rows, order_roots, round_roots
 from zerolocus.model.precision import cached_property
-from zerolocus.model.solution import Solution
+from zerolocus.model.solution import Solution, Space, simple_solution
 
 if TYPE_CHECKING:
     import numpy as np
@@ -55,17 +56,37 @@ class Listing:
         return len(self._real)
 
     def __iter__(self) -> Iterator[Solution]:
-        for first in range(0, len(self), BLOCK_ROWS):
-            yield from self.between(first, first + BLOCK_ROWS)
+        return self.within(Solution.space)
 
-    def between(self, first: int, last: int) -> list[Solution]:
+    def within(self, space: Space) -> Iterator[Solution]:
+        """The solutions, knowing the names of their coordinates."""
+        for first in range(0, len(self), BLOCK_ROWS):
+            yield from self.between(first, first + BLOCK_ROWS, space)
+
+    def between(self, first: int, last: int, space: Space = Solution.space) -> list[Solution]:
         """The solutions from place `first` to before `last`."""
         last, written = min(last, len(self)), self.written
         rows = decimal_rows(*self.rounded(first, last)) if first < last else []
         return [
-            written[k] if k in written else Solution(*row, k < self.real_count, 1, self.certified)
-            for k, row in enumerate(rows, first)
+            written[k].within(space)
+            if k in written
+            else simple_solution(point, radius, k < self.real_count, self.certified, space)
+            for k, (point, radius) in enumerate(rows, first)
         ]
+
+    def json_blocks(self) -> Iterator[list[str]]:
+        """The JSON text of each solution's `to_dict`, which takes five times as long, in blocks."""
+        written, certified = self.written, json.dumps(self.certified)
+        for first in range(0, len(self), BLOCK_ROWS):
+            rows = json_rows(*self.rounded(first, first + BLOCK_ROWS))
+            yield [
+                json.dumps(written[k].to_dict())
+                if k in written
+                else f'{{"point": {point}, "radius": "{radius}", '
+                f'"real": {"true" if k < self.real_count else "false"}, '
+                f'"multiplicity": 1, "certified": {certified}}}'
+                for k, (point, radius) in enumerate(rows, first)
+            ]
 
     def points(self) -> NDArray[np.complex128]:
         """One row for each solution."""

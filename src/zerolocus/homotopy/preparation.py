@@ -6,6 +6,7 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
@@ -24,8 +25,7 @@ from zerolocus.model.system import System, as_system
 _MAX_RANK_ENTRIES = 10**6
 
 
-@dataclass(frozen=True)
-class BackSubstitution:
+class BackSubstitution(NamedTuple):
     """The way back to the user's unknowns from those that are left after substitution."""
 
     system: System
@@ -38,7 +38,7 @@ class BackSubstitution:
     """If so, the user's system may also hold lines, along which a quotient is 0/0."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """Equations and `nonzero` conditions whose isolated solutions are those of a user's system."""
 

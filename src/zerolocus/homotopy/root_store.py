@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -59,11 +59,11 @@ class RootStore:
         return self.filled + len(rows)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class StoredRoots(CertifiedRoots):
     """The filled rows of a store whose low parts are floats."""
 
-    store: RootStore = field(repr=False)
+    store: RootStore
 
     def merged(self, new: CertifiedRoots) -> tuple[CertifiedRoots, Indices]:
         """As for any roots, but in the spare rows where those are free."""

@@ -25,7 +25,7 @@ _LARGEST = 1e290
 _BATCH_POINTS = 8192
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class CertifiedRoots:
     """Simple roots of one system, each with the region in which it is proved to be the only one.
 
@@ -139,7 +139,7 @@ _CertifyingBatch = tuple[Points, Points, Points | None]
 """The high and low parts of some points, and their parameters."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class CertifyingJob:
     """The `model.tasks.Job` of Krawczyk's test. A checkpoint keeps nothing of it."""
 

@@ -20,7 +20,7 @@ from zerolocus.model.program import Program
 _LARGEST_STEP_BITS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SquareSystem:
     """n nonzero equations in y, where the caller's unknowns are x = 2^shifts y."""
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,8 +36,7 @@ _BLOCK_PATHS = 2**13
 PACKED_FROM = 2**16
 
 
-@dataclass(frozen=True)
-class SweptPaths:
+class SweptPaths(NamedTuple):
     """What became of each path of a start system."""
 
     roots: CertifiedRoots
@@ -93,7 +93,7 @@ def sweep(
     return SweptPaths(roots, root, paths, interruption)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _SweepJob:
     """The `model.tasks.Job` of a sweep, whose batches are ranges of path numbers.
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
 import mmap
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import astuple, dataclass, field, fields
+from dataclasses import astuple, dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -31,7 +30,7 @@ _BATCH_PATHS = 1024
 _SPARSE_FROM = 2**17
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Homotopy:
     """H(x, p(t)) = 0, followed down to t = 0.
 
@@ -49,7 +48,7 @@ class Homotopy:
         return Homotopy(self.tape, self.target + time * self.slope, self.slope)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Paths:
     """Where each path stands: its point, as a double-double, and the kernel's report on it."""
 
@@ -57,7 +56,7 @@ class Paths:
     low: Points
     target_row: Indices
     slope_row: Indices
-    reports: NDArray[np.float64] = field(repr=False)
+    reports: NDArray[np.float64]
 
     @classmethod
     def starting_at(
@@ -230,7 +229,7 @@ _TrackingBatch = tuple[Points, Points, Paths]
 """The rows of a homotopy's target and slope that some paths use, and those paths."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class TrackingJob:
     """The `model.tasks.Job` of moving given paths on."""
 
@@ -241,6 +240,8 @@ class TrackingJob:
     is_stored_whole = True
 
     def record(self, batch: _TrackingBatch) -> tuple[str, Shapes]:
+        import hashlib  # It loads OpenSSL, which only a checkpoint needs.
+
         target, slope, paths = batch
         text = f"({self.tape.recipe_text}, {self.exponential}, {astuple(self.settings)})"
         digest = hashlib.sha256(text.encode())

@@ -291,6 +291,17 @@ def in_order(solutions: Iterable[Solution]) -> tuple[Solution, ...]:
     return tuple(sorted(solutions, key=key))
 
 
+def simple_solution(
+    point: Point, radius: str, real: bool, certified: bool, space: Space
+) -> Solution:
+    """A solution of multiplicity 1, made in a third of the time of a frozen class's `__init__`."""
+    solution = object.__new__(Solution)
+    vars(solution).update(
+        point=point, radius=radius, real=real, multiplicity=1, certified=certified, space=space
+    )
+    return solution
+
+
 def bits_for(digits: int) -> int:
     """A binary precision that carries this many decimal digits with room to spare."""
     return math.ceil(digits * math.log2(10)) + 32

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, SupportsIndex, overload
@@ -114,12 +114,14 @@ class SolutionSet(Result):
 
     @cached_property
     def _named(self) -> tuple[Solution, ...]:
-        return tuple([solution.within(self._space) for solution in self._stored])
+        return tuple(iter(self))
 
     def __len__(self) -> int:
         return len(self._stored)
 
     def __iter__(self) -> Iterator[Solution]:
+        if not isinstance(self._stored, Sequence):
+            return self._stored.within(self._space)
         return (solution.within(self._space) for solution in self._stored)
 
     @overload
@@ -166,7 +168,7 @@ class SolutionSet(Result):
             return self.solutions[key]
         places = range(len(self))[key]
         rows = places if isinstance(places, range) else [places]
-        found = tuple(stored.between(k, k + 1)[0].within(self._space) for k in rows)
+        found = tuple(stored.between(k, k + 1, self._space)[0] for k in rows)
         return found if isinstance(places, range) else found[0]
 
     @cached_property
@@ -416,11 +418,16 @@ class SolutionSet(Result):
             return
         opening: Json = self._json_header(self.command) | self._json_facts() | {"solutions": []}
         yield json.dumps(opening).removesuffix("]}")
-        solutions, separator = iter(self._stored), ""
-        while block := [solution.to_dict() for solution in islice(solutions, _FEW_SOLUTIONS)]:
-            yield separator + json.dumps(block)[1:-1]
-            separator = ", "
+        for k, block in enumerate(self._json_blocks()):
+            yield ", " * bool(k) + ", ".join(block)
         yield "]}"
+
+    def _json_blocks(self) -> Iterator[list[str]]:
+        if not isinstance(self._stored, Sequence):
+            yield from self._stored.json_blocks()
+            return
+        for first in range(0, len(self), _FEW_SOLUTIONS):
+            yield [json.dumps(s.to_dict()) for s in self._stored[first : first + _FEW_SOLUTIONS]]
 
     def _json_facts(self) -> Json:
         """The keys that come before the solutions."""

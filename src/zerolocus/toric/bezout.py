@@ -6,8 +6,8 @@ Supports have no negative exponent here. Both numbers bound the isolated solutio
 import math
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from zerolocus.model.run import Run
 from zerolocus.toric.polytopes import Support
@@ -19,8 +19,7 @@ _Groups = tuple[int, ...]
 _EXHAUSTIVE_VARIABLES = 5
 
 
-@dataclass(frozen=True)
-class Partition:
+class Partition(NamedTuple):
     """A partition of the variables, with its multihomogeneous Bezout `number`.
 
     Equation i has degree degrees[i][g] in the variables groups[g].

@@ -12,7 +12,7 @@ zero is checked over the integers, and the choices are drawn again if the check 
 import operator
 import random
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpz, nmod_mat
 
@@ -26,8 +26,7 @@ _CHAIN = 8
 _FIRST_PRIME = 2**61 - 1
 
 
-@dataclass(frozen=True)
-class Subsystem:
+class Subsystem(NamedTuple):
     """Equations whose supports together span `rank` dimensions, at most as many as they are."""
 
     equations: tuple[int, ...]

@@ -12,6 +12,7 @@ import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from zerolocus.model.polynomial import Exponent
 from zerolocus.model.run import Run
@@ -24,15 +25,13 @@ from zerolocus.toric.polytopes import Support, at_origin
 Supports = tuple[tuple[Exponent, ...], ...]
 
 
-@dataclass(frozen=True)
-class Leaf:
+class Leaf(NamedTuple):
     """Supports of positive mixed volume that are neither lacunary nor triangular."""
 
     supports: Supports
 
 
-@dataclass(frozen=True)
-class Degenerate:
+class Degenerate(NamedTuple):
     """Supports of mixed volume 0. It is only ever the root.
 
     The listed equations span fewer dimensions than their number, or are one empty support.
@@ -42,7 +41,7 @@ class Degenerate:
     equations: tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Lacunary:
     """A node whose system is one in the monomials y_j = x^matrix[j], a map that is `index` to one.
 
@@ -55,8 +54,7 @@ class Lacunary:
     child: Node
 
 
-@dataclass(frozen=True)
-class Triangular:
+class Triangular(NamedTuple):
     """In z_j = x^matrix[j], a unimodular change, the k base equations need only z[:k].
 
     Equation i of `base` is base_equations[i], with its points in the same order. Equation i of

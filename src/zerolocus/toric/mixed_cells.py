@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from zerolocus.model.errors import RefusalError
@@ -43,8 +42,7 @@ _SIMPLEX_BITS = 34
 _DRAWS = 20
 
 
-@dataclass(frozen=True)
-class MixedSubdivision:
+class MixedSubdivision(NamedTuple):
     """The mixed cells of a generic lifting.
 
     In cell c, the points pairs[c, i] of support i, and no others, minimise

@@ -18,7 +18,7 @@ MAX_PREIMAGES = 2**31 - 1
 _TURN = 2 * math.pi
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class MonomialMap:
     """The map y_j = x^matrix[j]. Points are arrays of logarithms, coordinates on the last axis.
 

@@ -2,7 +2,8 @@
 
 import operator
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
+
+from flint import fmpq
 
 from zerolocus.model.polynomial import Exponent
 from zerolocus.model.run import Run
@@ -95,10 +96,10 @@ def _edges(support: Support) -> list[Exponent]:
     return list(map(subtract, corners[1:] + corners[:1], corners))
 
 
-def _direction(edge: Exponent) -> tuple[int, Fraction]:
+def _direction(edge: Exponent) -> tuple[int, fmpq]:
     """A key that orders edges as `_edges` does: rightwards, up, leftwards, down."""
     x, y = edge
-    return (0 if x > 0 else 2, Fraction(y, x)) if x else (1 if y > 0 else 3, Fraction())
+    return (0 if x > 0 else 2, fmpq(y, x)) if x else (1 if y > 0 else 3, fmpq())
 
 
 def _twice_area(edges: Iterable[Exponent]) -> int:

@@ -10,7 +10,8 @@ from zerolocus.formats.tokens import NAME, Text, Token, split
 from zerolocus.model.numbers import parse_rational
 from zerolocus.model.system import System
 
-_HEAD = re.compile(
+_NUMBER_LINE = re.compile(r"\n[^\S\n]*+[0-9]++[^\S\n]*+\n")
+_HEAD = (
     rf"\s*+(?P<names>{NAME}(?:[^\S\n]*+,[^\S\n]*+{NAME})*+)[^\S\n]*+,?[^\S\n]*+\n"
     r"\s*+(?P<characteristic>[0-9]{1,1000}+)[^\S\n]*+\n(?=\s*+\S)"
 )
@@ -18,12 +19,12 @@ _HEAD = re.compile(
 
 def is_msolve(text: Text) -> bool:
     """Whether a line of names and a line with one number come first."""
-    return _HEAD.match(text.content) is not None
+    return bool(_NUMBER_LINE.search(text.content) and re.match(_HEAD, text.content))
 
 
 def read_msolve(text: Text, assembly: Assembly) -> System:
     """The polynomials, in the variables of the first line and the field of the second."""
-    head = _HEAD.match(text.content)
+    head = re.match(_HEAD, text.content)
     assert head is not None
     with located(text, head.start("names")):
         assembly.declare_variables(read_names(text, text.tokens(*head.span("names"))))

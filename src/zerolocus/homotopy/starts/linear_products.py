@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _LEAST_SINGULAR_VALUE = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Start:
     """A system G with known simple roots, from which every isolated root of a target is reached."""
 

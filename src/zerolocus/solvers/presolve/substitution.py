@@ -16,7 +16,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from flint import fmpq_mat
 
@@ -45,8 +45,7 @@ def substituted(system: System, run: Run) -> tuple[System, BackSubstitution] | N
     return None if state is first else (as_system(state.equations, state.nonzero), state.lift)
 
 
-@dataclass(frozen=True)
-class _Reduced:
+class _Reduced(NamedTuple):
     """The equations and conditions in the unknowns that are left."""
 
     equations: Program
@@ -79,7 +78,7 @@ class _Reduced:
         inputs = builder.new_inputs(n)
         if n in rows:
             impossible = builder.program(inputs, [Value(ONE)])
-            return replace(self, equations=impossible)
+            return self._replace(equations=impossible)
         images = {}
         for pivot, row in rows.items():
             used = [k for k in range(pivot + 1, n) if row[k]]
@@ -182,7 +181,7 @@ class _Reduced:
         values = smaller.lift.quotients.evaluate(builder, left)
         values[count + place] = slope
         nonzero = builder.program(left, [*smaller.nonzero.evaluate(builder, left), slope])
-        lift = replace(smaller.lift, quotients=builder.program(left, values), has_denominators=True)
+        lift = smaller.lift._replace(quotients=builder.program(left, values), has_denominators=True)
         return _Reduced(smaller.equations, nonzero, lift)
 
     def _composed(
@@ -206,7 +205,7 @@ class _Reduced:
         return _Reduced(
             builder.program(left, [f for f in equations if f.coefficient]),
             builder.program(left, conditions),
-            replace(self.lift, kept=kept, quotients=builder.program(left, quotients)),
+            self.lift._replace(kept=kept, quotients=builder.program(left, quotients)),
         )
 
 
