@@ -44,6 +44,18 @@ def test_a_root_that_is_far_by_cancellation_is_found_or_the_answer_is_partial(ga
     assert len(result) == 4 or (engines == "homotopy alone" and result.guarantee == "partial")
 
 
+@pytest.mark.parametrize(("power", "digits"), [(2, 10), (2, 14), (3, 6), (4, 3), (6, 2)])
+def test_a_slow_path_to_a_far_multiple_root_is_not_taken_to_diverge(power, digits, engines):
+    system = (
+        f"d := 1/10^{digits}; (x + y)*(x - y) - 1 + (z - 1)*x;"
+        f"(x - y - d)^{power} + (z - 1)*y; (z - 1)*(z + x)"
+    )
+    result = zl.solve(system)
+    # On z = 1 lies a root of this multiplicity, with x + y = 1/d.
+    is_found = any(s.multiplicity == power and abs(s["x"]) > 10**digits / 3 for s in result)
+    assert is_found or (engines != "all engines" and result.guarantee == "partial")
+
+
 def test_a_root_beyond_the_range_of_doubles_is_not_lost_silently(switch_off):
     switch_off("exact", "count", "presolve", "monodromy")
     result = zl.solve(["x^2 - 4000*x + 1", "y - x^90"], method="multihomogeneous")

@@ -40,6 +40,8 @@ _FIRST_STRETCH = 1e-14
 _SHARE_OF_RATE = 0.75
 # Coefficients of more bits are often rounded, which turns solutions at infinity into huge ones.
 LONG_COEFFICIENT_BITS = 12
+# However short the coefficients, a smaller path has not been seen to diverge.
+_LEAST_FAR_BITS = 30
 # In a second run, the start system's terms change in size by at most this many bits.
 _RESCALING_BITS = 3
 _SIZES = Ring(lambda number: abs(double_double(number)[0]))
@@ -162,14 +164,16 @@ class Attempt:
             again = chosen[rows] & self.paths.having(Status.STALLED)[rows]
             self.paths[rows[again]] = paths[again]
         self._before_stalling.clear()
+        self._is_followed |= chosen
         last, stop, under_way = max(self._horizon ** (limbs / 2), _EARLIEST), _FIRST_STRETCH, chosen
         while under_way.any():
-            stop = max(stop, last)
             moving = under_way & (self.paths.time >= stop)
             self._stretch(moving, replace(settings, least_time=stop))
-            under_way = under_way & (~moving | self.paths.having(Status.SETTLED)) & (stop > last)
-            stop **= 1.4
-        self._is_followed |= chosen
+            under_way = under_way & (~moving | self.paths.having(Status.SETTLED))
+            if stop <= last:
+                # Beyond the horizon go only the paths that grow too slowly to be large yet.
+                under_way &= self.unconfirmed & (stop > _EARLIEST)
+            stop = max(stop**1.4, last if stop > last else _EARLIEST)
 
     def _stretch(self, chosen: Flags, settings: Settings) -> None:
         """Follow paths for some decades, and judge the growth of those that were growing.
@@ -236,14 +240,19 @@ class Attempt:
     def unconfirmed(self) -> Flags:
         """The `diverged` paths whose growth has not been seen to persist at a higher precision.
 
-        It must last to the horizon, or until the precision gives out. With long coefficients, of b
-        bits, the latter counts only beyond the size 4^b.
+        It must last to the horizon and to a great size, or until the precision gives out. With
+        long coefficients, of b bits, either counts only beyond the size 4^b. Time alone is no
+        measure, since a path to a far root of multiplicity m grows only like t^(-1 / m).
         """
         paths, height = self.paths, self._system.height
-        spent = paths.condition >= _ILL_CONDITIONED
-        if height > LONG_COEFFICIENT_BITS and (rows := np.flatnonzero(spent & self.diverged)).size:
-            spent[rows] = self._bits(paths[rows]) >= 2 * height
-        return self.diverged & ~(self._is_followed & (spent | (paths.time <= self._horizon)))
+        diverged, bits = self.diverged, np.zeros(len(paths))
+        if (rows := np.flatnonzero(diverged & self._is_followed)).size:
+            bits[rows] = self._bits(paths[rows])
+        is_spent = paths.condition >= _ILL_CONDITIONED
+        if height > LONG_COEFFICIENT_BITS:
+            is_spent &= bits >= 2 * height
+        is_far = (paths.time <= self._horizon) & (bits >= max(2 * height, _LEAST_FAR_BITS))
+        return diverged & ~(self._is_followed & (is_spent | is_far))
 
     @property
     def open(self) -> Flags:
