@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 import zerolocus as zl
-from zerolocus.homotopy import preparation
+from zerolocus.homotopy import few_paths, preparation
 from zerolocus.homotopy.starts.companion import univariate_roots
 
 
 def random_system(rng):
-    degrees = rng.choice([(5,), (2, 2), (3, 2), (4, 4), (1, 2, 2), (2, 2, 2, 2)])
+    degrees = rng.choice([(5,), (2, 2), (3, 2), (4, 4), (1, 2, 2), (2, 2, 2, 2), (3, 3, 2), (5, 5)])
     density, unit = rng.choice((0.5, 1)), rng.choice(("1", "1", "I", "1e6"))
     equations = []
     for degree in degrees:
@@ -45,14 +45,28 @@ def test_few_paths_leave_close_roots_to_the_search():
     assert result.real_points.ravel().tolist() == [-2, 1, 1 + 1e-11]
 
 
-def test_a_small_solve_does_not_load_numpy():
+def test_points_are_apart_only_if_every_pair_is():
+    rng = np.random.default_rng(0)
+    for scale in (1e-3, 1, 1e8):
+        points = scale * rng.normal(size=(300, 6))
+        assert few_paths._are_apart(points.tolist())
+        for k in range(20):
+            near = points[k] + 3e-11 * max(scale, 1) * rng.uniform(-1, 1, 6)
+            assert not few_paths._are_apart([*points.tolist(), near.tolist()])
+
+
+@pytest.mark.parametrize(
+    ("system", "count"),
+    [("3*x^2 + x*y - y^2 = 1, x^2 + 2*y^2 - x = 7", 4), (families.text("katsura", 7), 128)],
+)
+def test_a_small_solve_does_not_load_numpy(system, count):
     script = (
         "import sys; from zerolocus.cli.main import main; main(['solve', '-']);"
         "sys.exit('numpy' in sys.modules)"
     )
-    argv, conics = [sys.executable, "-c", script], "3*x^2 + x*y - y^2 = 1, x^2 + 2*y^2 - x = 7"
-    done = subprocess.run(argv, input=conics, capture_output=True, text=True)
-    assert done.returncode == 0 and done.stdout.startswith("4 solutions")
+    argv = [sys.executable, "-c", script]
+    done = subprocess.run(argv, input=system, capture_output=True, text=True)
+    assert done.returncode == 0 and done.stdout.startswith(f"{count} solutions")
 
 
 @pytest.mark.parametrize(

@@ -4,21 +4,33 @@ It answers only if Bezout's bound is met by well-separated roots; all else is le
 """
 
 import math
+import operator
 from array import array
-from collections.abc import Iterable
-from itertools import combinations, product
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from itertools import compress, groupby, repeat
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import zerolocus._tracking as kernel
 from zerolocus.homotopy.double_listing import Listing, doubles_suffice, zeros
 from zerolocus.homotopy.krawczyk import Box, box_around, exact_point
+from zerolocus.homotopy.methods import FEW_PATHS, FEW_UNKNOWNS
 from zerolocus.homotopy.preparation import Problem
-from zerolocus.homotopy.settings import REPORT_COLUMNS, TO_TARGET, Status, backend
+from zerolocus.homotopy.settings import PILOT, REPORT_COLUMNS, TO_TARGET, Settings, Status, backend
 from zerolocus.homotopy.square import SquareSystem
+from zerolocus.homotopy.tape import Tape
 from zerolocus.homotopy.total_degree import BLEND_SLOPE, BLEND_TARGET, Diagonal, blend_tape
+from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
 
+if TYPE_CHECKING:
+    from zerolocus.homotopy.zeros import ZeroTest
+
+# Beyond so many paths, or so many times the program's length, tracking takes longer than NumPy
+# takes to load. The search can then report progress, and keep its roots if it is stopped.
+_MOST_PATHS, _MOST_WORK = 2048, 2 * 10**6
+# Paths of a higher degree may need the lead that the search gives them.
+_MOST_DEGREE = 8
 # Relative to a root's size. Roots so far apart differ in the digits that are listed, and their
 # discs, whose radii `fit_doubles` bounds, cannot meet.
 _SEPARATION = 1e-10
@@ -34,33 +46,84 @@ class PathEnds(NamedTuple):
     reports: Any
 
 
-def track_few(system: SquareSystem, run: Run) -> PathEnds:
-    """Track the total-degree paths, from the start system that the search would draw."""
+def has_few_paths(problem: Problem, max_paths: int) -> bool:
+    """Whether the problem is small and square, each of its roots is a solution, and its total
+    degree is not known to be too high a bound.
+    """
+    if problem.surplus or problem.nonzero.outputs or not 0 < problem.unknowns <= FEW_UNKNOWNS:
+        return False
+    count = math.prod(problem.degrees)
+    if count <= FEW_PATHS:
+        return count > 0 and max_paths >= FEW_PATHS
+    if problem.polynomials is None or count > min(_MOST_PATHS, max_paths):
+        return False
+    if count * problem.equations.length > _MOST_WORK or max(problem.degrees) > _MOST_DEGREE:
+        return False
+    return _lacks_structure(problem.polynomials, problem.degrees)
+
+
+def _lacks_structure(polynomials: Sequence[Polynomial], degrees: Sequence[int]) -> bool:
+    """Whether no coordinate axis ends in a root at infinity, and the supports do not decompose."""
+    pure = {
+        e.index(d) for p, d in zip(polynomials, degrees, strict=True) for e in p.terms if d in e
+    }
+    if not 1 < len(pure) == len(polynomials):
+        return False
+    # The smallest systems do without the toric layer.
+    from zerolocus.toric.decomposition import Leaf, decompose_supports
+    from zerolocus.toric.polytopes import with_origin
+
+    return isinstance(decompose_supports(with_origin([p.support for p in polynomials])), Leaf)
+
+
+def track_few(system: SquareSystem, run: Run) -> PathEnds | None:
+    """Track the total-degree paths, from the start system that the search would draw.
+
+    None if they are more than a pilot, and one of the pilot's fails to arrive.
+    """
     start = Diagonal(system.degrees, run.random("start system"))
-    # The search numbers its paths with the first unknown's root changing fastest.
-    points = list(product(*map(start.roots, reversed(range(len(system))))))
-    count = len(points)
-    high = _pairs((z for point in points for z in reversed(point)), count)
-    low, first_row = zeros("d", count, 2 * len(system)), zeros("q", count)
-    reports = zeros("d", count, REPORT_COLUMNS)
-    for k in range(count):
-        reports[k, 1] = 1
+    tape, count = blend_tape(system.program, start.write), math.prod(system.degrees)
+    if count > FEW_PATHS:
+        pilot = run.random("pilot").sample(range(count), FEW_PATHS)
+        if not _all_arrive(_tracked(tape, start, pilot, PILOT, run)):
+            return None
+    return _tracked(tape, start, range(count), TO_TARGET, run)
+
+
+def _tracked(
+    tape: Tape, start: Diagonal, numbers: Sequence[int], settings: Settings, run: Run
+) -> PathEnds:
+    """Paths are numbered as in the search, with the first unknown's root changing fastest."""
+    count, width, stride = len(numbers), 2 * len(start.degrees), 1
+    high, low = zeros("d", count, width), zeros("d", count, width)
+    for i, degree in enumerate(start.degrees):
+        roots = start.roots(i)
+        column = [roots[number // stride % degree] for number in numbers]
+        _flat(high)[2 * i :: width] = array("d", [z.real for z in column])
+        _flat(high)[2 * i + 1 :: width] = array("d", [z.imag for z in column])
+        stride *= degree
+    reports, first_row = zeros("d", count, REPORT_COLUMNS), zeros("q", count)
+    _flat(reports)[1::REPORT_COLUMNS] = array("d", [1]) * count
     kernel.track(
-        blend_tape(system.program, start.write),
+        tape,
         high,
         low,
-        _pairs(BLEND_TARGET, 1),
+        _row(BLEND_TARGET),
         first_row,
-        _pairs(BLEND_SLOPE, 1),
+        _row(BLEND_SLOPE),
         first_row,
         reports,
         exponential=False,
         backend=backend(),
-        threads=1,
+        threads=run.threads if count > FEW_PATHS else 1,
         progress=lambda _: run.check(),
-        **vars(TO_TARGET),
+        **vars(settings),
     )
     return PathEnds(high, low, reports)
+
+
+def _all_arrive(ends: PathEnds) -> bool:
+    return set(_flat(ends.reports)[::REPORT_COLUMNS]) == {Status.REACHED}
 
 
 def all_solutions(
@@ -68,39 +131,37 @@ def all_solutions(
 ) -> Listing | None:
     """As many certified solutions as the Bezout number, or None."""
     n, count, shifts = len(system), len(ends.high), system.shifts[: problem.listed]
-    arrived = all(ends.reports[k, 0] == Status.REACHED for k in range(count))
-    if not arrived or not doubles_suffice(digits, shifts):
+    if not _all_arrive(ends) or not doubles_suffice(digits, shifts):
         return None
     high, low = _copied(ends.high), _copied(ends.low)
     radius, real = zeros("d", count, n), zeros("?", count)
-    is_real = system.program.is_real
-    kernel.certify(
-        system.tape, high, low, None, radius, real, is_real, backend(), 1, lambda _: run.check()
-    )
-    rows: list[Any] = high.tolist()
+    options = system.program.is_real, backend(), run.threads if count > FEW_PATHS else 1
+    kernel.certify(system.tape, high, low, None, radius, real, *options, lambda _: run.check())
     if not all(kernel.fit_doubles(high, radius, real)):
         return None
-    if not all(
-        _are_apart(a[: 2 * len(shifts)], b[: 2 * len(shifts)]) for a, b in combinations(rows, 2)
-    ):
+    rows, parts, radii = high.tolist(), _flat(high), _flat(radius)
+    if not _are_apart(rows if len(shifts) == n else [row[: 2 * len(shifts)] for row in rows]):
         return None
-    for row, rest, radii in zip(rows, low.tolist(), radius.tolist(), strict=True):
-        centre = _complex(row)
-        columns = tuple(k for k in range(n) if abs(centre[k]) <= radii[k])
-        if columns and not _are_zero(
-            system, box_around(exact_point(centre, _complex(rest)), radii), columns, run
-        ):
-            return None
+    holds_zero = map(operator.le, map(math.hypot, parts[::2], parts[1::2]), radii)
+    if places := list(compress(range(count * n), holds_zero)):
+        from zerolocus.homotopy.zeros import ZeroTest  # Most small solves do not need it.
+
+        test, rests = ZeroTest(system), low.tolist()
+        for k, own in groupby(places, lambda place: place // n):
+            centre = exact_point(_complex(rows[k]), _complex(rests[k]))
+            box = box_around(centre, radii[k * n : (k + 1) * n].tolist())
+            if not _are_zero(system, test, box, tuple(place % n for place in own), run):
+                return None
     return Listing(high, radius, real, shifts, certified=True)
 
 
-def _are_zero(system: SquareSystem, box: Box, columns: tuple[int, ...], run: Run) -> bool:
+def _are_zero(
+    system: SquareSystem, test: "ZeroTest", box: Box, columns: tuple[int, ...], run: Run
+) -> bool:
     """Whether these coordinates of the root are proved to be zero, and not merely tiny."""
-    from zerolocus.homotopy.zeros import ZeroTest  # Most small solves do not need it.
-
-    test, coordinates = ZeroTest(system), Program(len(system), (), columns)
-    if test.are_zero(columns):
+    if test.are_zero(columns) or test.is_short_fraction(box):
         return True
+    coordinates = Program(len(system), (), columns)
     if (gap := max(test.gaps(coordinates))) > _MOST_GAP:
         return False
     bits = int(gap) + 128
@@ -111,14 +172,27 @@ def _complex(parts: Any) -> list[complex]:
     return list(map(complex, parts[::2], parts[1::2]))
 
 
-def _are_apart(first: list[float], second: list[float]) -> bool:
-    return math.dist(first, second) > _SEPARATION * (1 + math.hypot(*first, *second))
+def _are_apart(points: list[list[float]]) -> bool:
+    """Only points at nearly the same distance from an arbitrary one need to be compared."""
+    anchor = [math.sin(k * k + 1) for k in range(len(points[0]))]
+    ordered = sorted(zip(map(math.dist, points, repeat(anchor)), points, strict=True))
+    for k, (distance, point) in enumerate(ordered):
+        reach = 2 * _SEPARATION * (distance + len(anchor))
+        while (k := k - 1) >= 0 and distance - ordered[k][0] <= 2 * reach:
+            other = ordered[k][1]
+            if not math.dist(point, other) > _SEPARATION * (1 + math.hypot(*point, *other)):
+                return False
+    return True
+
+
+def _flat(table: Any) -> Any:
+    return table.cast("B").cast("d")
 
 
 def _copied(table: Any) -> Any:
     return memoryview(bytearray(table)).cast("d", table.shape)
 
 
-def _pairs(numbers: Iterable[complex], rows: int) -> Any:
+def _row(numbers: Sequence[complex]) -> Any:
     parts = array("d", [part for z in numbers for part in (z.real, z.imag)])
-    return memoryview(parts).cast("B").cast("d", (rows, len(parts) // rows))
+    return memoryview(parts).cast("B").cast("d", (1, len(parts)))

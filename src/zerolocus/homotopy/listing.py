@@ -81,6 +81,8 @@ def _in_doubles(
         patterns, which = np.unique(near_zero[rows], axis=0, return_inverse=True)
         are_zero = [zeros.are_zero(tuple(np.flatnonzero(p).tolist())) for p in patterns]
         plain[rows] = np.array(are_zero)[which.ravel()]
+        for k in rows[~plain[rows]].tolist():
+            plain[k] = zeros.is_short_fraction(roots.box(k))
     if not plain.any():
         return nothing
     return plain, (roots, shifts)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +9,6 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from zerolocus.homotopy.methods import FEW_PATHS, FEW_UNKNOWNS
 from zerolocus.homotopy.scaling import equation_shift
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.unrolling import unrolled
@@ -97,13 +95,6 @@ class Problem:
         return any(p.degree == 0 for p in self.polynomials or ())
 
     @property
-    def has_few_paths(self) -> bool:
-        """Whether the problem is small and square, and each of its roots is a solution."""
-        if self.surplus or self.nonzero.outputs or not 0 < self.unknowns <= FEW_UNKNOWNS:
-            return False
-        return 0 < math.prod(self._degrees()) <= FEW_PATHS
-
-    @property
     def holds_an_axis(self) -> bool:
         """Whether every point of some coordinate axis is plainly a solution."""
         if self.polynomials is None or self.nonzero.outputs:
@@ -134,10 +125,12 @@ class Problem:
 
     def by_falling_degree(self) -> list[int]:
         """The numbers of the equations; the surplus ones are the last in this order."""
-        degrees = self._degrees()
+        degrees = self.degrees
         return sorted(range(len(degrees)), key=lambda k: -degrees[k])
 
-    def _degrees(self) -> list[int]:
+    @property
+    def degrees(self) -> list[int]:
+        """Of the equations; upper bounds if they are not expanded."""
         polynomials = self.polynomials
         return [p.degree for p in polynomials] if polynomials else self.equations.degrees()
 

@@ -15,7 +15,7 @@ from zerolocus.homotopy.methods import DECOMPOSABLE, DEFAULT_MAX_PATHS, POLYHEDR
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.retracking import CAUTIONS
 from zerolocus.homotopy.roots import CertifiedRoots, certify_points
-from zerolocus.homotopy.settings import Settings, Status
+from zerolocus.homotopy.settings import PILOT, Status
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.starts import linear_products
 from zerolocus.homotopy.starts.linear_products import Start
@@ -148,7 +148,7 @@ class PathSearch:
         numbers = self.run.random("pilot").sample(range(start.count), _PILOT_PATHS)
         for batch in (numbers[:4], numbers[4:]):
             paths = Paths.starting_at(start.points(np.array(batch)))
-            track(homotopy, paths, Settings(divergence_size=1e4, least_time=1e-12), self.run)
+            track(homotopy, paths, PILOT, self.run)
             if not paths.having(Status.REACHED).all():
                 return False
         return True

@@ -50,6 +50,8 @@ class Settings:
 
 TO_TARGET = Settings(divergence_size=1e10, least_time=1e-30)
 """For paths to a user's system, which may diverge or end at a singular point."""
+PILOT = Settings(divergence_size=1e4, least_time=1e-12)
+"""For a sample of those paths, which only asks whether they plainly arrive."""
 
 
 def backend() -> str:

@@ -16,7 +16,7 @@ This module does not load NumPy, since a small solve may need it.
 import math
 from collections.abc import Sequence
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from zerolocus.homotopy.krawczyk import Box
 from zerolocus.homotopy.scaling import log_size
@@ -25,13 +25,15 @@ from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ZERO, Number, parts
 from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
-from zerolocus.model.rings import COMPLEX_BALLS, Ring
+from zerolocus.model.rings import COMPLEX_BALLS, EXACT, Ring
 from zerolocus.model.run import Run
 
 # In bits. No precision beyond this is affordable, so longer denominators are not worked out.
 MOST_BITS = 2**22
 # A root is sharpened by this factor of precision at a time, so that only the last steps are dear.
 _LADDER = 4
+# Up to this degree, an exact value at fractions of integers below `_SHORT` is quick to work out.
+_MOST_EXACT_DEGREE, _SHORT = 64, 2**20
 
 
 class ZeroTest:
@@ -63,6 +65,26 @@ class ZeroTest:
         builder = Builder()
         point = [Value(ZERO) if k in columns else builder.new_input() for k in range(len(system))]
         return sum(not value.coefficient for value in system.program.evaluate(builder, point))
+
+    def is_short_fraction(self, box: Box) -> bool:
+        """Whether the root is proved to be made of small fractions, 0 where the box allows."""
+        from fractions import Fraction  # Few systems come here, and it is slow to load.
+
+        if max(self._system.degrees) > _MOST_EXACT_DEGREE:
+            return False
+        point = []
+        for x in box:
+            if x.contains(0):
+                point.append(fmpq(0))
+                continue
+            if not x.imag.contains(0) or not abs(x) < _SHORT:
+                return False
+            guess = Fraction(float(x.real)).limit_denominator(_SHORT)
+            point.append(fmpq(guess.numerator, guess.denominator))
+            with working_precision(256):
+                if not x.real.contains(arb(point[-1])):
+                    return False
+        return not any(self._system.program.evaluate(EXACT, point))
 
     def values(self, program: Program, box: Box, bits: int) -> list[acb]:
         """Enclosures of the outputs at the root. One that is proved to be zero is exactly 0."""

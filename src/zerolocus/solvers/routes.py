@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
-from zerolocus.homotopy.few_paths import PathEnds, all_solutions, track_few
+from zerolocus.homotopy.few_paths import PathEnds, all_solutions, has_few_paths, track_few
 from zerolocus.homotopy.methods import (
     AFFORDABLE_PATHS,
     DEFAULT_MAX_PATHS,
@@ -130,10 +130,12 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
     if is_automatic and (kept := _with_denominators_kept(system, options, run)) is not None:
         return kept
     problem, tracked = Problem.of(system), None
-    if is_automatic and options.max_paths >= FEW_PATHS and problem.has_few_paths:
+    # Beyond a handful of paths, a cluster or a checkpoint is meant to be used.
+    most = min(options.max_paths, FEW_PATHS) if run.dispatcher else options.max_paths
+    if is_automatic and has_few_paths(problem, most):
         square = problem.square(run.random("squaring"))
         tracked = track_few(square, run)
-        listing = all_solutions(problem, square, tracked, options.digits, run)
+        listing = tracked and all_solutions(problem, square, tracked, options.digits, run)
         if listing is not None and not options.verify:
             return SolutionSet(
                 variables=system.variables,
