@@ -96,6 +96,11 @@ class FamilySolutions(Result):
         >>> zl.Family("x^2 = a", parameters="a").solve([4, -9])[-1]
         <SolutionSet: 2 solutions, 0 real, all certified; proved>
         """
+        if not isinstance(index, SupportsIndex | slice):
+            raise TypeError(
+                "a sweep is indexed by its members; for an unknown use branches(), real_points "
+                "or to_pandas()"
+            )
         if isinstance(index, slice):
             return list(self._members[index])
         return self._members[operator.index(index)]

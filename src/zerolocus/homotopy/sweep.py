@@ -152,6 +152,3 @@ class _SweepJob:
             roots = {name: column[is_root] for name, column in roots.items()}
         arrays = roots | {"proved": proved, "open": paths.high[~proved], "reports": paths.reports}
         return arrays | {"high": paths.high, "low": paths.low} if self.keeps_ends else arrays
-
-
-Sweep = SweptPaths

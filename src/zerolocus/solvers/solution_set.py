@@ -140,8 +140,9 @@ class SolutionSet(Result):
 
         Parameters
         ----------
-        key : int, slice, str or symbol
-            A place in the list, or an unknown by its name or its symbol.
+        key : int, slice, str, symbol, or a list or an array
+            A place in the list, or an unknown by its name or its symbol; or several places, a mask,
+            or several unknowns.
 
         Returns
         -------
@@ -159,7 +160,13 @@ class SolutionSet(Result):
         >>> result = zl.solve("x^2 = 4")
         >>> tuple(result[-1]), result["x"].tolist()
         ((2.0,), [-2.0, 2.0])
+        >>> result[result["x"] > 0], result[["x", "x"]].shape
+        ((<Solution: x = 2; real>,), (2, 2))
         """
+        if isinstance(key, list | tuple) or getattr(key, "ndim", 0) > 0:
+            return self._several(key)
+        if isinstance(key, SupportsIndex) and not -len(self) <= key.__index__() < len(self):
+            raise IndexError(f"there is no solution {key}: the answer lists {len(self)}")
         if not isinstance(key, SupportsIndex | slice):
             points = self.real_points if self._known_real == len(self) else self.points
             return points[:, self._space.place_of(key)]
@@ -170,6 +177,14 @@ class SolutionSet(Result):
         rows = places if isinstance(places, range) else [places]
         found = tuple(stored.between(k, k + 1, self._space)[0] for k in rows)
         return found if isinstance(places, range) else found[0]
+
+    def _several(self, keys: Any) -> Any:
+        """The solutions that a mask or some indices pick, or the columns of some unknowns."""
+        import numpy as np
+
+        if all(isinstance(key, SupportsIndex | np.bool_) for key in keys):
+            return tuple(self[k] for k in np.arange(len(self))[list(keys)])
+        return np.column_stack([self[key] for key in keys])
 
     @cached_property
     def points(self) -> NDArray[np.complex128]:
