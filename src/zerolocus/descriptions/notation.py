@@ -23,10 +23,11 @@ _BINDING = {"+": _SUM, "-": _NEGATION, "/": _PRODUCT, "*": _PRODUCT, "^": _POWER
 
 _GREEK = {*GREEK.split("|"), "zeta", "eta", "iota", "nu", "xi", "pi", "upsilon", "chi"}
 _GREEK |= {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
-# A stem of letters, and a subscript as in x1, u0_1, k_on, k_{-1} or x[1, 2].
+# A stem of letters, and a subscript as in x1, u0_1, k_on, k_{-1}, x(1) or x[1, 2].
 _SUBSCRIPTED = re.compile(
     r"\\?([^\W\d_]+)"
-    r"(?:_?([0-9]+(?:_[0-9]+)*)|_([^\W_]+)|_\{([-+,A-Za-z0-9]+)\}|\[([0-9]+(?:, ?[0-9]+)*)\])?"
+    r"(?:_?([0-9]+(?:_[0-9]+)*)|_([^\W_]+)|_\{([-+,A-Za-z0-9]+)\}"
+    r"|[\[(]([0-9]+(?:, ?[0-9]+)*)[\])])?"
 )
 _ESCAPES = {"\\": r"\backslash", "^": r"\wedge", "~": r"\sim", "<": r"\lt", ">": r"\gt"}
 _ESCAPES |= {c: rf"\{c}" for c in "#$%&_{} "}

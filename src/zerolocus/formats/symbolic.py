@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import operator
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NoReturn
 
+from zerolocus.formats.python_input.methods import binary_method, unary_method
 from zerolocus.formats.scalars import (
     comes_from,
     decimal_texts,
@@ -26,49 +27,6 @@ from zerolocus.model.solution import Solution
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _declarations = itertools.count()
-
-_FUNCTION_DOCSTRING = """The function {name} of this expression, as in the input syntax.
-{parameters}
-Returns
--------
-Expression
-    It records the call. NumPy's function of the method's name gives the same.
-
-Examples
---------
->>> import zerolocus as zl
->>> x, y = zl.variables("x y")
->>> x.{method}({other})
-{name}(x{comma}{other})
-"""
-_SECOND_ARGUMENT = """
-Parameters
-----------
-other : Expression or number
-    The function's second argument.
-"""
-
-
-def _function(name: str, method: str = "") -> Callable[[Expression], Expression]:
-    """A method that records a call of a function of one argument."""
-
-    def call(self: Expression) -> Expression:
-        return Expression(name, self)
-
-    words = {"parameters": "", "comma": "", "other": ""}
-    call.__doc__ = _FUNCTION_DOCSTRING.format(name=name, method=method or name, **words)
-    return call
-
-
-def _function_of_two(name: str, method: str) -> Callable[[Expression, object], Expression]:
-    """A method that records a call of a function of two arguments."""
-
-    def call(self: Expression, other: object) -> Expression:
-        return Expression(name, self, _expression(other))
-
-    words = {"parameters": _SECOND_ARGUMENT, "comma": ", ", "other": "y"}
-    call.__doc__ = _FUNCTION_DOCSTRING.format(name=name, method=method, **words)
-    return call
 
 
 class Expression(Displayed):
@@ -90,6 +48,9 @@ class Expression(Displayed):
     def __init__(self, operation: str, *operands: Any) -> None:
         self._operation = operation
         self._operands = operands
+
+    def _called(self, function: str, *others: object) -> Expression:
+        return Expression(function, self, *map(_expression, others))
 
     def _binary(self, operation: str, other: object, reflected: bool = False) -> Expression:
         operand = _operand(other)
@@ -163,16 +124,16 @@ class Expression(Displayed):
 
     __hash__ = object.__hash__
 
-    __abs__ = fabs = _function("abs", "fabs")
-    sqrt, cbrt, exp = _function("sqrt"), _function("cbrt"), _function("exp")
-    log, log2, log10 = _function("log"), _function("log2"), _function("log10")
-    sin, cos, tan = _function("sin"), _function("cos"), _function("tan")
-    sinh, cosh, tanh = _function("sinh"), _function("cosh"), _function("tanh")
-    arcsin, arcsinh = _function("asin", "arcsin"), _function("asinh", "arcsinh")
-    arccos, arccosh = _function("acos", "arccos"), _function("acosh", "arccosh")
-    arctan, arctanh = _function("atan", "arctan"), _function("atanh", "arctanh")
-    hypot, arctan2 = _function_of_two("hypot", "hypot"), _function_of_two("atan2", "arctan2")
-    minimum, maximum = _function_of_two("min", "minimum"), _function_of_two("max", "maximum")
+    __abs__ = fabs = unary_method("abs", "fabs")
+    sqrt, cbrt, exp = unary_method("sqrt"), unary_method("cbrt"), unary_method("exp")
+    log, log2, log10 = unary_method("log"), unary_method("log2"), unary_method("log10")
+    sin, cos, tan = unary_method("sin"), unary_method("cos"), unary_method("tan")
+    sinh, cosh, tanh = unary_method("sinh"), unary_method("cosh"), unary_method("tanh")
+    arcsin, arcsinh = unary_method("asin", "arcsin"), unary_method("asinh", "arcsinh")
+    arccos, arccosh = unary_method("acos", "arccos"), unary_method("acosh", "arccosh")
+    arctan, arctanh = unary_method("atan", "arctan"), unary_method("atanh", "arctanh")
+    hypot, arctan2 = binary_method("hypot", "hypot"), binary_method("atan2", "arctan2")
+    minimum, maximum = binary_method("min", "minimum"), binary_method("max", "maximum")
 
     @property
     def real(self) -> Expression:

@@ -161,6 +161,16 @@ def test_a_repeated_factor_is_followed_as_a_simple_one():
     assert_whole(branches("(x - a)^2*(x + a)", values), [lambda a: a, lambda a: -a], values)
 
 
+def test_a_member_with_infinitely_many_solutions_is_stepped_over():
+    [branch] = branches("a*(x - 1 - a)", [-1, 0, 1])
+    assert (branch.members.tolist(), branch.ends) == ([0, 2], (LAST, LAST))
+
+
+def test_values_beyond_doubles_are_refused():
+    with pytest.raises(zl.RefusalError, match="range of a double"):
+        branches("x = a", ["1e400", "2e400"])
+
+
 def test_what_cannot_be_followed_is_called_undecided():
     found = branches("x^3 = a^2", [-1, 1])
     assert [branch.ends for branch in found] == [(LAST, "undecided"), ("undecided", LAST)]

@@ -183,6 +183,10 @@ class Diagram:
                 if halt.end == "pole":
                     place[1:] = [np.nan] * len(halt.point)
                 return Lead(passed, None, halt.end, place)
+            if met is None and self._members[k].finite is False:
+                # That member lists isolated solutions only, and this one lies on a larger set.
+                k += shift
+                continue
             if met is None:
                 is_complete = self._members[k].guarantee is not Guarantee.PARTIAL
                 return Lead(passed, None, "boundary" if is_complete else "undecided")

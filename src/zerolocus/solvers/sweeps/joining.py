@@ -14,6 +14,7 @@ import numpy as np
 
 from zerolocus.formats.table import Row
 from zerolocus.model.builder import program_of
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import rational
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.substitution_check import require_solved
@@ -23,6 +24,7 @@ from zerolocus.solvers.sweeps.diagram import Diagram, Lead
 from zerolocus.solvers.sweeps.real_branch import RealBranch
 
 _UNDECIDED = Lead([], None, "undecided")
+_LARGEST_VALUE = 10**300
 # Beyond this degree, removing repeated factors could take longer than the sweep.
 _MOST_FACTORED_DEGREE = 200
 
@@ -42,6 +44,8 @@ def branches_of(
     del fixed[name]
     firsts = {rational(rows[k][column]): k for k in reversed(range(len(rows)))}
     values = sorted(firsts)
+    if max(-values[0], values[-1]) > _LARGEST_VALUE:
+        raise RefusalError("branches need values of the parameter within the range of a double")
     order = np.array([firsts[value] for value in values])
     ordered = [members[k] for k in order]
     curve = _curve(system.in_symbols((*system.variables, name), (), fixed), ordered)
