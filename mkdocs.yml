@@ -19,11 +19,15 @@ plugins:
             docstring_style: numpy
             docstring_options: {warnings: false}
             docstring_section_style: list
-            filters: ["!^_"]
+            extensions: [.ci/site_reference.py]
+            # The second are the methods by which the commands build their answers.
+            filters: ["!^_(?!_call__)", "!^(about|remarking|within|space|require|from_dict|from_balls)$"]
+            line_length: 100
             heading_level: 1
             members_order: source
             separate_signature: true
             show_labels: false
+            show_overloads: false
             show_root_full_path: false
             show_root_heading: true
             show_source: false

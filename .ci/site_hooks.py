@@ -4,7 +4,6 @@ import inspect
 import re
 from pathlib import Path
 
-import griffe
 from mkdocs.structure.files import File
 from mkdocs.utils import get_relative_url
 
@@ -80,8 +79,6 @@ def finished(piece, page):
 
 
 def on_config(config):
-    # Otherwise the reference would show `points` as a method, to be called.
-    griffe.stdlib_decorators["zerolocus.model.precision.cached_property"] = {"cached", "property"}
     sections = [{title: [{n: page_of(n)} for n in names]} for title, names in groups().items()]
     [reference] = [tab["Reference"] for tab in config.nav if "Reference" in tab]
     reference += sections
