@@ -238,9 +238,5 @@ def written(write: Callable[[Text], None], seed: int = 0, floats: bool = False) 
     return "\n".join([f"variables: {', '.join(sheet.unknowns)}", *sheet.lines]) + "\n"
 
 
-def text(name: str, seed: int = 0) -> str:
-    return written(APPLICATIONS[name][0], seed)
-
-
 if __name__ == "__main__":
-    print(text(sys.argv[1], *map(int, sys.argv[2:3])), end="")
+    print(written(APPLICATIONS[sys.argv[1]][0], *map(int, sys.argv[2:3])), end="")

@@ -10,7 +10,9 @@ import pytest
 import zerolocus as zl
 from zerolocus.homotopy.monodromy import exploration, graph, search
 from zerolocus.homotopy.monodromy.constants import with_free_constants
+from zerolocus.homotopy.monodromy.square_family import SquareFamily
 from zerolocus.homotopy.monodromy.trace_test import TraceTest
+from zerolocus.homotopy.preparation import Problem
 from zerolocus.model.errors import TimeLimitError
 from zerolocus.model.run import Run, progress_listener
 from zerolocus.solvers.modular_count import ModularCount
@@ -315,3 +317,29 @@ def test_the_answer_does_not_depend_on_the_threads(as_if_large):
         for threads in (1, 2)
     )
     assert one.to_json() == two.to_json()
+
+
+def test_sums_of_fractions_are_never_expanded(monkeypatch):
+    monkeypatch.setattr(Problem, "of", lambda *_: pytest.fail("the cleared system was prepared"))
+    result = zl.solve(likelihood(5))
+    assert (result.counts.certified, result.method) == (math.factorial(5), "monodromy")
+
+
+def test_a_failed_trace_test_is_followed_by_a_longer_count(monkeypatch):
+    monkeypatch.setattr(solver, "_LEAST_EFFORT", 0)
+    monkeypatch.setattr(solver, "_TRACE_EFFORT", 0)
+    monkeypatch.setattr(solver, "_EFFORT_PER_WORK", 0)
+    monkeypatch.setattr(TraceTest, "passes", lambda _: False)
+    result = solved(likelihood(3))
+    assert (len(result), str(result.guarantee)) == (6, "probable")
+
+
+def test_the_trace_test_refines_what_it_cannot_certify(unaided, monkeypatch):
+    certified = SquareFamily.certified
+
+    def failing_at_times(family, high, *arguments):
+        roots, proved = certified(family, high, *arguments)
+        return roots, proved & ((np.arange(len(high)) % 3 > 0) | (family.unknowns == 3))
+
+    monkeypatch.setattr(SquareFamily, "certified", failing_at_times)
+    assert "trace test" in solved(likelihood(3)).reason

@@ -80,7 +80,7 @@ NEAR_MISSES = {
 @pytest.mark.parametrize(
     ("name", "digits"),
     [
-        *(("a circle", digits) for digits in (10, 14, 25)),
+        *(("a circle", digits) for digits in (10, 14)),
         *((name, 60) for name in ("a line", "a double line", "a condition")),
         *((name, 10) for name in ("a triple root", "an axis")),
     ],

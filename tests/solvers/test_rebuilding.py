@@ -1,6 +1,7 @@
 """Models with more equations than unknowns: their routes, and their exact certificates."""
 
 from fractions import Fraction
+from functools import partial
 from random import Random
 
 import application_models
@@ -11,6 +12,7 @@ from flint import acb, fmpz_poly
 import zerolocus as zl
 from zerolocus.elimination.rational.substitution import divides_all
 from zerolocus.model.run import Run
+from zerolocus.solvers import rebuilding
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.rebuilding import rebuilt
 
@@ -85,3 +87,28 @@ def test_divisibility_of_long_polynomials(lead_bits):
     for power in (0, 9, 25, 59):
         wrong = multiples[-1] + fmpz_poly([1]).left_shift(power)
         assert not divides_all(divisor, [*multiples, wrong], Run())
+
+
+def test_surplus_equations_with_denominators_and_no_count(switch_off):
+    """A planar arm of two links in the tangents of its half angles, with a third equation."""
+    switch_off("count")
+    text = """
+        c := (1 - s^2)/(1 + s^2); d := 2*s/(1 + s^2); e := (1 - t^2)/(1 + t^2); f := 2*t/(1 + t^2)
+        x := 123/101*c + 77/103*e; y := 123/101*d + 77/103*f
+        x = 111/107; y = 99/109; x^2 + y^2 = (111/107)^2 + (99/109)^2"""
+    result = zl.solve(text, method="monodromy")
+    assert (len(result), result.counts.certified, str(result.guarantee)) == (2, 2, "numerical")
+
+
+def test_too_long_a_substitution_leaves_the_answer_numerical(monkeypatch):
+    monkeypatch.setattr(rebuilding, "LONGEST_EXACT_WORK", 0)
+    text, count = model("gaussian-cycle-6")
+    result = zl.solve(text)
+    assert (len(result), result.counts.certified) == (count, 0)
+    assert str(result.guarantee) == "numerical"
+
+
+def test_a_network_with_dependent_equations_is_not_planned():
+    text = written(partial(application_models.binding, 18))
+    result = zl.solve(text)
+    assert (len(result), result.counts.certified, result.paths) == (19, 19, 19)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import IntEnum, auto
 
 import numpy as np
-from flint import acb
+from flint import acb, fmpq
 
 from zerolocus.homotopy.krawczyk import Box
 from zerolocus.homotopy.preparation import Problem
@@ -13,6 +13,8 @@ from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.tape import tape_of
 from zerolocus.homotopy.tracking import Flags
 from zerolocus.homotopy.zeros import MOST_BITS, ZeroTest
+from zerolocus.model.builder import Builder
+from zerolocus.model.numbers import ZERO
 from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
@@ -42,15 +44,19 @@ PRESUMED = (Verdict.PRESUMED_KEPT, Verdict.PRESUMED_DROPPED)
 
 
 class RootFilter:
-    """The verdicts on a search's roots. New roots are judged when a verdict is next asked for."""
+    """The verdicts on a search's roots. New roots are judged when a verdict is next asked for.
 
-    def __init__(self, problem: Problem, search: PathSearch) -> None:
+    Unless it `looks_closely` at once, values that seem to be zero in the roots' own boxes are left
+    to `decide`. That spares much work if a caller proves them otherwise.
+    """
+
+    def __init__(self, problem: Problem, search: PathSearch, looks_closely: bool = True) -> None:
         self.problem = problem
         self.search = search
         self.zeros = ZeroTest(search.system)
         self.bits = 256 + 8 * min(search.system.height, 2000)
         """The precision of a close look: it resolves what the coefficients' length could hide."""
-        self.closest_look = self.bits
+        self.closest_look = self.bits if looks_closely else _FIRST_LOOK
         """The highest precision at which presumed roots have been judged."""
         self._verdicts = np.zeros(0, dtype=int)
 
@@ -66,7 +72,7 @@ class RootFilter:
             for k in np.flatnonzero(new == 0).tolist():
                 box = self.search.roots.box(known + k)
                 new[k] = self._verdict(box, _FIRST_LOOK)
-                if new[k] in PRESUMED:
+                if new[k] in PRESUMED and self.closest_look > _FIRST_LOOK:
                     new[k] = self._sharp_verdict(box, self.bits)
             self._verdicts = np.concatenate([self._verdicts, new])
         return np.asarray((self._verdicts[:, np.newaxis] == verdicts).any(axis=1))
@@ -100,7 +106,7 @@ class RootFilter:
         is_affordable = self.proof_effort <= effort and self._proof_bits < MOST_BITS
         bits = int(self._proof_bits if is_affordable else 0)
         if not is_affordable:
-            bits = self.zeros.bits_within(effort / len(presumed))
+            bits = max(self.zeros.bits_within(effort / len(presumed)), self.bits)
             if bits <= self.closest_look:
                 return
         self.closest_look = max(self.closest_look, bits)
@@ -114,6 +120,15 @@ class RootFilter:
         problem = self.problem
         surplus = problem.equations if problem.surplus else Program(problem.unknowns, (), ())
         return surplus, problem.nonzero
+
+    @cached_property
+    def _weighted_sum(self) -> Program:
+        builder, equations = Builder(), self.problem.equations
+        inputs = builder.new_inputs(equations.input_count)
+        weights = [fmpq(k + 2, k + 1) for k in range(len(equations))]
+        return builder.program(
+            inputs, [builder.combine(ZERO, weights, equations.evaluate(builder, inputs))]
+        )
 
     @cached_property
     def _proof_bits(self) -> float:
@@ -132,10 +147,8 @@ class RootFilter:
         roots = search.roots[first:]
         conditions = problem.nonzero
         if problem.surplus:
-            # A root of the mixture at which one equation is not zero is dropped.
-            last = problem.by_falling_degree()[-1]
-            tested, verdict = problem.equations.outputs[last : last + 1], Verdict.DROPPED
-            conditions = Program(problem.unknowns, problem.equations.steps, tested)
+            # A root of the mixture at which some sum of the equations is not zero is dropped.
+            conditions, verdict = self._weighted_sum, Verdict.DROPPED
         elif all(node < problem.unknowns for node in conditions.outputs):
             return np.where(roots.avoids_zero(conditions.outputs), Verdict.KEPT, 0)
         else:

@@ -15,7 +15,6 @@ from zerolocus.homotopy.few_paths import PathEnds
 from zerolocus.homotopy.methods import AFFORDABLE_PATHS
 from zerolocus.homotopy.root_filter import PRESUMED, Verdict
 from zerolocus.homotopy.settings import Status
-from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import plural
 from zerolocus.model.run import progress_listener
@@ -23,6 +22,7 @@ from zerolocus.solvers.evidence import Evidence, Judgement
 from zerolocus.solvers.interruption import STOPS, kept_by, stopped
 from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, SECOND
 from zerolocus.solvers.monodromy.suitability import has_data
+from zerolocus.solvers.monodromy.wasted_paths import MANY_HARD_PATHS, without_wasted_paths
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.solution_set import SolutionSet
 
@@ -36,16 +36,6 @@ _FEW_HARD_PATHS = 64
 _MOST_QUAD_PATHS = 1000
 # In ball operations, about 15 seconds: what the last paths may take in Arb.
 _ARB_EFFORT = 5e7
-# Below the first number of paths, tracking them all takes less time than monodromy takes to start.
-# The second holds for paths known to be hard: of cleared denominators, or seen to be wasted.
-_MANY_PATHS, _MANY_HARD_PATHS = 6000, 600
-# From this Bezout number, surplus equations go to monodromy before any root bound is worked out.
-# The second holds if there are no data to move.
-_MANY_MIXED_PATHS, _MANY_PLAIN_MIXED_PATHS = 2_000, 20_000
-# If a smaller share of the paths ends at simple roots, the others cost more than monodromy would.
-_LEAST_USEFUL_SHARE = 0.4
-# From so many solutions, counting them modulo a prime takes longer than monodromy does in all.
-_MANY_COUNTED = 700
 # So many start systems are tried before the last resorts.
 _RUNS = 3
 
@@ -63,7 +53,6 @@ class Stages:
         self.root_filter = self.evidence.root_filter
         self.modular_count = self.evidence.modular_count
         self._tracked = tracked
-        self._has_data = has_data(self.modular_count.system)
 
     def in_order(self) -> Iterator[Stage]:
         """The route through a search."""
@@ -102,7 +91,7 @@ class Stages:
         """The answer after the first stage that settles the system; else what was found."""
         try:
             with self._reporting_roots():
-                answer = self._avoid_wasted_paths()
+                answer = without_wasted_paths(self.engines)
                 for stage in self.in_order() if answer is None else ():
                     answer = stage()
                     if answer is None and (judgement := self.evidence.judgement()):
@@ -165,43 +154,6 @@ class Stages:
         finally:
             progress_listener.reset(token)
 
-    # Before any path is tracked.
-
-    def _avoid_wasted_paths(self) -> SolutionSet | None:
-        """Another engine's answer, if the paths are too many or mostly lead nowhere."""
-        engines, search = self.engines, self.search
-        bezout = search.planner.bezout
-        # Mixing gives every equation the highest degree, so no root bound will be near the count.
-        many = _MANY_MIXED_PATHS if self._has_data else _MANY_PLAIN_MIXED_PATHS
-        is_inflated = self.root_filter.problem.surplus and bezout >= many
-        if is_inflated and search.has_moderate_degree:
-            answer = engines.monodromy(bezout)
-            if answer is not None:
-                return answer
-        try:
-            paths = search.planned_paths
-        except RefusalError:
-            answer = engines.split()
-            if answer is None and search.may_have_far_fewer_roots():
-                answer = engines.monodromy(bezout)
-            answer = engines.longest_partial if answer is None else answer
-            if answer is None:
-                raise
-            return answer
-        if not engines.is_automatic or not self._is_wasteful(paths):
-            return None
-        answer = engines.split()
-        return engines.monodromy(paths) if answer is None else answer
-
-    def _is_wasteful(self, paths: int) -> bool:
-        """Whether most paths lead nowhere, and they or the count that explains them are dear."""
-        has_denominators = self.modular_count.system.written is not None
-        are_many = paths >= (_MANY_HARD_PATHS if has_denominators else _MANY_PATHS)
-        if not are_many and not (self._has_data and paths * _LEAST_USEFUL_SHARE >= _MANY_COUNTED):
-            return False
-        share = self.search.useful_share()
-        return share <= _LEAST_USEFUL_SHARE and (are_many or share * paths >= _MANY_COUNTED)
-
     # The first pass, and evidence that costs little more.
 
     def _first_pass(self) -> None:
@@ -221,9 +173,9 @@ class Stages:
     def _monodromy_before_long_work(self) -> SolutionSet | None:
         """If most paths were wasted and a brief count failed, explaining them would cost more."""
         search = self.search
-        is_wasteful = search.paths >= _MANY_HARD_PATHS and 2 * len(search.roots) < search.paths
+        is_wasteful = search.paths >= MANY_HARD_PATHS and 2 * len(search.roots) < search.paths
         is_open = self.modular_count.counts is None and self._may_lack_roots
-        if is_wasteful and self._has_data and is_open:
+        if is_wasteful and has_data(self.modular_count.system) and is_open:
             return self.engines.monodromy(search.paths)
         return None
 

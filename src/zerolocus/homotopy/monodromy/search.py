@@ -28,6 +28,8 @@ INDEPENDENT_RUNS = "two independent runs of monodromy map onto each other"
 # Work, in the multiply-adds of `segment_work`, that any search may spend on the trace test and
 # again on the widened family: about a third of a second each.
 _SPARE_WORK = 4e8
+# The trace test gets so many times as much where two runs would be no evidence without it.
+_NEEDED_TEST_FACTOR = 30
 _SEGMENTS_PER_ROOT = 7
 # A hyperplane section has rarely fewer than so many points for each root.
 _LEAST_SECTION_RATIO = 3
@@ -53,6 +55,8 @@ class MonodromySearch:
         on_round: Callable[[SquareFamily, MemberRoots], None] = lambda *_: None,
     ) -> None:
         self._most, self._run, self._on_round = most, run, on_round
+        self._traced: tuple[MemberRoots, int] | None = None
+        """The roots that last passed the trace test, and how many they were."""
         self._explore(family)
 
     def _explore(self, family: SquareFamily) -> None:
@@ -130,21 +134,30 @@ class MonodromySearch:
         return _SPARE_WORK / (_SEGMENTS_PER_ROOT * family.segment_work)
 
     @property
+    def _most_section_points(self) -> float:
+        factor = _NEEDED_TEST_FACTOR if self.family.keeps_long_constants else 1
+        return factor * self._spare_roots(self.family)
+
+    @property
     def affords_trace_test(self) -> bool:
         """Whether the roots are few enough for a hyperplane section to be within the spare work."""
         least = _LEAST_SECTION_RATIO * len(self.roots) * len(self.family.group)
-        return least <= self._spare_roots(self.family)
+        return least <= self._most_section_points
 
     def _passes_trace_test(self) -> bool | None:
         """None if the test is too dear, or cannot be carried out."""
+        if self._traced == (self.roots, len(self.roots)):
+            return True
         if not self.affords_trace_test:
             return None
-        most = self._spare_roots(self.family)
+        most = self._most_section_points
         try:
             test = TraceTest(self.family, self._first.graph.nodes[0], most, self._run)
             for _ in range(_ATTEMPTS):
                 if (verdict := test.passes()) is not False:
                     is_fullest = len(self._first.graph.nodes[0]) == len(self.roots)
+                    if verdict and is_fullest:
+                        self._traced = self.roots, len(self.roots)
                     return verdict if is_fullest else None
                 test.section.add_loops()
                 self._first.add_loops()

@@ -8,18 +8,23 @@ component is not. This is the multihomogeneous trace test of Leykin, Rodriguez a
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 
 from zerolocus.homotopy.monodromy.exploration import Exploration
 from zerolocus.homotopy.monodromy.member_roots import MemberRoots
+from zerolocus.homotopy.monodromy.segments import SEGMENT, follow
 from zerolocus.homotopy.monodromy.square_family import SquareFamily, random_points
 from zerolocus.homotopy.monodromy.symmetry import SymmetryGroup
 from zerolocus.homotopy.tape import exact_double
-from zerolocus.homotopy.tracking import Points
+from zerolocus.homotopy.tracking import Homotopy, Paths, Points
 from zerolocus.model.numbers import ONE, ZERO
 from zerolocus.model.run import Run
 from zerolocus.model.written import WrittenBuilder
+
+# The relative error of a point that quad-double has refined: that of its rounding to two doubles.
+_POLISHED = 1e-30
 
 
 class TraceTest:
@@ -41,7 +46,7 @@ class TraceTest:
     def passes(self) -> bool | None:
         """Whether the sums at -s, 0 and s lie on a line, to within the certified radii.
 
-        Those have some 28 digits. The answer is None if a point could not be certified.
+        Those have some 28 digits. The answer is None if a point could not be refined so far.
         """
         own, section = self._member.all_images(), self.section.roots
         n, group = self._pencil.unknowns, self._pencil.group
@@ -60,12 +65,27 @@ class TraceTest:
         terms, slack = [], np.zeros(n)
         for weight, parameters, high, low in rows:
             roots, proved = self._pencil.certified(high, low, parameters, self._run)
-            if not proved.all():
+            hard = Paths.starting_at(high[~proved])
+            hard.low[:] = low[~proved]
+            if not self._polish(hard, parameters):
                 return None
-            terms += [weight * roots.high, weight * roots.low]
-            slack += abs(weight) * roots.radius.sum(axis=0)
+            terms += [
+                weight * part
+                for part in (roots.high[proved], roots.low[proved], hard.high, hard.low)
+            ]
+            errors = roots.radius[proved].sum(axis=0) + _POLISHED * (1 + np.abs(hard.high)).sum(
+                axis=0
+            )
+            slack += abs(weight) * errors
         sums = [complex(math.fsum(x.real), math.fsum(x.imag)) for x in np.concatenate(terms).T]
         return bool((np.abs(sums) <= 2 * slack).all())
+
+    def _polish(self, paths: Paths, parameters: Points) -> bool:
+        """Refine ill-conditioned points in quad-double; whether each got all its digits."""
+        row = parameters[np.newaxis]
+        still = Homotopy(self._pencil.tape, row, np.zeros_like(row))
+        arrived = follow(still, paths, self._run, replace(SEGMENT, limbs=4))
+        return bool((arrived & (paths.condition < 1 / _POLISHED)).all())
 
 
 def _on_line(

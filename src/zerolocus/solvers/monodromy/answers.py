@@ -18,7 +18,7 @@ from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.root_filter import PRESUMED, WANTED, RootFilter, Verdict
 from zerolocus.homotopy.scaling import log_size
 from zerolocus.homotopy.tracking import Flags
-from zerolocus.model.builder import Builder, Value, program_of
+from zerolocus.model.builder import program_of
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import cached_property
 from zerolocus.model.result import plural
@@ -26,7 +26,8 @@ from zerolocus.model.solution import Solution, in_order
 from zerolocus.model.system import System
 from zerolocus.solvers.evidence import BY_COUNT, BY_COUNT_AND_ENDGAMES, Evidence
 from zerolocus.solvers.modular_count import SECOND, ModularCount
-from zerolocus.solvers.monodromy.exact_points import lifted_from_prime
+from zerolocus.solvers.monodromy.clearing import cleared_member
+from zerolocus.solvers.monodromy.exact_points import MOST_LIFTED, lifted_from_prime
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
@@ -44,14 +45,9 @@ class Answers:
     ) -> None:
         self.landing = landing
         self._system, self._digits, self._modular_count = system, options.digits, modular_count
-        n, square = len(system.variables), system.equations
-        self._is_square = len(square) == n
-        if not self._is_square:
-            builder = Builder()
-            unknowns = builder.new_inputs(n)
-            symbols = [*unknowns, *map(Value, landing.family.values)]
-            equations = landing.family.written.evaluate(builder, symbols, {}).equations
-            square = builder.program(unknowns, equations)
+        n = len(system.variables)
+        self._is_square = len(system.equations) == n
+        square = system.equations if self._is_square else cleared_member(landing.family)
         self._search = LandingSearch(square, landing)
         # The landing's certificates cover the conditions.
         self._evidence = self._judging(Problem(system.equations, None, program_of((), n), n, False))
@@ -60,7 +56,7 @@ class Answers:
         self._exact: tuple[Solution, ...] | None = None
 
     def _judging(self, problem: Problem) -> Evidence:
-        return Evidence(RootFilter(problem, self._search), self._modular_count)
+        return Evidence(RootFilter(problem, self._search, self._is_square), self._modular_count)
 
     @property
     def _filter(self) -> RootFilter:
@@ -71,6 +67,11 @@ class Answers:
     def count(self) -> int:
         """How many simple solutions there seem to be."""
         return int(self._filter.having(*WANTED).sum())
+
+    @property
+    def proved(self) -> int:
+        """How many of them are proved to be solutions."""
+        return int(self._filter.having(Verdict.KEPT).sum())
 
     @property
     def is_whole(self) -> bool:
@@ -125,6 +126,7 @@ class Answers:
         """The answer, if exact substitution confirms as many roots as there are modulo a prime.
 
         No interval is needed to drop the other roots of the square subsystem: the count does that.
+        Where substitution is out of reach, as many roots that hold in Arb give a weaker answer.
         """
         self._search.adopt_roots()
         new = self._search.roots.high[len(self._is_plausible) :]
@@ -133,8 +135,14 @@ class Answers:
         if chosen.sum() != count or self._has_substituted:
             return None
         self._has_substituted = True
-        solutions = self._rebuilt(chosen)
-        return None if solutions is None else self._answer(Guarantee.PROBABLE, BY_COUNT, solutions)
+        if (solutions := self._rebuilt(chosen)) is not None:
+            return self._answer(Guarantee.PROBABLE, BY_COUNT, solutions)
+        from zerolocus.solvers.rebuilding import can_rebuild
+
+        if count <= MOST_LIFTED or can_rebuild(self._system, count) or self.count != count:
+            return None
+        reason = f"{BY_COUNT}; the surplus equations hold in the boxes, but are not certified"
+        return self.listed(Guarantee.NUMERICAL, reason)
 
     @cached_property
     def _member(self) -> SquareFamily:
@@ -220,10 +228,13 @@ class Answers:
     def _decide_presumed(self) -> int:
         """Try to prove the zeros that seem to be, and return at how many roots that fails."""
         root_filter = self._filter
-        if self._unproved(*PRESUMED):
-            root_filter.decide(SECOND)
         if self._unproved(Verdict.PRESUMED_KEPT):
             self._exact = self._rebuilt(root_filter.having(*WANTED))
+        if self._unproved(*PRESUMED):
+            wanted = self.count
+            root_filter.decide(SECOND)
+            if self.count < wanted and self._unproved(Verdict.PRESUMED_KEPT):
+                self._exact = self._rebuilt(root_filter.having(*WANTED))
         return self._unproved(*PRESUMED)
 
     def _agrees_with_modular_count(self) -> bool:

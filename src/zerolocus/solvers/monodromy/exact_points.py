@@ -9,7 +9,7 @@ from zerolocus.solvers.solution_set import SolutionSet
 
 # The exact description of D points has about D^2 times the bits of the data. Up to this number
 # it takes about a second by lifting.
-_MOST_LIFTED = 40
+MOST_LIFTED = 40
 
 
 def lifted_from_prime(modular_count: ModularCount, digits: int | None) -> SolutionSet | None:
@@ -20,7 +20,7 @@ def lifted_from_prime(modular_count: ModularCount, digits: int | None) -> Soluti
     from zerolocus.solvers.exact_listing import solve_exactly
 
     counts = modular_count.counts
-    if counts is None or not 0 < counts.isolated <= _MOST_LIFTED:
+    if counts is None or not 0 < counts.isolated <= MOST_LIFTED:
         return None
     known = ModularPoints(counts.dimension, modular_count.points)
     try:

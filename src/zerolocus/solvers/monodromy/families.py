@@ -44,8 +44,6 @@ class FamilyChoice:
     families: Iterable[SquareFamily]
     """The cheapest first. A later one is for when an earlier one gives no complete answer."""
     remarks: list[str]
-    shortcuts: Iterable[SquareFamily] = ()
-    """Quicker ones for a system with surplus equations, to try first if its count is known."""
 
 
 def families_around(
@@ -66,8 +64,7 @@ def families_around(
         )
     if len(system.equations) > n:
         remarks = [_UNUSED.format("equations are in surplus")] if generators else []
-        subsystems = _Subsystems(system, parametrised, identities, run)
-        return FamilyChoice(subsystems.families(), remarks, subsystems.shortcuts())
+        return FamilyChoice(Subsystems(system, parametrised, identities, run), remarks)
     candidates = []
     for written, values in _candidates(system, parametrised, identities, tracked_form):
         if all(identities.is_symmetry(written, generator) for generator in group.generators):
@@ -76,8 +73,8 @@ def families_around(
     return FamilyChoice(candidates[:1], [_UNUSED.format("other values of the constants break it")])
 
 
-class _Subsystems:
-    """Families around a square subsystem.
+class Subsystems:
+    """Families around a square subsystem, each made when it is first asked for.
 
     Many models have solutions whatever their data. Then loops in the data never leave the true
     solutions, and the subsystem's other roots are not met at all.
@@ -90,24 +87,31 @@ class _Subsystems:
     def __init__(
         self, system: System, parametrised: Parametrised | None, identities: Identities, run: Run
     ) -> None:
-        self._n, self._own = len(system.variables), _cleared(system)
+        self._n, self._own = len(system.variables), tracked_form(system)
         self._squaring = Squaring.of(self._own, run.random("squaring"))
         self._has_long = has_long_constants(self._own)
-        self._candidates = _candidates(system, parametrised, identities, _cleared)
+        self._candidates = _candidates(system, parametrised, identities, tracked_form)
 
-    def shortcuts(self) -> Iterator[SquareFamily]:
-        """Those whose loops may miss solutions without a sign, so that they need a count."""
-        kept, origin = self._squaring.kept, np.zeros((1, self._n), dtype=complex)
+    @property
+    def consistent(self) -> SquareFamily | None:
+        """The data move, and only zeros of all the equations are followed.
+
+        Special data can have further solutions, which only a count shows. It is None if other data
+        are unlikely to have any solution.
+        """
         # Data that are constant terms are related if they outnumber the dimensions left to cut.
-        is_related = long_constant_terms(self._own, self._squaring.mixed) > self._n - kept
-        if self._has_long and not is_related:
-            yield self._in_data
-        # Members near the system itself have few far roots, whose paths need more precision.
-        constants = self._in_offsets.evaluate(origin, np.zeros(self._n - kept, dtype=complex))
-        if kept < self._n and (size := _NEARBY * float(np.abs(constants[0, kept:]).mean())):
-            yield replace(self._in_offsets, sizes=(size,) * (self._n - kept))
+        terms = long_constant_terms(self._own, self._squaring.mixed)
+        return self._in_data if self._has_long and terms <= self._n - self._squaring.kept else None
 
-    def families(self) -> Iterator[SquareFamily]:
+    @cached_property
+    def nearby(self) -> SquareFamily:
+        """The constant terms move a little. Such members have few far roots, which are dear."""
+        n, kept = self._n, self._squaring.kept
+        terms = self._in_offsets.evaluate(np.zeros(n, complex), np.zeros(n - kept, complex))[kept:]
+        size = _NEARBY * float(np.abs(terms).mean()) if kept < n else 0
+        return replace(self._in_offsets, sizes=(size if 0 < size < np.inf else 1,) * (n - kept))
+
+    def __iter__(self) -> Iterator[SquareFamily]:
         """Those in which every solution can be reached, the cheaper first."""
         yield self._in_offsets
         if self._has_long:

@@ -22,8 +22,8 @@ from zerolocus.model.system import System
 from zerolocus.solvers.interruption import STOPS, stopped
 from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.monodromy.answers import Answers
-from zerolocus.solvers.monodromy.families import FamilyChoice, Parametrised, families_around
-from zerolocus.solvers.monodromy.suitability import has_sums_of_fractions
+from zerolocus.solvers.monodromy.families import Parametrised, Subsystems, families_around
+from zerolocus.solvers.monodromy.suitability import has_data, has_sums_of_fractions
 from zerolocus.solvers.root_bound import root_bound
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
@@ -72,7 +72,7 @@ def solve_by_monodromy(
             most = min(most, paths * _SHARE_OF_PATHS)
         solver = _MonodromySolver(system, options, run)
         try:
-            answer = solver.solve(choice, most)
+            answer = solver.solve(choice.families, most)
         except STOPS as stop:
             return stopped(stop, solver.interrupted)
     except OutOfReachError as error:
@@ -86,7 +86,7 @@ def solve_by_monodromy(
 
 
 class _SettledError(Exception):
-    """Ends the loops early: the roots are as many as they are known to be."""
+    """Ends the loops early: the answer is known."""
 
     def __init__(self, answer: SolutionSet) -> None:
         self.answer = answer
@@ -100,34 +100,48 @@ class _MonodromySolver:
         self._counted: int | None = None
         """The modular count of a system with surplus equations, if all its solutions are simple."""
         self._answers: Answers | None = None
+        self._for_generic_data: Answers | None = None
+        """The solutions that persist for all data, which are kept in case nothing else ends."""
 
-    def solve(self, choice: FamilyChoice, most: float) -> SolutionSet:
+    def solve(self, families: Iterable[SquareFamily], most: float) -> SolutionSet:
         """The answer, following at most so many roots in any run."""
-        if len(self._system.equations) > len(self._system.variables):
-            # Surplus equations make the count cheap, and only it can vouch for a subsystem.
-            counts = self._modular_count.count(CHEAP_EFFORT)
-            if counts and not counts.isolated:
-                reason = "none was found modulo a random prime"
-                empty = self._empty(Guarantee.PROBABLE, reason, counts.dimension < 0)
-                return self._beside_expected_count(empty)
-            if counts and set(counts.multiplicities) == {1}:
-                from zerolocus.solvers.rebuilding import can_rebuild
-
-                is_affordable = can_rebuild(self._system, counts.isolated)
-                self._counted = counts.isolated if is_affordable else None
         try:
-            for family in choice.shortcuts if self._counted else ():
-                self._seek_counted_solutions(family, most)
-            answer = self._in_first_that_serves(choice.families, most)
+            if isinstance(families, Subsystems):
+                self._try_shortcuts(families, most)
+            answer = self._in_first_that_serves(families, most)
         except _SettledError as settled:
             answer = settled.answer
         return self._beside_expected_count(answer)
 
+    def _try_shortcuts(self, subsystems: Subsystems, most: float) -> None:
+        """The quick ways for a system with surplus equations. One that serves ends the search.
+
+        Those equations usually make the count cheap, and it spares the subsystem's other roots.
+        """
+        counts = self._modular_count.count(CHEAP_EFFORT)
+        if counts is None and has_data(self._system):
+            if (family := subsystems.consistent) is not None:
+                self._loop_without_tests(family, min(most, _FEW_ROOTS))
+                self._for_generic_data = self._answers
+            with suppress(OutOfReachError):
+                answer = self._in_first_that_serves([subsystems.nearby], min(most, _FEW_ROOTS))
+                if answer.guarantee is not Guarantee.PARTIAL:
+                    raise _SettledError(answer)
+            counts = self._modular_count.count(DOUBT_EFFORT)
+        if counts and not counts.isolated:
+            reason = "none was found modulo a random prime"
+            raise _SettledError(self._empty(Guarantee.PROBABLE, reason, counts.dimension < 0))
+        if counts and set(counts.multiplicities) == {1}:
+            self._counted = counts.isolated
+            if (family := subsystems.consistent) is not None:
+                self._loop_without_tests(family, _STRAYS * counts.isolated)
+            self._loop_without_tests(subsystems.nearby, most)
+
     def interrupted(self, reason: str) -> SolutionSet:
         """The partial answer, without further work."""
-        if self._answers is None:
+        if (answers := self._for_generic_data or self._answers) is None:
             return self._empty(Guarantee.PARTIAL, reason, None)
-        return self._answers.at_once(reason)
+        return answers.at_once(reason)
 
     def _empty(self, guarantee: Guarantee, reason: str, finite: bool | None) -> SolutionSet:
         return SolutionSet(
@@ -156,11 +170,8 @@ class _MonodromySolver:
         assert answer is not None
         return answer
 
-    def _seek_counted_solutions(self, family: SquareFamily, most: float) -> None:
-        """Loop for a while, with no test of the roots. Reaching the count ends the whole search."""
-        assert self._counted
-        if family.whole is not None:
-            most = _STRAYS * self._counted
+    def _loop_without_tests(self, family: SquareFamily, most: float) -> None:
+        """Loop for a while. Reaching the modular or the expected count ends the whole search."""
         on_round = partial(self._on_round, family)
         exploration = Exploration(family, "to the count", most, self._run, on_round)
         with suppress(OutOfReachError):
@@ -169,7 +180,7 @@ class _MonodromySolver:
                 answers = self._answers_from(family, exploration.roots)
                 answers.landing.finish()
                 self._stop_at_known_count(answers)
-                if not exploration.add_loops():
+                if not (self._counted or self._expect) or not exploration.add_loops():
                     return
 
     def _answers_from(self, family: SquareFamily, roots: MemberRoots) -> Answers:
@@ -239,11 +250,11 @@ class _MonodromySolver:
         """The count may take longer where the numerical evidence would be weak or dear."""
         effort = _LEAST_EFFORT + _EFFORT_PER_WORK * len(search.roots) * search.family.segment_work
         effort += _TRACE_EFFORT * search.affords_trace_test
-        if search.family.keeps_long_constants:
+        if has_failed_tests and search.family.keeps_long_constants:
             effort = DOUBT_EFFORT
         elif has_failed_tests or not answers.is_whole:
             effort += DOUBT_EFFORT / 10
-        if self._modular_count.count(effort, answers.count) is None:
+        if self._modular_count.count(effort, answers.count, answers.proved) is None:
             return None
         return answers.by_modular_count()
 
