@@ -13,6 +13,7 @@ import zerolocus as zl
 from zerolocus.elimination.rational.substitution import divides_all
 from zerolocus.model.run import Run
 from zerolocus.solvers import rebuilding
+from zerolocus.solvers.modular_count import SECOND, ModularCount
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.rebuilding import rebuilt
 
@@ -112,3 +113,11 @@ def test_a_network_with_dependent_equations_is_not_planned():
     text = written(partial(application_models.binding, 18))
     result = zl.solve(text)
     assert (len(result), result.counts.certified, result.paths) == (19, 19, 19)
+
+
+def test_denominators_are_counted_with_unknowns_of_their_own():
+    text, count = model("table-3x4")
+    assert ModularCount(zl.read(text), False, Run()).count(SECOND / 10).isolated == count
+    # The lifting of a multiple solution gets its points without those unknowns.
+    result = zl.solve("(x - 2)^2/(x + y) + (y - 1)/x; (y - 1)/(x - 3)")
+    assert [(s["x"], s["y"], s.multiplicity, s.certified) for s in result] == [(2, 1, 2, True)]

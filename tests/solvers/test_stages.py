@@ -11,7 +11,7 @@ from zerolocus.homotopy.few_paths import track_few
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.search import PathSearch
 from zerolocus.model.run import Run, progress_listener
-from zerolocus.solvers import stages
+from zerolocus.solvers.monodromy import wasted_paths
 from zerolocus.solvers.other_engines import OtherEngines
 
 # Solutions of multiplicity 3 where the circle meets the hyperbola, beside simple ones.
@@ -60,7 +60,7 @@ def test_the_search_takes_over_the_few_paths(monkeypatch):
 
 def test_monodromy_is_asked_only_if_most_paths_are_wasted(monkeypatch):
     asked = []
-    monkeypatch.setattr(stages, "_MANY_PATHS", 100)
+    monkeypatch.setattr(wasted_paths, "_MANY_PATHS", 100)
     monkeypatch.setattr(OtherEngines, "monodromy", lambda _, paths: asked.append(paths))
     assert zl.solve(families.text("cyclic", 6)).guarantee == "proved" and not asked
     assert len(zl.solve(families.text("reimer", 5))) == 144 and asked == [720]

@@ -142,6 +142,22 @@ class Written:
             nonzero=[value(node) for node in self.nonzero],
         )
 
+    def with_inverses(
+        self, builder: Builder, symbols: Sequence[Value]
+    ) -> tuple[WrittenValues[Value], list[Value]]:
+        """The parts of a rational system with a new input u for each reciprocal 1/g, and u g - 1.
+
+        The new inputs are the `calls` of the values.
+        """
+        definitions = []
+
+        def reciprocal(value: Value) -> Value:
+            inverse = builder.new_input()
+            definitions.append(builder.add([builder.multiply(inverse, value), Value(-ONE)]))
+            return inverse
+
+        return self.evaluate(builder, symbols, {"reciprocal": reciprocal}), definitions
+
     def composed(
         self,
         symbol_count: int,

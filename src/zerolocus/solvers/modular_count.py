@@ -6,9 +6,11 @@ import math
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from zerolocus.model.builder import Builder
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
-from zerolocus.model.system import System
+from zerolocus.model.system import System, as_system
 
 if TYPE_CHECKING:
     from zerolocus.elimination.algebra.divisor import Divisor
@@ -54,7 +56,7 @@ class ModularCount:
             self._tried = effort
             cap = None if self.verify else effort
             with suppress(RefusalError):
-                found = counts_and_points(self.system, self.run, cap, known_points, proved)
+                found = counts_and_points(self._counted, self.run, cap, known_points, proved)
                 self.counts, self._points = found
         return self.counts
 
@@ -64,5 +66,25 @@ class ModularCount:
         if self._points is None and self.counts is not None:
             from zerolocus.elimination.modular_points import modular_points
 
-            self._points = modular_points(self.system, self.run)[1]
-        return self._points or {}
+            self._points = modular_points(self._counted, self.run)[1]
+        if self._points is None or self._counted is self.system:
+            return self._points or {}
+        n = len(self.system.variables)
+        return {m: fibre.in_first(n) for m, fibre in self._points.items()}
+
+    @cached_property
+    def _counted(self) -> System:
+        """The system, with an unknown for the reciprocal of each denominator.
+
+        Cleared equations have high degrees and false components, which can make the count a
+        hundred times as long.
+        """
+        written = self.system.written
+        if written is None or not written.has_only_denominators or not written.calls:
+            return self.system
+        builder = Builder()
+        unknowns = builder.new_inputs(len(self.system.variables))
+        values, definitions = written.with_inverses(builder, unknowns)
+        inputs = [*unknowns, *values.calls]
+        equations = builder.program(inputs, values.equations + definitions)
+        return as_system(equations, builder.program(inputs, values.nonzero))

@@ -141,6 +141,10 @@ class Fibre:
         """The points at the roots of a monic factor of q."""
         return replace(self, q=factor, coordinates=tuple(x % factor for x in self.coordinates))
 
+    def in_first(self, count: int) -> Fibre:
+        """The same finite set in its first coordinates, which must tell its points apart."""
+        return Fibre(Frame.standard(self.field, count), 0, self.q, self.coordinates[:count])
+
     def split(self, values: Sequence[Poly]) -> tuple[Fibre, Fibre]:
         """The points at which all these functions vanish, and the others."""
         common = self.q

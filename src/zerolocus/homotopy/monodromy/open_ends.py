@@ -24,7 +24,7 @@ from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.tape import exact_double
 from zerolocus.homotopy.tracking import Flags, Indices, Paths
 from zerolocus.model.builder import Builder, Value
-from zerolocus.model.numbers import ONE, to_ball
+from zerolocus.model.numbers import to_ball
 from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
@@ -142,16 +142,10 @@ class _ArbLanding:
 
     def _program(self, parameters: Callable[[Builder, Value], list[Value]]) -> Program:
         """A homotopy in the unknowns, the reciprocals, and a time that falls from 1 to 0."""
-        builder, definitions = Builder(), []
+        builder = Builder()
         unknowns, time = builder.new_inputs(len(self._written.equations)), builder.new_input()
-
-        def reciprocal(value: Value) -> Value:
-            inverse = builder.new_input()
-            definitions.append(builder.add([builder.multiply(inverse, value), Value(-ONE)]))
-            return inverse
-
         symbols = unknowns + parameters(builder, time)
-        values = self._written.evaluate(builder, symbols, {"reciprocal": reciprocal})
+        values, definitions = self._written.with_inverses(builder, symbols)
         return builder.program([*unknowns, *values.calls, time], values.equations + definitions)
 
     def end(self, root: Box) -> Box | None:

@@ -20,8 +20,8 @@ _MANY_MIXED_PATHS, _MANY_PLAIN_MIXED_PATHS = 2_000, 20_000
 _LEAST_USEFUL_SHARE = 0.4
 # From so many solutions, counting them modulo a prime takes longer than monodromy does in all.
 _MANY_COUNTED = 700
-# From this Bezout number the search for a root bound may take seconds. So a count of the next
-# effort, which a network of reactions seldom exceeds, first looks whether the solutions are few.
+# From this Bezout number the search for a root bound may take seconds. Unless it ends at once, a
+# count of the next effort, which a network of reactions seldom exceeds, looks for few solutions.
 _LONG_PLANNING, _GLANCE_EFFORT = 30_000, SECOND / 30
 
 
@@ -63,11 +63,11 @@ def _is_not_worth_planning(engines: OtherEngines) -> bool:
         return bezout >= (_MANY_MIXED_PATHS if is_model else _MANY_PLAIN_MIXED_PATHS)
     if not is_model or bezout < _LONG_PLANNING or modular_count.verify:
         return False
-    counts = modular_count.count(_GLANCE_EFFORT)
-    if counts is None or set(counts.multiplicities) != {1}:
-        return False
     # A planner that is allowed no path gives up its mixed cells after a tenth of a second.
-    return Planner(search.system, search.torus, 0, search.run).structure.volume is None
+    if Planner(search.system, search.torus, 0, search.run).structure.volume is not None:
+        return False
+    counts = modular_count.count(_GLANCE_EFFORT)
+    return counts is not None and set(counts.multiplicities) == {1}
 
 
 def _is_wasteful(engines: OtherEngines, paths: int) -> bool:
