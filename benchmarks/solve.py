@@ -20,6 +20,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import families
+import family
 import harness
 import numpy as np
 from harness import print_table, ratio, seconds, timed, timed_process
@@ -217,27 +218,35 @@ def cluster(limit: float) -> None:
         workers = sum(client.run(time.process_time).values())
         return time.process_time(), client.run_on_scheduler(time.process_time), workers
 
+    def row(name: str, call: Callable[[], int], count: int) -> list[str]:
+        before = cpu_times()
+        took, found = timed(call)
+        spent = np.subtract(cpu_times(), before)
+        assert found == count
+        return [name, *map(seconds, (took, *spent)), f"{spent[0] / spent.sum():.1%}"]
+
+    def certified(text: str) -> int:
+        return zl.solve(text, threads=1, client=client).counts.certified
+
+    quadrics, values = zl.Family(family.quadrics(21), threads=1), np.random.default_rng(0).normal
+    members = values(size=(20_000, len(quadrics.parameters)))
+    steiner = Path(__file__).parent.parent / "examples" / "steiner_conics.txt"
+    tasks = [
+        ("katsura-16", lambda: certified(families.text("katsura", 16)), 2**16),
+        ("20,000 members", lambda: quadrics.solve(members, client=client).counts.sum(), 640_000),
+        ("Steiner, by monodromy", lambda: certified(steiner.read_text()), 3264),
+    ]
     ours, theirs = multiprocessing.Pipe()
     server = multiprocessing.get_context("spawn").Process(target=_serve_cluster, args=(theirs,))
     server.start()
     try:
         with Client(ours.recv()) as client:
-            our_call(families.text("katsura", 12), 2**12, 1, client=client)
-            before, text = cpu_times(), families.text("katsura", 16)
-            took, result = timed(lambda: zl.solve(text, threads=1, client=client))
-            spent = np.subtract(cpu_times(), before)
+            certified(families.text("katsura", 12))
+            header = ["call", "caller's CPU", "scheduler's", "workers'", "caller's share"]
+            print_table(["two workers", *header], (row(*task) for task in tasks))
     finally:
         ours.send("stop")
         server.join()
-    assert result.counts.certified == 2**16
-    header = [
-        "katsura-16, two workers",
-        "caller's CPU",
-        "scheduler's",
-        "workers'",
-        "caller's share",
-    ]
-    print_table(header, [[*map(seconds, (took, *spent)), f"{spent[0] / spent.sum():.1%}"]])
 
 
 def start_up(limit: float) -> None:

@@ -12,6 +12,7 @@ from distributed import Client, LocalCluster
 
 import zerolocus as zl
 from zerolocus.homotopy import roots
+from zerolocus.homotopy.parameter import ParameterHomotopy
 from zerolocus.model.run import progress_listener
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -80,6 +81,16 @@ def test_members_of_a_family(client):
     values = np.random.default_rng(0).integers(1, 999, (400, 2))
     assert family.solve(values, client=client) == family.solve(values)
     assert tasks_run(client) > before
+
+
+def test_workers_solve_whole_blocks_of_members(client, monkeypatch):
+    family = zl.Family("parameters: a, b\nx^3 + a*y - 1, y^2 - b*x - 2")
+    values = np.random.default_rng(0).normal(size=(400, 2))
+    values[[7, 399]] = [0, 0], [1e300, 1]
+    monkeypatch.setattr("zerolocus.solvers.members._PATHS_PER_BLOCK", 300)
+    local = family.solve(values)
+    monkeypatch.setattr(ParameterHomotopy, "solve", lambda *_: pytest.fail("the caller tracks"))
+    assert family.solve(values, client=client) == local
 
 
 def test_the_command_line(client):

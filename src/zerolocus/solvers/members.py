@@ -13,6 +13,7 @@ from zerolocus.homotopy.member_listing import good_roots, listing_of, refined
 from zerolocus.homotopy.methods import MONODROMY
 from zerolocus.homotopy.parameter import ParameterHomotopy
 from zerolocus.homotopy.roots import CertifiedRoots
+from zerolocus.homotopy.tracking import Indices, Points
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.guarantee import Guarantee, weakest
 from zerolocus.model.numbers import height
@@ -23,8 +24,8 @@ from zerolocus.model.specialisation import member, specialised
 from zerolocus.model.system import System
 from zerolocus.solvers.generic_member import GenericMember, generic_member
 from zerolocus.solvers.interruption import STOPS
-from zerolocus.solvers.member_values import double_doubles as double_doubles
-from zerolocus.solvers.member_values import is_in_range
+from zerolocus.solvers.member_blocks import solved_blocks
+from zerolocus.solvers.member_values import double_doubles, is_in_range
 from zerolocus.solvers.monodromy.families import tracked_form
 from zerolocus.solvers.monodromy.hard_members import carried_with_care
 from zerolocus.solvers.routes import Options, keep_real, solve_system
@@ -129,17 +130,28 @@ class _Batch:
 
     def _carried(self, generic_count: int) -> Iterator[tuple[int, CertifiedRoots]]:
         homotopy, size = self.solver.homotopy, -(-_PATHS_PER_BLOCK // generic_count)
-        for first in range(0, len(self.rows), size):
-            self.run.progress("solving members", first, len(self.rows))
-            rows = self.rows[first : first + size]
-            exact = double_doubles(rows)
-            numbers = np.flatnonzero(is_in_range(rows, exact))
-            if len(numbers):
-                members = homotopy.solve(exact[numbers], self.run, self.certify)
-                for j in np.flatnonzero(members.zeros.sum(axis=1) > homotopy.zeros).tolist():
-                    if not self._is_short(rows[int(numbers[j])]):
-                        members.good[j] &= members.zeros[j] == 0
-                yield from zip((first + numbers).tolist(), good_roots(members), strict=True)
+        firsts, done = range(0, len(self.rows), size), 0
+        places: list[Indices] = []
+
+        def blocks() -> Iterator[Points]:
+            for first in firsts:
+                rows = self.rows[first : first + size]
+                exact = double_doubles(rows)
+                if len(usable := np.flatnonzero(is_in_range(rows, exact))):
+                    places.append(first + usable)
+                    yield exact[usable]
+
+        def poll() -> None:
+            self.run.progress("solving members", done, len(self.rows))
+
+        solved = solved_blocks(homotopy, blocks(), len(firsts), self.certify, self.run, poll)
+        for block, members in solved:
+            numbers = places[block].tolist()
+            for j in np.flatnonzero(members.zeros.sum(axis=1) > homotopy.zeros).tolist():
+                if not self._is_short(self.rows[numbers[j]]):
+                    members.good[j] &= members.zeros[j] == 0
+            yield from zip(numbers, good_roots(members), strict=True)
+            done += len(numbers)
 
     def _is_short(self, row: Row) -> bool:
         numbers = [*row, *self.solver.system.equations.coefficients]
