@@ -1,13 +1,15 @@
 """What the benchmark scripts share: timing, finding the peers, and printing tables."""
 
 import math
+import os
 import platform
 import shutil
 import subprocess
 import sys
 import sysconfig
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
@@ -57,6 +59,26 @@ def timed_process(
         return timed(run, repeats)
     except subprocess.TimeoutExpired:
         return limit, None
+
+
+@contextmanager
+def other_build(script: str, folder: str) -> Iterator[Callable[[str], float]]:
+    """Measures a named case with the package in this folder, by the script's `--serve`."""
+    argv, environment = [sys.executable, script, "--serve"], os.environ | {"PYTHONPATH": folder}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(argv, env=environment, **pipes) as other:
+
+        def measure(case: str) -> float:
+            print(case, file=other.stdin, flush=True)
+            return float(other.stdout.readline())
+
+        yield measure
+
+
+def serve(measure: Callable[[str], float]) -> None:
+    """The other side of `other_build`."""
+    for line in sys.stdin:
+        print(measure(line.strip()), flush=True)
 
 
 def seconds(value: float) -> str:

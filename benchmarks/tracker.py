@@ -8,11 +8,10 @@ thread, from the text to the certified points, and the best of the rounds.
 
 import argparse
 import os
-import subprocess
-import sys
 import time
 import timeit
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from unittest.mock import patch
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -69,14 +68,7 @@ def tracking(system: str) -> tuple[float, int, int]:
 
 def rows(systems: Sequence[str], beside: str | None, rounds: int) -> Iterator[Sequence[object]]:
     rates, ratios = (peak(np.float32), peak(np.float64)), []
-    environment = os.environ | ({"PYTHONPATH": beside} if beside else {})
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, __file__, "--serve"], env=environment, **pipes) as other:
-
-        def theirs(system: str) -> float:
-            print(system, file=other.stdin, flush=True)
-            return float(other.stdout.readline())
-
+    with harness.other_build(__file__, beside) if beside else nullcontext() as theirs:
         for system in systems:
             # They take turns, so that a drifting machine treats both alike.
             times = [(call(system), theirs(system) if beside else 0) for _ in range(rounds)]
@@ -105,8 +97,7 @@ if __name__ == "__main__":
     parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.serve:
-        for line in sys.stdin:
-            print(call(line.strip()), flush=True)
+        harness.serve(call)
     else:
         harness.print_setting()
         header = ["call", "other", "ratio", "tracking", "Gflop", "in floats", "share of peak"]

@@ -177,7 +177,7 @@ def __dir__() -> list[str]:
 # Pickles name the module of each class. These are the names in released pickles that have moved.
 _MOVED = {
     "zerolocus.commands.component": "zerolocus.descriptions.component",
-    "zerolocus.commands.generic_member": "zerolocus.solvers.generic_member",
+    "zerolocus.commands.generic_member": "zerolocus.solvers.families.generic_member",
     "zerolocus.commands.parametric_answers": "zerolocus.descriptions.parametric",
     "zerolocus.commands.solution_set": "zerolocus.solvers.solution_set",
     "zerolocus.elimination.chow_form": "zerolocus.descriptions.chow_form",

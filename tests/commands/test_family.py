@@ -16,7 +16,7 @@ from zerolocus.formats.doubles import decimal_excess
 from zerolocus.formats.values import read_members
 from zerolocus.model.run import Run, progress_listener
 from zerolocus.model.specialisation import member
-from zerolocus.solvers import generic_member, members
+from zerolocus.solvers.families import generic_member, members
 from zerolocus.solvers.root_bound import root_bound
 
 CONICS = "parameters: a, b\nx^2 + y^2 = a\nx*y = b"

@@ -87,7 +87,7 @@ def test_workers_solve_whole_blocks_of_members(client, monkeypatch):
     family = zl.Family("parameters: a, b\nx^3 + a*y - 1, y^2 - b*x - 2")
     values = np.random.default_rng(0).normal(size=(400, 2))
     values[[7, 399]] = [0, 0], [1e300, 1]
-    monkeypatch.setattr("zerolocus.solvers.members._PATHS_PER_BLOCK", 300)
+    monkeypatch.setattr("zerolocus.solvers.families.members._PATHS_PER_BLOCK", 300)
     local = family.solve(values)
     monkeypatch.setattr(ParameterHomotopy, "solve", lambda *_: pytest.fail("the caller tracks"))
     assert family.solve(values, client=client) == local

@@ -24,9 +24,9 @@ from zerolocus.model.result import Displayed, Json, plural
 from zerolocus.model.run import Run, whole_number
 from zerolocus.model.system import System
 from zerolocus.solvers.distribution import dispatching
-from zerolocus.solvers.members import MemberSolver
+from zerolocus.solvers.families.members import MemberSolver
+from zerolocus.solvers.families.saved_family import family_data, family_from_data, is_saved_form
 from zerolocus.solvers.routes import Options
-from zerolocus.solvers.saved_family import family_data, family_from_data, is_saved_form
 from zerolocus.solvers.solution_set import SolutionSet
 
 if TYPE_CHECKING:

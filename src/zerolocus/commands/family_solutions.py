@@ -20,7 +20,7 @@ from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.precision import cached_property, thread_safe
 from zerolocus.model.result import Json, Result, plural
 from zerolocus.model.system import System
-from zerolocus.solvers.member_values import double_doubles
+from zerolocus.solvers.families.member_values import double_doubles
 from zerolocus.solvers.solution_set import SolutionSet, read_only
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from zerolocus.model.written import Call
 from zerolocus.rewriting.forms import in_evaluation_order
 from zerolocus.rewriting.number_field import RealNumberField
 from zerolocus.rewriting.realisation import Realisation
-from zerolocus.solvers.members import METHOD, MemberSolver
+from zerolocus.solvers.families.members import METHOD, MemberSolver
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
 from zerolocus.solvers.written.case_solver import ROUGH_BITS, CaseAttempt

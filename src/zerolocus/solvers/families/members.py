@@ -22,10 +22,10 @@ from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.specialisation import member, specialised
 from zerolocus.model.system import System
-from zerolocus.solvers.generic_member import GenericMember, generic_member
+from zerolocus.solvers.families.generic_member import GenericMember, generic_member
+from zerolocus.solvers.families.member_blocks import solved_blocks
+from zerolocus.solvers.families.member_values import double_doubles, is_in_range
 from zerolocus.solvers.interruption import STOPS
-from zerolocus.solvers.member_blocks import solved_blocks
-from zerolocus.solvers.member_values import double_doubles, is_in_range
 from zerolocus.solvers.monodromy.families import tracked_form
 from zerolocus.solvers.monodromy.hard_members import carried_with_care
 from zerolocus.solvers.routes import Options, keep_real, solve_system

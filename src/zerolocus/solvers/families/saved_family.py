@@ -15,8 +15,8 @@ from zerolocus.model.errors import InputError
 from zerolocus.model.guarantee import Guarantee
 from zerolocus.model.result import Json
 from zerolocus.model.run import whole_number
-from zerolocus.solvers.generic_member import GenericMember
-from zerolocus.solvers.members import MemberSolver
+from zerolocus.solvers.families.generic_member import GenericMember
+from zerolocus.solvers.families.members import MemberSolver
 from zerolocus.solvers.routes import Options
 
 KIND = "saved-family"

@@ -1,0 +1,1 @@
+"""A family's generic member, and many members solved from it."""
