@@ -51,8 +51,8 @@ def tidy_entries(item):
         section.value = [group[0] for group in groups]
         for first, group in zip(section.value, groups, strict=True):
             first.name = ", ".join(entry.name for entry in group)
-            if len({str(entry.value) for entry in group}) > 1:
-                first.value = None  # The defaults differ, and the signature has them.
+            if len(group) > 1:
+                first.value = None  # The defaults may differ, and the signature has them.
             names.update(first.name.split(", "))
             # The type "str, path or list" parses as a tuple, and would get a second bracket.
             if isinstance(first.annotation, griffe.ExprTuple) and " or " in str(first.annotation):
