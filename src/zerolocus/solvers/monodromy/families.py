@@ -33,8 +33,9 @@ Parametrised = tuple[System, Sequence[Number]]
 """A system with parameters, and the values that make it the one to solve."""
 
 _UNUSED = "The symmetry holds, but saved no work, since {}."
-# Constant terms move by this share of their mean size. At a tenth of it, loops wind round little.
-_NEARBY = 0.5
+# Constant terms move by this share of their mean size. At a quarter of it loops wind round too
+# little, and at three times it most paths need double-double.
+_NEARBY = 0.15
 
 
 @dataclass(frozen=True)
