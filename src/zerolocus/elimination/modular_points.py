@@ -16,6 +16,7 @@ from zerolocus.model.system import System
 
 # In units of `Budget`. F4 may always take the first effort. After the second, the two take turns.
 _LEAST_EFFORT, _FIRST_TURN = 3e6, 1e8
+_SHORT_TURN = 5e6
 # Each turn is so many times longer than the last, and than the Kronecker solver's that follows.
 _GROWTH = 4
 # For D points in n unknowns, the Kronecker solver takes at least this times n D^2 units.
@@ -91,13 +92,18 @@ def _solved(
         return by_kronecker(effort)
     limit = min(groebner_effort(system), math.inf if effort is None else effort)
     budget, turn, lost = Budget(run), _FIRST_TURN, 0.0
+    prime_field = field or (Field(p) if p else random_prime_field(system, rng))
+    solver = EigenSolver(system, prime_field, budget, rng)
     if not system.equations.expands_briefly():
-        # A short program with a long expansion is the Kronecker solver's own ground.
+        # A short program with a long expansion is the Kronecker solver's own ground, unless F4 ends
+        # at once with the steps as unknowns.
+        budget.cap = min(_SHORT_TURN, limit / _GROWTH)
+        with suppress(RefusalError, UnluckyError, OverflowError):
+            if (found := solver.points()) is not None:
+                return found
         lost = min(turn, limit) / _GROWTH
         with suppress(RefusalError):
             return by_kronecker(lost)
-    prime_field = field or (Field(p) if p else random_prime_field(system, rng))
-    solver = EigenSolver(system, prime_field, budget, rng)
     while True:
         # Until it has its basis, F4 leaves half of the effort to the Kronecker solver. From then on
         # its work is sure to end, and its turns are longer.
