@@ -30,18 +30,15 @@ if TYPE_CHECKING:
     from zerolocus.solvers.solution_set import SolutionSet
 
 ANSWERED, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
-_OBJECTS_AT_START, _OBJECTS_BETWEEN_COLLECTIONS = 200_000, 50_000
 
 
 def entry_point() -> NoReturn:
     """Run the command line as a process of its own, and exit with its status."""
     # The kernel has its own threads, and starting those of BLAS is a good part of a small solve.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # So are the collections that imports set off, and taking the interpreter apart.
-    gc.set_threshold(_OBJECTS_AT_START)
-    gc.callbacks.append(lambda *_: gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS))
     status = main(owns_process=True)
-    # Clusters, pictures and tools that watch the process load `threading`, and have to clean up.
+    # So is taking the interpreter apart. Clusters, pictures and tools that watch the process load
+    # `threading`, and they do have to clean up.
     if "threading" not in sys.modules and sys.getprofile() is None:
         with suppress(OSError, ValueError, AttributeError):
             sys.stdout.flush()
