@@ -13,19 +13,6 @@ _REAL_LINEAR = ("conj", "re", "im")
 _HALF = fmpq(1, 2)
 
 
-def with_derivatives(written: Written, columns: int | None = None) -> Written:
-    """The equations, then row by row their derivatives in the first `columns` symbols (or all).
-
-    Where abs, conj, re or im occurs, these are the derivatives along real directions. At a corner
-    of abs, min or max they are the mean of the two slopes.
-    """
-    builder = WrittenBuilder()
-    inputs, rows = gradients(written, builder, columns)
-    count = len(inputs) if columns is None else columns
-    jacobian = [row.partials.get(k, Value(ZERO)) for row in rows for k in range(count)]
-    return builder.written(inputs, [row.value for row in rows] + jacobian)
-
-
 def gradients(
     written: Written, builder: WrittenBuilder, columns: int | Collection[int] | None = None
 ) -> tuple[list[Value], list[Dual]]:

@@ -67,7 +67,7 @@ def solve_remarks(
     # A remark is never worth the answer.
     with suppress(RefusalError, TimeLimitError):
         if result.finite is False and result.domain == "complex" and not system.characteristic:
-            remarks.append(_on_infinitely_many(system, run))
+            remarks.append(_on_infinitely_many(system, len(result), run))
         elif system.decimals and _can_be_examined(result, system):
             remarks += _on_rounding(result, system, run, real or positive, positive)
     return remarks
@@ -79,13 +79,13 @@ def _can_be_examined(result: SolutionSet, system: System) -> bool:
     return is_plain and is_settled and len(system.variables) <= _MOST_UNKNOWNS
 
 
-def _on_infinitely_many(system: System, run: Run) -> str:
+def _on_infinitely_many(system: System, isolated: int, run: Run) -> str:
     from zerolocus.solvers.modular_count import CHEAP_EFFORT, ModularCount
 
     size, rows = len(system.variables), len(system.equations)
-    counts = (
-        ModularCount(system, False, run).count(CHEAP_EFFORT / 4) if system.is_polynomial else None
-    )
+    counts = None
+    if system.is_polynomial:
+        counts = ModularCount(system, False, run).count(CHEAP_EFFORT / 4, isolated)
     dimension = f"at least {max(size - rows, 1)}"
     if counts is not None and counts.dimension > 0:
         dimension = str(counts.dimension)
