@@ -83,6 +83,13 @@ def test_members_of_a_family(client):
     assert tasks_run(client) > before
 
 
+def test_workers_start_the_paths_of_mixed_cells(client, monkeypatch):
+    monkeypatch.setattr("zerolocus.homotopy.search._STREAMED_FROM", 0)
+    system, before = families.text("eco", 11), tasks_run(client)
+    assert zl.solve(system, client=client) == zl.solve(system)
+    assert tasks_run(client) == before + 1
+
+
 def test_workers_solve_whole_blocks_of_members(client, monkeypatch):
     family = zl.Family("parameters: a, b\nx^3 + a*y - 1, y^2 - b*x - 2")
     values = np.random.default_rng(0).normal(size=(400, 2))

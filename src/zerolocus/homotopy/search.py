@@ -31,6 +31,8 @@ _PILOT_FROM, _PILOT_PATHS = 500, 16
 _MOST_NUMBERED, _MOST_PILOT_DEGREE = 2**62, 500
 # So many paths of the chosen start system tell the share that is wasted, to about a fifteenth.
 _SAMPLE_PATHS = 48
+# From so many paths of mixed cells, holding them all takes more memory than the rest of a solve.
+_STREAMED_FROM = 10_000
 # Monodromy tracks about so many paths for each root.
 _SEGMENTS_PER_ROOT = 10
 
@@ -57,6 +59,7 @@ class PathSearch:
         self._forced = method
         self.roots = CertifiedRoots.none(len(system))
         self.paths = 0
+        self._sampled: dict[str, int] = {}
         self.attempts: list[Attempt] = []
 
     @cached_property
@@ -130,8 +133,24 @@ class PathSearch:
         elif is_total_degree:
             start, homotopy = self._total_degree
             self.pursue(Attempt(self.system, start, False, self.run, homotopy), tracked)
+        elif self._suits_streaming():
+            attempt = Attempt(
+                self.system, self.planner.structure.start_on_demand(self.run), False, self.run
+            )
+            attempt.has_own_polytopes = True
+            self.pursue(attempt)
         else:
             self.pursue(self._attempt_by(self.method, self.run))
+
+    def _suits_streaming(self) -> bool:
+        """Whether the mixed cells' paths are many, and likely to meet their bound.
+
+        A checkpoint names a batch by its start points, which would then be found twice.
+        """
+        if self.method != POLYHEDRAL or self.planned_paths < _STREAMED_FROM:
+            return False
+        dispatcher = self.run.dispatcher
+        return not (dispatcher and dispatcher.has_checkpoint) and self.useful_share() == 1
 
     @cached_property
     def _total_degree(self) -> tuple[Start, Homotopy]:
@@ -178,11 +197,15 @@ class PathSearch:
 
     def _arrivals(self, method: str) -> int:
         """How many of a sample of this start system's paths end at a certified root."""
-        run = replace(self.run, dispatcher=None)
-        attempt = Attempt(self.system, self.planner.sample(method, _SAMPLE_PATHS, run), False, run)
-        attempt.follow()
-        ends = attempt.paths[attempt.paths.having(Status.REACHED)]
-        return int(certify_points(self.system.tape, ends.high, ends.low, False, run)[1].sum())
+        if method not in self._sampled:
+            run = replace(self.run, dispatcher=None)
+            start = self.planner.sample(method, _SAMPLE_PATHS, run)
+            attempt = Attempt(self.system, start, False, run)
+            attempt.follow()
+            ends = attempt.paths[attempt.paths.having(Status.REACHED)]
+            _, proved = certify_points(self.system.tape, ends.high, ends.low, False, run)
+            self._sampled[method] = int(proved.sum())
+        return self._sampled[method]
 
     @cached_property
     def sharpest_method(self) -> str:

@@ -1,5 +1,7 @@
 """What a system's supports offer: a partition, a mixed volume, a tree, and their start systems."""
 
+from contextvars import Context
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from zerolocus.homotopy.starts.linear_products import Start, drawn
 from zerolocus.homotopy.starts.polyhedral import polyhedral_roots
 from zerolocus.homotopy.tape import TapeWriter, double_double
 from zerolocus.homotopy.total_degree import on_circle
-from zerolocus.homotopy.tracking import Points
+from zerolocus.homotopy.tracking import Indices, Points
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.numbers import ZERO
 from zerolocus.model.precision import cached_property
@@ -177,9 +179,7 @@ class Structure:
 
         With `sample`, only so many roots are kept, drawn uniformly, and none counts as missing.
         """
-        rng = run.random("start system")
-        corners = self._corners
-        coefficients = [on_circle(rng, len(support)) for support in corners]
+        corners, coefficients = self._corners, self._coefficients(run)
         if decomposed and not isinstance(self._tree, Degenerate):
             rows = [np.array([row]) for row in coefficients]
             roots = _finite_points(solve_decomposable(self._tree, rows, run)[0])
@@ -189,15 +189,39 @@ class Structure:
             units = None if sample is None else drawn(cells.mixed_volume, sample, run)
             roots = polyhedral_roots(corners, np.concatenate(coefficients), cells, run, units)
             roots = roots[np.isfinite(roots).all(axis=1)]
-
-        def write(writer: TapeWriter) -> list[int]:
-            return [
-                writer.linear(row, [writer.monomial(e) for e in support])
-                for row, support in zip(coefficients, corners, strict=True)
-            ]
-
         missing = self.volume.total - len(roots) if self.volume and sample is None else 0
+        write = partial(_write, corners, coefficients)
         return Start(write, len(roots), roots.__getitem__, missing, torus=self.torus)
+
+    def start_on_demand(self, run: Run) -> Start:
+        """The start system of the mixed cells, whose roots are found only when they are asked for.
+
+        A lost root is NaN. Paths that cross on their way to it are told apart only if their roots
+        are asked for together.
+        """
+        corners, coefficients, cells = self._corners, self._coefficients(run), self._cells
+        alone = Run(run.seed, 1 if run.dispatcher else run.threads)
+        solve = partial(polyhedral_roots, corners, np.concatenate(coefficients), cells, alone)
+
+        def points(numbers: Indices) -> Points:
+            # In a context without a listener, since the caller reports the progress.
+            return Context().run(solve, numbers)
+
+        write = partial(_write, corners, coefficients)
+        return Start(write, cells.mixed_volume, points, torus=self.torus)
+
+    def _coefficients(self, run: Run) -> list[list[complex]]:
+        rng = run.random("start system")
+        return [on_circle(rng, len(support)) for support in self._corners]
+
+
+def _write(
+    supports: list[Support], coefficients: list[list[complex]], writer: TapeWriter
+) -> list[int]:
+    return [
+        writer.linear(row, [writer.monomial(e) for e in support])
+        for row, support in zip(coefficients, supports, strict=True)
+    ]
 
 
 def _is_direct(leaf: Leaf) -> bool:
