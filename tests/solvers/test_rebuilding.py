@@ -2,15 +2,13 @@
 
 from fractions import Fraction
 from functools import partial
-from random import Random
 
 import application_models
 import pytest
 from application_systems import written
-from flint import acb, fmpz_poly
+from flint import acb
 
 import zerolocus as zl
-from zerolocus.elimination.rational.substitution import divides_all
 from zerolocus.model.run import Run
 from zerolocus.solvers import rebuilding
 from zerolocus.solvers.modular_count import SECOND, ModularCount
@@ -73,21 +71,6 @@ def test_a_near_solution_gets_no_certificate(error):
     roots = [([acb(x), acb(x + 1)], True) for x in (2**0.5, -(2**0.5))]
     solutions = rebuilt(system, square, roots, None, Run())
     assert (solutions and len(solutions)) == (2 if error == "0" else None)
-
-
-@pytest.mark.parametrize("lead_bits", [1, 700, 2000])
-def test_divisibility_of_long_polynomials(lead_bits):
-    rng = Random(lead_bits)
-
-    def polynomial(length, bits):
-        return fmpz_poly([rng.randint(-(2**bits), 2**bits) for _ in range(length)])
-
-    divisor = (polynomial(9, 700) + fmpz_poly([2**lead_bits + 1]).left_shift(9)).left_shift(1) + 1
-    multiples = [divisor * polynomial(length, 4000) for length in (0, 1, 30, 41, 50)]
-    assert divides_all(divisor, multiples, Run())
-    for power in (0, 9, 25, 59):
-        wrong = multiples[-1] + fmpz_poly([1]).left_shift(power)
-        assert not divides_all(divisor, [*multiples, wrong], Run())
 
 
 def test_surplus_equations_with_denominators_and_no_count(switch_off):

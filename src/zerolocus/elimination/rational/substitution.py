@@ -6,7 +6,7 @@ from functools import cache, reduce
 from random import Random
 from typing import NamedTuple
 
-from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from zerolocus.elimination.algebra.equations import as_equations
 from zerolocus.elimination.algebra.fibre import Fibre
@@ -14,7 +14,6 @@ from zerolocus.elimination.algebra.fields import UnluckyError, random_prime_fiel
 from zerolocus.elimination.algebra.resolution import Resolution
 from zerolocus.elimination.rational.gaussian import GaussianResolution
 from zerolocus.model.numbers import Number, height, rational
-from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import Ring
 from zerolocus.model.run import Run
@@ -24,8 +23,6 @@ from zerolocus.model.system import System
 EXACT_WORK = 2**28
 # The same, where nothing else can certify the points: about half a minute.
 LONGEST_EXACT_WORK = 64 * EXACT_WORK
-# In bits. A polynomial up to this size is divided in well under a millisecond.
-_SHORT_DIVISION = 10**5
 
 
 def image(system: System, resolution: Resolution | GaussianResolution, rng: Random) -> Fibre | None:
@@ -166,42 +163,6 @@ def holds_exactly(program: Program, resolution: Resolution, run: Run) -> bool:
         for k, w in enumerate(resolution.numerators)
     ]
     values = program.evaluate(_Fractions(below.numerator, run), inputs)
-    multiples = [value.numerator for value in values if value.scale]
-    return divides_all(_fraction(q, 0).numerator, multiples, run)
-
-
-def divides_all(divisor: fmpz_poly, multiples: Sequence[fmpz_poly], run: Run) -> bool:
-    """Whether a primitive polynomial divides each of the others, over Q and so over Z.
-
-    FLINT's division costs about seven products. Two suffice: one by a fixed-point reciprocal, which
-    all share, to guess the quotient, and one to check it. A failed guess is left to FLINT.
-    """
-    long = [p for p in multiples if p.length() * p.height_bits() > _SHORT_DIVISION]
-    degree, length = divisor.degree(), max((p.length() for p in long), default=0)
-    bits = max((p.height_bits() for p in long), default=0) + length.bit_length() + 8
-    if len(long) > 2 and length > degree:
-        reciprocal = _reciprocal(divisor, length - degree, bits)
-        multiples = [p for p in multiples if not _is_product(p, divisor, reciprocal, bits, run)]
-    return all((p % divisor).is_zero() for p in multiples)
-
-
-def _reciprocal(divisor: fmpz_poly, length: int, bits: int) -> fmpz_poly:
-    """2^bits over the reversed divisor, as a series of this length with rounded coefficients."""
-    # The coefficients grow like the powers of the largest root, and so do their errors.
-    lead, degree = divisor.leading_coefficient().bit_length(), divisor.degree()
-    top = divisor.coeffs()[::-1]
-    growth = 2 + max(0, *((c.bit_length() - lead) // k for k, c in enumerate(top[1:], 1)))
-    with working_precision(max(bits - lead, 0) + (length + degree) * growth + 64):
-        series = arb_poly([arb(2) ** bits]).left_shift(length + degree - 1) // arb_poly(divisor)
-        return fmpz_poly([c.mid().floor().unique_fmpz() or 0 for c in series.coeffs()[::-1]])
-
-
-def _is_product(
-    multiple: fmpz_poly, divisor: fmpz_poly, reciprocal: fmpz_poly, bits: int, run: Run
-) -> bool:
-    run.check()
-    length = max(multiple.length() - divisor.degree(), 0)
-    scaled = fmpz_poly(multiple.coeffs()[::-1][:length]).mul_low(reciprocal, length)
-    half = fmpz(1) << bits - 1
-    quotient = fmpz_poly([scaled[k] + half >> bits for k in reversed(range(length))])
-    return bool(quotient * divisor == multiple)
+    # By Gauss's lemma a primitive divisor leaves an integer quotient.
+    divisor = _fraction(q, 0).numerator
+    return all(not value.scale or (value.numerator % divisor).is_zero() for value in values)
