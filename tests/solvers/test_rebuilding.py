@@ -104,3 +104,15 @@ def test_denominators_are_counted_with_unknowns_of_their_own():
     # The lifting of a multiple solution gets its points without those unknowns.
     result = zl.solve("(x - 2)^2/(x + y) + (y - 1)/x; (y - 1)/(x - 3)")
     assert [(s["x"], s["y"], s.multiplicity, s.certified) for s in result] == [(2, 1, 2, True)]
+
+
+@pytest.mark.parametrize("error", ["0", "1/10^400"])
+def test_the_steps_of_a_chain_are_substituted_one_by_one(error):
+    """x -> x^2 - 1234/1009 leaves its fixed points in place, however often it is applied."""
+    chain = "; ".join(f"u{k + 1} := u{k}^2 - 1234/1009" for k in range(6))
+    system = zl.read(f"u0 := x; {chain}; u1 - x; u6 - x + {error}")
+    assert max(rebuilding._shortest(system, 2).degrees()) == 2
+    square = zl.read("x^2 - x - 1234/1009").equations
+    roots = [([acb(0.5 + sign * (0.25 + 1234 / 1009) ** 0.5)], True) for sign in (1, -1)]
+    solutions = rebuilt(system, square, roots, None, Run())
+    assert (solutions and len(solutions)) == (2 if error == "0" else None)

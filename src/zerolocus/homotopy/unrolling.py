@@ -54,6 +54,14 @@ class _Unrolling(Ring[tuple[Value, int]]):
         return self.builder.power(value, exponent), degree * exponent
 
 
+def with_sums_as_unknowns(equations: Program) -> Program:
+    """The equations with an input u for each nonlinear sum s that is a factor, then each u - s."""
+    ring = _Unrolling(equations.input_count)
+    outputs = equations.evaluate(ring, [(x, 1) for x in ring.inputs])
+    outputs = [ring.combine(ZERO, [ONE], [output]) for output in outputs] + ring.definitions
+    return ring.builder.program(ring.inputs, [value for value, _ in outputs])
+
+
 def unrolled(equations: Program, nonzero: Program) -> tuple[Program, Program]:
     """The same programs with steps as further unknowns, if that halves the Bezout number.
 
@@ -62,17 +70,15 @@ def unrolled(equations: Program, nonzero: Program) -> tuple[Program, Program]:
     degrees = equations.degrees()
     if max(degrees, default=0) <= 3:
         return equations, nonzero
-    n = equations.input_count
-    ring = _Unrolling(n)
-    outputs = equations.evaluate(ring, [(x, 1) for x in ring.inputs])
-    outputs = [ring.combine(ZERO, [ONE], [output]) for output in outputs] + ring.definitions
-    bezout = math.prod(max(degree, 1) for _, degree in outputs)
-    if len(ring.inputs) > _MAX_UNROLLED_UNKNOWNS or 2 * bezout > math.prod(
-        max(d, 1) for d in degrees
-    ):
+    longer = with_sums_as_unknowns(equations)
+    before, after = (math.prod(max(d, 1) for d in ds) for ds in (degrees, longer.degrees()))
+    if longer.input_count > _MAX_UNROLLED_UNKNOWNS or 2 * after > before:
         return equations, nonzero
-    builder = ring.builder
-    return (
-        builder.program(ring.inputs, [value for value, _ in outputs]),
-        builder.program(ring.inputs, nonzero.evaluate(builder, ring.inputs[:n])),
-    )
+    return longer, with_more_inputs(nonzero, longer.input_count)
+
+
+def with_more_inputs(program: Program, count: int) -> Program:
+    """The same outputs in so many inputs, of which the further ones are not used."""
+    builder = Builder()
+    inputs = builder.new_inputs(count)
+    return builder.program(inputs, program.evaluate(builder, inputs[: program.input_count]))

@@ -17,22 +17,49 @@ from zerolocus.elimination.algebra.fields import UnluckyError
 from zerolocus.elimination.algebra.resolution import Resolution, resolution_of, small_forms
 from zerolocus.elimination.rational.from_prime import separating_form
 from zerolocus.elimination.rational.heights import resolution_bits
-from zerolocus.elimination.rational.substitution import LONGEST_EXACT_WORK, work_for
+from zerolocus.elimination.rational.substitution import (
+    LONGEST_EXACT_WORK,
+    exact_work,
+    holds_exactly,
+    work_for,
+)
 from zerolocus.homotopy.krawczyk import Box
+from zerolocus.homotopy.unrolling import with_more_inputs, with_sums_as_unknowns
+from zerolocus.model.builder import Builder, select_outputs
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
+from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run
 from zerolocus.model.solution import DOUBLE_DIGITS, Solution
-from zerolocus.model.system import System
+from zerolocus.model.system import System, as_system
 from zerolocus.solvers.exact_from_paths import NumericalRoots, upper_half
 from zerolocus.solvers.exact_listing import Lister
+
+# Steps become unknowns if that divides the estimated work by this, and leaves at most so many.
+_STEP_GAIN, _MOST_UNKNOWNS = 2, 100
+# In bits: twice what the refinement takes from a starting point.
+_START_BITS = 192
 
 
 def can_rebuild(system: System, count: int) -> bool:
     """Whether `rebuilt` is likely to take less than some tens of seconds for so many solutions."""
-    if not system.is_real:
-        return False
-    return work_for(system.equations, count, resolution_bits(system, count)) <= LONGEST_EXACT_WORK
+    return system.is_real and _work(_shortest(system, count), system, count) <= LONGEST_EXACT_WORK
+
+
+def _work(equations: Program, system: System, count: int) -> int:
+    return work_for(equations, count, resolution_bits(system, count))
+
+
+def _shortest(system: System, count: int) -> Program:
+    """The equations to substitute into: the system's, or those with its steps as unknowns.
+
+    The cost of substitution grows with the square of the degree, while the values of the steps, as
+    along a chain of links, are described about as briefly as the solutions are.
+    """
+    own, longer = system.equations, with_sums_as_unknowns(system.equations)
+    is_cheaper = _STEP_GAIN * _work(longer, system, count) < _work(own, system, count)
+    return longer if is_cheaper and longer.input_count <= _MOST_UNKNOWNS else own
 
 
 def rebuilt(
@@ -49,15 +76,38 @@ def rebuilt(
     """
     if not can_rebuild(system, len(roots)) or not (upper := upper_half(roots)):
         return None
-    forms = small_forms(len(system.variables), run.random("form"), None)
+    n, equations = len(system.variables), _shortest(system, len(roots))
+    size = equations.input_count
+    definitions = select_outputs(equations, range(len(system.equations), len(equations)))
+    builder = Builder()
+    inputs = builder.new_inputs(size)
+    outputs = square.evaluate(builder, inputs[:n]) + definitions.evaluate(builder, inputs)
+    depth = max(system.equations.degrees())
+    points = [(_with_steps(box, definitions, depth), is_real) for box, is_real in upper]
+    numerical = NumericalRoots(builder.program(inputs, outputs), points, len(roots), False)
+    forms = ((*form, *[0] * (size - n)) for form in small_forms(n, run.random("form"), None))
     try:
-        resolution = NumericalRoots(square, upper, len(roots), False).resolution(system, forms, run)
-        if resolution is None:
+        found = numerical.resolution(
+            as_system(equations, with_more_inputs(system.nonzero, size)), forms, run
+        )
+        if found is None or exact_work(equations, found) > LONGEST_EXACT_WORK:
             return None
-        solutions = Lister(resolution, {}, False, system, run).solutions(digits or DOUBLE_DIGITS)
+        if not holds_exactly(equations, found, run):
+            return None
+        resolution = Resolution(found.form[:n], found.q, found.numerators[:n])
+        return tuple(Lister(resolution, {}, True, system, run).solutions(digits or DOUBLE_DIGITS))
     except RefusalError:
         return None
-    return tuple(solutions) if all(solution.certified for solution in solutions) else None
+
+
+def _with_steps(box: Box, definitions: Program, depth: int) -> Box:
+    """The point, followed by the values of the steps. Each pass settles one more level of them."""
+    steps = [acb(0)] * len(definitions)
+    with working_precision(_START_BITS):
+        for _ in range(min(depth, len(steps))):
+            errors = definitions.evaluate(COMPLEX_BALLS, [*box, *steps])
+            steps = [(u - error).mid() for u, error in zip(steps, errors, strict=True)]
+    return [*box, *steps]
 
 
 def rebuilt_multiple(
