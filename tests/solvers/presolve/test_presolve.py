@@ -11,12 +11,12 @@ import pytest
 import zerolocus as zl
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.model.run import Run, progress_listener
+from zerolocus.solvers import stages
 from zerolocus.solvers.presolve import blocks
 from zerolocus.solvers.presolve.factors import solve_by_factors
 from zerolocus.solvers.presolve.strata import solve_by_strata
 from zerolocus.solvers.presolve.substitution import substituted
 from zerolocus.solvers.routes import Options, solve_complex
-from zerolocus.solvers.stages import Stages
 
 SOLVE = partial(solve_complex, options=Options(), run=Run())
 
@@ -152,7 +152,9 @@ def structured_system(rng):
 def test_splitting_first_agrees_with_the_exact_engine(seed, monkeypatch):
     monkeypatch.setattr(blocks, "_FEW_PATHS", 0)
     monkeypatch.setattr(
-        Stages, "_avoid_wasted_paths", lambda self: self.evidence.count(1e8) or self.engines.split()
+        stages,
+        "without_wasted_paths",
+        lambda engines: engines.evidence.count(1e8) or engines.split(),
     )
     system = structured_system(random.Random(seed))
     assert_as_exact(zl.solve(system, seed=seed), system)
