@@ -81,23 +81,6 @@ def platform_matrix(text: Text) -> None:
         text.state(f"{square(minus(moved, text.data(3)))} - {text.data(1)[0]}")
 
 
-def arm(text: Text) -> None:
-    """Inverse kinematics of six revolute joints, in the tangents of the half angles.
-
-    The hand's pose is that of given angles. It is stated by the images of three points.
-    """
-    links = [(text.data(3), text.data(3)) for _ in range(6)]
-    poses = text.new("a", 6), text.data(6)
-    for start in (["0", "0", "0"], ["1", "0", "0"], ["0", "1", "0"]):
-        images = []
-        for angles in poses:
-            point = start
-            for (axis, foot), angle in zip(links, angles, strict=True):
-                point = turned(text, [f"{angle}*{c}" for c in axis], minus(point, foot))
-            images.append(point)
-        text.state(*minus(*images))
-
-
 def sphere_points(text: Text) -> None:
     """Points of a body that lie on one sphere in seven poses."""
     point, centre, distances = text.new("x", 3), text.new("c", 3), []
@@ -278,7 +261,6 @@ def symmetroid(n: int, text: Text) -> None:
 
 MODELS: dict[str, tuple[Callable[[Text], None], int]] = {
     "platform-matrix": (platform_matrix, 40),
-    "arm": (arm, 16),
     "sphere-points": (sphere_points, 20),
     "planar-loops": (partial(planar_loops, 5), comb(10, 5)),
     "prism": (prism, 24),

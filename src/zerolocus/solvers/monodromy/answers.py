@@ -225,16 +225,19 @@ class Answers:
             verdicts = tuple(v for v in verdicts if v is not Verdict.PRESUMED_KEPT)
         return int(self._filter.having(*verdicts).sum()) if verdicts else 0
 
+    def substitute_presumed(self) -> None:
+        """Try to certify exactly the roots at which surplus equations seem to hold."""
+        if self._unproved(Verdict.PRESUMED_KEPT):
+            self._exact = self._rebuilt(self._filter.having(*WANTED))
+
     def _decide_presumed(self) -> int:
         """Try to prove the zeros that seem to be, and return at how many roots that fails."""
-        root_filter = self._filter
-        if self._unproved(Verdict.PRESUMED_KEPT):
-            self._exact = self._rebuilt(root_filter.having(*WANTED))
+        self.substitute_presumed()
         if self._unproved(*PRESUMED):
             wanted = self.count
-            root_filter.decide(SECOND)
-            if self.count < wanted and self._unproved(Verdict.PRESUMED_KEPT):
-                self._exact = self._rebuilt(root_filter.having(*WANTED))
+            self._filter.decide(SECOND)
+            if self.count < wanted:
+                self.substitute_presumed()
         return self._unproved(*PRESUMED)
 
     def _agrees_with_modular_count(self) -> bool:

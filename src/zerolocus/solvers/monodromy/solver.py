@@ -100,8 +100,8 @@ class _MonodromySolver:
         self._counted: int | None = None
         """The modular count of a system with surplus equations, if all its solutions are simple."""
         self._answers: Answers | None = None
-        self._for_generic_data: Answers | None = None
-        """The solutions that persist for all data, which are kept in case nothing else ends."""
+        self._kept: Answers | None = None
+        """Solutions without evidence that they are all, for a time limit that stops the rest."""
 
     def solve(self, families: Iterable[SquareFamily], most: float) -> SolutionSet:
         """The answer, following at most so many roots in any run."""
@@ -122,7 +122,7 @@ class _MonodromySolver:
         if counts is None and has_data(self._system):
             if (family := subsystems.consistent) is not None:
                 self._loop_without_tests(family, min(most, _FEW_ROOTS))
-                self._for_generic_data = self._answers
+                self._kept = self._answers
             with suppress(OutOfReachError):
                 answer = self._in_first_that_serves([subsystems.nearby], min(most, _FEW_ROOTS))
                 if answer.guarantee is not Guarantee.PARTIAL:
@@ -139,7 +139,7 @@ class _MonodromySolver:
 
     def interrupted(self, reason: str) -> SolutionSet:
         """The partial answer, without further work."""
-        if (answers := self._for_generic_data or self._answers) is None:
+        if (answers := self._kept or self._answers) is None:
             return self._empty(Guarantee.PARTIAL, reason, None)
         return answers.at_once(reason)
 
@@ -230,6 +230,10 @@ class _MonodromySolver:
                 return answer
             evidence = search.evidence()
             answers = self._landed(search)
+            if not evidence and search.family.keeps_long_constants:
+                # What follows may take very long, so a time limit should find these certified.
+                answers.substitute_presumed()
+                self._kept = answers
             if (answer := self._by_modular_count(search, answers, not evidence)) is not None:
                 return answer
             if evidence and not self._modular_count.counts and not answers.exceeds_generic_count:
