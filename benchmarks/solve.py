@@ -195,7 +195,7 @@ def size(limit: float, cases: Sequence[tuple[str, int]] = ()) -> None:
 
 
 def large(limit: float) -> None:
-    size(limit, [("katsura", 18), ("cyclic", 11)])
+    size(limit, [("katsura", 18), ("cyclic", 10), ("cyclic", 11)])
 
 
 def _serve_cluster(connection: Connection) -> None:
