@@ -45,6 +45,16 @@ def test_few_paths_leave_close_roots_to_the_search():
     assert result.real_points.ravel().tolist() == [-2, 1, 1 + 1e-11]
 
 
+def test_few_paths_that_fall_short_of_the_mixed_volume_prove_nothing(monkeypatch):
+    system = families.text("noon", 6)
+    quick, arrivals = zl.solve(system), few_paths._arrivals
+    assert (len(quick), quick.paths, quick.guarantee, quick.finite) == (717, 729, "proved", True)
+    monkeypatch.setattr(few_paths, "_arrivals", lambda ends: arrivals(ends)[:716])
+    searched = zl.solve(system)
+    assert searched.counts == quick.counts
+    assert np.allclose(searched.points, quick.points, rtol=1e-14, atol=0)
+
+
 def test_points_are_apart_only_if_every_pair_is():
     rng = np.random.default_rng(0)
     for scale in (1e-3, 1, 1e8):
@@ -57,7 +67,11 @@ def test_points_are_apart_only_if_every_pair_is():
 
 @pytest.mark.parametrize(
     ("system", "count"),
-    [("3*x^2 + x*y - y^2 = 1, x^2 + 2*y^2 - x = 7", 4), (families.text("katsura", 7), 128)],
+    [
+        ("3*x^2 + x*y - y^2 = 1, x^2 + 2*y^2 - x = 7", 4),
+        (families.text("katsura", 7), 128),
+        (families.text("noon", 6), 717),
+    ],
 )
 def test_a_small_solve_does_not_load_numpy(system, count):
     script = (

@@ -1,6 +1,7 @@
 """The first pass for a system with few paths, without NumPy, which takes far longer to load.
 
-It answers only if Bezout's bound is met by well-separated roots; all else is left to the search.
+It answers only if well-separated roots meet Bezout's bound or the mixed volume; all else is left to
+the search.
 """
 
 import math
@@ -13,12 +14,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import zerolocus._tracking as kernel
 from zerolocus.homotopy.double_listing import Listing, doubles_suffice, zeros
 from zerolocus.homotopy.krawczyk import Box, box_around, exact_point
-from zerolocus.homotopy.methods import FEW_PATHS, FEW_UNKNOWNS
+from zerolocus.homotopy.methods import FEW_PATHS, FEW_UNKNOWNS, PILOT_FROM
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.settings import PILOT, REPORT_COLUMNS, TO_TARGET, Settings, Status, backend
 from zerolocus.homotopy.square import SquareSystem
 from zerolocus.homotopy.tape import Tape
 from zerolocus.homotopy.total_degree import BLEND_SLOPE, BLEND_TARGET, Diagonal, blend_tape
+from zerolocus.model.errors import RefusalError
 from zerolocus.model.polynomial import Polynomial
 from zerolocus.model.program import Program
 from zerolocus.model.run import Run
@@ -59,16 +61,19 @@ def has_few_paths(problem: Problem, max_paths: int) -> bool:
         return False
     if count * problem.equations.length > _MOST_WORK or max(problem.degrees) > _MOST_DEGREE:
         return False
-    return _lacks_structure(problem.polynomials, problem.degrees)
-
-
-def _lacks_structure(polynomials: Sequence[Polynomial], degrees: Sequence[int]) -> bool:
-    """Whether no coordinate axis ends in a root at infinity, and the supports do not decompose."""
-    pure = {
-        e.index(d) for p, d in zip(polynomials, degrees, strict=True) for e in p.terms if d in e
-    }
-    if not 1 < len(pure) == len(polynomials):
+    if count < PILOT_FROM and _has_axis_at_infinity(problem.polynomials, problem.degrees):
+        # The search would not even try these paths, before it had looked for a lower bound.
         return False
+    return problem.unknowns > 1 and _is_indecomposable(problem.polynomials)
+
+
+def _has_axis_at_infinity(polynomials: Sequence[Polynomial], degrees: Sequence[int]) -> bool:
+    """Whether some unknown is nowhere a pure power of its equation's degree."""
+    pairs = zip(polynomials, degrees, strict=True)
+    return len({e.index(d) for p, d in pairs for e in p.terms if d in e}) < len(polynomials)
+
+
+def _is_indecomposable(polynomials: Sequence[Polynomial]) -> bool:
     # The smallest systems do without the toric layer.
     from zerolocus.toric.decomposition import Leaf, decompose_supports
     from zerolocus.toric.polytopes import with_origin
@@ -85,7 +90,7 @@ def track_few(system: SquareSystem, run: Run) -> PathEnds | None:
     tape, count = blend_tape(system.program, start.write), math.prod(system.degrees)
     if count > FEW_PATHS:
         pilot = run.random("pilot").sample(range(count), FEW_PATHS)
-        if not _all_arrive(_tracked(tape, start, pilot, PILOT, run)):
+        if len(_arrivals(_tracked(tape, start, pilot, PILOT, run))) < len(pilot):
             return None
     return _tracked(tape, start, range(count), TO_TARGET, run)
 
@@ -122,18 +127,36 @@ def _tracked(
     return PathEnds(high, low, reports)
 
 
-def _all_arrive(ends: PathEnds) -> bool:
-    return set(_flat(ends.reports)[::REPORT_COLUMNS]) == {Status.REACHED}
+def _arrivals(ends: PathEnds) -> list[int]:
+    statuses = _flat(ends.reports)[::REPORT_COLUMNS].tolist()
+    return [k for k, status in enumerate(statuses) if status == Status.REACHED]
+
+
+def _is_bound(count: int, paths: int, system: SquareSystem, run: Run) -> bool:
+    """Whether so many roots are all there are: as many as the paths, or Li and Wang's bound."""
+    if count == paths:
+        return True
+    if paths <= FEW_PATHS or not count or system.polynomials is None:
+        return False
+    from zerolocus.toric.mixed_cells import STEPS_PER_PATH, mixed_volume
+    from zerolocus.toric.polytopes import with_origin
+
+    supports = with_origin([p.support for p in system.polynomials])
+    try:
+        return count == mixed_volume(supports, run, STEPS_PER_PATH * paths)
+    except RefusalError:
+        return False
 
 
 def all_solutions(
     problem: Problem, system: SquareSystem, ends: PathEnds, digits: int | None, run: Run
 ) -> Listing | None:
-    """As many certified solutions as the Bezout number, or None."""
-    n, count, shifts = len(system), len(ends.high), system.shifts[: problem.listed]
-    if not _all_arrive(ends) or not doubles_suffice(digits, shifts):
+    """As many certified solutions as a root bound allows, or None."""
+    arrived = _arrivals(ends)
+    n, count, shifts = len(system), len(arrived), system.shifts[: problem.listed]
+    if not doubles_suffice(digits, shifts) or not _is_bound(count, len(ends.high), system, run):
         return None
-    high, low = _copied(ends.high), _copied(ends.low)
+    high, low = _copied(ends.high, arrived), _copied(ends.low, arrived)
     radius, real = zeros("d", count, n), zeros("?", count)
     options = system.program.is_real, backend(), run.threads if count > FEW_PATHS else 1
     kernel.certify(system.tape, high, low, None, radius, real, *options, lambda _: run.check())
@@ -189,8 +212,10 @@ def _flat(table: Any) -> Any:
     return table.cast("B").cast("d")
 
 
-def _copied(table: Any) -> Any:
-    return memoryview(bytearray(table)).cast("d", table.shape)
+def _copied(table: Any, rows: Sequence[int]) -> Any:
+    data, width = table.cast("B"), table.strides[0]
+    chosen = bytearray().join(data[k * width : (k + 1) * width] for k in rows)
+    return memoryview(chosen).cast("d", (len(rows), table.shape[1]))
 
 
 def _row(numbers: Sequence[complex]) -> Any:

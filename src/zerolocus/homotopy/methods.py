@@ -12,5 +12,7 @@ DEFAULT_MAX_PATHS = 10_000_000
 AFFORDABLE_PATHS = 20_000
 # So few paths take less time than looking for structure.
 FEW_PATHS = 16
+# From so many total-degree paths, a pilot of the few shows whether to look for a better start.
+PILOT_FROM = 500
 # With more unknowns, a diagonal start makes a chain of equations exponentially ill-conditioned.
 FEW_UNKNOWNS = 32

@@ -11,7 +11,14 @@ import numpy as np
 from zerolocus.homotopy.attempt import Attempt, rescaled_start
 from zerolocus.homotopy.few_paths import PathEnds
 from zerolocus.homotopy.krawczyk import Box, exact_point
-from zerolocus.homotopy.methods import DECOMPOSABLE, DEFAULT_MAX_PATHS, POLYHEDRAL, TOTAL_DEGREE
+from zerolocus.homotopy.methods import (
+    DECOMPOSABLE,
+    DEFAULT_MAX_PATHS,
+    FEW_PATHS,
+    PILOT_FROM,
+    POLYHEDRAL,
+    TOTAL_DEGREE,
+)
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.retracking import CAUTIONS
 from zerolocus.homotopy.roots import CertifiedRoots, certify_points
@@ -25,8 +32,6 @@ from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 
-# From so many total-degree paths, a pilot of so many shows whether to look for a better start.
-_PILOT_FROM, _PILOT_PATHS = 500, 16
 # Paths are numbered by machine integers. Above this degree, a point of size 4 overflows a double.
 _MOST_NUMBERED, _MOST_PILOT_DEGREE = 2**62, 500
 # So many paths of the chosen start system tell the share that is wasted, to about a fifteenth.
@@ -161,10 +166,10 @@ class PathSearch:
     @cached_property
     def _pilot_arrives(self) -> bool | None:
         """Whether a sample of the total-degree paths all arrive; None if there are few in all."""
-        if self.planner.bezout < _PILOT_FROM:
+        if self.planner.bezout < PILOT_FROM:
             return None
         start, homotopy = self._total_degree
-        numbers = self.run.random("pilot").sample(range(start.count), _PILOT_PATHS)
+        numbers = self.run.random("pilot").sample(range(start.count), FEW_PATHS)
         for batch in (numbers[:4], numbers[4:]):
             paths = Paths.starting_at(start.points(np.array(batch)))
             track(homotopy, paths, PILOT, self.run)

@@ -5,6 +5,7 @@ makes the system smaller and starts the search of `solvers.stages`. Each engine 
 is chosen, so that a small solve loads none that it does not use.
 """
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -144,7 +145,7 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
                 solutions=listing,
                 finite=True,
                 method=TOTAL_DEGREE,
-                paths=len(listing),
+                paths=math.prod(square.degrees),
             )
     if is_automatic and (whole := _by_blocks(system, options, run)) is not None:
         return whole
