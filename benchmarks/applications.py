@@ -50,7 +50,8 @@ def bertini(text: str, limit: float) -> Timing | None:
     equations = zl.convert(text, to="phcpack").text.partition("\n")[2].split(";")
     equations = equations[: len(system.equations)]
     # It also stops reading a name such as x10 at x1, if that is known. So all get one length.
-    unknowns = {name: f"v{k:04}" for k, name in enumerate(system.variables)}
+    used = dict.fromkeys(re.findall(r"[A-Za-z]\w*", " ".join(equations)))
+    unknowns = {name: f"v{k:04}" for k, name in enumerate(used)}
     equations = [re.sub(r"[A-Za-z]\w*", lambda m: unknowns[m[0]], line) for line in equations]
     names = [f"f{k:04}" for k in range(len(equations))]
     lines = [f"variable_group {', '.join(unknowns.values())}"]

@@ -4,7 +4,7 @@ python benchmarks/family.py [--members N]
 python benchmarks/family.py --beside FOLDER [FILE ...]
 
 FOLDER holds another build's package `zerolocus`. A FILE holds a family, and its namesake that
-ends in .csv has the values. Without one, five applications with 200 members each are taken.
+ends in .csv has the values. Without one, two applications with 200 members each are taken.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import random
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import application_systems as applications
@@ -25,13 +25,7 @@ from harness import print_setting, print_table, ratio, seconds, timed
 import zerolocus as zl
 
 ALONE = 20
-APPLICATIONS = {
-    "platform": applications.platform,
-    "circles": applications.circles,
-    "triangulation-3": partial(applications.triangulation, 3),
-    "ring-5": partial(applications.network, applications.cycle(5), True),
-    "rank-one-3": partial(applications.rank_one, 3),
-}
+APPLICATIONS = {"platform": applications.platform, "circles": applications.circles}
 
 
 def quadrics(per_equation: int) -> zl.System:
