@@ -4,6 +4,8 @@ This asks Jedi, which notebooks use. `public_types.py` asks mypy.
 """
 
 import re
+import sys
+from importlib.machinery import BuiltinImporter, FrozenImporter, PathFinder
 from pathlib import Path
 
 import pytest
@@ -29,8 +31,10 @@ OFFERS = {
 
 
 @pytest.mark.parametrize("expression", OFFERS)
-def test_an_editor_offers_the_attributes(expression):
+def test_an_editor_offers_the_attributes(expression, monkeypatch):
     jedi = pytest.importorskip("jedi")
+    # Jedi cannot read through the import hook of an editable install, so it gets the folder alone.
+    monkeypatch.setattr(sys, "meta_path", [BuiltinImporter, FrozenImporter, PathFinder])
     project = jedi.Project(Path(zl.__file__).parents[1])
     environment = jedi.InterpreterEnvironment()
     script = jedi.Script(f"{PRELUDE}{expression}.", project=project, environment=environment)
