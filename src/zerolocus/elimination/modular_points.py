@@ -16,6 +16,7 @@ from zerolocus.model.system import System
 
 # In units of `Budget`. F4 may always take the first effort. After the second, the two take turns.
 _LEAST_EFFORT, _FIRST_TURN = 3e6, 1e8
+# F4's turn before the Kronecker solver's, on a long expansion: a twentieth of a second.
 _SHORT_TURN = 5e6
 # Each turn is so many times longer than the last, and than the Kronecker solver's that follows.
 _GROWTH = 4
