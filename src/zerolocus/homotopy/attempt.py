@@ -67,7 +67,7 @@ class Attempt:
         self.run = run
         self.homotopy = homotopy or start.homotopy_to(system.program)
         self.settings = replace(TO_TARGET, torus=start.torus)
-        self.paths = Paths.pending(start.count, len(system))
+        self.paths = Paths.pending(start.count, self.homotopy.tape.unknowns)
         """Where each path stands, once it has started. `sweep` leaves out those with a root."""
         self.root = np.full(start.count, -1)
         """The number of the certified root at which each path ends, or -1."""

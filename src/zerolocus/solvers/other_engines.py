@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 _MANY_MULTIPLE = 12
 # Those endgames pay while the open paths are at most so many for each that the count asks for.
 _OPEN_PER_WANTED = 4
+# Each restart of a search adds to its paths, which should not bring monodromy back every time.
+_RETRY_FACTOR = 4
 
 
 class OtherEngines:
@@ -56,6 +58,7 @@ class OtherEngines:
         self._solve, self._by_monodromy = solve, by_monodromy
         self._system, self._run = evidence.modular_count.system, evidence.modular_count.run
         self._tried: set[str] = set()
+        self._paths_given_way_to: float = 0
 
     def _is_first(self, engine: str) -> bool:
         """Whether the engine has not been tried yet; from now on it has."""
@@ -104,13 +107,18 @@ class OtherEngines:
         return answer
 
     def monodromy(self, paths: int) -> SolutionSet | None:
-        """The answer by monodromy, if that takes less work than tracking so many paths."""
-        if self._by_monodromy is None or not self._is_first("monodromy"):
+        """The answer by monodromy, if that takes less work than tracking so many paths.
+
+        It is asked again only if it gave way to far fewer paths.
+        """
+        if self._by_monodromy is None or paths < _RETRY_FACTOR * self._paths_given_way_to:
             return None
         if cleared_paths(self._system) and paths <= self.evidence.search.planner.max_paths:
             # It was tried before the search, and could now only give the same.
             return None
-        return self._complete(self._by_monodromy(paths))
+        answer = self._by_monodromy(paths)
+        self._paths_given_way_to = paths if answer is None else math.inf
+        return self._complete(answer)
 
     def exact(self, effort: float) -> SolutionSet | None:
         """All the solutions, lifted from those modulo the prime, if that is within the effort."""

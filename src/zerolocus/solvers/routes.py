@@ -128,8 +128,23 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
     if options.needs_monodromy and (forced := _by_monodromy(system, options, run)) is not None:
         return forced
     is_automatic = options.method is None
-    if is_automatic and (kept := _with_denominators_kept(system, options, run)) is not None:
+    kept = _with_denominators_kept(system, options, run) if is_automatic else None
+    if kept is None:
+        return _solve_cleared(system, options, run, None)
+    if kept.guarantee is not Guarantee.PARTIAL:
         return kept
+    try:
+        run.check()
+        return _solve_cleared(system, options, run, kept)
+    except (RefusalError, TimeLimitError):
+        return kept
+
+
+def _solve_cleared(
+    system: System, options: Options, run: Run, known: SolutionSet | None
+) -> SolutionSet:
+    """The same from the cleared equations. Monodromy may have left a partial answer as `known`."""
+    is_automatic = options.method is None
     problem, tracked = Problem.of(system), None
     # Beyond a handful of paths, a cluster or a checkpoint is meant to be used.
     most = min(options.max_paths, FEW_PATHS) if run.dispatcher else options.max_paths
@@ -159,7 +174,7 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
         few = Options(max_paths=min(options.max_paths, AFFORDABLE_PATHS))
         solve = partial(solve_complex, options=few, run=run)
         return solve_by_inspection(system, problem, options.digits, options.verify, solve, run)
-    return _search(system, problem, tracked, options, run)
+    return _search(system, problem, tracked, known, options, run)
 
 
 def _by_blocks(system: System, options: Options, run: Run) -> SolutionSet | None:
@@ -184,7 +199,12 @@ def _with_denominators_kept(system: System, options: Options, run: Run) -> Solut
 
 
 def _search(
-    system: System, problem: Problem, tracked: PathEnds | None, options: Options, run: Run
+    system: System,
+    problem: Problem,
+    tracked: PathEnds | None,
+    known: SolutionSet | None,
+    options: Options,
+    run: Run,
 ) -> SolutionSet:
     """Put together a search by homotopy, and run its stages."""
     from zerolocus.homotopy.root_filter import RootFilter
@@ -201,7 +221,9 @@ def _search(
     evidence = Evidence(RootFilter(problem, search), ModularCount(system, options.verify, run))
     solve = partial(solve_complex, options=options, run=run)
     monodromy = None if options.method else partial(_by_monodromy, system, options, run)
-    return Stages(OtherEngines(evidence, options.digits, solve, monodromy), tracked).settle()
+    engines = OtherEngines(evidence, options.digits, solve, monodromy)
+    engines.remember(known)
+    return Stages(engines, tracked).settle()
 
 
 def _by_monodromy(

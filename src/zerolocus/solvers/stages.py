@@ -21,8 +21,8 @@ from zerolocus.model.run import progress_listener
 from zerolocus.solvers.evidence import Evidence, Judgement
 from zerolocus.solvers.interruption import STOPS, kept_by, stopped
 from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, SECOND
-from zerolocus.solvers.monodromy.suitability import has_data
-from zerolocus.solvers.monodromy.wasted_paths import MANY_HARD_PATHS, without_wasted_paths
+from zerolocus.solvers.monodromy.suitability import PATHS_PER_ROOT, has_data
+from zerolocus.solvers.monodromy.wasted_paths import without_wasted_paths
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.solution_set import SolutionSet
 
@@ -32,6 +32,8 @@ _PATH_EFFORT = 2e4
 _DIVERGING_PATH_COST = 40
 # Up to this many paths, more precision is quicker than counting modulo a prime.
 _FEW_HARD_PATHS = 64
+# With so many wasted paths for each root, a model's own data may well explain them.
+_LEAST_WASTE = 0.25
 # A path takes about 15 ms in quad-double; so many may get it to show that they diverge.
 _MOST_QUAD_PATHS = 1000
 # In ball operations, about 15 seconds: what the last paths may take in Arb.
@@ -171,12 +173,14 @@ class Stages:
         self.evidence.count(CHEAP_EFFORT + _PATH_EFFORT * self.search.paths)
 
     def _monodromy_before_long_work(self) -> SolutionSet | None:
-        """If most paths were wasted and a brief count failed, explaining them would cost more."""
-        search = self.search
-        is_wasteful = search.paths >= MANY_HARD_PATHS and 2 * len(search.roots) < search.paths
+        """If many paths were wasted and a brief count failed, explaining them would cost more."""
+        search, roots = self.search, len(self.search.roots)
         is_open = self.modular_count.counts is None and self._may_lack_roots
-        if is_wasteful and has_data(self.modular_count.system) and is_open:
-            return self.engines.monodromy(search.paths)
+        is_wasteful = search.planned_paths - roots > _FEW_HARD_PATHS + _LEAST_WASTE * roots
+        if is_open and is_wasteful and has_data(self.modular_count.system):
+            # It serves if the generic roots are hardly more than those that the paths have found.
+            paths = PATHS_PER_ROOT * roots * (1 + _LEAST_WASTE / 2)
+            return self.engines.monodromy(max(search.paths, int(paths)))
         return None
 
     # Each run, until the evidence suffices.

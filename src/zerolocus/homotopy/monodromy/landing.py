@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zerolocus.homotopy.attempt import Attempt
 from zerolocus.homotopy.family_tape import family_tape
 from zerolocus.homotopy.monodromy.member_roots import MemberRoots
 from zerolocus.homotopy.monodromy.segments import follow
@@ -14,6 +15,8 @@ from zerolocus.homotopy.monodromy.symmetry import SymmetryGroup
 from zerolocus.homotopy.neighbours import is_shared
 from zerolocus.homotopy.roots import CertifiedRoots, certify_points
 from zerolocus.homotopy.settings import Settings, Status
+from zerolocus.homotopy.square import SquareSystem
+from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.tape import double_double
 from zerolocus.homotopy.tracking import Flags, Homotopy, Indices, Paths, resume, track
 from zerolocus.model.builder import Value
@@ -27,8 +30,11 @@ _RETRIES = (
     replace(_PLAIN, caution=8, max_steps=1_000, torus=True, divergence_size=1e140),
     replace(_PLAIN, caution=8, max_steps=600, limbs=2),
 )
-# When more than so many paths and this share fail, the member is special, and retries are wasted.
-_FEW_FAILURES, _FEW_FAILURES_SHARE = 16, 0.1
+# When more than so many paths and this share fail, the member is special. Most of them then diverge
+# or turn singular, and more care goes only to those that show no sign of it.
+_FEW_FAILURES, _FEW_FAILURES_SHARE = 16, 0.005
+# Those signs: a path has come within this time of its end, or has grown for so many decades.
+_LATE_TIME, _LATE_DECADES = 1e-8, 2
 # A parameter larger than this is approached geometrically first: a segment would lose its start.
 GROWTH = 16
 _LARGEST = 1e150
@@ -46,7 +52,8 @@ class Landing:
         self.roots = CertifiedRoots.none(n)
         self.root_of_path: Indices = np.zeros(0, dtype=np.int64)
         """For each of `starts`, the number of the root at which its path ends, or -1."""
-        self._taken = 0
+        self._is_late: Flags = np.zeros(0, dtype=bool)
+        self._taken, self._retried = 0, 0
         self._unknown = MemberRoots(generic.parameters, n, SymmetryGroup(n))
         self.origins = Paths.starting_at(self._unknown.high)
         """The generic roots, with the orbits of the symmetries written out."""
@@ -94,7 +101,9 @@ class Landing:
         self._approach(paths)
         starts = images(paths)[distinct]
         self._follow(paths, _PLAIN)
-        places = self._certify(images(paths)[distinct])
+        ends = images(paths)[distinct]
+        places = self._certify(ends)
+        self._is_late = np.concatenate([self._is_late, _is_late(ends)])
         self._taken, self.root_of_path = taken, np.concatenate([self.root_of_path, places])
         self.origins, self.starts = (
             _joined(self.origins, orbits[distinct]),
@@ -102,16 +111,21 @@ class Landing:
         )
 
     def finish(self) -> None:
-        """Carry what waits, retry the open paths if they are few, and add missing conjugates."""
+        """Carry what waits, retry the open paths once, and add missing conjugates."""
         self.carry()
+        is_new = np.arange(len(self.starts)) >= self._retried
         for settings in _RETRIES:
             again = self.open
-            if not 0 < again.sum() <= _FEW_FAILURES + _FEW_FAILURES_SHARE * len(again):
+            if not _are_few(again):
+                again &= ~self._is_late | (self.root_of_path >= 0)
+            if not (again & is_new).any():
                 break
             paths = self.starts[again]
             self._follow(paths, settings)
             places = self._certify(paths)
             self.root_of_path[again] = np.where(places < 0, self.root_of_path[again], places)
+            self._is_late[again] = _is_late(paths)
+        self._retried = len(self.starts)
         self.add_conjugates()
 
     def add_conjugates(self) -> None:
@@ -130,13 +144,14 @@ class Landing:
             paths.reports[:] = Paths.starting_at(paths.high).reports
 
     def _follow(self, paths: Paths, settings: Settings) -> None:
-        """In doubles; then in more precision for the paths that stall, if those are few."""
+        """In doubles; then in more precision for the paths that stall."""
         track(self.homotopy, paths, settings, self.run)
         for limbs in (2, 4):
             hard = paths.having(Status.STALLED, Status.EXHAUSTED)
             hard |= paths.having(Status.REACHED) & (paths.condition > 1e10 ** (limbs / 2))
-            is_few = hard.sum() <= _FEW_FAILURES + _FEW_FAILURES_SHARE * len(hard)
-            if limbs > settings.limbs and (limbs == 2 or is_few):
+            if limbs == 4 and not _are_few(hard):
+                hard &= ~_is_late(paths)
+            if limbs > settings.limbs:
                 resume(self.homotopy, paths, hard, replace(settings, limbs=limbs), self.run)
 
     def _certify(self, paths: Paths) -> Indices:
@@ -151,6 +166,27 @@ class Landing:
         if proved.any():
             self.roots, places[arrived[proved]] = self.roots.merged(found[proved])
         return places
+
+
+class LandingAttempt(Attempt):
+    """Some of a landing's paths, followed again with the care that a search takes."""
+
+    def __init__(self, system: SquareSystem, starts: Paths, homotopy: Homotopy, run: Run) -> None:
+        self._starts = starts
+        start = Start(lambda _: [], len(starts), starts.high.__getitem__)
+        super().__init__(system, start, True, run, homotopy)
+        self.has_own_polytopes = True
+
+    def _origin(self, chosen: Flags) -> Paths:
+        return self._starts[chosen]
+
+
+def _are_few(failed: Flags) -> bool:
+    return bool(failed.sum() <= _FEW_FAILURES + _FEW_FAILURES_SHARE * len(failed))
+
+
+def _is_late(paths: Paths) -> Flags:
+    return (paths.time < _LATE_TIME) | (paths.growth_decades >= _LATE_DECADES)
 
 
 def _joined(first: Paths, second: Paths) -> Paths:

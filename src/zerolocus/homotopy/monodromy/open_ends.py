@@ -13,18 +13,17 @@ from collections.abc import Callable
 import numpy as np
 from flint import acb, fmpq
 
-from zerolocus.homotopy.attempt import Attempt
 from zerolocus.homotopy.ball_tracking import ArbPath, ArbTracker
 from zerolocus.homotopy.krawczyk import Box, exact_point
 from zerolocus.homotopy.methods import TOTAL_DEGREE
-from zerolocus.homotopy.monodromy.landing import GROWTH, Landing
+from zerolocus.homotopy.monodromy.landing import GROWTH, Landing, LandingAttempt
+from zerolocus.homotopy.monodromy.poles import run_into_poles
 from zerolocus.homotopy.search import PathSearch
 from zerolocus.homotopy.square import SquareSystem
-from zerolocus.homotopy.starts.linear_products import Start
 from zerolocus.homotopy.tape import exact_double
-from zerolocus.homotopy.tracking import Flags, Indices, Paths
+from zerolocus.homotopy.tracking import Flags, Indices
 from zerolocus.model.builder import Builder, Value
-from zerolocus.model.numbers import to_ball
+from zerolocus.model.numbers import height, to_ball
 from zerolocus.model.precision import working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
@@ -64,10 +63,20 @@ class LandingSearch(PathSearch):
     def follow_open_paths(self) -> None:
         """Make an attempt of the landing's open paths, up to quad-double precision."""
         self.adopt_roots()
-        self.pursue(_LandingAttempt(self.system, self._landing))
+        landing = self._landing
+        starts = landing.starts[landing.open]
+        self.pursue(LandingAttempt(self.system, starts, landing.homotopy, landing.run))
         for limbs in (2, 4):
             self.raise_precision(limbs=limbs)
             self.follow_further(self.attempt.unconfirmed, limbs, patient=True)
+
+    def explain_poles(self, conditions: Program) -> None:
+        """Account for the open paths on which a denominator or a condition tends to zero."""
+        attempt, landing = self.attempt, self._landing
+        if attempt.open.any() and (landing.written.calls or landing.written.nonzero):
+            longest = max([self.system.height, *map(height, conditions.coefficients)])
+            starts = landing.starts[landing.open][attempt.open]
+            attempt.explained[attempt.open] = run_into_poles(self.system, landing, starts, longest)
 
     def finish_in_arb(self, suspects: Flags) -> None:
         """Follow the paths that are still in doubt to a root, or to a horizon where they grow.
@@ -104,17 +113,6 @@ class LandingSearch(PathSearch):
         """The attempt's paths that end at the root of a path that was never open."""
         landing = self._landing
         return np.isin(self.attempt.root, self._places[landing.root_of_path[~landing.open]])
-
-
-class _LandingAttempt(Attempt):
-    def __init__(self, system: SquareSystem, landing: Landing) -> None:
-        self._starts = landing.starts[landing.open]
-        start = Start(lambda _: [], len(self._starts), self._starts.high.__getitem__)
-        super().__init__(system, start, True, landing.run, landing.homotopy)
-        self.has_own_polytopes = True
-
-    def _origin(self, chosen: Flags) -> Paths:
-        return self._starts[chosen]
 
 
 class _ArbLanding:

@@ -13,14 +13,15 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import NDArray
 
-from zerolocus.homotopy.krawczyk import Box, box_around
+from zerolocus.homotopy.krawczyk import BallSystem, Box, box_around
 from zerolocus.homotopy.singular.dual_space import RANK_TOLERANCE, linearisations, scales
+from zerolocus.homotopy.singular.sliding import slides
 from zerolocus.homotopy.starts.linear_products import random_unitary
 from zerolocus.homotopy.tape import exact_double
 from zerolocus.homotopy.tracking import Points
 from zerolocus.model.builder import Builder, Differentiation, Dual, Value
 from zerolocus.model.numbers import ZERO
-from zerolocus.model.precision import working_precision
+from zerolocus.model.precision import cached_property, working_precision
 from zerolocus.model.program import Program
 from zerolocus.model.rings import COMPLEX_BALLS
 from zerolocus.model.run import Run
@@ -86,13 +87,20 @@ class Deflation:
         A system that is only close to one with a component has no further zero along it. At a
         singular point of the component, it is enough that the point itself can be refined.
         """
-        for level in islice(self._levels(point), _MOST_ON_COMPONENT):
+        for depth, level in enumerate(islice(self._levels(point), _MOST_ON_COMPONENT)):
             if not level.kernel.size:
                 return self._zero(level, level.point, bits) is not None
             direction = level.kernel @ random_unitary(self._rng, level.kernel.shape[1])[:, 0]
             if self._zero(level, level.point + _ALONG_COMPONENT * direction, bits) is not None:
                 return True
+            if not depth and slides(self._balls, point, bits, self._rng, self._run):
+                # The point was too ill-conditioned for its rank to be right.
+                return True
         return False
+
+    @cached_property
+    def _balls(self) -> BallSystem:
+        return BallSystem(self._program)
 
     def _levels(self, point: Points) -> Iterator[_Linearised]:
         """The system at the point, and then each deflation at a point that extends it."""

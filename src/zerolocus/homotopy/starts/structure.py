@@ -67,6 +67,18 @@ class Structure:
         self.run = run
         self._most_volume = 0
 
+    def has_volume_within(self, steps: int) -> bool:
+        """Whether so short a search finds the mixed volume. If not, a later one starts afresh."""
+        effort = self.effort
+        if effort is None or effort > steps:
+            self.effort = steps
+        try:
+            if self.volume is None and self.effort != effort:
+                del self.volume
+            return vars(self).get("volume") is not None
+        finally:
+            self.effort = effort
+
     def search_longer(self, most_volume: int) -> None:
         """Look again for a mixed volume that was given up: for as long as cells keep turning up,
         and their volume is at most this and the multihomogeneous bound.

@@ -62,6 +62,8 @@ def generic_member(system: System, options: Options, run: Run) -> GenericMember:
         solved = solve_by_monodromy(generic, options, run, None, (system, values))
     elif options.method is None and bound > min(_MONODROMY_FROM, options.max_paths):
         solved = solve_by_monodromy(generic, options, run, bound, (system, values))
+        if solved is not None and solved.guarantee is Guarantee.PARTIAL:
+            solved = solved if bound > options.max_paths else None
     if solved is None:
         solved = solve_complex(generic, options, run)
     run.check()

@@ -255,6 +255,7 @@ class Answers:
         if self._paths_examined < len(self.landing.starts):
             self._paths_examined = len(self.landing.starts)
             self._follow_open_paths()
+            search.explain_poles(self._system.nonzero)
             if search.attempt.open.any():
                 self._run_endgames()
             search.finish_in_arb(self._suspects)
@@ -270,10 +271,11 @@ class Answers:
 
     def _run_endgames(self) -> None:
         evidence, attempt = self._evidence, self._search.attempt
+        explained = attempt.explained.copy()
         OtherEngines(evidence, self._digits, _never, None).endgames()
         sizes = [log_size(c) for c in self._search.system.program.coefficients]
         if max(sizes) - min(sizes) > _WELL_SCALED_BITS and not self._modular_count.counts:
-            attempt.explained[:], evidence.multiple, evidence.has_component = False, [], False
+            attempt.explained[:], evidence.multiple, evidence.has_component = explained, [], False
 
 
 def _never(system: System) -> SolutionSet:

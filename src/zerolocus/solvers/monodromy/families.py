@@ -150,13 +150,13 @@ def _candidates(
     form: Callable[[System], Written],
 ) -> Iterator[tuple[Written, tuple[Number, ...]]]:
     """Families with their values for the system, the best first, written in this form."""
-    own = form(system)
+    own, n = form(system), len(system.variables)
     if found := parametrised or with_named_constants(system):
         family, values = found
-        nonzero_unknowns = [k for k in system.nonzero.outputs if k < len(system.variables)]
+        nonzero_unknowns = [k for k in system.nonzero.outputs if k < n]
         written = form(family).composed(len(family.symbols), list, nonzero_unknowns)
         # A system may have been changed since it was read.
-        if identities.is_member(own, written, values):
+        if identities.is_member(own.composed(n, list, nonzero_unknowns), written, values):
             written, constants = with_free_constants(written)
             yield written, (*values, *constants)
     yield with_free_constants(own)

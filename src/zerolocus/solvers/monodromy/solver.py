@@ -23,7 +23,7 @@ from zerolocus.solvers.interruption import STOPS, stopped
 from zerolocus.solvers.modular_count import CHEAP_EFFORT, DOUBT_EFFORT, ModularCount
 from zerolocus.solvers.monodromy.answers import Answers
 from zerolocus.solvers.monodromy.families import Parametrised, Subsystems, families_around
-from zerolocus.solvers.monodromy.suitability import has_data, has_sums_of_fractions
+from zerolocus.solvers.monodromy.suitability import PATHS_PER_ROOT, has_data, has_sums_of_fractions
 from zerolocus.solvers.root_bound import root_bound
 from zerolocus.solvers.routes import Options
 from zerolocus.solvers.solution_set import SolutionSet
@@ -31,15 +31,14 @@ from zerolocus.solvers.solution_set import SolutionSet
 # Two runs, the segment between them and the one to the user's member. They count against
 # `max_paths` once there are more than a few roots.
 _SEGMENTS_PER_ROOT, _FEW_ROOTS = 13, 1_000
-# A wasted path costs about six segments, with its explanation. So monodromy gives way when the
-# generic roots are more than this share of the other route's paths.
-_SHARE_OF_PATHS = 0.5
 # Roots are carried to the user's member in batches of this size, so that a time limit keeps them.
 _BATCH = 256
 # The modular count gets this effort, a tenth of a second or two, and a share of the loops' work.
 _LEAST_EFFORT, _EFFORT_PER_WORK = 8e6, 0.05
 # It gets this much more where it would spare the trace test, which takes about twice as long.
 _TRACE_EFFORT = 1.5e7
+# It gets more for special data, whose open paths each cost so many segments to explain.
+_SPECIAL_EFFORT, _SEGMENTS_PER_OPEN_PATH = 3e7, 30
 # A mixed volume is computed only if Bezout's number is within this factor of the count.
 _BOUND_IN_REACH = 30
 # Up to so many open paths, more precision is quicker than a longer modular count.
@@ -60,8 +59,8 @@ def solve_by_monodromy(
     """The isolated complex solutions of a system over Q or Q(I), by monodromy.
 
     `paths` is what another route would track. With it, the answer is None unless monodromy is
-    cheaper and has evidence that its list is complete. Without it there is always an answer, or a
-    RefusalError. When time runs out, the answer is `partial` and has the certified roots.
+    cheaper. Without it there is always an answer, or a RefusalError. If there is no evidence that
+    the list is complete, or time runs out, the answer is `partial` and has the certified roots.
     """
     try:
         if len(system.equations) < len(system.variables) or not system.variables:
@@ -69,7 +68,7 @@ def solve_by_monodromy(
         choice = families_around(system, parametrised, options.symmetry, run)
         most = max(options.max_paths / _SEGMENTS_PER_ROOT, min(options.max_paths, _FEW_ROOTS))
         if paths is not None and paths <= options.max_paths:
-            most = min(most, paths * _SHARE_OF_PATHS)
+            most = min(most, paths / PATHS_PER_ROOT)
         solver = _MonodromySolver(system, options, run)
         try:
             answer = solver.solve(choice.families, most)
@@ -80,8 +79,6 @@ def solve_by_monodromy(
             return None
         limit = "; --max-paths allows more" if isinstance(error, TooManyRootsError) else ""
         raise RefusalError(f"monodromy cannot solve this system: {error}{limit}") from None
-    if paths is not None and answer.guarantee is Guarantee.PARTIAL and paths <= options.max_paths:
-        return None
     return answer.remarking(*choice.remarks)
 
 
@@ -234,30 +231,38 @@ class _MonodromySolver:
                 # What follows may take very long, so a time limit should find these certified.
                 answers.substitute_presumed()
                 self._kept = answers
-            if (answer := self._by_modular_count(search, answers, not evidence)) is not None:
+            if (answer := self._by_modular_count(search, answers)) is not None:
                 return answer
             if evidence and not self._modular_count.counts and not answers.exceeds_generic_count:
                 answer = answers.by_generic_count(evidence)
+                if answer.guarantee is Guarantee.PARTIAL:
+                    counted = self._by_modular_count(search, answers, is_last_resort=True)
+                    return answer if counted is None else counted
                 if answers.is_whole or answers.has_seen(self._second_landing(search)):
                     return answer
             if not evidence or not search.look_further():
                 break
+        answers = self._landed(search)
+        if (answer := self._by_modular_count(search, answers, is_last_resort=True)) is not None:
+            return answer
         if counts := self._modular_count.counts:
             reason = f"modulo a random prime the count is {plural(counts.isolated, 'solution')}"
         else:
             reason = "the loops of monodromy found no more, but no test confirmed the count"
-        return self._landed(search).listed(Guarantee.PARTIAL, reason)
+        return answers.listed(Guarantee.PARTIAL, reason)
 
     def _by_modular_count(
-        self, search: MonodromySearch, answers: Answers, has_failed_tests: bool = False
+        self, search: MonodromySearch, answers: Answers, is_last_resort: bool = False
     ) -> SolutionSet | None:
-        """The count may take longer where the numerical evidence would be weak or dear."""
-        effort = _LEAST_EFFORT + _EFFORT_PER_WORK * len(search.roots) * search.family.segment_work
+        """The count may take longer where the numerical evidence would be dear, or has failed."""
+        family = search.family
+        segments = len(search.roots) + _SEGMENTS_PER_OPEN_PATH * int(answers.landing.open.sum())
+        effort = _LEAST_EFFORT + _EFFORT_PER_WORK * segments * family.segment_work
         effort += _TRACE_EFFORT * search.affords_trace_test
-        if has_failed_tests and search.family.keeps_long_constants:
-            effort = DOUBT_EFFORT
-        elif has_failed_tests or not answers.is_whole:
-            effort += DOUBT_EFFORT / 10
+        if is_last_resort:
+            effort += DOUBT_EFFORT if family.keeps_long_constants else DOUBT_EFFORT / 10
+        elif answers.landing.open.any() and not answers.is_whole:
+            effort += _SPECIAL_EFFORT
         if self._modular_count.count(effort, answers.count, answers.proved) is None:
             return None
         return answers.by_modular_count()

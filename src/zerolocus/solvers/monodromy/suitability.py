@@ -4,21 +4,40 @@ These are asked before any engine is chosen, so this module loads neither NumPy 
 """
 
 import math
+from collections.abc import Sequence
 
 from zerolocus.model.numbers import height
+from zerolocus.model.polynomial import Polynomial
+from zerolocus.model.program import Linear
 from zerolocus.model.rings import Size, SizeRing
 from zerolocus.model.system import System
 
 # Coefficients of so few bits are structure rather than data, and give monodromy nothing to vary.
 _STRUCTURAL_BITS = 4
+# Random coefficients are short or 1 in some of the terms, but hardly in half of them.
+_OWN_SHARE = 0.5
+# A wasted path costs about six segments, with its explanation, and a root thirteen. So monodromy
+# gives way unless the other route has so many paths for each generic root.
+PATHS_PER_ROOT = 2
 # From this Bezout number, expanding the cleared equations and planning their paths take longer
 # than monodromy on the quotients does.
 _MANY_CLEARED_PATHS = 1_000
 
 
 def has_data(system: System) -> bool:
-    """Whether some coefficient is long enough to be a datum, which monodromy can vary."""
-    return any(height(c) > _STRUCTURAL_BITS for c in system.equations.coefficients)
+    """Whether some number has a name or is long enough to be a datum, which monodromy can vary."""
+    coefficients = system.equations.coefficients
+    return system.origin is not None or any(height(c) > _STRUCTURAL_BITS for c in coefficients)
+
+
+def has_own_coefficients(system: System, expanded: Sequence[Polynomial] | None) -> bool:
+    """Whether most terms have a number to themselves, so that the mixed volume may well be met."""
+    if expanded is None:
+        return False
+    steps = (step for step in system.equations.steps if isinstance(step, Linear))
+    numbers = (c for step in steps for c in (step.offset, *step.coefficients))
+    uses = sum(height(c) > _STRUCTURAL_BITS for c in numbers)
+    return uses >= _OWN_SHARE * sum(len(p) - 1 for p in expanded)
 
 
 def has_sums_of_fractions(system: System) -> bool:
