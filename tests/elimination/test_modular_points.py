@@ -3,7 +3,7 @@
 import pytest
 
 import zerolocus as zl
-from zerolocus.elimination.modular_points import counts_and_points
+from zerolocus.elimination.modular_points import PointSearch
 from zerolocus.model.run import Run
 
 
@@ -20,6 +20,6 @@ from zerolocus.model.run import Run
 def test_proved_solutions_spare_the_points_only_if_they_are_all(
     text, proved, multiplicities, has_points
 ):
-    counts, points = counts_and_points(zl.read(text), Run(), None, proved, proved)
+    counts, points = PointSearch(zl.read(text), Run()).counts(None, proved, proved)
     assert counts.multiplicities == multiplicities
     assert (points is not None) == has_points

@@ -125,7 +125,7 @@ def test_a_stall_without_evidence_is_partial_or_gives_way(unaided, monkeypatch):
     monkeypatch.setattr(search.MonodromySearch, "evidence", lambda _: None)
     result = solved(ring(4))
     assert (len(result), result.guarantee) == (12, "partial")
-    assert solved(ring(4), paths=1000) is None
+    assert zl.solve(likelihood(4), max_paths=10**5).method != "monodromy"
 
 
 HIDDEN = {

@@ -36,13 +36,13 @@ def test_endgames_find_the_same_multiple_solutions(switch_off):
 
 
 def test_the_exact_engine_starts_from_the_count(monkeypatch):
-    calls, count = [], modular_points._solved
+    calls, count = [], modular_points.PointSearch.points
 
     def counted(*arguments):
         calls.append(arguments)
         return count(*arguments)
 
-    monkeypatch.setattr(modular_points, "_solved", counted)
+    monkeypatch.setattr(modular_points.PointSearch, "points", counted)
     assert zl.solve("x^2 + y^2 - 1; x^2 + y^3 - 1").method == "exact"
     assert len(calls) == 1
 

@@ -11,6 +11,7 @@ from zerolocus.elimination.algebra.fields import PRIME_BITS, Field, UnluckyError
 from zerolocus.elimination.ideals.f4_points import EigenSolver
 from zerolocus.model.budget import MAX_DEGREE, Budget, EffortError
 from zerolocus.model.errors import RefusalError
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.system import System
 
@@ -22,6 +23,8 @@ _SHORT_TURN = 5e6
 _GROWTH = 4
 # For D points in n unknowns, the Kronecker solver takes at least this times n D^2 units.
 _KRONECKER_FLOOR = 200
+# After a failure, it is tried again only with so many times the effort.
+_RETRY_FACTOR = 1.5
 
 
 @dataclass(frozen=True)
@@ -45,22 +48,7 @@ def point_counts(
     before the step that would pass the cap, at the same point on every machine. With a cap, a
     `known` number of points spares the Kronecker solver a hopeless start.
     """
-    return counts_and_points(system, run, effort, known)[0]
-
-
-def counts_and_points(
-    system: System, run: Run, effort: float | None, known: int, proved: int = 0
-) -> tuple[PointCounts, Divisor | None]:
-    """`point_counts`, with the points by their multiplicity.
-
-    So many distinct solutions may be `proved` to exist. If a Groebner basis leaves room for no
-    more, they are all there are and each is simple; the points, which cost most, are then None.
-    """
-    found = _solved(system, run, effort, known, None, proved)
-    if found is None:
-        return PointCounts(0, proved, {1: proved}), None
-    counts = {multiplicity: fibre.degree for multiplicity, fibre in found[1].items()}
-    return PointCounts(found[0], sum(counts.values()), counts), found[1]
+    return PointSearch(system, run).counts(effort, known)[0]
 
 
 def modular_points(
@@ -75,59 +63,99 @@ def modular_points(
     The options are those of `point_counts`. A system over Q is solved in `field`, which must be
     large, or else modulo a random prime.
     """
-    found = _solved(system, run, effort, known, field, 0)
+    found = PointSearch(system, run, field).points(effort, known)
     assert found is not None
     return found
 
 
-def _solved(
-    system: System, run: Run, effort: float | None, known: int, field: Field | None, proved: int
-) -> tuple[int, Divisor] | None:
-    """`modular_points`, or None if the `proved` solutions are all."""
-    p, rng = system.characteristic, run.random("eigenvalues")
+class PointSearch:
+    """The work on one system. After an EffortError, a call with more effort goes on from there."""
 
-    def by_kronecker(effort: float | None) -> tuple[int, Divisor]:
-        return _by_kronecker(system, run, effort, known, field)
+    def __init__(self, system: System, run: Run, field: Field | None = None) -> None:
+        self._system, self._run, self._field = system, run, field
+        self._budget = Budget(run)
+        self._kronecker_failed_at = 0.0
 
-    if p >> PRIME_BITS or not (system.variables and len(system.equations)):
-        return by_kronecker(effort)
-    limit = min(groebner_effort(system), math.inf if effort is None else effort)
-    budget, turn, lost = Budget(run), _FIRST_TURN, 0.0
-    prime_field = field or (Field(p) if p else random_prime_field(system, rng))
-    solver = EigenSolver(system, prime_field, budget, rng)
-    if not system.equations.expands_briefly():
-        # A short program with a long expansion is the Kronecker solver's own ground, unless F4 ends
-        # at once with the steps as unknowns.
-        budget.cap = min(_SHORT_TURN, limit / _GROWTH)
-        with suppress(RefusalError, UnluckyError, OverflowError):
-            if (found := solver.points()) is not None:
+    def counts(
+        self, effort: float | None, known: int, proved: int = 0
+    ) -> tuple[PointCounts, Divisor | None]:
+        """`point_counts`, with the points by their multiplicity unless `points` spares them."""
+        found = self.points(effort, known, proved)
+        if found is None:
+            return PointCounts(0, proved, {1: proved}), None
+        counts = {multiplicity: fibre.degree for multiplicity, fibre in found[1].items()}
+        return PointCounts(found[0], sum(counts.values()), counts), found[1]
+
+    def points(
+        self, effort: float | None, known: int, proved: int = 0
+    ) -> tuple[int, Divisor] | None:
+        """`modular_points`, or None if so many distinct solutions, `proved` to exist, are all.
+
+        A Groebner basis shows that by leaving room for no more. Each of them is then simple.
+        """
+        system, budget = self._system, self._budget
+        if system.characteristic >> PRIME_BITS or not (system.variables and len(system.equations)):
+            return self._by_kronecker(effort, known)
+        limit = min(groebner_effort(system), math.inf if effort is None else effort)
+        solver, turn, lost = self._eigen_solver, _FIRST_TURN, 0.0
+        if not system.equations.expands_briefly() and not self._kronecker_failed_at:
+            # A short program with a long expansion is the Kronecker solver's own ground, unless F4
+            # ends at once with the steps as unknowns.
+            budget.cap = min(_SHORT_TURN, limit / _GROWTH)
+            with suppress(RefusalError, UnluckyError, OverflowError):
+                if (found := solver.points()) is not None:
+                    return found
+            lost = min(turn, limit) / _GROWTH
+            with suppress(RefusalError):
+                return self._by_kronecker(lost, known)
+        while True:
+            # Until it has its basis, F4 leaves half of the effort to the Kronecker solver. From
+            # then on its work is sure to end, and its turns are longer.
+            had_basis = solver.basis is not None
+            share = limit if had_basis or effort is None else min(limit, effort / 2)
+            budget.cap = cap = min(turn * _GROWTH**2 if had_basis else turn, share)
+            try:
+                if proved and solver.degree() == proved:
+                    return None
+                if (found := solver.points()) is None:
+                    break
                 return found
-        lost = min(turn, limit) / _GROWTH
-        with suppress(RefusalError):
-            return by_kronecker(lost)
-    while True:
-        # Until it has its basis, F4 leaves half of the effort to the Kronecker solver. From then on
-        # its work is sure to end, and its turns are longer.
-        had_basis = solver.basis is not None
-        share = limit if had_basis or effort is None else min(limit, effort / 2)
-        budget.cap = cap = min(turn * _GROWTH**2 if had_basis else turn, share)
+            except EffortError:
+                if solver.basis and not had_basis:
+                    continue
+                if cap == share:
+                    break
+            except (RefusalError, UnluckyError, OverflowError):
+                break
+            with suppress(RefusalError):
+                return self._by_kronecker(turn / _GROWTH, known)
+            turn, lost = turn * _GROWTH, lost + turn / _GROWTH
+        return self._by_kronecker(effort and max(effort - budget.spent - lost, 1), known)
+
+    @cached_property
+    def _eigen_solver(self) -> EigenSolver:
+        system, rng = self._system, self._run.random("eigenvalues")
+        p = system.characteristic
+        field = self._field or (Field(p) if p else random_prime_field(system, rng))
+        return EigenSolver(system, field, self._budget, rng)
+
+    def _by_kronecker(self, effort: float | None, known: int) -> tuple[int, Divisor]:
+        """It starts afresh each time, so it is not tried with about the effort that has failed."""
+        from zerolocus.elimination.kronecker.equidimensional import equidimensional
+
+        system, run = self._system, self._run
+        floor = _KRONECKER_FLOOR * len(system.variables) * known**2
+        Budget(run, effort).expect(max(floor, _RETRY_FACTOR * self._kronecker_failed_at))
         try:
-            if proved and solver.degree() == proved:
-                return None
-            if (found := solver.points()) is None:
-                break
-            return found
+            parts = equidimensional(
+                system, run, field=self._field, effort=effort, extremes_only=True
+            )
+            budget = Budget(run, effort)
+            points = parts.multiplicities(parts.isolated, budget) if parts.isolated else {}
         except EffortError:
-            if solver.basis and not had_basis:
-                continue
-            if cap == share:
-                break
-        except (RefusalError, UnluckyError, OverflowError):
-            break
-        with suppress(RefusalError):
-            return by_kronecker(turn / _GROWTH)
-        turn, lost = turn * _GROWTH, lost + turn / _GROWTH
-    return by_kronecker(effort and max(effort - budget.spent - lost, 1))
+            self._kronecker_failed_at = effort or 0.0
+            raise
+        return parts.dimension, points
 
 
 def groebner_effort(system: System) -> float:
@@ -139,14 +167,3 @@ def groebner_effort(system: System) -> float:
     *degrees, last = sorted(min(max(d, 1), MAX_DEGREE) for d in system.equations.degrees())[:size]
     effort = 15 * math.prod(degrees) ** 2 * last * (system.equations.length + size**2)
     return max(_LEAST_EFFORT, min(effort, 1e30))
-
-
-def _by_kronecker(
-    system: System, run: Run, effort: float | None, known: int, field: Field | None
-) -> tuple[int, Divisor]:
-    from zerolocus.elimination.kronecker.equidimensional import equidimensional
-
-    Budget(run, effort).expect(_KRONECKER_FLOOR * len(system.variables) * known**2)
-    parts = equidimensional(system, run, field=field, effort=effort, extremes_only=True)
-    points = parts.multiplicities(parts.isolated, Budget(run, effort)) if parts.isolated else {}
-    return parts.dimension, points

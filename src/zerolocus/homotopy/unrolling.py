@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from zerolocus.model.builder import Builder, Value
 from zerolocus.model.numbers import ONE, ZERO, Number
 from zerolocus.model.program import Program
-from zerolocus.model.rings import Ring
+from zerolocus.model.rings import Ring, Size, SizeRing
 
 # Beyond so many unknowns, the linear algebra of each step costs more than the paths saved.
 _MAX_UNROLLED_UNKNOWNS = 100
@@ -60,6 +60,21 @@ def with_sums_as_unknowns(equations: Program) -> Program:
     outputs = equations.evaluate(ring, [(x, 1) for x in ring.inputs])
     outputs = [ring.combine(ZERO, [ONE], [output]) for output in outputs] + ring.definitions
     return ring.builder.program(ring.inputs, [value for value, _ in outputs])
+
+
+def step_values(definitions: Program) -> Program:
+    """The steps as functions of the other inputs, from the outputs u - s that define them."""
+    size, builder = definitions.input_count, Builder()
+    n = size - len(definitions)
+    sizes = definitions.evaluate(SizeRing(1), [Size(1, 1, 1 << k) for k in range(size)])
+    inputs = builder.new_inputs(n)
+    steps, known = [Value(ZERO)] * len(definitions), (1 << n) - 1
+    # Each pass settles one more level of them.
+    while ready := [k for k, s in enumerate(sizes) if s.variables & ~known == 1 << n + k]:
+        values = definitions.evaluate(builder, inputs + steps)
+        for k in ready:
+            steps[k], known = builder.multiply(Value(-ONE), values[k]), known | 1 << n + k
+    return builder.program(inputs, steps)
 
 
 def unrolled(equations: Program, nonzero: Program) -> tuple[Program, Program]:

@@ -7,6 +7,7 @@ import numpy as np
 from flint import acb
 
 from zerolocus.elimination.algebra.resolution import Resolution
+from zerolocus.elimination.rational.chord import Core
 from zerolocus.elimination.rational.from_roots import guesses_from_points
 from zerolocus.elimination.rational.gaussian import with_unit
 from zerolocus.elimination.rational.heights import resolution_bits
@@ -36,6 +37,8 @@ class NumericalRoots:
     count: int
     is_complete: bool
     """Proved, by a root bound."""
+    core: Core | None = None
+    """The program without its steps as unknowns, if it has such."""
 
     @classmethod
     def of(
@@ -81,7 +84,7 @@ class NumericalRoots:
         """The roots' exact resolution, or None. `system` is the one over Q."""
         degree = sum(2 - is_real for _, is_real in self.boxes)
         estimate = resolution_bits(system, degree)
-        guesses = guesses_from_points(self.program, self.boxes, forms, estimate, run)
+        guesses = guesses_from_points(self.program, self.boxes, forms, estimate, run, self.core)
         rng = run.random("substitution")
         return next((g for g in guesses if holds_modulo_a_prime(system, g, rng)), None)
 

@@ -79,7 +79,8 @@ Finish = Callable[[Enclosure, Callable[[int], Enclosure]], Enclosure | None]
 class Lister:
     """Lists the points of a resolution over Q.
 
-    An enclosure is certified if the resolution `is_exact`, or else by Krawczyk's test.
+    An enclosure is certified if the resolution `is_exact`, or else by Krawczyk's test. Estimates
+    of all the roots of q may be given as `near`, which spares the search for them.
     """
 
     def __init__(
@@ -89,8 +90,9 @@ class Lister:
         is_exact: bool,
         system: System | None,
         run: Run,
+        near: Sequence[acb] = (),
     ) -> None:
-        self._enclosures = Enclosures(resolution, multiple, run)
+        self._enclosures = Enclosures(resolution, multiple, run, near)
         self._is_exact, self._run = is_exact, run
         self._system, self._resolution = system, resolution
         is_square = system is not None and len(system.equations) == len(system.variables)

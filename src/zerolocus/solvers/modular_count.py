@@ -14,7 +14,7 @@ from zerolocus.model.system import System, as_system
 
 if TYPE_CHECKING:
     from zerolocus.elimination.algebra.divisor import Divisor
-    from zerolocus.elimination.modular_points import PointCounts
+    from zerolocus.elimination.modular_points import PointCounts, PointSearch
 
 # Efforts count operations, in the units of `Budget`, so that every machine decides alike.
 SECOND = 1e8
@@ -30,7 +30,8 @@ def _least_effort(points: int, unknowns: int) -> float:
 class ModularCount:
     """The number of isolated solutions modulo a random prime, to check the homotopy against.
 
-    The count is kept once it is known. With `verify` it is made whatever it costs.
+    The count is kept once it is known, and until then the work towards it. With `verify` it is made
+    whatever it costs.
     """
 
     def __init__(self, system: System, verify: bool, run: Run) -> None:
@@ -50,27 +51,28 @@ class ModularCount:
         effort = math.inf if self.verify else effort
         least = _least_effort(known_points, len(self.system.variables))
         if self.counts is None and effort > max(self._tried, least):
-            # The exact engine is slow to load, and many systems meet a root bound without it.
-            from zerolocus.elimination.modular_points import counts_and_points
-
             self._tried = effort
             cap = None if self.verify else effort
             with suppress(RefusalError):
-                found = counts_and_points(self._counted, self.run, cap, known_points, proved)
-                self.counts, self._points = found
+                self.counts, self._points = self._search.counts(cap, known_points, proved)
         return self.counts
 
     @property
     def points(self) -> Divisor:
         """The points behind the counts, by their multiplicity."""
         if self._points is None and self.counts is not None:
-            from zerolocus.elimination.modular_points import modular_points
-
-            self._points = modular_points(self._counted, self.run)[1]
+            self._points = self._search.counts(None, 0)[1]
         if self._points is None or self._counted is self.system:
             return self._points or {}
         n = len(self.system.variables)
         return {m: fibre.in_first(n) for m, fibre in self._points.items()}
+
+    @cached_property
+    def _search(self) -> PointSearch:
+        # The exact engine is slow to load, and many systems meet a root bound without it.
+        from zerolocus.elimination.modular_points import PointSearch
+
+        return PointSearch(self._counted, self.run)
 
     @cached_property
     def _counted(self) -> System:

@@ -7,6 +7,7 @@ guess may rest on anything, since the substitution alone is the proof.
 
 from collections.abc import Sequence
 from functools import reduce
+from operator import mul
 
 import numpy as np
 from flint import acb
@@ -15,6 +16,7 @@ from zerolocus.elimination.algebra.divisor import Divisor
 from zerolocus.elimination.algebra.fibre import Fibre
 from zerolocus.elimination.algebra.fields import UnluckyError
 from zerolocus.elimination.algebra.resolution import Resolution, resolution_of, small_forms
+from zerolocus.elimination.rational.chord import Core
 from zerolocus.elimination.rational.from_prime import separating_form
 from zerolocus.elimination.rational.heights import resolution_bits
 from zerolocus.elimination.rational.substitution import (
@@ -24,7 +26,7 @@ from zerolocus.elimination.rational.substitution import (
     work_for,
 )
 from zerolocus.homotopy.krawczyk import Box
-from zerolocus.homotopy.unrolling import with_more_inputs, with_sums_as_unknowns
+from zerolocus.homotopy.unrolling import step_values, with_more_inputs, with_sums_as_unknowns
 from zerolocus.model.builder import Builder, select_outputs
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.precision import working_precision
@@ -82,9 +84,11 @@ def rebuilt(
     builder = Builder()
     inputs = builder.new_inputs(size)
     outputs = square.evaluate(builder, inputs[:n]) + definitions.evaluate(builder, inputs)
-    depth = max(system.equations.degrees())
-    points = [(_with_steps(box, definitions, depth), is_real) for box, is_real in upper]
-    numerical = NumericalRoots(builder.program(inputs, outputs), points, len(roots), False)
+    core = Core(square, step_values(definitions))
+    with working_precision(_START_BITS):
+        centres = [([x.mid() for x in box], is_real) for box, is_real in upper]
+        points = [(x + core.others.evaluate(COMPLEX_BALLS, x), is_real) for x, is_real in centres]
+    numerical = NumericalRoots(builder.program(inputs, outputs), points, len(roots), False, core)
     forms = ((*form, *[0] * (size - n)) for form in small_forms(n, run.random("form"), None))
     try:
         found = numerical.resolution(
@@ -95,19 +99,12 @@ def rebuilt(
         if not holds_exactly(equations, found, run):
             return None
         resolution = Resolution(found.form[:n], found.q, found.numerators[:n])
-        return tuple(Lister(resolution, {}, True, system, run).solutions(digits or DOUBLE_DIGITS))
+        with working_precision(_START_BITS):
+            near = [sum(map(mul, resolution.form, box), acb(0)) for box, _ in roots]
+        lister = Lister(resolution, {}, True, system, run, near)
+        return tuple(lister.solutions(digits or DOUBLE_DIGITS))
     except RefusalError:
         return None
-
-
-def _with_steps(box: Box, definitions: Program, depth: int) -> Box:
-    """The point, followed by the values of the steps. Each pass settles one more level of them."""
-    steps = [acb(0)] * len(definitions)
-    with working_precision(_START_BITS):
-        for _ in range(min(depth, len(steps))):
-            errors = definitions.evaluate(COMPLEX_BALLS, [*box, *steps])
-            steps = [(u - error).mid() for u, error in zip(steps, errors, strict=True)]
-    return [*box, *steps]
 
 
 def rebuilt_multiple(

@@ -9,6 +9,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from zerolocus.homotopy.few_paths import PathEnds, all_solutions, has_few_paths, track_few
 from zerolocus.homotopy.methods import (
@@ -23,10 +24,14 @@ from zerolocus.homotopy.methods import (
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.model.errors import RefusalError, TimeLimitError
 from zerolocus.model.guarantee import Guarantee
+from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
 from zerolocus.model.solution import Solution
 from zerolocus.model.system import System
 from zerolocus.solvers.solution_set import SolutionSet
+
+if TYPE_CHECKING:
+    from zerolocus.solvers.modular_count import ModularCount
 
 # Above this degree, the sparse methods for overdetermined systems are asked first.
 _HIGH_DEGREE = 500
@@ -125,114 +130,114 @@ def solve_complex(system: System, options: Options, run: Run) -> SolutionSet:
 
     RefusalError if that needs more than `options.max_paths` paths.
     """
-    if options.needs_monodromy and (forced := _by_monodromy(system, options, run)) is not None:
+    route = _ComplexRoute(system, options, run)
+    if options.needs_monodromy and (forced := route.by_monodromy()) is not None:
         return forced
-    is_automatic = options.method is None
-    kept = _with_denominators_kept(system, options, run) if is_automatic else None
+    kept = route.with_denominators_kept()
     if kept is None:
-        return _solve_cleared(system, options, run, None)
+        return route.cleared(None)
     if kept.guarantee is not Guarantee.PARTIAL:
         return kept
     try:
         run.check()
-        return _solve_cleared(system, options, run, kept)
+        return route.cleared(kept)
     except (RefusalError, TimeLimitError):
         return kept
 
 
-def _solve_cleared(
-    system: System, options: Options, run: Run, known: SolutionSet | None
-) -> SolutionSet:
-    """The same from the cleared equations. Monodromy may have left a partial answer as `known`."""
-    is_automatic = options.method is None
-    problem, tracked = Problem.of(system), None
-    # Beyond a handful of paths, a cluster or a checkpoint is meant to be used.
-    most = min(options.max_paths, FEW_PATHS) if run.dispatcher else options.max_paths
-    if is_automatic and has_few_paths(problem, most):
+class _ComplexRoute:
+    """The steps of `solve_complex`, which share one count modulo a prime."""
+
+    def __init__(self, system: System, options: Options, run: Run) -> None:
+        self._system, self._options, self._run = system, options, run
+        self._is_automatic = options.method is None
+        self._solve_part = partial(solve_complex, options=options, run=run)
+
+    @cached_property
+    def _modular_count(self) -> "ModularCount":
+        from zerolocus.solvers.modular_count import ModularCount
+
+        return ModularCount(self._system, self._options.verify, self._run)
+
+    def by_monodromy(self, paths: int | None = None) -> SolutionSet | None:
+        """None if monodromy is no cheaper than so many paths. Without `paths` it always answers."""
+        from zerolocus.solvers.monodromy.solver import solve_by_monodromy
+
+        count = self._modular_count
+        return solve_by_monodromy(self._system, self._options, self._run, paths, None, count)
+
+    def with_denominators_kept(self) -> SolutionSet | None:
+        """Monodromy's answer for sums of fractions, before the cleared equations are expanded."""
+        if self._system.written is None or not self._is_automatic:
+            return None
+        from zerolocus.solvers.monodromy.suitability import cleared_paths
+
+        if (paths := cleared_paths(self._system)) is None:
+            return None
+        if (whole := self._by_blocks()) is not None:
+            return whole
+        return self.by_monodromy(min(paths, self._options.max_paths))
+
+    def cleared(self, known: SolutionSet | None) -> SolutionSet:
+        """The answer from the cleared equations. `known` is a partial one that is at hand."""
+        system, options, run = self._system, self._options, self._run
+        problem, tracked = Problem.of(system), None
+        # Beyond a handful of paths, a cluster or a checkpoint is meant to be used.
+        most = min(options.max_paths, FEW_PATHS) if run.dispatcher else options.max_paths
+        if self._is_automatic and has_few_paths(problem, most):
+            square = problem.square(run.random("squaring"))
+            tracked = track_few(square, run)
+            listing = tracked and all_solutions(problem, square, tracked, options.digits, run)
+            if listing is not None and not options.verify:
+                return SolutionSet(
+                    variables=system.variables,
+                    seed=run.seed,
+                    guarantee=Guarantee.PROVED,
+                    solutions=listing,
+                    finite=True,
+                    method=TOTAL_DEGREE,
+                    paths=math.prod(square.degrees),
+                )
+        if self._is_automatic and (whole := self._by_blocks()) is not None:
+            return whole
+        from zerolocus.solvers.presolve.substitution import substituted
+
+        if smaller := substituted(system, run):
+            problem, tracked = replace(Problem.of(smaller[0]), lift=smaller[1]), None
+        if problem.has_constant_equation or problem.surplus < 0 or not problem.unknowns:
+            from zerolocus.solvers.inspection import solve_by_inspection
+
+            few = Options(max_paths=min(options.max_paths, AFFORDABLE_PATHS))
+            solve = partial(solve_complex, options=few, run=run)
+            return solve_by_inspection(system, problem, options.digits, options.verify, solve, run)
+        return self._search(problem, tracked, known)
+
+    def _by_blocks(self) -> SolutionSet | None:
+        """None unless the system falls into blocks that share no unknown."""
+        from zerolocus.solvers.presolve.blocks import solve_by_blocks
+
+        return solve_by_blocks(self._system, self._solve_part, self._options.max_paths, self._run)
+
+    def _search(
+        self, problem: Problem, tracked: PathEnds | None, known: SolutionSet | None
+    ) -> SolutionSet:
+        """Put together a search by homotopy, and run its stages."""
+        from zerolocus.homotopy.root_filter import RootFilter
+        from zerolocus.homotopy.search import PathSearch
+        from zerolocus.solvers.evidence import Evidence
+        from zerolocus.solvers.other_engines import OtherEngines
+        from zerolocus.solvers.stages import Stages
+
+        options, run = self._options, self._run
         square = problem.square(run.random("squaring"))
-        tracked = track_few(square, run)
-        listing = tracked and all_solutions(problem, square, tracked, options.digits, run)
-        if listing is not None and not options.verify:
-            return SolutionSet(
-                variables=system.variables,
-                seed=run.seed,
-                guarantee=Guarantee.PROVED,
-                solutions=listing,
-                finite=True,
-                method=TOTAL_DEGREE,
-                paths=math.prod(square.degrees),
-            )
-    if is_automatic and (whole := _by_blocks(system, options, run)) is not None:
-        return whole
-    from zerolocus.solvers.presolve.substitution import substituted
-
-    if smaller := substituted(system, run):
-        problem, tracked = replace(Problem.of(smaller[0]), lift=smaller[1]), None
-    if problem.has_constant_equation or problem.surplus < 0 or not problem.unknowns:
-        from zerolocus.solvers.inspection import solve_by_inspection
-
-        few = Options(max_paths=min(options.max_paths, AFFORDABLE_PATHS))
-        solve = partial(solve_complex, options=few, run=run)
-        return solve_by_inspection(system, problem, options.digits, options.verify, solve, run)
-    return _search(system, problem, tracked, known, options, run)
-
-
-def _by_blocks(system: System, options: Options, run: Run) -> SolutionSet | None:
-    """None unless the system falls into blocks that share no unknown."""
-    from zerolocus.solvers.presolve.blocks import solve_by_blocks
-
-    solve = partial(solve_complex, options=options, run=run)
-    return solve_by_blocks(system, solve, options.max_paths, run)
-
-
-def _with_denominators_kept(system: System, options: Options, run: Run) -> SolutionSet | None:
-    """Monodromy's answer for sums of fractions, before the cleared equations are even expanded."""
-    if system.written is None:
-        return None
-    from zerolocus.solvers.monodromy.suitability import cleared_paths
-
-    if (paths := cleared_paths(system)) is None:
-        return None
-    if (whole := _by_blocks(system, options, run)) is not None:
-        return whole
-    return _by_monodromy(system, options, run, min(paths, options.max_paths))
-
-
-def _search(
-    system: System,
-    problem: Problem,
-    tracked: PathEnds | None,
-    known: SolutionSet | None,
-    options: Options,
-    run: Run,
-) -> SolutionSet:
-    """Put together a search by homotopy, and run its stages."""
-    from zerolocus.homotopy.root_filter import RootFilter
-    from zerolocus.homotopy.search import PathSearch
-    from zerolocus.solvers.evidence import Evidence
-    from zerolocus.solvers.modular_count import ModularCount
-    from zerolocus.solvers.other_engines import OtherEngines
-    from zerolocus.solvers.stages import Stages
-
-    square = problem.square(run.random("squaring"))
-    search = PathSearch(
-        square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths
-    )
-    evidence = Evidence(RootFilter(problem, search), ModularCount(system, options.verify, run))
-    solve = partial(solve_complex, options=options, run=run)
-    monodromy = None if options.method else partial(_by_monodromy, system, options, run)
-    engines = OtherEngines(evidence, options.digits, solve, monodromy)
-    engines.remember(known)
-    return Stages(engines, tracked).settle()
-
-
-def _by_monodromy(
-    system: System, options: Options, run: Run, paths: int | None = None
-) -> SolutionSet | None:
-    """None if monodromy is no cheaper than so many paths. Without `paths` it always answers."""
-    from zerolocus.solvers.monodromy.solver import solve_by_monodromy
-
-    return solve_by_monodromy(system, options, run, paths)
+        search = PathSearch(
+            square, run, torus=problem.torus, method=options.method, max_paths=options.max_paths
+        )
+        evidence = Evidence(RootFilter(problem, search), self._modular_count)
+        monodromy = self.by_monodromy if self._is_automatic else None
+        engines = OtherEngines(evidence, options.digits, self._solve_part, monodromy)
+        engines.remember(known)
+        return Stages(engines, tracked).settle()
 
 
 def keep_real(result: SolutionSet, positive: bool) -> SolutionSet:

@@ -34,6 +34,8 @@ _DIVERGING_PATH_COST = 40
 _FEW_HARD_PATHS = 64
 # With so many wasted paths for each root, a model's own data may well explain them.
 _LEAST_WASTE = 0.25
+# Monodromy then takes about as long as a count of this effort.
+_EFFORT_BEFORE_MONODROMY = SECOND / 2
 # A path takes about 15 ms in quad-double; so many may get it to show that they diverge.
 _MOST_QUAD_PATHS = 1000
 # In ball operations, about 15 seconds: what the last paths may take in Arb.
@@ -170,18 +172,31 @@ class Stages:
             self.root_filter.decide(effort)
 
     def _count_briefly(self) -> None:
-        self.evidence.count(CHEAP_EFFORT + _PATH_EFFORT * self.search.paths)
+        if self._suits_monodromy:
+            self.evidence.count(_EFFORT_BEFORE_MONODROMY)
+        else:
+            self.evidence.count(self._brief_effort)
+
+    @property
+    def _brief_effort(self) -> float:
+        return CHEAP_EFFORT + _PATH_EFFORT * self.search.paths
+
+    @property
+    def _suits_monodromy(self) -> bool:
+        """Whether a model has wasted many paths, which nothing has explained so far."""
+        roots, count = len(self.search.roots), self.modular_count
+        is_wasteful = self.search.planned_paths - roots > _FEW_HARD_PATHS + _LEAST_WASTE * roots
+        is_open = count.counts is None and self._may_lack_roots
+        return is_wasteful and is_open and self.engines.is_automatic and has_data(count.system)
 
     def _monodromy_before_long_work(self) -> SolutionSet | None:
-        """If many paths were wasted and a brief count failed, explaining them would cost more."""
-        search, roots = self.search, len(self.search.roots)
-        is_open = self.modular_count.counts is None and self._may_lack_roots
-        is_wasteful = search.planned_paths - roots > _FEW_HARD_PATHS + _LEAST_WASTE * roots
-        if is_open and is_wasteful and has_data(self.modular_count.system):
-            # It serves if the generic roots are hardly more than those that the paths have found.
-            paths = PATHS_PER_ROOT * roots * (1 + _LEAST_WASTE / 2)
-            return self.engines.monodromy(max(search.paths, int(paths)))
-        return None
+        """It serves if the generic roots are far fewer than the paths, or about those found."""
+        if not self._suits_monodromy:
+            return None
+        paths = PATHS_PER_ROOT * len(self.search.roots) * (1 + _LEAST_WASTE / 2)
+        if (answer := self.engines.monodromy(max(self.search.paths, int(paths)))) is None:
+            self.evidence.count(self._brief_effort)
+        return answer
 
     # Each run, until the evidence suffices.
 

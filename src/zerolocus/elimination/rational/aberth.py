@@ -44,14 +44,18 @@ class Root:
 class PolynomialRoots:
     """The isolated complex roots of a squarefree integer polynomial.
 
-    `upper` lists the real roots and one root of each conjugate pair.
+    `upper` lists the real roots and one root of each conjugate pair. The iteration starts from
+    `near`, if that has an estimate of every root. A wrong one only costs time.
     """
 
-    def __init__(self, q: fmpz_poly, run: Run) -> None:
+    def __init__(self, q: fmpz_poly, run: Run, near: Sequence[acb] = ()) -> None:
         self._q, self._slope = ball_polynomial(q), ball_polynomial(q.derivative())
         self._degree, self._run = q.degree(), run
         with working_precision(64):
-            self._points = _starting_points(self._q.coeffs())
+            is_guided = len(near) == self._degree
+            self._points = (
+                [z.mid() for z in near] if is_guided else _starting_points(self._q.coeffs())
+            )
         self._doubles = np.array([_double(z) for z in self._points], dtype=complex)
         self._bits = [128] * self._degree
         self._radii = [arb(0)] * self._degree

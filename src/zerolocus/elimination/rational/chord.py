@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import groupby, repeat
 from operator import mul, sub
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import acb, acb_mat, arb, arb_mat, fmpz_mat
 
@@ -171,12 +171,23 @@ class RefinedPoint:
         """The bits that a step with the factors gains."""
 
 
+class Core(NamedTuple):
+    """A short form of a square program, whose further unknowns are functions of the first ones."""
+
+    equations: Program
+    """Square, in the first unknowns alone."""
+    others: Program
+    """The values of the further unknowns."""
+
+
 class Refiner:
-    """Refines simple zeros of a square program, which will probably be wanted to `expected`
-    bits.
+    """Refines simple zeros of a square program, which will probably be wanted to `expected` bits.
+
+    The points may have further coordinates, which are the values of the program `others`.
     """
 
-    def __init__(self, program: Program, expected: int) -> None:
+    def __init__(self, program: Program, expected: int, others: Program | None = None) -> None:
+        self._others = None if others is None else Layered(others)
         both, size = with_jacobian(program), len(program)
         derivatives = select_outputs(both, range(size, len(both)))
         self._values, self._derivatives = Layered(program), Layered(derivatives)
@@ -186,7 +197,9 @@ class Refiner:
 
     def refine(self, point: RefinedPoint, bits: int) -> bool:
         """Improve the point to this absolute accuracy or more, and return whether that worked."""
-        setbacks = 0
+        if point.bits >= bits:
+            return True
+        setbacks, point.coordinates = 0, point.coordinates[: self._size]
         while point.bits < bits:
             before, wanted = point.bits, self._wanted(point.bits)
             if _STALE * point.gain < wanted:
@@ -196,6 +209,10 @@ class Refiner:
             setbacks += point.bits <= before
             if setbacks > _SETBACKS:
                 return False
+        if self._others is not None:
+            with working_precision(point.bits + GUARD + 2 * point.size):
+                others = self._others(point.coordinates, point.kind)
+            point.coordinates += [x.mid() for x in others]
         return True
 
     def _wanted(self, known: int) -> int:

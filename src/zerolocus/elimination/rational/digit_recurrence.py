@@ -13,7 +13,7 @@ from typing import Any
 from flint import acb, arb, fmpq, fmpz
 
 from zerolocus._digits import COEFFICIENT_DIGITS, DIGIT_BITS, LANES, Circuit, Expansion
-from zerolocus.elimination.rational.chord import RefinedPoint, Refiner
+from zerolocus.elimination.rational.chord import Core, RefinedPoint, Refiner
 from zerolocus.elimination.rational.reconstruction import cleared
 from zerolocus.model.numbers import ONE, Number, height, rational
 from zerolocus.model.precision import cached_property
@@ -180,11 +180,18 @@ class Zeros:
     """Refines many zeros of a square rational program together, in the kernel's lanes.
 
     They will probably be wanted to `expected` bits, which decides whether the kernel pays.
+    The chord method takes the program's `core` if there is one, since it factors dense matrices.
     """
 
     def __init__(
-        self, program: Program, zeros: Sequence[ExpandedPoint], expected: int, run: Run
+        self,
+        program: Program,
+        zeros: Sequence[ExpandedPoint],
+        expected: int,
+        run: Run,
+        core: Core | None = None,
     ) -> None:
+        self._core = core
         self._program, self._zeros, self._expected, self._run = program, zeros, expected, run
         self._digit_bytes = 0
         is_long = expected > _LONGEST * math.sqrt(len(program))
@@ -203,7 +210,9 @@ class Zeros:
 
     @cached_property
     def _chord(self) -> Refiner:
-        return Refiner(self._program, self._expected)
+        if self._core is None:
+            return Refiner(self._program, self._expected)
+        return Refiner(self._core.equations, self._expected, self._core.others)
 
     def refine(self, bits: int) -> bool:
         """Improve every zero to this absolute accuracy or more, and return whether that worked."""

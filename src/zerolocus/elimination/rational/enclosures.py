@@ -1,6 +1,6 @@
 """The complex points of a resolution over Q, as balls."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flint import acb, fmpz_poly
@@ -43,12 +43,19 @@ class _Factor:
 class Enclosures:
     """Encloses the points of a resolution over Q to any accuracy, one root of q at a time.
 
-    `multiple` maps each multiplicity above 1 to the factor of q whose points have it.
+    `multiple` maps each multiplicity above 1 to the factor of q whose points have it. `near` is
+    as for `PolynomialRoots`.
     """
 
-    def __init__(self, resolution: Resolution, multiple: Mapping[int, fmpz_poly], run: Run) -> None:
+    def __init__(
+        self,
+        resolution: Resolution,
+        multiple: Mapping[int, fmpz_poly],
+        run: Run,
+        near: Sequence[acb] = (),
+    ) -> None:
         q = resolution.q.numer()
-        self.roots = PolynomialRoots(q, run)
+        self.roots = PolynomialRoots(q, run, near)
         self._slope = ball_polynomial(q.derivative())
         self._numerators = [
             (ball_polynomial(w.numer()), q[q.degree()], w.denom()) for w in resolution.numerators

@@ -15,7 +15,7 @@ from flint import acb, arb, arb_poly, fmpq_poly, fmpz
 from zerolocus._digits import add_fractions
 from zerolocus.elimination.algebra.quotient import balanced
 from zerolocus.elimination.algebra.resolution import Resolution
-from zerolocus.elimination.rational.chord import GUARD, exponent
+from zerolocus.elimination.rational.chord import GUARD, Core, exponent
 from zerolocus.elimination.rational.digit_recurrence import (
     ExpandedPoint,
     Zeros,
@@ -46,6 +46,7 @@ def guesses_from_points(
     forms: Iterator[tuple[int, ...]],
     estimate: int,
     run: Run,
+    core: Core | None = None,
 ) -> Iterator[Resolution]:
     """Guesses at the resolution of the points, from ever more precision, for the caller to check.
 
@@ -55,7 +56,7 @@ def guesses_from_points(
     refinement fails, or the precision is far past the estimate.
     """
     points = [ExpandedPoint(box, is_real) for box, is_real in boxes]
-    refined = Zeros(program, points, estimate * 3 // 4, run).refine
+    refined = Zeros(program, points, estimate * 3 // 4, run, core).refine
     if not refined(_START + GUARD):
         return
     form = next((f for f in islice(forms, _FORMS) if _separates(points, f, run)), None)

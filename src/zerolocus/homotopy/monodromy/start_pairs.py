@@ -32,6 +32,9 @@ _EXACT, _NEARLY = 1e-11, 1e-6
 _SLICES = ((0.1, 1e-6), (0.03, 1e-8), (0.3, 1e-6), (0.01, 1e-10))
 # About every second search on a slice ends in a local minimum, so each is tried so many times.
 _TRIES = 6
+# Relative distances: paths start this close to a suspected root, and have left it at the second.
+_BESIDE, _FAR = 1e-4, 0.1
+_PROBING = replace(SEGMENT, limbs=2, max_steps=400, divergence_size=1e6, least_time=1e-20)
 # With so many members, nearly every start finds a common root in eight unknowns or more.
 _MEMBERS = 6
 _MOST_SINGULAR_POINTS = 32
@@ -65,16 +68,21 @@ class StartPairs:
 
         If `is_thorough`, a path that stalls far from its end goes on in double-double.
         """
-        target = np.zeros((1, len(wide.values)), dtype=complex)
-        target[0, : len(self._parameters)] = self._parameters
-        homotopy = Homotopy(wide.tape, target, origins - target)
-        paths = Paths.starting_at(points, 1, 0, np.arange(len(points)))
+        homotopy, paths = self._towards_member(wide, points, origins)
         track(homotopy, paths, _SPECULATIVE, self._run)
         lengths = np.abs(homotopy.slope).max(axis=1, initial=1)
         is_early = paths.having(Status.STALLED) & (paths.time * lengths > 1 / _MODERATE)
         resume(homotopy, paths, is_early & is_thorough, replace(_SPECULATIVE, limbs=2), self._run)
         is_near_end = paths.time * lengths < _NEARLY
         return self._regular(paths.high[is_near_end & ~paths.having(Status.DIVERGED)])
+
+    def _towards_member(
+        self, wide: SquareFamily, points: Points, origins: Points
+    ) -> tuple[Homotopy, Paths]:
+        target = np.zeros((1, len(wide.values)), dtype=complex)
+        target[0, : len(self._parameters)] = self._parameters
+        paths = Paths.starting_at(points, 1, 0, np.arange(len(points)))
+        return Homotopy(wide.tape, target, origins - target), paths
 
     def by_moving_parameters(self, count: int) -> CertifiedRoots:
         """Gauss-Newton in unknowns and parameters together, then a segment to the member.
@@ -146,7 +154,21 @@ class StartPairs:
             if len(points):
                 found = self._has_zero_nearby(np.repeat(points, tries, axis=0), distance, goal)
                 points = points[~found.reshape(-1, tries).any(axis=1)]
-        return len(points) > 0
+        return len(points) > 0 and not self._repel_paths(points)
+
+    def _repel_paths(self, centres: Points) -> bool:
+        """Whether every path of `by_offsets` from beside these points goes far from its own.
+
+        A root would attract them. The floor of a valley, where residuals are only small, does not.
+        """
+        centres = np.repeat(centres, _TRIES, axis=0)
+        sizes = np.maximum(np.abs(centres), 1)
+        starts = centres + _BESIDE * sizes * random_points(self._rng, *centres.shape)
+        parameters = np.tile(self._parameters, (len(starts), 1))
+        origins = np.hstack([parameters, self._family.evaluate(starts, self._parameters)])
+        homotopy, paths = self._towards_member(self._family.with_offsets, starts, origins)
+        track(homotopy, paths, _PROBING, self._run)
+        return bool((np.abs(paths.high - centres) > _FAR * sizes).any(axis=1).all())
 
     def _has_zero_nearby(self, centres: Points, distance: float, goal: float) -> Flags:
         """Whether Gauss-Newton finds a zero on a hyperplane across each Jacobian's kernel."""

@@ -100,4 +100,5 @@ def _diagonal(entries: list[float]) -> acb_mat:
 
 
 def _largest(vector: acb_mat) -> arb:
-    return max(map(acb.abs_upper, vector.entries()))
+    sizes: list[arb] = [entry.abs_upper() for entry in vector.entries()]
+    return max(sizes)

@@ -55,12 +55,14 @@ def solve_by_monodromy(
     run: Run,
     paths: int | None = None,
     parametrised: Parametrised | None = None,
+    modular_count: ModularCount | None = None,
 ) -> SolutionSet | None:
     """The isolated complex solutions of a system over Q or Q(I), by monodromy.
 
     `paths` is what another route would track. With it, the answer is None unless monodromy is
     cheaper. Without it there is always an answer, or a RefusalError. If there is no evidence that
     the list is complete, or time runs out, the answer is `partial` and has the certified roots.
+    A caller that has a `modular_count` of the system shares it, so that no work is done twice.
     """
     try:
         if len(system.equations) < len(system.variables) or not system.variables:
@@ -69,7 +71,8 @@ def solve_by_monodromy(
         most = max(options.max_paths / _SEGMENTS_PER_ROOT, min(options.max_paths, _FEW_ROOTS))
         if paths is not None and paths <= options.max_paths:
             most = min(most, paths / PATHS_PER_ROOT)
-        solver = _MonodromySolver(system, options, run)
+        count = modular_count or ModularCount(system, options.verify, run)
+        solver = _MonodromySolver(count, options)
         try:
             answer = solver.solve(choice.families, most)
         except STOPS as stop:
@@ -90,9 +93,9 @@ class _SettledError(Exception):
 
 
 class _MonodromySolver:
-    def __init__(self, system: System, options: Options, run: Run) -> None:
-        self._system, self._options, self._run = system, options, run
-        self._modular_count = ModularCount(system, options.verify, run)
+    def __init__(self, modular_count: ModularCount, options: Options) -> None:
+        self._system, self._run = modular_count.system, modular_count.run
+        self._modular_count, self._options = modular_count, options
         self._expect = None if options.verify else options.expect
         self._counted: int | None = None
         """The modular count of a system with surplus equations, if all its solutions are simple."""

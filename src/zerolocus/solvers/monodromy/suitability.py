@@ -34,7 +34,9 @@ def has_own_coefficients(system: System, expanded: Sequence[Polynomial] | None) 
     """Whether most terms have a number to themselves, so that the mixed volume may well be met."""
     if expanded is None:
         return False
-    steps = (step for step in system.equations.steps if isinstance(step, Linear))
+    program = system.equations
+    places = (node - program.input_count for node in program.outputs)
+    steps = (step for k in places if k >= 0 and isinstance(step := program.steps[k], Linear))
     numbers = (c for step in steps for c in (step.offset, *step.coefficients))
     uses = sum(height(c) > _STRUCTURAL_BITS for c in numbers)
     return uses >= _OWN_SHARE * sum(len(p) - 1 for p in expanded)
