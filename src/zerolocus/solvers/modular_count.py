@@ -6,11 +6,10 @@ import math
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from zerolocus.model.builder import Builder
 from zerolocus.model.errors import RefusalError
 from zerolocus.model.precision import cached_property
 from zerolocus.model.run import Run
-from zerolocus.model.system import System, as_system
+from zerolocus.model.system import System
 
 if TYPE_CHECKING:
     from zerolocus.elimination.algebra.divisor import Divisor
@@ -76,17 +75,10 @@ class ModularCount:
 
     @cached_property
     def _counted(self) -> System:
-        """The system, with an unknown for the reciprocal of each denominator.
-
-        Cleared equations have high degrees and false components, which can make the count a
-        hundred times as long.
-        """
+        """The system, with further unknowns in place of its divisions."""
         written = self.system.written
         if written is None or not written.has_only_denominators or not written.calls:
             return self.system
-        builder = Builder()
-        unknowns = builder.new_inputs(len(self.system.variables))
-        values, definitions = written.with_inverses(builder, unknowns)
-        inputs = [*unknowns, *values.calls]
-        equations = builder.program(inputs, values.equations + definitions)
-        return as_system(equations, builder.program(inputs, values.nonzero))
+        from zerolocus.solvers.quotient_unknowns import without_division
+
+        return without_division(written)

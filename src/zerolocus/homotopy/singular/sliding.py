@@ -81,7 +81,7 @@ class _DampedNewton:
     def distance(self, first: Box, second: Box) -> arb:
         """The largest difference of two coordinates, relative to their size."""
         triples = zip(first, second, self._sizes, strict=True)
-        return max((abs(x - y) / size).upper() for x, y, size in triples)
+        return _largest(acb_mat([[(x - y) / size for x, y, size in triples]]))
 
     def _linearise(self, point: Box) -> tuple[acb_mat, acb_mat]:
         values, jacobian = self._system.linearise(point)
@@ -100,5 +100,5 @@ def _diagonal(entries: list[float]) -> acb_mat:
 
 
 def _largest(vector: acb_mat) -> arb:
-    sizes: list[arb] = [entry.abs_upper() for entry in vector.entries()]
-    return max(sizes)
+    largest: arb = max(entry.abs_upper() for entry in vector.entries())
+    return largest
