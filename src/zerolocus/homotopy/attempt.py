@@ -251,8 +251,13 @@ class Attempt:
         is_spent = paths.condition >= _ILL_CONDITIONED
         if height > LONG_COEFFICIENT_BITS:
             is_spent &= bits >= 2 * height
-        is_far = (paths.time <= self._horizon) & (bits >= max(2 * height, _LEAST_FAR_BITS))
+        is_far = (paths.time <= self._horizon) & (bits >= self._far_bits)
         return diverged & ~(self._is_followed & (is_spent | is_far))
+
+    @property
+    def _far_bits(self) -> int:
+        """log2 of the size that a diverging path must have at the horizon."""
+        return max(2 * self._system.height, _LEAST_FAR_BITS)
 
     @property
     def open(self) -> Flags:

@@ -21,7 +21,7 @@ from zerolocus.model.precision import cached_property
 from zerolocus.model.solution import in_order
 from zerolocus.model.system import System
 from zerolocus.solvers.evidence import BY_COUNT, Evidence, Judgement
-from zerolocus.solvers.monodromy.suitability import cleared_paths
+from zerolocus.solvers.monodromy.suitability import PATHS_PER_ROOT, cleared_paths
 from zerolocus.solvers.solution_set import SolutionSet
 
 if TYPE_CHECKING:
@@ -38,9 +38,9 @@ _RETRY_FACTOR = 4
 class OtherEngines:
     """The exact engine, the endgames, splitting and monodromy, for one search.
 
-    `solve` solves a part of a split system. `by_monodromy(paths)` answers if it can with less work
-    than so many paths take; it is None if the user forced a start system, which rules out splitting
-    too. A method returns a complete answer, or None.
+    `solve` solves a part of a split system. `by_monodromy` takes the arguments of
+    `monodromy`; it is None if the user forced a start system, which rules out splitting too.
+    A method returns a complete answer, or None.
     """
 
     def __init__(
@@ -48,7 +48,7 @@ class OtherEngines:
         evidence: Evidence,
         digits: int | None,
         solve: Callable[[System], SolutionSet],
-        by_monodromy: Callable[[int], SolutionSet | None] | None,
+        by_monodromy: Callable[[int, float], SolutionSet | None] | None,
     ) -> None:
         self.evidence = evidence
         self.digits = digits
@@ -58,7 +58,7 @@ class OtherEngines:
         self._solve, self._by_monodromy = solve, by_monodromy
         self._system, self._run = evidence.modular_count.system, evidence.modular_count.run
         self._tried: set[str] = set()
-        self._paths_given_way_to: float = 0
+        self._gave_way_at: float = 0
 
     def _is_first(self, engine: str) -> bool:
         """Whether the engine has not been tried yet; from now on it has."""
@@ -106,18 +106,19 @@ class OtherEngines:
             answer = self._complete(solve_by_factors(system, problem, self._solve, self._run))
         return answer
 
-    def monodromy(self, paths: int) -> SolutionSet | None:
+    def monodromy(self, paths: int, trial_roots: float = math.inf) -> SolutionSet | None:
         """The answer by monodromy, if that takes less work than tracking so many paths.
 
-        It is asked again only if it gave way to far fewer paths.
+        A trial also gives way at so many roots. It is asked again only if it gave way at far fewer.
         """
-        if self._by_monodromy is None or paths < _RETRY_FACTOR * self._paths_given_way_to:
+        roots = min(paths / PATHS_PER_ROOT, trial_roots)
+        if self._by_monodromy is None or roots < _RETRY_FACTOR * self._gave_way_at:
             return None
         if cleared_paths(self._system) and paths <= self.evidence.search.planner.max_paths:
             # It was tried before the search, and could now only give the same.
             return None
-        answer = self._by_monodromy(paths)
-        self._paths_given_way_to = paths if answer is None else math.inf
+        answer = self._by_monodromy(paths, trial_roots)
+        self._gave_way_at = roots if answer is None else math.inf
         return self._complete(answer)
 
     def exact(self, effort: float) -> SolutionSet | None:

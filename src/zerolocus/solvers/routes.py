@@ -159,12 +159,21 @@ class _ComplexRoute:
 
         return ModularCount(self._system, self._options.verify, self._run)
 
-    def by_monodromy(self, paths: int | None = None) -> SolutionSet | None:
+    def by_monodromy(
+        self, paths: int | None = None, trial_roots: float = math.inf
+    ) -> SolutionSet | None:
         """None if monodromy is no cheaper than so many paths. Without `paths` it always answers."""
         from zerolocus.solvers.monodromy.solver import solve_by_monodromy
 
         count = self._modular_count
-        return solve_by_monodromy(self._system, self._options, self._run, paths, None, count)
+        return solve_by_monodromy(
+            self._system,
+            self._options,
+            self._run,
+            paths,
+            trial_roots=trial_roots,
+            modular_count=count,
+        )
 
     def with_denominators_kept(self) -> SolutionSet | None:
         """Monodromy's answer for sums of fractions, before the cleared equations are expanded."""

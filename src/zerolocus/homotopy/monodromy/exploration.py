@@ -5,6 +5,7 @@ Coming to rest is no evidence that the roots are all known. `search` looks for t
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from zerolocus.homotopy.monodromy.graph import HomotopyGraph
@@ -66,15 +67,20 @@ class Exploration:
         """Those of the member that has the most."""
         return self.graph.fullest
 
-    def begin(self) -> None:
-        """Find the first roots, and loop until at rest. OutOfReachError if there is none."""
-        first = self.graph.nodes[0]
+    def begin(self, most: float = math.inf) -> None:
+        """Find the first roots, and loop until at rest. OutOfReachError if there is none.
+
+        For these loops, `most` lowers the limit on the roots.
+        """
+        first, limit = self.graph.nodes[0], self._most
         for _ in range(_START_BATCHES):
             self._keep(self.start_pairs.by_offsets(_OFFSET_TRIES))
             if len(first) < _ENOUGH_START_PAIRS:
                 self._keep(self.start_pairs.by_moving_parameters(_NEWTON_TRIES))
             if len(first):
+                self._most = min(most, limit)
                 self._come_to_rest()
+                self._most = limit
                 return
         raise OutOfReachError("no member with a simple solution was found")
 

@@ -38,6 +38,8 @@ _LATE_TIME, _LATE_DECADES = 1e-8, 2
 # A parameter larger than this is approached geometrically first: a segment would lose its start.
 GROWTH = 16
 _LARGEST = 1e150
+# A diverging path must grow larger than the longest coefficient by so many bits.
+_SPARE_FAR_BITS = 20
 
 
 class Landing:
@@ -179,6 +181,14 @@ class LandingAttempt(Attempt):
 
     def _origin(self, chosen: Flags) -> Paths:
         return self._starts[chosen]
+
+    @property
+    def _far_bits(self) -> int:
+        """The data themselves move, so a path turns when t is their distance from special ones.
+
+        The horizon covers that. The size need only pass the roots that one cancellation makes.
+        """
+        return min(super()._far_bits, self._system.height + _SPARE_FAR_BITS)
 
 
 def _are_few(failed: Flags) -> bool:

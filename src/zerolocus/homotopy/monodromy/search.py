@@ -9,8 +9,8 @@ irreducible, so that it also reaches the components that no start pair has met.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -38,6 +38,8 @@ _WIDENED_RATIO, _REDUCIBLE_WIDENED_RATIO = 1.25, 20
 # A test that fails is repeated so many times, with more loops before each.
 _ATTEMPTS = 4
 _COMMON_ROOT_TRIES = 12
+# Of a widened run that is given up, so many roots are used, or as many as the first run has.
+_LEAST_SAMPLE = 200
 
 
 class MonodromySearch:
@@ -79,21 +81,24 @@ class MonodromySearch:
     def _widened(self) -> SquareFamily:
         return self.family.widened(self._run.random("widening"))
 
-    def begin(self) -> None:
-        """Loop until at rest. A family without parameters or simple roots is widened first."""
+    def begin(self, most: float = math.inf) -> None:
+        """Loop until at rest. A family without parameters or simple roots is widened first.
+
+        `most` is a lower limit for these first loops, for a caller who only tries them.
+        """
         if not self.family.values:
             self._explore(self._widened)
         try:
-            self._first.begin()
+            self._first.begin(most)
         except OutOfReachError:
             if self.family.is_widened or len(self._first):
                 raise
-            self.widen()
+            self.widen(most)
 
-    def widen(self) -> None:
+    def widen(self, most: float = math.inf) -> None:
         """Begin again in the widened family, whose paths also lead to multiple roots."""
         self._explore(self._widened)
-        self._first.begin()
+        self._first.begin(most)
 
     def look_further(self) -> bool:
         """More loops and start pairs, for a caller who knows that roots are missing.
@@ -166,9 +171,8 @@ class MonodromySearch:
         return False
 
     def _agrees_with_second_run(self) -> bool:
-        if not self.family.is_widened:
-            with suppress(OutOfReachError):
-                return any(self._agrees_with_widened_run(k) for k in range(_ATTEMPTS))
+        if not self.family.is_widened and (agrees := self._agrees_with_widened_runs()) is not None:
+            return agrees
         first = self._first
         second = Exploration(self.family, "second run", self._most, self._run)
         second.begin()
@@ -188,13 +192,39 @@ class MonodromySearch:
                 second.graph.rotate()
         return False
 
-    def _agrees_with_widened_run(self, number: int) -> bool:
-        """Whether a new run in the widened family has each of our roots, and leads to no other."""
+    def _agrees_with_widened_runs(self) -> bool | None:
+        """Whether some run in the widened family agrees; None if that family has too many roots."""
         first, wide = self._first, self._widened
-        ratio = _REDUCIBLE_WIDENED_RATIO if first.is_reducible() else _WIDENED_RATIO
-        most = min(max(ratio * len(first), self._spare_roots(wide)), self._most)
-        second = Exploration(wide, f"run {number + 2}, with free constant terms", most, self._run)
-        second.begin()
+        for number in range(2, 2 + _ATTEMPTS):
+            ratio = _REDUCIBLE_WIDENED_RATIO if first.is_reducible() else _WIDENED_RATIO
+            most = min(max(ratio * len(first), self._spare_roots(wide)), self._most)
+            second = Exploration(wide, f"run {number}, with free constant terms", most, self._run)
+            try:
+                second.begin()
+                if self._agrees_with_widened_run(second):
+                    return True
+            except OutOfReachError:
+                if not self._admit_sample(second):
+                    return None
+        return False
+
+    def _admit_sample(self, wider: Exploration) -> bool:
+        """Carry over the roots of a run that was given up, and tell whether one was new.
+
+        They are a fair sample of an irreducible family. So they meet each component of ours in
+        proportion to its roots, also one that attracts no start pair.
+        """
+        first, nodes = self._first, wider.graph.nodes
+        size = max(len(first), _LEAST_SAMPLE)
+        points = np.concatenate([node.high for node in nodes])[:size]
+        origins = np.repeat([node.parameters for node in nodes], list(map(len, nodes)), axis=0)
+        return first.admit(
+            first.start_pairs.from_wider(wider.family, points, origins[:size], is_thorough=False)
+        )
+
+    def _agrees_with_widened_run(self, second: Exploration) -> bool:
+        """Whether a new run in the widened family has each of our roots, and leads to no other."""
+        first, wide = self._first, second.family
         if len(wide.group) > 1:
             second.try_fresh_start_pairs()
         elif second.is_reducible():

@@ -182,11 +182,10 @@ class Answers:
             )
         return self.listed(guarantee, reason)
 
-    def at_once(self, reason: str) -> SolutionSet:
-        """The partial answer for a run that has been stopped."""
+    def lift_deadline(self) -> None:
+        """For a run that has been stopped: what is known can be listed, without further digits."""
         self._search.run = replace(self._search.run, deadline=math.inf)
         self._digits = None
-        return self.listed(Guarantee.PARTIAL, reason)
 
     def listed(
         self, guarantee: Guarantee, reason: str | None, finite: bool | None = None

@@ -55,6 +55,8 @@ def solve_by_monodromy(
     run: Run,
     paths: int | None = None,
     parametrised: Parametrised | None = None,
+    *,
+    trial_roots: float = math.inf,
     modular_count: ModularCount | None = None,
 ) -> SolutionSet | None:
     """The isolated complex solutions of a system over Q or Q(I), by monodromy.
@@ -62,7 +64,8 @@ def solve_by_monodromy(
     `paths` is what another route would track. With it, the answer is None unless monodromy is
     cheaper. Without it there is always an answer, or a RefusalError. If there is no evidence that
     the list is complete, or time runs out, the answer is `partial` and has the certified roots.
-    A caller that has a `modular_count` of the system shares it, so that no work is done twice.
+    With `trial_roots`, it is also None if the first loops find more roots than that. A caller
+    that has a `modular_count` of the system shares it, so that no work is done twice.
     """
     try:
         if len(system.equations) < len(system.variables) or not system.variables:
@@ -72,7 +75,7 @@ def solve_by_monodromy(
         if paths is not None and paths <= options.max_paths:
             most = min(most, paths / PATHS_PER_ROOT)
         count = modular_count or ModularCount(system, options.verify, run)
-        solver = _MonodromySolver(count, options)
+        solver = _MonodromySolver(count, options, trial_roots)
         try:
             answer = solver.solve(choice.families, most)
         except STOPS as stop:
@@ -93,7 +96,8 @@ class _SettledError(Exception):
 
 
 class _MonodromySolver:
-    def __init__(self, modular_count: ModularCount, options: Options) -> None:
+    def __init__(self, modular_count: ModularCount, options: Options, trial_roots: float) -> None:
+        self._trial_roots = trial_roots
         self._system, self._run = modular_count.system, modular_count.run
         self._modular_count, self._options = modular_count, options
         self._expect = None if options.verify else options.expect
@@ -101,7 +105,7 @@ class _MonodromySolver:
         """The modular count of a system with surplus equations, if all its solutions are simple."""
         self._answers: Answers | None = None
         self._kept: Answers | None = None
-        """Solutions without evidence that they are all, for a time limit that stops the rest."""
+        """The longest list so far, for a time limit that stops the search in another family."""
 
     def solve(self, families: Iterable[SquareFamily], most: float) -> SolutionSet:
         """The answer, following at most so many roots in any run."""
@@ -139,9 +143,16 @@ class _MonodromySolver:
 
     def interrupted(self, reason: str) -> SolutionSet:
         """The partial answer, without further work."""
-        if (answers := self._kept or self._answers) is None:
+        if not (known := [answers for answers in (self._kept, self._answers) if answers]):
             return self._empty(Guarantee.PARTIAL, reason, None)
-        return answers.at_once(reason)
+        for answers in known:
+            answers.lift_deadline()
+        return max(known, key=lambda answers: answers.count).listed(Guarantee.PARTIAL, reason)
+
+    def _keep(self, answers: Answers) -> Answers:
+        if self._kept is None or answers.count >= self._kept.count:
+            self._kept = answers
+        return answers
 
     def _empty(self, guarantee: Guarantee, reason: str, finite: bool | None) -> SolutionSet:
         return SolutionSet(
@@ -160,7 +171,7 @@ class _MonodromySolver:
         for family in families:
             search = MonodromySearch(family, most, self._run, self._on_round)
             try:
-                search.begin()
+                search.begin(self._trial_roots)
                 answer = self._with_evidence(search)
             except OutOfReachError:
                 if answer is None:
@@ -223,29 +234,46 @@ class _MonodromySolver:
     def _with_evidence(self, search: MonodromySearch) -> SolutionSet:
         """The answer under the cheapest evidence: a root bound, the modular count, or the tests."""
         for _ in range(_FURTHER_TRIES):
-            answers = self._landed(search)
+            answers = self._keep(self._landed(search))
             if self._meets_root_bound(answers):
                 return answers.listed(Guarantee.PROVED, None, finite=True)
             if (answer := self._by_modular_count(search, answers)) is not None:
                 return answer
-            evidence = search.evidence()
-            answers = self._landed(search)
-            if not evidence and search.family.keeps_long_constants:
-                # What follows may take very long, so a time limit should find these certified.
-                answers.substitute_presumed()
-                self._kept = answers
-            if (answer := self._by_modular_count(search, answers)) is not None:
-                return answer
-            if evidence and not self._modular_count.counts and not answers.exceeds_generic_count:
-                answer = answers.by_generic_count(evidence)
-                if answer.guarantee is Guarantee.PARTIAL:
-                    counted = self._by_modular_count(search, answers, is_last_resort=True)
-                    return answer if counted is None else counted
-                if answers.is_whole or answers.has_seen(self._second_landing(search)):
+            try:
+                evidence = search.evidence()
+                answers = self._keep(self._landed(search))
+                if (answer := self._by_tests(search, answers, evidence)) is not None:
                     return answer
-            if not evidence or not search.look_further():
+                if not evidence or not search.look_further():
+                    break
+            except TooManyRootsError:
+                # Only the widened family could have told more.
                 break
-        answers = self._landed(search)
+        else:
+            answers = self._landed(search)
+        return self._without_tests(search, answers)
+
+    def _by_tests(
+        self, search: MonodromySearch, answers: Answers, evidence: str | None
+    ) -> SolutionSet | None:
+        """The answer once the generic roots have been tested; None if it needs more of them."""
+        if not evidence and search.family.keeps_long_constants:
+            # What follows may take very long, so a time limit should find these certified.
+            answers.substitute_presumed()
+        if (answer := self._by_modular_count(search, answers)) is not None:
+            return answer
+        if not evidence or self._modular_count.counts or answers.exceeds_generic_count:
+            return None
+        answer = answers.by_generic_count(evidence)
+        if answer.guarantee is Guarantee.PARTIAL:
+            counted = self._by_modular_count(search, answers, is_last_resort=True)
+            return answer if counted is None else counted
+        return (
+            answer if answers.is_whole or answers.has_seen(self._second_landing(search)) else None
+        )
+
+    def _without_tests(self, search: MonodromySearch, answers: Answers) -> SolutionSet:
+        """The answer by a longer count, or else the partial one."""
         if (answer := self._by_modular_count(search, answers, is_last_resort=True)) is not None:
             return answer
         if counts := self._modular_count.counts:

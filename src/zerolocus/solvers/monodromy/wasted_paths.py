@@ -6,7 +6,7 @@ Nothing here judges an answer. An engine that does not serve leaves the search t
 from zerolocus.homotopy.methods import DECOMPOSABLE, MONODROMY
 from zerolocus.model.errors import RefusalError
 from zerolocus.solvers.modular_count import SECOND
-from zerolocus.solvers.monodromy.suitability import PATHS_PER_ROOT, has_data, has_own_coefficients
+from zerolocus.solvers.monodromy.suitability import has_data, has_own_coefficients
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.solution_set import SolutionSet
 
@@ -91,7 +91,7 @@ def _before_planning(engines: OtherEngines) -> SolutionSet | None:
             return engines.monodromy(bezout) if set(counts.multiplicities) == {1} else None
         if has_own_coefficients(modular_count.system, search.system.polynomials):
             break
-        if (answer := engines.monodromy(min(bezout, PATHS_PER_ROOT * roots))) is not None:
+        if (answer := engines.monodromy(bezout, roots)) is not None:
             return answer
     return None
 
@@ -101,7 +101,7 @@ def _before_decomposing(engines: OtherEngines, paths: int) -> SolutionSet | None
     volume = engines.evidence.search.planner.structure.volume
     if paths < _MANY_PATHS or volume is None or not volume.largest_leaf:
         return None
-    return engines.monodromy(PATHS_PER_ROOT * paths // _DECOMPOSED_PATHS_PER_ROOT)
+    return engines.monodromy(paths, paths / _DECOMPOSED_PATHS_PER_ROOT)
 
 
 def _is_wasteful(engines: OtherEngines, paths: int) -> bool:
