@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import combinations, combinations_with_replacement, permutations, product
-from math import comb
+from math import comb, factorial
 
 from application_systems import Text, Vector, cross, cycle, dot, minus, total, written
 
@@ -103,6 +103,37 @@ def prism(text: Text) -> None:
     joints = [["0", "0"], [text.data(1)[0], "0"], *rows(text.new("x", 8), 2)]
     for i, j in [(0, 2), (1, 2), (3, 4), (4, 5), (3, 5), (0, 3), (1, 4), (2, 5)]:
         text.state(f"{square(minus(joints[i], joints[j]))} - {text.data(1)[0]}")
+
+
+def stacked_platforms(levels: int, text: Text) -> None:
+    """Assemblies of planar platforms, each held by three legs on the one below."""
+    feet = rows(text.data(6), 2)
+    for level in range(levels):
+        c, s, x, y = text.new(f"p{level}_", 4)
+        text.state(f"{c}^2 + {s}^2 - 1")
+        places = (
+            (f"{x} + {c}*{a} - {s}*{b}", f"{y} + {s}*{a} + {c}*{b}")
+            for a, b in rows(text.data(6), 2)
+        )
+        heads: list[Vector] = [list(map(text.named, place)) for place in places]
+        for head, foot, length in zip(heads, feet, text.data(3), strict=True):
+            text.state(f"{square(minus(head, foot))} - {length}")
+        feet = heads
+
+
+def arm_half_angles(text: Text) -> None:
+    """Angles at which six joints bring three points of a hand to where a known pose puts them."""
+    axes, pivots = rows(text.data(18), 3), rows(text.data(18), 3)
+    poses = text.new("a", 6), text.data(6)
+
+    def moved(point: Vector, tangents: Vector) -> Vector:
+        for axis, pivot, tangent in zip(axes, pivots, tangents, strict=True):
+            arm = turned(text, [f"{tangent}*{entry}" for entry in axis], minus(point, pivot))
+            point = [f"({a} + {p})" for a, p in zip(arm, pivot, strict=True)]
+        return point
+
+    for point in (["0", "0", "0"], ["1", "0", "0"], ["0", "1", "0"]):
+        text.state(*minus(*(moved(point, tangents) for tangents in poses)))
 
 
 # Vision
@@ -259,11 +290,34 @@ def symmetroid(n: int, text: Text) -> None:
         text.state(determinant([[*r[:j], *r[j + 1 :]] for r in (*matrix[:i], *matrix[i + 1 :])]))
 
 
+def five_cubes(text: Text) -> None:
+    """A cubic form in four unknowns as a sum of five cubes, which is unique up to their order."""
+    weights, forms = text.new("w", 5), [["1", *row] for row in rows(text.new("l", 15), 3)]
+    for places in combinations_with_replacement(range(4), 3):
+        cubes = ["*".join(form[k] for k in places) for form in forms]
+        text.state(f"{dot(weights, cubes)} - {text.data(1)[0]}")
+
+
+def rational_curves(degree: int, text: Text) -> None:
+    """Rational plane curves through 3 degree - 1 points, the first three at the times 0, 1, -1."""
+    moments = ["0", "1", "(-1)", *text.new("s", 3 * degree - 4)]
+    forms = text.new("x", degree + 1), text.new("y", degree + 1), ["1", *text.new("z", degree)]
+    depths = []
+    for time in moments:
+        powers = ["1", *(f"{time}^{k}" for k in range(1, degree + 1))]
+        x, y, depth = (text.named(dot(form, powers)) for form in forms)
+        text.state(*minus([x, y], [f"{place}*{depth}" for place in text.data(2)]))
+        depths.append(depth)
+    text.state(f"nonzero: {', '.join(depths[1:])}")
+
+
 MODELS: dict[str, tuple[Callable[[Text], None], int]] = {
     "platform-matrix": (platform_matrix, 40),
     "sphere-points": (sphere_points, 20),
     "planar-loops": (partial(planar_loops, 5), comb(10, 5)),
     "prism": (prism, 24),
+    "stacked-platforms": (partial(stacked_platforms, 4), 6**4),
+    "arm-half-angles": (arm_half_angles, 16),
     "shared-focal": (shared_focal, 15),
     "generalized-pose": (generalized_pose, 64),
     "five-point-rotation": (five_point_rotation, 20),
@@ -282,6 +336,8 @@ MODELS: dict[str, tuple[Callable[[Text], None], int]] = {
     "schubert-3-6": (partial(schubert, 3, 6), 42),
     "schubert-3-7": (partial(schubert, 3, 7), 462),
     "symmetroid": (partial(symmetroid, 5), 20),
+    "five-cubes": (five_cubes, factorial(5)),
+    "rational-quartics": (partial(rational_curves, 4), 620),
 }
 
 if __name__ == "__main__":

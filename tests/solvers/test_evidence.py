@@ -9,6 +9,7 @@ import pytest
 from flint import acb
 
 import zerolocus as zl
+from zerolocus.homotopy import attempt
 from zerolocus.homotopy.preparation import Problem
 from zerolocus.homotopy.root_filter import RootFilter, Verdict
 from zerolocus.homotopy.search import first_pass
@@ -197,3 +198,14 @@ def test_a_zero_coordinate_is_written_zero():
 
 def test_few_digits_do_not_write_two_solutions_alike():
     assert len({s.point for s in zl.solve("x^2 - 2.0007x + 1.00070012; y", digits=3)}) == 2
+
+
+@pytest.mark.parametrize("gap", ["1/4000", "z^9", "z^13"])
+def test_far_roots_among_many_growing_paths(gap, switch_off, monkeypatch):
+    """Such paths get fewer steps once they are ill-conditioned. Powers of z hide the gap's size."""
+    switch_off("exact", "count", "presolve", "monodromy")
+    monkeypatch.setattr(attempt, "_MOST_CRAWLING", 0)
+    system = ["(x + y)*(x - y) - 1", f"(x - y)*(x^2 + y) - {gap}*x^3 - 2*x", "10*z - 1"]
+    truth = len(zl.solve(system, method="exact"))
+    result = zl.solve(system)
+    assert len(result) == truth or result.guarantee == "partial"

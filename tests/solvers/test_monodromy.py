@@ -16,9 +16,10 @@ from zerolocus.homotopy.preparation import Problem
 from zerolocus.model.errors import TimeLimitError
 from zerolocus.model.run import Run, progress_listener
 from zerolocus.solvers.modular_count import ModularCount
-from zerolocus.solvers.monodromy import solver
+from zerolocus.solvers.monodromy import solver, suitability
 from zerolocus.solvers.monodromy.families import families_around
 from zerolocus.solvers.routes import Options
+from zerolocus.solvers.stages import Stages
 
 
 @pytest.fixture
@@ -125,7 +126,12 @@ def test_a_stall_without_evidence_is_partial_or_gives_way(unaided, monkeypatch):
     monkeypatch.setattr(search.MonodromySearch, "evidence", lambda _: None)
     result = solved(ring(4))
     assert (len(result), result.guarantee) == (12, "partial")
-    assert zl.solve(likelihood(4), max_paths=10**5).method != "monodromy"
+    monkeypatch.setattr(suitability, "_MANY_CLEARED_PATHS", 1)
+    monkeypatch.setattr(
+        Stages, "settle", lambda stages: stages.engines.longest_partial.remarking("next")
+    )
+    handed_on = zl.solve(likelihood(3))
+    assert (len(handed_on), handed_on.remarks[-1]) == (6, "next")
 
 
 HIDDEN = {

@@ -9,8 +9,9 @@ from application_systems import written
 from flint import acb
 
 import zerolocus as zl
+from zerolocus.elimination.rational import digit_recurrence
 from zerolocus.model.run import Run
-from zerolocus.solvers import rebuilding
+from zerolocus.solvers import quotient_unknowns, rebuilding
 from zerolocus.solvers.modular_count import SECOND, ModularCount
 from zerolocus.solvers.other_engines import OtherEngines
 from zerolocus.solvers.rebuilding import rebuilt
@@ -116,3 +117,21 @@ def test_the_steps_of_a_chain_are_substituted_one_by_one(error):
     roots = [([acb(0.5 + sign * (0.25 + 1234 / 1009) ** 0.5)], True) for sign in (1, -1)]
     solutions = rebuilt(system, square, roots, None, Run())
     assert (solutions and len(solutions)) == (2 if error == "0" else None)
+
+
+def test_a_chain_of_quotients_is_counted_with_an_unknown_for_each():
+    text, count = model("arm-half-angles")
+    assert ModularCount(zl.read(text), False, Run()).count(SECOND).isolated == count
+
+
+def test_quotients_as_unknowns_keep_conditions_and_multiplicities(monkeypatch):
+    monkeypatch.setattr(quotient_unknowns, "_FEW_TERMS", 0)
+    monkeypatch.setattr(quotient_unknowns, "_LEAST_GAIN", 0)
+    system = zl.read("q := (x - 2)/(x + y); q^2*(x - 1)*(x - 5)*(x + 1); y*y/y - 1\nnonzero: x - 5")
+    assert len(quotient_unknowns.without_division(system.written).variables) > 4
+    assert ModularCount(system, False, Run()).count(SECOND).multiplicities == {1: 1, 2: 1}
+
+
+def test_the_chord_method_refines_a_chain_without_its_steps(monkeypatch):
+    monkeypatch.setattr(digit_recurrence, "_LONGEST", 0)
+    test_the_steps_of_a_chain_are_substituted_one_by_one("0")

@@ -137,7 +137,7 @@ def test_a_field_without_a_separating_form_is_left_to_the_other_solver():
     ],
 )
 def test_embedded_points_are_told_from_isolated_ones(text, expected, monkeypatch):
-    monkeypatch.setattr(routing, "_by_kronecker", None)
+    monkeypatch.setattr(routing.PointSearch, "_by_kronecker", None)
     assert point_counts(zl.read(text), Run()) == expected
 
 
@@ -154,14 +154,14 @@ def test_the_work_resumes_after_a_cap():
 
 
 def test_the_solvers_take_turns(monkeypatch):
-    turns, kronecker = [], routing._by_kronecker
+    turns, kronecker = [], routing.PointSearch._by_kronecker
 
-    def counted(system, run, effort, *others):
+    def counted(search, effort, known):
         turns.append(effort)
-        return kronecker(system, run, effort, *others)
+        return kronecker(search, effort, known)
 
     monkeypatch.setattr(routing, "_FIRST_TURN", 1e5)
-    monkeypatch.setattr(routing, "_by_kronecker", counted)
+    monkeypatch.setattr(routing.PointSearch, "_by_kronecker", counted)
     assert point_counts(zl.read(families.text("katsura", 7)), Run()).isolated == 128
     assert turns[:2] == [2.5e4, 1e5]
 

@@ -49,7 +49,8 @@ def run_into_poles(system: SquareSystem, landing: Landing, starts: Paths, height
     is_growing, bits = attempt.diverged, max(2 * height, _LEAST_FAR_BITS)
     # Between calls a point keeps 32 digits, too few near a pole. So quad-double gets one call.
     deep, far = attempt.at_checkpoint(is_growing), 2.0**bits if bits < _MOST_BITS else math.inf
-    track(homotopy, deep, Settings(4, divergence_size=far, max_steps=_MOST_STEPS), landing.run)
+    settings = Settings(limbs=4, divergence_size=4 * far, max_steps=_MOST_STEPS)
+    track(homotopy, deep, settings, landing.run)
     sizes, earlier = np.abs(deep.high[:, n]), np.abs(attempt.paths.high[is_growing, n])
     is_spent = (deep.condition >= _SPENT) & (sizes >= earlier**_DEEPER)
     is_spent &= height <= LONG_COEFFICIENT_BITS

@@ -81,11 +81,12 @@ class Deflation:
         """Whether the deflations that make the root simple are few enough to write down."""
         return any(not level.kernel.size for level in self._levels(point))
 
-    def confirms_component(self, point: Points, bits: int) -> bool:
+    def confirms_component(self, point: Points, bits: int, paths: int = 1) -> bool:
         """Whether a point that seems to lie on a component still does when so many bits are used.
 
         A system that is only close to one with a component has no further zero along it. At a
         singular point of the component, it is enough that the point itself can be refined.
+        So many `paths` end near it.
         """
         for depth, level in enumerate(islice(self._levels(point), _MOST_ON_COMPONENT)):
             if not level.kernel.size:
@@ -93,7 +94,7 @@ class Deflation:
             direction = level.kernel @ random_unitary(self._rng, level.kernel.shape[1])[:, 0]
             if self._zero(level, level.point + _ALONG_COMPONENT * direction, bits) is not None:
                 return True
-            if not depth and slides(self._balls, point, bits, self._rng, self._run):
+            if not depth and slides(self._balls, point, paths, bits, self._rng, self._run):
                 # The point was too ill-conditioned for its rank to be right.
                 return True
         return False

@@ -132,7 +132,9 @@ class Endgames:
             return None
         dimension = self._dimension(point, nearby) if checks.dimension else count
         if dimension is None:
-            is_sure = not checks.precision or self._deflation.confirms_component(point, self._bits)
+            is_sure = not checks.precision or self._deflation.confirms_component(
+                point, self._bits, nearby
+            )
             return SingularEnd(EndKind.ON_COMPONENT, estimate, count) if is_sure else None
         if dimension != count or count == 1:
             return None

@@ -19,18 +19,25 @@ from zerolocus.model.run import Run
 # In bits, relative to the coordinates: the second zero is sought at this distance from the first.
 # It is small, since the method converges only within the reciprocal of the condition number.
 _SLIDE_BITS = 64
-# Residuals must vanish to so many times those bits, at least. Beside a root of a lower
-# multiplicity they do not, and one of a higher multiplicity is never reached in the first place.
-_LEAST_ORDER = 6
+# The precision grows with the paths: it has room for so many more, and is too dear past the second.
+_SPARE_ORDERS, _MOST_PATHS = 4, 40
 # A start from doubles needs a few steps before its digits double.
 _ITERATIONS = 16
 # The first zero must be this close to the given point, relative to the coordinates.
 _SAME_POINT = 1e-7
 
 
-def slides(system: BallSystem, point: Points, bits: int, rng: random.Random, run: Run) -> bool:
-    """Whether the equations vanish to so many bits at the point, and at a random one beside it."""
-    bits = max(bits, _LEAST_ORDER * _SLIDE_BITS)
+def slides(
+    system: BallSystem, point: Points, paths: int, bits: int, rng: random.Random, run: Run
+) -> bool:
+    """Whether the equations vanish to so many bits at the point, and at a random one beside it.
+
+    So many `paths` end there, which bounds the multiplicity that an isolated root could have.
+    """
+    if paths > _MOST_PATHS:
+        return False
+    # At a distance d from a root of multiplicity m, residuals are at least about d^m.
+    bits = max(bits, (paths + _SPARE_ORDERS) * _SLIDE_BITS)
     start = list(map(acb, point.tolist()))
     # The normal equations square the condition number, which the damping bounds by 2^bits.
     with working_precision(3 * bits):

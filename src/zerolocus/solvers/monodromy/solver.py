@@ -80,6 +80,10 @@ def solve_by_monodromy(
             answer = solver.solve(choice.families, most)
         except STOPS as stop:
             return stopped(stop, solver.interrupted)
+        except TooManyRootsError as error:
+            if not solver.has_list or (paths is not None and paths <= options.max_paths):
+                raise
+            return solver.interrupted(f"to test this list, {error}; --max-paths allows more")
     except OutOfReachError as error:
         if paths is not None:
             return None
@@ -140,6 +144,11 @@ class _MonodromySolver:
             if (family := subsystems.consistent) is not None:
                 self._loop_without_tests(family, _STRAYS * counts.isolated)
             self._loop_without_tests(subsystems.nearby, most)
+
+    @property
+    def has_list(self) -> bool:
+        """Whether some loops have come to rest, so that only the evidence is missing."""
+        return self._kept is not None
 
     def interrupted(self, reason: str) -> SolutionSet:
         """The partial answer, without further work."""
@@ -239,19 +248,13 @@ class _MonodromySolver:
                 return answers.listed(Guarantee.PROVED, None, finite=True)
             if (answer := self._by_modular_count(search, answers)) is not None:
                 return answer
-            try:
-                evidence = search.evidence()
-                answers = self._keep(self._landed(search))
-                if (answer := self._by_tests(search, answers, evidence)) is not None:
-                    return answer
-                if not evidence or not search.look_further():
-                    break
-            except TooManyRootsError:
-                # Only the widened family could have told more.
+            evidence = search.evidence()
+            answers = self._keep(self._landed(search))
+            if (answer := self._by_tests(search, answers, evidence)) is not None:
+                return answer
+            if not evidence or not search.look_further():
                 break
-        else:
-            answers = self._landed(search)
-        return self._without_tests(search, answers)
+        return self._without_tests(search, self._landed(search))
 
     def _by_tests(
         self, search: MonodromySearch, answers: Answers, evidence: str | None
@@ -268,9 +271,8 @@ class _MonodromySolver:
         if answer.guarantee is Guarantee.PARTIAL:
             counted = self._by_modular_count(search, answers, is_last_resort=True)
             return answer if counted is None else counted
-        return (
-            answer if answers.is_whole or answers.has_seen(self._second_landing(search)) else None
-        )
+        is_sure = answers.is_whole or answers.has_seen(self._second_landing(search))
+        return answer if is_sure else None
 
     def _without_tests(self, search: MonodromySearch, answers: Answers) -> SolutionSet:
         """The answer by a longer count, or else the partial one."""
