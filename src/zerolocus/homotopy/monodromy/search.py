@@ -34,7 +34,7 @@ _SEGMENTS_PER_ROOT = 7
 # A hyperplane section has rarely fewer than so many points for each root.
 _LEAST_SECTION_RATIO = 3
 # The second run may always have so many times the roots of the first; more if that was reducible.
-_WIDENED_RATIO, _REDUCIBLE_WIDENED_RATIO = 1.25, 20
+_WIDENED_RATIO, _REDUCIBLE_WIDENED_RATIO = 2, 20
 # A test that fails is repeated so many times, with more loops before each.
 _ATTEMPTS = 4
 _COMMON_ROOT_TRIES = 12
