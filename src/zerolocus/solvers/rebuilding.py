@@ -26,6 +26,7 @@ from zerolocus.elimination.rational.substitution import (
     work_for,
 )
 from zerolocus.homotopy.krawczyk import Box
+from zerolocus.homotopy.singular.dual_space import linearisations
 from zerolocus.homotopy.unrolling import step_values, with_more_inputs, with_sums_as_unknowns
 from zerolocus.model.builder import Builder, select_outputs
 from zerolocus.model.errors import RefusalError
@@ -42,6 +43,8 @@ from zerolocus.solvers.exact_listing import Lister
 _STEP_GAIN, _MOST_UNKNOWNS = 2, 100
 # In bits: twice what the refinement takes from a starting point.
 _START_BITS = 192
+# Gradients of length 1 count as independent above this distance from the span of the others.
+_LEAST_PIVOT = 1e-5
 
 
 def can_rebuild(system: System, count: int) -> bool:
@@ -79,7 +82,7 @@ def rebuilt(
     if not can_rebuild(system, len(roots)) or not (upper := upper_half(roots)):
         return None
     n, equations = len(system.variables), _shortest(system, len(roots))
-    size = equations.input_count
+    size, square = equations.input_count, _regular_subsystem(system.equations, upper) or square
     definitions = select_outputs(equations, range(len(system.equations), len(equations)))
     builder = Builder()
     inputs = builder.new_inputs(size)
@@ -105,6 +108,27 @@ def rebuilt(
         return tuple(lister.solutions(digits or DOUBLE_DIGITS))
     except RefusalError:
         return None
+
+
+def _regular_subsystem(equations: Program, roots: Sequence[tuple[Box, bool]]) -> Program | None:
+    """Some of the equations, which are a well-conditioned square system at all the roots; or None.
+
+    They are shorter than a random mixture, and pivoting makes them better conditioned.
+    """
+    n = equations.input_count
+    with np.errstate(all="ignore"):
+        points = np.array([[complex(x.mid()) for x in box[:n]] for box, _ in roots])
+        rows = linearisations(equations, points)[1]
+        rows /= np.linalg.norm(rows, axis=2, keepdims=True)
+    rows, chosen = np.nan_to_num(rows, posinf=0, neginf=0), []
+    for _ in range(n):
+        lengths = np.linalg.norm(rows, axis=2, keepdims=True)
+        chosen.append(best := int(lengths.min(axis=0).argmax()))
+        if lengths[:, best].min() < _LEAST_PIVOT:
+            return None
+        unit = (rows[:, best] / lengths[:, best])[:, np.newaxis]
+        rows -= (rows * unit.conj()).sum(axis=2, keepdims=True) * unit
+    return select_outputs(equations, chosen)
 
 
 def rebuilt_multiple(
