@@ -61,7 +61,7 @@ def test_the_search_takes_over_the_few_paths(monkeypatch):
 def test_monodromy_is_asked_only_if_most_paths_are_wasted(monkeypatch):
     asked = []
     monkeypatch.setattr(wasted_paths, "_MANY_PATHS", 100)
-    monkeypatch.setattr(OtherEngines, "monodromy", lambda _, paths: asked.append(paths))
+    monkeypatch.setattr(OtherEngines, "monodromy", lambda _, paths, *limit: asked.append(paths))
     assert zl.solve(families.text("cyclic", 6)).guarantee == "proved" and not asked
     assert len(zl.solve(families.text("reimer", 5))) == 144 and asked == [720]
 

@@ -89,3 +89,28 @@ def test_hopelessly_many_paths_are_left_to_the_user(failing_tests, monkeypatch):
     result = zl.solve(failing_tests)
     assert (result.counts.certified, result.guarantee) == (6**3, "partial")
     assert "--method decomposable" in result.remarks[0]
+
+
+def test_a_sharp_partition_spares_the_mixed_volume(monkeypatch, switch_off):
+    """Each player's gain is multilinear in the others' choices, and the roots are derangements."""
+    switch_off("count")
+    rng, lines = random.Random(0), []
+    for k in range(6):
+        gains = [f"({rng.randint(-999, 999)}/101)" for _ in range(32)]
+        for x in (f"x{j}" for j in range(6) if j != k):
+            gains = [
+                f"({x}*{a} + (1 - {x})*{b})" for a, b in zip(gains[::2], gains[1::2], strict=True)
+            ]
+        lines += gains
+    monkeypatch.setattr(wasted_paths, "_LONG_PLANNING", 1)
+    monkeypatch.setattr(wasted_paths, "_TURNS", [(1, 10)])
+    volumes, choose = [], Planner.choose
+
+    def recorded(planner, *arguments):
+        volumes.append(planner.structure.volume)
+        return choose(planner, *arguments)
+
+    monkeypatch.setattr(Planner, "choose", recorded)
+    result = zl.solve(lines)
+    assert (len(result), result.guarantee, result.method) == (265, "proved", "multihomogeneous")
+    assert volumes == [None]

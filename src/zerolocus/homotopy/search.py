@@ -15,6 +15,7 @@ from zerolocus.homotopy.methods import (
     DECOMPOSABLE,
     DEFAULT_MAX_PATHS,
     FEW_PATHS,
+    MULTIHOMOGENEOUS,
     PILOT_FROM,
     POLYHEDRAL,
     TOTAL_DEGREE,
@@ -36,6 +37,8 @@ from zerolocus.model.run import Run
 _MOST_NUMBERED, _MOST_PILOT_DEGREE = 2**62, 500
 # So many paths of the chosen start system tell the share that is wasted, to about a fifteenth.
 _SAMPLE_PATHS = 48
+# So many of them may fail in doubles although none is wasted.
+_HARD_IN_SAMPLE = 1
 # From so many paths of mixed cells, holding them all takes more memory than the rest of a solve.
 _STREAMED_FROM = 10_000
 # Monodromy tracks about so many paths for each root.
@@ -199,6 +202,12 @@ class PathSearch:
             # The first pass solves the system's own leaves, which costs no more than a sample.
             return 1
         return self._arrivals(self.method) / _SAMPLE_PATHS
+
+    def partition_suffices(self) -> bool:
+        """Whether a sample of the multihomogeneous paths arrive, so that no bound is far lower."""
+        paths = self.planner.paths(MULTIHOMOGENEOUS)
+        is_allowed = paths is not None and _SAMPLE_PATHS <= paths <= self.planner.max_paths
+        return is_allowed and self._arrivals(MULTIHOMOGENEOUS) >= _SAMPLE_PATHS - _HARD_IN_SAMPLE
 
     def _arrivals(self, method: str) -> int:
         """How many of a sample of this start system's paths end at a certified root."""

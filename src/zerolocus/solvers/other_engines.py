@@ -31,8 +31,8 @@ if TYPE_CHECKING:
 _MANY_MULTIPLE = 12
 # Those endgames pay while the open paths are at most so many for each that the count asks for.
 _OPEN_PER_WANTED = 4
-# Each restart of a search adds to its paths, which should not bring monodromy back every time.
-_RETRY_FACTOR = 4
+# Monodromy that has given way is asked again only if it may follow so many times the roots.
+_RETRY_FACTOR = 1.5
 
 
 class OtherEngines:
@@ -109,7 +109,7 @@ class OtherEngines:
     def monodromy(self, paths: int, trial_roots: float = math.inf) -> SolutionSet | None:
         """The answer by monodromy, if that takes less work than tracking so many paths.
 
-        A trial also gives way at so many roots. It is asked again only if it gave way at far fewer.
+        A trial also gives way at so many roots. After a partial answer it is not asked again.
         """
         roots = min(paths / PATHS_PER_ROOT, trial_roots)
         if self._by_monodromy is None or roots < _RETRY_FACTOR * self._gave_way_at:

@@ -66,6 +66,8 @@ class Structure:
         self.effort = effort
         self.run = run
         self._most_volume = 0
+        self._is_final = False
+        """Whether a volume that is unknown now will not be looked for again."""
 
     def has_volume_within(self, steps: int) -> bool:
         """Whether so short a search finds the mixed volume. If not, a later one starts afresh."""
@@ -83,13 +85,15 @@ class Structure:
         """Look again for a mixed volume that was given up: for as long as cells keep turning up,
         and their volume is at most this and the multihomogeneous bound.
         """
-        if self.volume is None and self.system.polynomials and not self._most_volume:
+        if self.volume is None and self.system.polynomials and not self._is_final:
+            self._is_final = True
             self._most_volume, self.effort = min(most_volume, self.partition.number), _TRIAL_STEPS
             del self.volume
 
     def stop_searching(self) -> None:
         """Do without the mixed volume, unless it is known already."""
         vars(self).setdefault("volume", None)
+        self._is_final = True
 
     @cached_property
     def _supports(self) -> list[Support]:

@@ -3,6 +3,8 @@
 Nothing here judges an answer. An engine that does not serve leaves the search to go on.
 """
 
+import math
+
 from zerolocus.homotopy.methods import DECOMPOSABLE, MONODROMY
 from zerolocus.model.errors import RefusalError
 from zerolocus.solvers.modular_count import SECOND
@@ -54,11 +56,17 @@ def without_wasted_paths(engines: OtherEngines) -> SolutionSet | None:
         return None
     if search.method == DECOMPOSABLE and has_data(engines.evidence.modular_count.system):
         answer = _before_decomposing(engines, paths)
-    elif not _is_wasteful(engines, paths):
-        return None
-    elif (answer := engines.split()) is None:
-        answer = engines.monodromy(paths)
+    else:
+        answer = _by_parts_or_loops(engines, paths) if _is_wasteful(engines, paths) else None
     return _unless_worth_tracking(engines, paths) if answer is None else answer
+
+
+def _by_parts_or_loops(
+    engines: OtherEngines, paths: int, trial_roots: float = math.inf
+) -> SolutionSet | None:
+    """Splitting comes first, since loops are weakest where a family has many components."""
+    answer = engines.split()
+    return engines.monodromy(paths, trial_roots) if answer is None else answer
 
 
 def _unless_worth_tracking(engines: OtherEngines, paths: int) -> SolutionSet | None:
@@ -91,8 +99,11 @@ def _before_planning(engines: OtherEngines) -> SolutionSet | None:
             return engines.monodromy(bezout) if set(counts.multiplicities) == {1} else None
         if has_own_coefficients(modular_count.system, search.system.polynomials):
             break
-        if (answer := engines.monodromy(bezout, roots)) is not None:
+        if (answer := _by_parts_or_loops(engines, bezout, roots)) is not None:
             return answer
+        if search.partition_suffices():
+            search.planner.structure.stop_searching()
+            break
     return None
 
 
@@ -101,7 +112,7 @@ def _before_decomposing(engines: OtherEngines, paths: int) -> SolutionSet | None
     volume = engines.evidence.search.planner.structure.volume
     if paths < _MANY_PATHS or volume is None or not volume.largest_leaf:
         return None
-    return engines.monodromy(paths, paths / _DECOMPOSED_PATHS_PER_ROOT)
+    return _by_parts_or_loops(engines, paths, paths / _DECOMPOSED_PATHS_PER_ROOT)
 
 
 def _is_wasteful(engines: OtherEngines, paths: int) -> bool:
