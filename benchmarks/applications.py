@@ -33,6 +33,8 @@ solver = bertini.ZeroDimSolver(bertini.parse.system(sys.stdin.read()))
 solver.solve()
 print(len(solver.nonsingular_solutions()))
 """
+# The e of a number such as 2.5e+02 starts no name.
+NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 Peer = Callable[[str, float], Timing | None]
 EVIDENCE = {
     "trace test": "trace test",
@@ -50,9 +52,9 @@ def bertini(text: str, limit: float) -> Timing | None:
     equations = zl.convert(text, to="phcpack").text.partition("\n")[2].split(";")
     equations = equations[: len(system.equations)]
     # It also stops reading a name such as x10 at x1, if that is known. So all get one length.
-    used = dict.fromkeys(re.findall(r"[A-Za-z]\w*", " ".join(equations)))
+    used = dict.fromkeys(NAME.findall(" ".join(equations)))
     unknowns = {name: f"v{k:04}" for k, name in enumerate(used)}
-    equations = [re.sub(r"[A-Za-z]\w*", lambda m: unknowns[m[0]], line) for line in equations]
+    equations = [NAME.sub(lambda m: unknowns[m[0]], line) for line in equations]
     names = [f"f{k:04}" for k in range(len(equations))]
     lines = [f"variable_group {', '.join(unknowns.values())}"]
     lines += [f"function {', '.join(names)}", *map("{} = {}".format, names, equations)]

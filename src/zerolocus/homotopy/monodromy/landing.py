@@ -30,6 +30,8 @@ _RETRIES = (
     replace(_PLAIN, caution=8, max_steps=1_000, torus=True, divergence_size=1e140),
     replace(_PLAIN, caution=8, max_steps=600, limbs=2),
 )
+# A step in quad-double costs a whole path in doubles, and a path that needs more is crawling.
+_QUAD_STEPS = 120
 # When more than so many paths and this share fail, the member is special. Most of them then diverge
 # or turn singular, and more care goes only to those that show no sign of it.
 _FEW_FAILURES, _FEW_FAILURES_SHARE = 16, 0.005
@@ -148,13 +150,14 @@ class Landing:
     def _follow(self, paths: Paths, settings: Settings) -> None:
         """In doubles; then in more precision for the paths that stall."""
         track(self.homotopy, paths, settings, self.run)
-        for limbs in (2, 4):
-            hard = paths.having(Status.STALLED, Status.EXHAUSTED)
-            hard |= paths.having(Status.REACHED) & (paths.condition > 1e10 ** (limbs / 2))
-            if limbs == 4 and not _are_few(hard):
-                hard &= ~_is_late(paths)
-            if limbs > settings.limbs:
-                resume(self.homotopy, paths, hard, replace(settings, limbs=limbs), self.run)
+        if settings.limbs == 1:
+            hard = _lack_precision(paths, 1) | paths.having(Status.EXHAUSTED)
+            resume(self.homotopy, paths, hard, replace(settings, limbs=2), self.run)
+        hard = _lack_precision(paths, 2)
+        if settings is not _PLAIN or not _are_few(hard):
+            hard &= ~_is_late(paths)
+        quad = replace(settings, limbs=4, max_steps=_QUAD_STEPS)
+        resume(self.homotopy, paths, hard, quad, self.run)
 
     def _certify(self, paths: Paths) -> Indices:
         """The root that each path has reached, or -1."""
@@ -189,6 +192,11 @@ class LandingAttempt(Attempt):
         The horizon covers that. The size need only pass the roots that one cancellation makes.
         """
         return min(super()._far_bits, self._system.height + _SPARE_FAR_BITS)
+
+
+def _lack_precision(paths: Paths, limbs: int) -> Flags:
+    is_rough = paths.having(Status.REACHED) & (paths.condition > 1e10**limbs)
+    return paths.having(Status.STALLED) | is_rough
 
 
 def _are_few(failed: Flags) -> bool:

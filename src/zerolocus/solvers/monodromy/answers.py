@@ -247,17 +247,24 @@ class Answers:
         return agrees and not self._unproved(Verdict.PRESUMED_KEPT)
 
     def _examine_open_paths(self) -> int:
-        """Follow the open paths in more precision and into endgames; how many stay in doubt."""
+        """Follow the open paths in more precision and into endgames; how many stay in doubt.
+
+        It stops as soon as the solutions match a modular count.
+        """
         search = self._search
         if not self.landing.open.any():
             return 0
         if self._paths_examined < len(self.landing.starts):
             self._paths_examined = len(self.landing.starts)
-            self._follow_open_paths()
-            search.explain_poles(self._system.nonzero)
-            if search.attempt.open.any():
-                self._run_endgames()
-            search.finish_in_arb(self._suspects)
+            for stage in (
+                self._follow_open_paths,
+                lambda: search.explain_poles(self._system.nonzero),
+                self._run_endgames,
+                lambda: search.finish_in_arb(self._suspects),
+            ):
+                stage()
+                if self._agrees_with_modular_count():
+                    break
         return search.doubts
 
     def _follow_open_paths(self) -> None:
@@ -270,6 +277,8 @@ class Answers:
 
     def _run_endgames(self) -> None:
         evidence, attempt = self._evidence, self._search.attempt
+        if not attempt.open.any():
+            return
         explained = attempt.explained.copy()
         OtherEngines(evidence, self._digits, _never, None).endgames()
         sizes = [log_size(c) for c in self._search.system.program.coefficients]
