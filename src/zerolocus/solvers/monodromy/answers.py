@@ -52,6 +52,7 @@ class Answers:
         # The landing's certificates cover the conditions.
         self._evidence = self._judging(Problem(system.equations, None, program_of((), n), n, False))
         self._paths_followed, self._paths_examined, self._has_substituted = 0, 0, False
+        self._stages_done = 0
         self._is_plausible = np.zeros(0, dtype=bool)
         self._exact: tuple[Solution, ...] | None = None
 
@@ -105,16 +106,17 @@ class Answers:
             self._follow_open_paths()
         return int(self._filter.having(Verdict.KEPT).sum()) == len(self.landing.starts)
 
-    def by_modular_count(self) -> SolutionSet | None:
+    def by_modular_count(self, may_use_arb: bool) -> SolutionSet | None:
         """The answer, if the solutions are as many as modulo a prime, for each multiplicity.
 
-        If they are few, those that paths do not settle are lifted from the prime.
+        If they are few, those that paths do not settle are lifted from the prime. Following
+        paths in Arb takes seconds, which more loops may spare.
         """
         if not self._agrees_with_modular_count():
             exact = lifted_from_prime(self._modular_count, self._digits)
             if exact is not None and len(exact) >= self._filter.having(Verdict.KEPT).sum():
                 return replace(exact, method=MONODROMY, paths=len(self.landing.starts))
-            self._examine_open_paths()
+            self._examine_open_paths(may_use_arb)
             self._decide_presumed()
         if not self._agrees_with_modular_count():
             return None
@@ -246,25 +248,27 @@ class Answers:
         agrees = counts is not None and dict(found) == counts.multiplicities
         return agrees and not self._unproved(Verdict.PRESUMED_KEPT)
 
-    def _examine_open_paths(self) -> int:
+    def _examine_open_paths(self, may_use_arb: bool = True) -> int:
         """Follow the open paths in more precision and into endgames; how many stay in doubt.
 
-        It stops as soon as the solutions match a modular count.
+        It stops as soon as the solutions match a modular count, and a later call goes on.
         """
-        search = self._search
+        search, paths = self._search, len(self.landing.starts)
         if not self.landing.open.any():
             return 0
-        if self._paths_examined < len(self.landing.starts):
-            self._paths_examined = len(self.landing.starts)
-            for stage in (
-                self._follow_open_paths,
-                lambda: search.explain_poles(self._system.nonzero),
-                self._run_endgames,
-                lambda: search.finish_in_arb(self._suspects),
-            ):
-                stage()
-                if self._agrees_with_modular_count():
-                    break
+        if self._paths_examined < paths:
+            self._paths_examined, self._stages_done = paths, 0
+        stages = [
+            self._follow_open_paths,
+            lambda: search.explain_poles(self._system.nonzero),
+            self._run_endgames,
+            lambda: search.finish_in_arb(self._suspects),
+        ]
+        for stage in stages[self._stages_done : None if may_use_arb else -1]:
+            stage()
+            self._stages_done += 1
+            if self._agrees_with_modular_count():
+                break
         return search.doubts
 
     def _follow_open_paths(self) -> None:

@@ -101,7 +101,7 @@ class _SettledError(Exception):
 
 class _MonodromySolver:
     def __init__(self, modular_count: ModularCount, options: Options, trial_roots: float) -> None:
-        self._trial_roots = trial_roots
+        self._trial_roots, self._has_tested = trial_roots, False
         self._system, self._run = modular_count.system, modular_count.run
         self._modular_count, self._options = modular_count, options
         self._expect = None if options.verify else options.expect
@@ -248,7 +248,7 @@ class _MonodromySolver:
                 return answers.listed(Guarantee.PROVED, None, finite=True)
             if (answer := self._by_modular_count(search, answers)) is not None:
                 return answer
-            evidence = search.evidence()
+            evidence, self._has_tested = search.evidence(), True
             answers = self._keep(self._landed(search))
             if (answer := self._by_tests(search, answers, evidence)) is not None:
                 return answer
@@ -298,7 +298,7 @@ class _MonodromySolver:
             effort += _SPECIAL_EFFORT
         if self._modular_count.count(effort, answers.count, answers.proved) is None:
             return None
-        return answers.by_modular_count()
+        return answers.by_modular_count(may_use_arb=self._has_tested)
 
     def _second_landing(self, search: MonodromySearch) -> Landing:
         """Paths from another generic member. If a diverging path hid a root, these may reach it."""
