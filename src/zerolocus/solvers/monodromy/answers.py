@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -258,7 +259,7 @@ class Answers:
             return 0
         if self._paths_examined < paths:
             self._paths_examined, self._stages_done = paths, 0
-        stages = [
+        stages: list[Callable[[], None]] = [
             self._follow_open_paths,
             lambda: search.explain_poles(self._system.nonzero),
             self._run_endgames,
