@@ -7,12 +7,12 @@ python benchmarks/applications.py [NAME ...] [--models] [--limit SECONDS] [--thr
 import argparse
 import json
 import os
-import re
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.util import find_spec
+from itertools import starmap
 
 import harness
 from application_models import MODELS
@@ -33,8 +33,6 @@ solver = bertini.ZeroDimSolver(bertini.parse.system(sys.stdin.read()))
 solver.solve()
 print(len(solver.nonsingular_solutions()))
 """
-# The e of a number such as 2.5e+02 starts no name.
-NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 Peer = Callable[[str, float], Timing | None]
 EVIDENCE = {
     "trace test": "trace test",
@@ -49,14 +47,16 @@ def bertini(text: str, limit: float) -> Timing | None:
     # Its parser takes no named steps, so it gets expanded equations. Denominators are cleared: an
     # unknown for each would double its paths each time.
     system = zl.read(text)
-    equations = zl.convert(text, to="phcpack").text.partition("\n")[2].split(";")
-    equations = equations[: len(system.equations)]
     # It also stops reading a name such as x10 at x1, if that is known. So all get one length.
-    used = dict.fromkeys(NAME.findall(" ".join(equations)))
-    unknowns = {name: f"v{k:04}" for k, name in enumerate(used)}
-    equations = [NAME.sub(lambda m: unknowns[m[0]], line) for line in equations]
+    unknowns = [f"v{k:04}" for k in range(len(system.variables))]
+
+    def term(exponent: Sequence[int], coefficient: object) -> str:
+        powers = (f"{x}^{k}" for x, k in zip(unknowns, exponent, strict=True) if k)
+        return "*".join([f"({coefficient})", *powers])
+
+    equations = [" + ".join(starmap(term, p.terms.items())) for p in system.equations.expand()]
     names = [f"f{k:04}" for k in range(len(equations))]
-    lines = [f"variable_group {', '.join(unknowns.values())}"]
+    lines = [f"variable_group {', '.join(unknowns)}"]
     lines += [f"function {', '.join(names)}", *map("{} = {}".format, names, equations)]
     source = "".join(f"{' '.join(line.split())};\n" for line in lines)
     with tempfile.TemporaryDirectory() as folder:
