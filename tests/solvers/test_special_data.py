@@ -82,6 +82,13 @@ def test_far_roots_of_rounded_data_are_not_taken_to_diverge(power, nudge):
     assert len(result) == 10 or result.guarantee == "partial"
 
 
+def test_a_slow_path_is_small_at_the_horizon_however_short_the_data():
+    """Eight paths grow like t^(-1/4), and turn at t = 10^-33 towards roots of size 2 * 10^8."""
+    text = """a := 3; b := 3; c := 2; 10*z = 1
+        (a - b + z^33)*x^6 + c*x^2 + y = 1; y^2 + c*y = a + 1"""
+    assert zl.solve(text, method="monodromy").counts.certified == 12
+
+
 def skew_curve(gap):
     """The curve (s, s^2, s^3), through equations whose gradients differ by a part in 10^9."""
     return zl.read(

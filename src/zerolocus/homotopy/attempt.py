@@ -251,13 +251,13 @@ class Attempt:
         is_spent = paths.condition >= _ILL_CONDITIONED
         if height > LONG_COEFFICIENT_BITS:
             is_spent &= bits >= 2 * height
-        is_far = (paths.time <= self._horizon) & (bits >= self._far_bits)
+        is_far = (paths.time <= self._horizon) & (bits >= max(self._far_bits, _LEAST_FAR_BITS))
         return diverged & ~(self._is_followed & (is_spent | is_far))
 
     @property
     def _far_bits(self) -> int:
-        """log2 of the size that a diverging path must have at the horizon."""
-        return max(2 * self._system.height, _LEAST_FAR_BITS)
+        """log2 of the size that the coefficients ask of a diverging path at the horizon."""
+        return 2 * self._system.height
 
     @property
     def open(self) -> Flags:
