@@ -56,7 +56,7 @@ class Landing:
         self.roots = CertifiedRoots.none(n)
         self.root_of_path: Indices = np.zeros(0, dtype=np.int64)
         """For each of `starts`, the number of the root at which its path ends, or -1."""
-        self._is_late: Flags = np.zeros(0, dtype=bool)
+        self._ended_late: Flags = np.zeros(0, dtype=bool)
         self._taken, self._retried = 0, 0
         self._unknown = MemberRoots(generic.parameters, n, SymmetryGroup(n))
         self.origins = Paths.starting_at(self._unknown.high)
@@ -107,7 +107,7 @@ class Landing:
         self._follow(paths, _PLAIN)
         ends = images(paths)[distinct]
         places = self._certify(ends)
-        self._is_late = np.concatenate([self._is_late, _is_late(ends)])
+        self._ended_late = np.concatenate([self._ended_late, _is_late(ends)])
         self._taken, self.root_of_path = taken, np.concatenate([self.root_of_path, places])
         self.origins, self.starts = (
             _joined(self.origins, orbits[distinct]),
@@ -121,14 +121,14 @@ class Landing:
         for settings in _RETRIES:
             again = self.open
             if not _are_few(again):
-                again &= ~self._is_late | (self.root_of_path >= 0)
+                again &= ~self._ended_late | (self.root_of_path >= 0)
             if not (again & is_new).any():
                 break
             paths = self.starts[again]
             self._follow(paths, settings)
             places = self._certify(paths)
             self.root_of_path[again] = np.where(places < 0, self.root_of_path[again], places)
-            self._is_late[again] = _is_late(paths)
+            self._ended_late[again] = _is_late(paths)
         self._retried = len(self.starts)
         self.add_conjugates()
 

@@ -84,7 +84,7 @@ class MonodromySearch:
     def begin(self, most: float = math.inf) -> None:
         """Loop until at rest. A family without parameters or simple roots is widened first.
 
-        `most` is a lower limit for these first loops, for a caller who only tries them.
+        `most` lowers the limit on the roots in these loops, for a caller who only tries them.
         """
         if not self.family.values:
             self._explore(self._widened)
